@@ -127,6 +127,8 @@ type sockets struct {
 	live map[*socket]bool
 	// ours counts those being opened or open.
 	ours int
+	// closing is held by the socket that is closing, so that another stays open for its last acks.
+	closing sync.Mutex
 }
 
 // owned is how many of Slack's count can be this process's own.

@@ -2,6 +2,7 @@ package bot_test
 
 import (
 	"context"
+	"errors"
 	"strings"
 	"testing"
 	"time"
@@ -73,6 +74,18 @@ func TestStoppingAcknowledgesWhatIsInHand(t *testing.T) {
 		assert.NoError(t, ctx.Err())
 	})
 	assert.NoError(t, p.Command(t.Context(), p.DM, "/x"))
+}
+
+func TestAClickThatCrossesTheFirstClosingFrameIsAcknowledged(t *testing.T) {
+	s, c := workspace(t)
+	p := s.AddUser(fakeslack.User{Name: "Sample"})
+	stop := listen(t, s, c, func(context.Context, *bot.Event) { time.Sleep(50 * time.Millisecond) })
+	eventually(t, "both sockets are greeted", func() bool { return c.Connections() == 2 })
+	answered := make(chan error, 1)
+	// Slack uses the sockets in turn, so one of the two goes to the socket that is closing.
+	s.BeforeNextClose(func() { answered <- errors.Join(p.Command(t.Context(), p.DM, "/x"), p.Command(t.Context(), p.DM, "/x")) })
+	stop()
+	assert.NoError(t, <-answered)
 }
 
 func TestRightsAreNoOlderThanAskedForAndFailClosed(t *testing.T) {

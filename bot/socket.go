@@ -117,13 +117,26 @@ func (s *socket) tend(leaving context.Context, gone <-chan struct{}) {
 	for sleep(leaving, s.client.network.pingEvery()) {
 		_ = s.conn.WriteControl(websocket.PingMessage, nil, time.Now().Add(ackWindow)) // silence ends the read
 	}
-	for limit := time.Now().Add(ackWindow); s.unacked.Load() > 0 && time.Now().Before(limit); {
-		time.Sleep(5 * time.Millisecond)
+	s.awaitAcks()
+	select {
+	case <-gone:
+		return
+	default:
 	}
+	s.client.sockets.closing.Lock()
+	defer s.client.sockets.closing.Unlock()
+	s.awaitAcks() // of what came while it waited for its turn
 	_ = s.conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(websocket.CloseNormalClosure, ""), time.Now().Add(time.Second))
 	select {
 	case <-gone:
 	case <-time.After(time.Second):
+	}
+	s.awaitAcks() // of what crossed the closing frame, and is acknowledged on another socket
+}
+
+func (s *socket) awaitAcks() {
+	for limit := time.Now().Add(ackWindow); s.unacked.Load() > 0 && time.Now().Before(limit); {
+		time.Sleep(5 * time.Millisecond)
 	}
 }
 

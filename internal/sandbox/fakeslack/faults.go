@@ -34,6 +34,8 @@ type upcomingFaults struct {
 	retryAfter time.Duration
 	lostPosts  int
 	errors     map[string][]string
+	// beforeClose may be nil.
+	beforeClose func()
 }
 
 // Faults gives the faults in force.
@@ -104,6 +106,13 @@ func (s *Server) RefreshSocket(notice time.Duration) bool {
 		s.dismiss(c, "refresh_requested")
 	})
 	return true
+}
+
+// BeforeNextClose runs do while a client's next closing frame is on its way, so that payloads are still routed to that socket.
+func (s *Server) BeforeNextClose(do func()) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.upcoming.beforeClose = do
 }
 
 // DropSockets cuts every connection without a word, as a network fault would.

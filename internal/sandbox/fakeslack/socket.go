@@ -89,6 +89,17 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 	}
 	ws.SetReadLimit(maxBody)
 	c := &socket{ws: ws, out: make(chan frame, socketBacklog), gone: make(chan struct{})}
+	answerClose := ws.CloseHandler()
+	ws.SetCloseHandler(func(code int, text string) error {
+		s.mu.Lock()
+		first := s.upcoming.beforeClose
+		s.upcoming.beforeClose = nil
+		s.mu.Unlock()
+		if first != nil {
+			first()
+		}
+		return answerClose(code, text)
+	})
 	s.admit(c)
 	s.workers.Go(func() { s.writeLoop(c) })
 	for {
