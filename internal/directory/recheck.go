@@ -32,10 +32,11 @@ type misses struct {
 
 	mu   sync.Mutex
 	keys map[string]bool // clean logins and addresses
+	ids  map[string]bool // userIds
 }
 
 func newMisses() *misses {
-	return &misses{lists: make(trigger, 1), accounts: make(trigger, 1), keys: map[string]bool{}}
+	return &misses{lists: make(trigger, 1), accounts: make(trigger, 1), keys: map[string]bool{}, ids: map[string]bool{}}
 }
 
 // trigger folds any number of requests for a refresh into one. One that comes too soon is put off, never dropped.
@@ -77,12 +78,30 @@ func (d *Directory) Recheck(loginsOrEmails ...string) {
 	}
 }
 
-func (m *misses) take() []string {
+// RecheckID is Recheck for a userId, such as one that came from another replica's copy.
+func (d *Directory) RecheckID(userID string) {
+	m := d.misses
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	keys := slices.Sorted(maps.Keys(m.keys))
+	if len(m.ids) < maxReads {
+		m.ids[userID] = true
+		m.accounts.pull()
+	}
+}
+
+func (m *misses) take() (keys, ids []string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	keys, ids = slices.Sorted(maps.Keys(m.keys)), slices.Sorted(maps.Keys(m.ids))
 	clear(m.keys)
-	return keys
+	clear(m.ids)
+	return keys, ids
+}
+
+func (d *Directory) recheckMisses(ctx context.Context) {
+	keys, ids := d.misses.take()
+	d.reread(ctx, ids)
+	d.RecheckNow(ctx, keys)
 }
 
 // RecheckNow is Recheck for clean logins and addresses that waits for iSpring. It leaves the copy as it is where a look-up fails.
@@ -115,7 +134,11 @@ func (d *Directory) RecheckNow(ctx context.Context, keys []string) {
 		d.Note(u)
 		delete(holders, u.ID)
 	}
-	for _, id := range slices.Sorted(maps.Keys(holders))[:min(len(holders), maxReads)] {
+	d.reread(ctx, slices.Sorted(maps.Keys(holders))[:min(len(holders), maxReads)])
+}
+
+func (d *Directory) reread(ctx context.Context, userIDs []string) {
+	for _, id := range userIDs {
 		if u, err := d.o.Source.User(ctx, id); err == nil {
 			d.Note(u)
 		} else if errors.Is(err, soap.ErrUnknownUser) {

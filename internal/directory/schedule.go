@@ -46,7 +46,7 @@ func (d *Directory) Run(ctx context.Context, tried chan<- struct{}) {
 	var background sync.WaitGroup
 	defer background.Wait()
 	background.Go(func() { d.misses.lists.serve(ctx, func() { d.refreshListsInTurn(ctx) }) })
-	background.Go(func() { d.misses.accounts.serve(ctx, func() { d.RecheckNow(ctx, d.misses.take()) }) })
+	background.Go(func() { d.misses.accounts.serve(ctx, func() { d.recheckMisses(ctx) }) })
 
 	var lists, users schedule
 	for {

@@ -38,7 +38,8 @@ func (w *Workflow) account(ctx context.Context, db store.Reader, userID string) 
 	}
 	listed, found := lists.AccountByID(userID)
 	if !found {
-		return nil, request.Problems{{Input: request.InputAccount, Text: "That account is no longer in iSpring."}}
+		w.Directory.RecheckID(userID) // another replica, which had seen it, may have shown the form
+		return nil, request.Problems{{Input: request.InputAccount, Text: "Registrar cannot find that account in iSpring. If it is new, try again in a few seconds."}}
 	}
 	account := lists.Existing(listed)
 	account.End, err = db.EndOf(ctx, account.UserID)
