@@ -28,7 +28,7 @@ func (r *report) routeChannels(ctx context.Context, slack *bot.Client, s *settin
 		var members []string
 		info, err := route.Check(ctx, slack, one.ID, thisRun)
 		if err == nil {
-			members, err = route.Members(ctx, slack, one.ID, thisRun, 1000, func(bot.Member) bool { return true })
+			members, err = route.Members(ctx, slack, one.ID, thisRun, 1000, func(m bot.Member) bool { return m.Full })
 		}
 		have, needed := plural.Of(len(members), "full member"), max(s.Policy.LearnerApprovals, 1)
 		switch unusable, isUnusable := errors.AsType[*route.Unusable](err); {

@@ -233,3 +233,18 @@ func TestARouteDecidesOnSomeoneWhoHasLeftSlackAndHearsThatTheyWereARequester(t *
 	s.routeCard(sales, 2, "Deactivated. userId")
 	assert.True(t, s.account("manager").Inactive)
 }
+
+func TestNobodyReadsOfTheirOwnDeactivationInARoutesChannel(t *testing.T) {
+	s := newStory(t)
+	sales := s.route("Sales", "sales")
+	s.join(sales.channel, s.Colleague)
+	s.madeByHand("sales", nil)
+	s.madeByHand("guest", nil)
+	s.start()
+	for i, login := range []string{"sales", "guest"} {
+		s.command(s.Manager, "/removeuser "+login, "Last day")
+		s.fill(s.Manager, "Reason", "Is being dismissed")
+		assert.Contains(t, s.submit(i+1).Text(), "has the holder of an account in it")
+	}
+	assert.Empty(t, s.Slack.Messages(sales.channel))
+}

@@ -26,15 +26,18 @@ const (
 // checkRoute fails with *route.Unusable if r's route cannot serve it. It returns whom to mention there.
 // Slack allows few look-ups of members, so they may be known for longer than the channel is.
 func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
-	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending {
+	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending && r.Action != request.Deactivate {
 		return nil, err
 	}
 	addresses, err := c.Store.Addresses(ctx, r)
 	if err != nil {
 		return nil, err
 	}
+	if err := c.checkNoHolderReads(ctx, r, addresses, membersAge); err != nil || r.State != request.Pending {
+		return nil, err
+	}
 	couldApprove := func(m bot.Member) bool {
-		return c.SelfApproval || !r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses)
+		return m.Full && (c.SelfApproval || !r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses))
 	}
 	mention, err = route.Members(ctx, c.Slack, r.Route.Channel, membersAge, maxMentions+1, couldApprove)
 	if err == nil && len(mention) < r.Needed {
@@ -50,6 +53,20 @@ func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge
 		return nil, nil
 	}
 	return mention, nil
+}
+
+// checkNoHolderReads keeps a deactivation, and its reason, out of a channel in which the account's holder would read it.
+func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, addresses []string, maxAge time.Duration) error {
+	if r.Action != request.Deactivate {
+		return nil
+	}
+	holders, err := route.Members(ctx, c.Slack, r.Route.Channel, maxAge, 1, func(m bot.Member) bool {
+		return !m.Deactivated && m.ID != r.Requester.ID && r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses)
+	})
+	if len(holders) > 0 {
+		return &route.Unusable{Why: "has the holder of an account in it"}
+	}
+	return err
 }
 
 // sendToRoute sends a route's card or reminder. If the route cannot be used, the request goes to the approvers.

@@ -44,12 +44,12 @@ func Check(ctx context.Context, slack *bot.Client, channel string, maxAge time.D
 	return info, &Unusable{"does not have the bot in it", "Check the ID, and type /invite @Registrar in the channel."}
 }
 
-// Members returns a channel's full members for whom counts is true, and stops at most.
+// Members returns a channel's members for whom counts is true, and stops at most.
 func Members(ctx context.Context, slack *bot.Client, channel string, maxAge time.Duration, most int, counts func(bot.Member) bool) (ids []string, err error) {
 	users, err := slack.Expand(ctx, []string{channel}, maxAge)
 	for i := 0; i < len(users) && len(ids) < most && err == nil; i++ {
 		var m bot.Member
-		if m, err = slack.Member(ctx, users[i], profileAge); m.Full && counts(m) {
+		if m, err = slack.Member(ctx, users[i], profileAge); err == nil && counts(m) {
 			ids = append(ids, m.ID)
 		}
 	}
