@@ -90,10 +90,25 @@ Account changed: userId feb6
 <!date`, auditText(t, d))
 }
 
-func TestApproversAreToldThatHalfAReactivationHasNoEndDate(t *testing.T) {
-	d := aboutAnAdministrator(t, request.Reactivate, func(it *request.Item) { it.Dates.End = "2027-06-01" })
+func TestApproversAreToldThatHalfAChangeHasNoNewEndDate(t *testing.T) {
+	d := aboutAnAdministrator(t, request.Change, func(it *request.Item) { it.Dates.End, it.NewEnd = "2027-06-01", true })
 	text, _ := read(Card(failedWith(t, d, request.Failure{Cause: request.PartlyDone})))
 	assert.Contains(t, text, "Its end date holds only once Retry has finished it.")
+}
+
+func TestHalfAReactivationShowsItsEndDate(t *testing.T) {
+	d := aboutAnAdministrator(t, request.Reactivate, func(it *request.Item) { it.Dates.End = "2027-06-01" })
+	d = failedWith(t, d, request.Failure{Cause: request.PartlyDone})
+	endings := d.TakeEndings()
+	require.Len(t, endings, 1)
+	d.Ending = &endings[0]
+	text, _ := read(Card(d))
+	assert.Contains(t, text, "Ends after")
+	assert.NotContains(t, text, "holds only once")
+
+	d.Ending.Status, d.Endings = request.ItemDone, request.Tally{Done: 1}
+	text, _ = read(Card(d))
+	assert.Contains(t, text, "Deactivated")
 }
 
 func TestTheBotsOwnFindingsAreNotQuotedAsISprings(t *testing.T) {

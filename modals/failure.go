@@ -110,7 +110,7 @@ func approverStep(d request.Detail) string {
 		return "Retry runs the rows that are left. The requester can also correct them in a new file."
 	case hasFailures(d.Request):
 		e := explain(f.Cause, wordingOf(d.Action))
-		if !d.Many() && d.Items[0].Altered && d.Items[0].Dates.End != "" {
+		if !d.Many() && d.Items[0].Altered && d.Items[0].Dates.End != "" && d.Ending == nil {
 			return e.approverStep + " Its end date holds only once Retry has finished it."
 		}
 		if e.correction != "" || f.Cause == request.CannotTell || f.Cause == request.SideEffect || f.Cause == request.PartlyDone {

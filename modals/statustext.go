@@ -60,7 +60,7 @@ func stateText(d request.Detail, to reader) string {
 		return "🚫 Denied by " + d.Closed.By.Name + "."
 	case request.Expired:
 		if len(d.Approvals) < d.Needed && d.ByBot() {
-			return "⌛ Expired before it was approved, so nothing was deactivated. You can ask again from Home."
+			return "⌛ Expired before it was approved, so nothing was deactivated. Registrar asks again about any account that is still active."
 		} else if len(d.Approvals) < d.Needed {
 			return "⌛ Expired before it was approved."
 		}
@@ -183,6 +183,8 @@ func endingsText(d request.Detail, to reader) string {
 		return ""
 	case ahead:
 		return "Ends after " + day(d.Ending.Dates.End) + "."
+	case e.Done > 0 && d.State != request.Done:
+		return outcome(d.Request, d.Ending)
 	case d.Ending.SupersededBy != 0:
 		return fmt.Sprintf("Request #%d has taken the place of its end date.", d.Ending.SupersededBy)
 	case e.Skipped > 0:

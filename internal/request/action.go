@@ -26,6 +26,8 @@ type rules struct {
 	approverAlone bool
 	// grants is set if it gives access, so that approvers are told whose address the account has.
 	grants bool
+	// grantsFirst is set if its first call gives the access, so that an item that is only partly done has given it.
+	grantsFirst bool
 	// supersedes, if set, reports whether the item's approval calls off its account's earlier end date.
 	// With givesBack, that date holds again if the request is closed with the item not done.
 	supersedes func(*Item) bool

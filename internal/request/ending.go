@@ -9,7 +9,8 @@ import (
 
 // addEnding follows an item that has taken effect with the deactivation at its end date, if it has one.
 func (r *Request) addEnding(it *Item) {
-	if it.Ending || it.Dates.End == "" || !r.rules().ends {
+	addedAtFailure := !r.Many() && r.Endings != Tally{}
+	if it.Ending || it.Dates.End == "" || !r.rules().ends || addedAtFailure {
 		return
 	}
 	r.Endings.Waiting++

@@ -12,7 +12,7 @@ func reactivateRules() rules {
 		at:    func(d Dates) time.Time { return d.StartAt },
 		facts: func(it *Item) []Value { return append(it.beforeAndAfter(), it.lastSignIn()...) },
 		done:  EventReactivated, failed: EventItemFailed,
-		leastApprovals: 1, grants: true, ends: true,
+		leastApprovals: 1, grants: true, grantsFirst: true, ends: true,
 		// Nothing is given back: the call may have got through, and an old end date must never end the account then.
 		supersedes: always,
 	}

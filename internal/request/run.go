@@ -211,9 +211,14 @@ func (r *Request) Fail(it *Item, f Failure, now time.Time) {
 		r.move(it, ItemFailed)
 	}
 	it.Altered = it.Altered || f.Cause == PartlyDone || f.Cause == SideEffect
-	// Access is given by a reactivation's first call, and by the last of a change, which alone has side effects.
-	if gaveAccess := f.Cause == SideEffect || f.Cause == PartlyDone && r.Action == Reactivate; gaveAccess && it.DoneAt.IsZero() {
+	// Only an action's last call has side effects.
+	grantsFirst := r.rulesOf(it).grantsFirst
+	if gaveAccess := f.Cause == SideEffect || f.Cause == PartlyDone && grantsFirst; gaveAccess && it.DoneAt.IsZero() {
 		it.DoneAt = now
+	}
+	// Access that was or may have been given must end on its date, whatever becomes of the rest.
+	if grantsFirst && (it.Altered || f.Cause == CannotTell) {
+		r.addEnding(it)
 	}
 	if f.Cause.haltsRun() && !it.Ending {
 		r.Halt = f

@@ -34,7 +34,7 @@ const (
 	Owed FollowUp = "owed"
 	// Deferred could not be asked about so far: another request is open, or iSpring's next listing may show an account.
 	Deferred FollowUp = "deferred"
-	// Raised has been asked about, and is not asked about again, whatever the decision.
+	// Raised has been asked about, and is not asked about again, whatever the decision, unless the request expires.
 	Raised FollowUp = "raised"
 )
 
@@ -102,6 +102,12 @@ func (tx *Tx) SaveMembers(members ...Member) error {
 	return tx.insertAll(`INSERT INTO members (id, email, seen_at, left_at, follow_up, request, row_no)`,
 		`ON CONFLICT (id) DO UPDATE SET email = excluded.email, seen_at = excluded.seen_at, left_at = excluded.left_at,
 			follow_up = excluded.follow_up, request = excluded.request, row_no = excluded.row_no`, rows)
+}
+
+// DeferLeaversOf lets the leavers who were raised in a request be asked about again.
+func (tx *Tx) DeferLeaversOf(requestID string) error {
+	_, err := tx.count(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0 WHERE follow_up <> '' AND follow_up = 'raised' AND request = $1`, requestID)
+	return err
 }
 
 // ForgetMembers erases this clean address from the members who have it, and counts them. That a leaver

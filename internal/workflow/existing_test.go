@@ -3,6 +3,7 @@ package workflow
 import (
 	"context"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
+	"github.com/registrar/registrar/internal/store/storetest"
 )
 
 // seed makes an account in iSpring by hand, and lets the directory see it.
@@ -297,6 +299,69 @@ func TestARefusalAfterAStepWhoseAnswerWasLostSaysWhatHasBeenDone(t *testing.T) {
 		assert.Contains(t, failure.Text, "Status is active")
 		assert.Contains(t, failure.Text, "Permission denied")
 	})
+}
+
+func TestAReturnersEndDateHoldsOnceTheAccountIsActiveWhateverBecomesOfTheRest(t *testing.T) {
+	for name, then := range map[string]func(*rig, string){
+		"left to expire": func(*rig, string) {},
+		"cancelled":      func(r *rig, id string) { require.NoError(r.t, r.Cancel(r.t.Context(), id, approver)) },
+		"failed again":   func(r *rig, id string) { require.NoError(r.t, r.Retry(r.t.Context(), id, approver)) },
+		"finished": func(r *rig, id string) {
+			r.lms.Configure(func(b *fakelms.Behaviour) { b.RefusedMethods = nil })
+			require.NoError(r.t, r.Retry(r.t.Context(), id, approver))
+			require.Equal(r.t, request.Done, r.run(id).State)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			onEachDatabase(t, func(t *testing.T, r *rig) {
+				back, chosen := r.seed("back", func(u *fakelms.User) { u.Inactive = true }), learner("back")
+				chosen.Groups = []request.Ref{{ID: fakelms.SafetyGroupID}}
+				r.lms.Configure(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"UpdateUserProfile"} })
+				id := r.approved(r.opened(r.SubmitReactivation(t.Context(), manager, form(), back.ID, chosen, "", "2027-04-30")))
+				require.Equal(t, request.PartlyDone, r.run(id).Items[0].Failure.Cause)
+				then(r, id)
+				r.runUntil(id, firstDay.AddDate(0, 1, 0))
+				require.True(t, r.isActive("back"))
+				assert.Equal(t, request.Tally{Done: 1}, r.runUntil(id, firstDay.AddDate(0, 2, 0)).Endings)
+				assert.False(t, r.isActive("back"))
+			})
+		})
+	}
+}
+
+func TestRetryDoesNotReactivateAfterTheEndDate(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		back := r.seed("back", func(u *fakelms.User) { u.Inactive = true })
+		id := r.approved(r.opened(r.SubmitReactivation(t.Context(), manager, form(), back.ID, learner("back"), "", "2027-04-30")))
+		r.lms.Configure(func(b *fakelms.Behaviour) {
+			b.AfterChange = func(fakelms.Change) { assert.NoError(t, r.lms.SetOutage(fakelms.Unavailable)) }
+		})
+		r.run(id)
+		r.setClock(r.Now().Add(request.GiveUpAfter))
+		require.Equal(t, request.NeedsApprover, r.run(id).Items[0].Status)
+		r.lms.Configure(func(b *fakelms.Behaviour) { b.AfterChange = nil })
+		require.NoError(t, r.lms.SetOutage(fakelms.Up))
+		r.runUntil(id, firstDay.AddDate(0, 2, 0))
+		assert.False(t, r.isActive("back"))
+
+		require.NoError(t, r.Retry(t.Context(), id, approver))
+		assert.Equal(t, request.Outdated, r.run(id).Items[0].Failure.Cause)
+		assert.False(t, r.isActive("back"))
+	})
+}
+
+func TestAReplicaFetchesAnAccountThatOnlyAnotherHasSeen(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, storetest.SQLite(t), firstDay)
+	other, listed := r.replica(), make(chan struct{})
+	var running sync.WaitGroup
+	t.Cleanup(running.Wait)
+	running.Go(func() { other.Directory.Run(t.Context(), listed) })
+	<-listed
+	made := r.seed("new", nil)
+	_, err := other.Account(t.Context(), made.ID)
+	require.ErrorContains(t, err, "try again")
+	assert.Eventually(t, func() bool { _, err := other.Account(t.Context(), made.ID); return err == nil }, 10*time.Second, 10*time.Millisecond)
 }
 
 func TestNobodyCallsOffTheDeactivationOfTheirOwnAccount(t *testing.T) {

@@ -132,6 +132,25 @@ func TestADenialHoldsUntilThePersonLeavesAgain(t *testing.T) {
 	})
 }
 
+func TestALeaverAboutWhomNobodyDecidedIsAskedAboutAgain(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		r.withStaff(3)
+		r.list(gone("user1"), gone("user2"), gone("user3"))
+		first := r.raise()[0].ID
+		r.list(present("user2"))
+		require.NoError(t, r.lms.ChangeUser("user3", func(u *fakelms.User) { u.Inactive = true }))
+		require.Equal(t, request.Expired, r.runUntil(first, r.Now().Add(r.Policy.ExpireAfter)).State)
+		raised := r.raise()
+		require.Len(t, raised, 2)
+		assert.Equal(t, request.Tally{Waiting: 1}, raised[1].Tally)
+		assert.Equal(t, "user1", r.load(raised[1].ID).Items[0].Login)
+
+		// Cancelling is a decision, like denying.
+		require.NoError(t, r.Cancel(t.Context(), raised[1].ID, approver))
+		assert.Len(t, r.raise(), 2)
+	})
+}
+
 func TestThoseWhoLeftBeforeTheFirstStartAreNotAskedAbout(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.list(gone("colleague"))

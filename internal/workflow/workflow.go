@@ -64,7 +64,7 @@ func (w *Workflow) changeIn(ctx context.Context, tx *store.Tx, id string, fn edi
 	return r, w.announce(ctx, tx, r)
 }
 
-// announce stores the events of a change to r, and sees to the end dates and passwords that it bears on.
+// announce stores the events of a change to r, and sees to the end dates, leavers and passwords that it bears on.
 func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Request) error {
 	events := r.TakeEvents()
 	var only []request.Item
@@ -84,6 +84,11 @@ func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Reques
 	}
 	if err := w.followEndings(ctx, tx, r, events); err != nil {
 		return err
+	}
+	if r.ByBot() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Type == request.EventExpired }) {
+		if err := tx.DeferLeaversOf(r.ID); err != nil {
+			return err
+		}
 	}
 	if r.Secrets && len(events) > 0 && (r.State != request.Approved || events[0].Type == request.EventPasswordGone) {
 		return tx.ErasePasswords(r)
