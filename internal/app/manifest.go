@@ -75,11 +75,7 @@ func WriteManifest(w io.Writer, sandbox bool) error {
 	}
 	m.Display.Name, m.Features.Bot.Name = name, name
 	m.Features.Home.HomeTab, m.Features.Home.MessagesTab = true, true
-	m.Features.Commands = []slashCommand{
-		{"/adduser" + suffix, "Ask for an iSpring Learn account", "[@person | email | bulk | status | review | help]", true},
-		{"/removeuser" + suffix, "Ask to deactivate an iSpring Learn account", "[@person | email | login | bulk]", true},
-		{"/changeuser" + suffix, "Ask to change an iSpring Learn account", "[@person | email | login]", true},
-	}
+	m.Features.Commands = slashCommands(suffix)
 	m.Features.Shortcuts = []shortcut{{label, "global", string(modals.OpenForm), "Ask for an iSpring Learn account"}}
 	m.OAuth.Scopes.Bot = scopes()
 	m.Settings.Events.Bot = []string{"app_home_opened", "user_change"}
@@ -87,4 +83,12 @@ func WriteManifest(w io.Writer, sandbox bool) error {
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	return out.Encode(m)
+}
+
+func slashCommands(suffix string) []slashCommand {
+	return []slashCommand{
+		{"/adduser" + suffix, "Ask for an iSpring Learn account", "[@person | email | bulk | status | review | help]", true},
+		{"/removeuser" + suffix, "Ask to deactivate an iSpring Learn account", "[@person | email | login | bulk]", true},
+		{"/changeuser" + suffix, "Ask to change an iSpring Learn account", "[@person | email | login]", true},
+	}
 }

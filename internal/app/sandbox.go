@@ -9,8 +9,8 @@ const sandboxSuffix = "-sandbox"
 func inSandbox(config bot.Config) bot.Config {
 	config.Alone, config.Banner = true, "[Sandbox: nothing here reaches your iSpring account]"
 	config.Rename = map[string]string{}
-	for _, command := range []string{"/adduser", "/removeuser", "/changeuser"} {
-		config.Rename[command] = command + sandboxSuffix
+	for _, command := range slashCommands("") {
+		config.Rename[command.Command] = command.Command + sandboxSuffix
 	}
 	return config
 }

@@ -150,11 +150,8 @@ func (c *Courier) setTrouble(ctx context.Context, tx *store.Tx, lane, trouble st
 	return errors.Join(err, tx.SetNote("trouble/"+lane, trouble, time.Time{}))
 }
 
-func troubleOf(ctx context.Context, db store.Reader, lane string) (trouble string, err error) {
-	if err = db.Note(ctx, "trouble/"+lane, &trouble); errors.Is(err, store.ErrNotFound) {
-		err = nil
-	}
-	return trouble, err
+func troubleOf(ctx context.Context, db store.Reader, lane string) (string, error) {
+	return store.NoteOrZero[string](ctx, db, "trouble/"+lane)
 }
 
 // Ready fails if the approval or the audit channel cannot be used.

@@ -48,7 +48,7 @@ type listingStart struct {
 }
 
 func (r *Review) startListing(ctx context.Context) (listingStart, error) {
-	last, err := loadNote[reading](ctx, r.Store.Reader, readingNote)
+	last, err := store.NoteOrZero[reading](ctx, r.Store.Reader, readingNote)
 	head, headErr := r.Store.Head(ctx)
 	return listingStart{last, head.Number}, errors.Join(err, headErr)
 }

@@ -72,7 +72,7 @@ func (c *comparison) told() int {
 // write runs one transaction, unless another replica has written since this one last did or began its listing.
 func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *reading) error) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
-		state, err := loadNote[reading](ctx, tx.Reader, readingNote)
+		state, err := store.NoteOrZero[reading](ctx, tx.Reader, readingNote)
 		if err != nil {
 			return err
 		}

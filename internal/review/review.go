@@ -82,11 +82,3 @@ func (r *Review) recordRefusal(ctx context.Context, by request.Actor, action str
 	}
 	return refusal
 }
-
-// loadNote gives the zero value for a note that has yet to be stored.
-func loadNote[T any](ctx context.Context, db store.Reader, name string) (value T, err error) {
-	if err = db.Note(ctx, name, &value); errors.Is(err, store.ErrNotFound) {
-		err = nil
-	}
-	return value, err
-}

@@ -49,7 +49,7 @@ func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
 // It is the timer's job, and is called once at the start. After a long stop it acts once.
 func (r *Review) Tick(ctx context.Context, _ string, _ <-chan struct{}) (pause time.Duration, err error) {
 	return 0, r.Store.Update(ctx, func(tx *store.Tx) error {
-		s, err := loadNote[schedule](ctx, tx.Reader, scheduleNote)
+		s, err := store.NoteOrZero[schedule](ctx, tx.Reader, scheduleNote)
 		if err != nil {
 			return err
 		}
@@ -89,6 +89,6 @@ func (r *Review) nudge(tx *store.Tx, s *schedule, now time.Time) error {
 
 // Awaited reports whether a review has been asked for and not signed off.
 func Awaited(ctx context.Context, db store.Reader) (bool, error) {
-	s, err := loadNote[schedule](ctx, db, scheduleNote)
+	s, err := store.NoteOrZero[schedule](ctx, db, scheduleNote)
 	return s.Asked, err
 }

@@ -44,10 +44,10 @@ func (r *Review) survey(ctx context.Context) (s *survey, err error) {
 	s = &survey{db: r.Store.Reader, policy: r.Policy, now: r.Now(), current: r.Directory.UsersCurrent(), listing: r.Directory.Snapshot()}
 	s.cutShort = r.isCutShort(s.listing)
 	s.current = s.current && !s.cutShort
-	if s.reading, err = loadNote[reading](ctx, s.db, readingNote); err != nil {
+	if s.reading, err = store.NoteOrZero[reading](ctx, s.db, readingNote); err != nil {
 		return nil, err
 	}
-	if s.schedule, err = loadNote[schedule](ctx, s.db, scheduleNote); err != nil {
+	if s.schedule, err = store.NoteOrZero[schedule](ctx, s.db, scheduleNote); err != nil {
 		return nil, err
 	}
 	after, since := s.outsideWindow()
@@ -90,7 +90,7 @@ func (s *survey) findLeavers(ctx context.Context) error {
 		}
 	}
 	var listedErr error
-	s.slackListed, listedErr = loadNote[bool](ctx, s.db, store.MembersListedNote)
+	s.slackListed, listedErr = store.NoteOrZero[bool](ctx, s.db, store.MembersListedNote)
 	return errors.Join(err, listedErr)
 }
 

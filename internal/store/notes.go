@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"time"
 )
 
@@ -11,6 +12,14 @@ import (
 func (r Reader) Note(ctx context.Context, name string, v any) error {
 	_, err := first(ctx, r, func(rows *sql.Rows, _ *struct{}) error { return decode(rows, &v) }, `SELECT value FROM notes WHERE name = $1`, name)
 	return err
+}
+
+// NoteOrZero is Note that gives the zero value for a note that has yet to be stored.
+func NoteOrZero[T any](ctx context.Context, r Reader, name string) (value T, err error) {
+	if err = r.Note(ctx, name, &value); errors.Is(err, ErrNotFound) {
+		err = nil
+	}
+	return value, err
 }
 
 // SetNote stores v as JSON under a name, until expires if that is not zero.

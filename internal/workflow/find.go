@@ -64,13 +64,9 @@ func (w *Workflow) ShowAccount(ctx context.Context, by request.Actor, userID str
 	}
 	w.Directory.Recheck(account.Login) // so that the card shows it as it is
 	return account, w.Store.Update(ctx, func(tx *store.Tx) error {
-		var last time.Time
 		note, now := "look/"+by.ID+"/"+userID, w.Now()
-		if err := tx.Note(ctx, note, &last); err != nil && !errors.Is(err, store.ErrNotFound) {
+		if last, err := store.NoteOrZero[time.Time](ctx, tx.Reader, note); err != nil || now.Sub(last).Abs() < sameLook {
 			return err
-		}
-		if now.Sub(last).Abs() < sameLook {
-			return nil
 		}
 		return errors.Join(tx.SetNote(note, now, now.Add(sameLook)), w.Announcer.Announce(tx, nil, request.Event{
 			Type: request.EventLookedUp, At: now, By: by.Person, Item: &request.Item{Account: account.Account}, Outcome: "userId " + userID,

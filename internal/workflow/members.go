@@ -2,7 +2,6 @@ package workflow
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"time"
 
@@ -26,8 +25,8 @@ type SlackMember struct {
 // NoteMembers stores a complete list of the workspace's people. Only being marked as deactivated makes
 // someone a leaver, never being absent. The leavers of the very first list are left to the review.
 func (w *Workflow) NoteMembers(ctx context.Context, members []SlackMember) error {
-	var listed bool
-	if err := w.Store.Note(ctx, store.MembersListedNote, &listed); err != nil && !errors.Is(err, store.ErrNotFound) {
+	listed, err := store.NoteOrZero[bool](ctx, w.Store.Reader, store.MembersListedNote)
+	if err != nil {
 		return err
 	}
 	for part := range slices.Chunk(members, store.MembersAtOnce) {
