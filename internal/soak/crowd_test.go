@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/registrar/registrar/internal/sandbox"
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
@@ -74,6 +76,9 @@ func newCrowd(site *site, p plan) *crowd {
 			}
 			if s.fate == lapsed {
 				s.approvers[0] = appoint(hire("former", i, ""))
+			}
+			if s.action == leave {
+				require.NoError(c.t, c.Slack.ChangeUser(requester.ID, func(u *fakeslack.User) { u.Email = s.logins[0] }))
 			}
 			if s.action == createTyped {
 				s.password = fmt.Sprintf("Sample%dPassword", random.Uint32())
