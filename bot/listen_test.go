@@ -83,7 +83,9 @@ func TestAClickThatCrossesTheFirstClosingFrameIsAcknowledged(t *testing.T) {
 	eventually(t, "both sockets are greeted", func() bool { return c.Connections() == 2 })
 	answered := make(chan error, 1)
 	// Slack uses the sockets in turn, so one of the two goes to the socket that is closing.
-	s.BeforeNextClose(func() { answered <- errors.Join(p.Command(t.Context(), p.DM, "/x"), p.Command(t.Context(), p.DM, "/x")) })
+	s.BeforeNextClose(func() {
+		answered <- errors.Join(p.Command(t.Context(), p.DM, "/x"), p.Command(t.Context(), p.DM, "/x"))
+	})
 	stop()
 	assert.NoError(t, <-answered)
 }
