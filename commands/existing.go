@@ -2,9 +2,11 @@ package commands
 
 import (
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/workflow"
 	"github.com/registrar/registrar/modals"
 )
 
@@ -89,9 +91,13 @@ func (h *Handlers) findPerson(v *visit, by request.Actor, form *modals.Form, use
 
 func (h *Handlers) findAccount(v *visit, by request.Actor, form *modals.Form, loginOrEmail string) error {
 	account, err := h.flow.FindAccount(v.ctx, by, loginOrEmail)
-	if account != nil {
+	switch {
+	case errors.Is(err, workflow.ErrTwoAccounts):
+		form.Notice = "One account has that address, and another has it as its login. Type it under Account, and choose the right one."
+		return nil
+	case account != nil:
 		form.Choose(account)
-	} else {
+	default:
 		form.Notice = "No iSpring account has that address or login. If it was made in the last half hour, try again in a few seconds."
 	}
 	return err

@@ -109,6 +109,18 @@ func TestHalfAReactivationShowsItsEndDate(t *testing.T) {
 	d.Ending.Status, d.Endings = request.ItemDone, request.Tally{Done: 1}
 	text, _ = read(Card(d))
 	assert.Contains(t, text, "Deactivated")
+	assert.NotContains(t, text, "press Retry")
+}
+
+func TestWhatAnEarlierTryDidIsNotDeniedByALaterOne(t *testing.T) {
+	d := aboutAnAdministrator(t, request.Reactivate, func(it *request.Item) { it.Altered = true })
+	d = failedWith(t, d, request.Failure{Cause: request.NotAsShown})
+	text, _ := read(Card(d))
+	assert.Contains(t, text, "An earlier try did part of it")
+
+	require.NoError(t, d.Cancel(request.Actor{Member: true, MayApprove: true}, sampleTime))
+	text, _ = read(Card(d))
+	assert.Contains(t, text, "What iSpring had already changed stays so")
 }
 
 func TestTheBotsOwnFindingsAreNotQuotedAsISprings(t *testing.T) {

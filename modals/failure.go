@@ -104,6 +104,8 @@ func approverStep(d request.Detail) string {
 	const holds = " The approval still holds."
 	noRequester := d.ByBot() || d.RequesterLeft
 	switch f := failureOf(d); {
+	case hasFailures(d.Request) && !d.Many() && d.Endings.Done > 0:
+		return "There is nothing left to do, so press Cancel."
 	case hasFailures(d.Request) && noRequester && (f.Cause == "" || explain(f.Cause, wordingOf(d.Action)).correction != ""):
 		return askAgainStep(d.Request)
 	case hasFailures(d.Request) && f.Cause == "":

@@ -59,12 +59,7 @@ func stateText(d request.Detail, to reader) string {
 	case request.Denied:
 		return "🚫 Denied by " + d.Closed.By.Name + "."
 	case request.Expired:
-		if len(d.Approvals) < d.Needed && d.ByBot() {
-			return "⌛ Expired before it was approved, so nothing was deactivated. Registrar asks again about any account that is still active."
-		} else if len(d.Approvals) < d.Needed {
-			return "⌛ Expired before it was approved."
-		}
-		return "⌛ Expired: it failed, and was not tried again." + remains(d)
+		return expiredText(d)
 	}
 	if d.ReplacedBy.ID != "" {
 		return fmt.Sprintf("✏️ Replaced by request #%d.", d.ReplacedBy.Number) + remains(d)
@@ -73,6 +68,17 @@ func stateText(d request.Detail, to reader) string {
 		return "↩️ Back in Slack, so the request is closed and no account was deactivated."
 	}
 	return "🚫 Cancelled by " + d.Closed.By.Name + "." + remains(d)
+}
+
+func expiredText(d request.Detail) string {
+	text := "⌛ Expired before it was approved."
+	if len(d.Approvals) >= d.Needed {
+		text = "⌛ Expired: it failed, and was not tried again." + remains(d)
+	}
+	if d.ByBot() {
+		text += " Registrar asks again about any account that it has not deactivated."
+	}
+	return text
 }
 
 func runningText(d request.Detail, to reader) string {
@@ -206,7 +212,9 @@ func failureOf(d request.Detail) request.Failure {
 
 func failedText(d request.Detail) string {
 	f, w := failureOf(d), wordingOf(d.Action)
-	if !d.Many() {
+	if !d.Many() && d.Items[0].Altered && f.Cause != request.PartlyDone && f.Cause != request.SideEffect {
+		return "An earlier try did part of it, which stays so.\nThis try: " + failureText(f, w)
+	} else if !d.Many() {
 		return failureText(f, w)
 	}
 	text := "Not finished: " + d.Progress() + "."
@@ -221,14 +229,14 @@ func failedText(d request.Detail) string {
 
 // remains says what a request that was closed early has left behind in iSpring.
 func remains(d request.Detail) string {
-	switch past, cause := wordingOf(d.Action).past, failureOf(d).Cause; {
+	switch past := wordingOf(d.Action).past; {
 	case d.Many():
 		return " Accounts: " + d.Progress() + "."
 	case d.Tally.Applied() > 0:
 		return " It had already been sent.\n" + doneText(d)
 	case d.Tally.Doubtful()+d.Tally.Sending > 0:
 		return " It had already been sent, and it is not known whether iSpring " + past + " the account."
-	case cause == request.SideEffect || cause == request.PartlyDone:
+	case d.Items[0].Altered:
 		return " What iSpring had already changed stays so."
 	default:
 		return " No account was " + past + "."

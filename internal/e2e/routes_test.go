@@ -240,11 +240,26 @@ func TestNobodyReadsOfTheirOwnDeactivationInARoutesChannel(t *testing.T) {
 	s.join(sales.channel, s.Colleague)
 	s.madeByHand("sales", nil)
 	s.madeByHand("guest", nil)
+	s.join(sales.channel, s.inSlack("mover"))
 	s.start()
 	for i, login := range []string{"sales", "guest"} {
 		s.command(s.Manager, "/removeuser "+login, "Last day")
 		s.fill(s.Manager, "Reason", "Is being dismissed")
-		assert.Contains(t, s.submit(i+1).Text(), "has the holder of an account in it")
+		assert.Contains(t, s.submit(i+1).Text(), "includes someone whose account this would deactivate")
 	}
+	s.command(s.Manager, "/changeuser mover", "Department")
+	s.fill(s.Manager, "End date", s.date(9), "Reason", "Is being dismissed")
+	assert.Contains(t, s.submit(3).Text(), "includes someone whose account this would deactivate")
 	assert.Empty(t, s.Slack.Messages(sales.channel))
+}
+
+func TestARoutesCardClosesWhenItsLeaverComesBackToTheChannel(t *testing.T) {
+	s := newStory(t)
+	sales, parting := s.route("Sales", "sales"), s.inSlack("parting")
+	s.join(sales.channel, parting)
+	s.start().knowsTheMembers()
+	s.ok(s.Slack.Deactivate(parting.ID))
+	s.routeCard(sales, 1, "raised by Registrar")
+	s.ok(s.Slack.Restore(parting.ID))
+	s.routeCard(sales, 1, "Back in Slack")
 }

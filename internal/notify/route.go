@@ -26,14 +26,14 @@ const (
 // checkRoute fails with *route.Unusable if r's route cannot serve it. It returns whom to mention there.
 // Slack allows few look-ups of members, so they may be known for longer than the channel is.
 func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
-	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending && r.Action != request.Deactivate {
+	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending {
 		return nil, err
 	}
 	addresses, err := c.Store.Addresses(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.checkNoHolderReads(ctx, r, addresses, membersAge); err != nil || r.State != request.Pending {
+	if err := c.checkNoHolderReads(ctx, r, membersAge); err != nil {
 		return nil, err
 	}
 	couldApprove := func(m bot.Member) bool {
@@ -56,15 +56,20 @@ func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge
 }
 
 // checkNoHolderReads keeps a deactivation, and its reason, out of a channel in which the account's holder would read it.
-func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, addresses []string, maxAge time.Duration) error {
-	if r.Action != request.Deactivate {
-		return nil
+func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, maxAge time.Duration) error {
+	first, err := c.Store.Items(ctx, r, 0, 1)
+	if err != nil || len(first) == 0 || !r.EndsAccess(&first[0]) {
+		return err
+	}
+	addresses, err := c.Store.Addresses(ctx, r)
+	if err != nil {
+		return err
 	}
 	holders, err := route.Members(ctx, c.Slack, r.Route.Channel, maxAge, 1, func(m bot.Member) bool {
 		return !m.Deactivated && m.ID != r.Requester.ID && r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses)
 	})
 	if len(holders) > 0 {
-		return &route.Unusable{Why: "has the holder of an account in it"}
+		return &route.Unusable{Why: "includes someone whose account this would deactivate"}
 	}
 	return err
 }
@@ -90,6 +95,10 @@ func (c *Courier) sendToRoute(ctx context.Context, l letter) error {
 		maxAge = justNow
 	}
 	mention, err := c.checkRoute(ctx, l.Request, maxAge, recently)
+	// Once a decided card is in the channel, keeping it current tells the holder nothing new.
+	if err == nil && at.TS == "" && l.State != request.Pending {
+		err = c.checkNoHolderReads(ctx, l.Request, recently)
+	}
 	if errors.As(err, new(*route.Unusable)) {
 		return c.record(ctx, func(tx *store.Tx) error { return c.leaveRoute(ctx, tx, l.ID, l.Route.Channel, err) })
 	} else if err != nil {

@@ -28,8 +28,10 @@ type rules struct {
 	grants bool
 	// grantsFirst is set if its first call gives the access, so that an item that is only partly done has given it.
 	grantsFirst bool
+	// endsAccess is set if the action can take access away. It reports whether an item brings a deactivation, now or later.
+	endsAccess func(*Item) bool
 	// supersedes, if set, reports whether the item's approval calls off its account's earlier end date.
-	// With givesBack, that date holds again if the request is closed with the item not done.
+	// With givesBack, that date holds again if the item fails, or the request is closed with it not done.
 	supersedes func(*Item) bool
 	givesBack  bool
 	// ends is set if an item's end date brings a deactivation once the item is done.
@@ -87,6 +89,11 @@ func (r *Request) rulesOf(it *Item) rules {
 
 // FactsOf lists, labelled for people, what an approval of an item covers beyond its dates.
 func (r *Request) FactsOf(it *Item) []Value { return r.rulesOf(it).facts(it) }
+
+// EndsAccess reports whether an item is there to deactivate an account that is in use, now or later.
+func (r *Request) EndsAccess(it *Item) bool {
+	return r.rules().endsAccess != nil && r.rules().endsAccess(it)
+}
 
 // Past is what becomes of the request's accounts, such as "created".
 func (r *Request) Past() string { return r.rules().past }

@@ -14,6 +14,7 @@ func changeRules() rules {
 		past:  "changed", at: atOnce, facts: (*Item).beforeAndAfter,
 		done: EventChanged, failed: EventItemFailed,
 		leastApprovals: 1, grants: true, ends: true,
+		endsAccess: func(it *Item) bool { return it.Dates.End != "" },
 		supersedes: func(it *Item) bool { return it.NewEnd }, givesBack: true,
 	}
 }

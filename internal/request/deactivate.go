@@ -17,7 +17,7 @@ func deactivateRules() rules {
 		at:    func(d Dates) time.Time { return d.EndAt },
 		facts: func(it *Item) []Value { return slices.Concat(it.identity(), it.lastSignIn(), it.presentEnd()) },
 		done:  EventDeactivated, failed: EventEndFailed,
-		leastApprovals: 1, approverAlone: true,
+		leastApprovals: 1, approverAlone: true, endsAccess: always,
 		supersedes: always, givesBack: true,
 	}
 }
@@ -40,11 +40,11 @@ func (it *Item) postponesEnd() bool {
 	return it.Before != nil && it.Before.End != "" && it.Dates.End > it.Before.End
 }
 
-// CheckCallOff refuses to let anyone keep their own account by denying or cancelling another's request to deactivate it.
+// CheckCallOff refuses to let anyone keep their own access by denying or cancelling another's request to deactivate or change their account.
 // A file can be stopped by anyone who decides, since it may be the wrong one. addresses are as for Approve.
 func (r *Request) CheckCallOff(by Actor, addresses []string, p Policy) error {
-	if r.Action == Deactivate && !r.Many() && !p.SelfApproval && by.ID != r.Requester.ID && r.IsOwn(by.ID, by.Email, addresses) {
-		return refuse("You cannot call off the deactivation of your own account. Another approver has to.")
+	if r.rules().endsAccess != nil && !r.Many() && !p.SelfApproval && by.ID != r.Requester.ID && r.IsOwn(by.ID, by.Email, addresses) {
+		return refuse("You cannot call off a request about your own account. Another approver has to.")
 	}
 	return nil
 }

@@ -74,9 +74,14 @@ func (r *Request) Supersedes(it *Item) bool {
 // MaySupersede reports whether any item of r could.
 func (r *Request) MaySupersede() bool { return r.rules().supersedes != nil }
 
-// GivesBackEndings reports whether r has been closed in a way that lets the end dates that it superseded hold again.
-func (r *Request) GivesBackEndings() bool {
-	return r.rules().givesBack && len(r.Approvals) >= r.Needed && (r.State == Cancelled || r.State == Expired) && !r.Draining
+// MayGiveBackEndings reports whether r has superseded end dates that hold again if it is not carried out.
+func (r *Request) MayGiveBackEndings() bool {
+	return r.rules().givesBack && len(r.Approvals) >= r.Needed
+}
+
+// GivesBackEnding reports whether an item has come to nothing, for good or until a retry, so that its account's earlier end date holds.
+func (r *Request) GivesBackEnding(it *Item) bool {
+	return r.State != Approved && !r.Draining || it.Status == ItemFailed || it.Status == NeedsApprover
 }
 
 // Supersede calls off one of r's endings in favour of a later request about its account.

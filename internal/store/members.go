@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"time"
+
+	"github.com/registrar/registrar/internal/request"
 )
 
 // Member is a person who is or was in the Slack workspace.
@@ -104,9 +106,11 @@ func (tx *Tx) SaveMembers(members ...Member) error {
 			follow_up = excluded.follow_up, request = excluded.request, row_no = excluded.row_no`, rows)
 }
 
-// DeferLeaversOf lets the leavers who were raised in a request be asked about again.
-func (tx *Tx) DeferLeaversOf(requestID string) error {
-	_, err := tx.count(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0 WHERE follow_up <> '' AND follow_up = 'raised' AND request = $1`, requestID)
+// DeferLeaversOf lets the leavers whom a request did not deactivate be asked about again.
+func (tx *Tx) DeferLeaversOf(req *request.Request) error {
+	_, err := tx.count(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0
+		WHERE follow_up <> '' AND follow_up = 'raised' AND request = $1
+			AND row_no NOT IN (SELECT row_no FROM items WHERE items.request = $2 AND status = 'done')`, req.ID, req.Number)
 	return err
 }
 

@@ -8,7 +8,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// SubmitDeactivation stores a request to deactivate one account after its last day. With none, or one that has passed, it is for now.
+// SubmitDeactivation stores a request to deactivate one account after its last day. With none, or one that has just passed, it is for now.
 func (w *Workflow) SubmitDeactivation(ctx context.Context, by request.Actor, f Form, userID, lastDay string) (*request.Request, error) {
 	dates, problems := w.lastDay(by, lastDay)
 	return w.openAbout(ctx, by, f, request.Deactivate, userID, problems, func(account *request.Existing) (request.Item, request.Problems) {
@@ -19,8 +19,14 @@ func (w *Workflow) SubmitDeactivation(ctx context.Context, by request.Actor, f F
 	})
 }
 
+// longestPast is how many days ago a last day may be. An older one is more likely a slip, such as last year for next.
+const longestPast = 30
+
 func (w *Workflow) lastDay(by request.Actor, day string) (request.Dates, request.Problems) {
-	if day < w.Now().In(zoneOf(by)).Format(time.DateOnly) {
+	switch today := w.Now().In(zoneOf(by)); {
+	case day != "" && day < today.AddDate(0, 0, -longestPast).Format(time.DateOnly):
+		return request.Dates{}, request.Problems{{Input: request.InputEnd, Text: "That day is long past. Check the year, or clear the day to deactivate on approval."}}
+	case day < today.Format(time.DateOnly):
 		day = ""
 	}
 	return datesFor(by, "", day, w.Now())

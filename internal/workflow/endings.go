@@ -9,7 +9,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// followEndings keeps earlier end dates in step with r: its approval supersedes them, and they hold again if it comes to nothing.
+// followEndings keeps earlier end dates in step with r: its approval supersedes them, and they hold again
+// if it comes to nothing, or for as long as it has failed.
 func (w *Workflow) followEndings(ctx context.Context, tx *store.Tx, r *request.Request, events []request.Event) error {
 	happened := func(types ...request.EventType) bool {
 		return slices.ContainsFunc(events, func(e request.Event) bool { return slices.Contains(types, e.Type) })
@@ -17,7 +18,10 @@ func (w *Workflow) followEndings(ctx context.Context, tx *store.Tx, r *request.R
 	switch {
 	case r.MaySupersede() && happened(request.EventApproved):
 		return w.supersedeEndings(ctx, tx, r)
-	case r.GivesBackEndings() && happened(request.EventCancelled, request.EventStopped, request.EventExpired):
+	case !r.MayGiveBackEndings():
+	case r.State == request.Approved && happened(request.EventRetried):
+		return w.supersedeEndings(ctx, tx, r)
+	case happened(request.EventFailed, request.EventPaused, request.EventCancelled, request.EventStopped, request.EventExpired):
 		return w.restoreEndings(ctx, tx, r)
 	}
 	return nil
@@ -25,28 +29,38 @@ func (w *Workflow) followEndings(ctx context.Context, tx *store.Tx, r *request.R
 
 func (w *Workflow) supersedeEndings(ctx context.Context, tx *store.Tx, later *request.Request) error {
 	endings, err := tx.OtherEndings(ctx, later, request.Waiting, request.ItemFailed, request.NeedsApprover)
-	if err != nil || len(endings) == 0 {
-		return err
+	if err == nil {
+		endings, err = endingsOfItems(ctx, tx, later, endings, later.Supersedes)
 	}
-	items, err := tx.Items(ctx, later, 0, store.NoLimit)
 	if err != nil {
 		return err
 	}
-	superseding := map[string]bool{}
-	for i := range items {
-		superseding[items[i].UserID] = later.Supersedes(&items[i])
-	}
-	endings = slices.DeleteFunc(endings, func(m store.Mention) bool { return !superseding[m.Item.UserID] })
 	return w.changeEndings(ctx, tx, endings, func(r *request.Request, ending *request.Item, now time.Time) { r.Supersede(ending, later.Link(), now) })
 }
 
 func (w *Workflow) restoreEndings(ctx context.Context, tx *store.Tx, later *request.Request) error {
 	endings, err := tx.OtherEndings(ctx, later, request.Skipped)
+	if err == nil {
+		endings, err = endingsOfItems(ctx, tx, later, endings, later.GivesBackEnding)
+	}
 	if err != nil {
 		return err
 	}
 	endings = slices.DeleteFunc(endings, func(m store.Mention) bool { return m.Item.SupersededBy != later.Number })
 	return w.changeEndings(ctx, tx, endings, (*request.Request).Restore)
+}
+
+// endingsOfItems keeps the endings whose accounts have an item in later for which counts is true.
+func endingsOfItems(ctx context.Context, tx *store.Tx, later *request.Request, endings []store.Mention, counts func(*request.Item) bool) ([]store.Mention, error) {
+	if len(endings) == 0 {
+		return nil, nil
+	}
+	items, err := tx.Items(ctx, later, 0, store.NoLimit)
+	counted := map[string]bool{}
+	for i := range items {
+		counted[items[i].UserID] = counted[items[i].UserID] || counts(&items[i])
+	}
+	return slices.DeleteFunc(endings, func(m store.Mention) bool { return !counted[m.Item.UserID] }), err
 }
 
 func (w *Workflow) changeEndings(ctx context.Context, tx *store.Tx, endings []store.Mention, fn func(*request.Request, *request.Item, time.Time)) error {

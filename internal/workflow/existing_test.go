@@ -313,10 +313,61 @@ func TestNobodyCallsOffTheDeactivationOfTheirOwnAccount(t *testing.T) {
 		assert.ErrorContains(t, r.Cancel(ctx, r.approved(id), holder), "your own account")
 		require.NoError(t, r.Cancel(ctx, id, approver))
 
+		ending := r.opened(r.askToChange(account.ID, "2027-04-01", func(*request.Account) {}))
+		assert.ErrorContains(t, r.Deny(ctx, ending, holder, "I am staying."), "your own account")
+		require.NoError(t, r.Cancel(ctx, ending, approver))
+
 		// They can still withdraw what they asked for, and stop a whole file.
 		require.NoError(t, r.Cancel(ctx, r.opened(r.SubmitDeactivation(ctx, holder, form(), account.ID, "2027-04-01")), holder))
 		_, draft, err := r.PreviewAccounts(ctx, manager, []string{account.ID, r.seed("other", nil).ID})
 		require.NoError(t, err)
 		require.NoError(t, r.Deny(ctx, r.opened(r.SubmitDeactivations(ctx, manager, form(), draft)), holder, "The wrong file."))
 	})
+}
+
+func TestAnEndDateHoldsWhileTheRequestThatWouldReplaceItHasFailed(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		made, later := map[string]request.Detail{}, map[string]string{}
+		for _, name := range []string{"removed", "moved", "retried"} {
+			made[name] = r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
+			if userID := made[name].Items[0].UserID; name == "removed" {
+				later[name] = r.askToDeactivate(userID, "")
+			} else {
+				later[name] = r.opened(r.askToChange(userID, "2027-06-01", func(*request.Account) {}))
+			}
+			require.NoError(t, r.lms.ChangeUser(name+"@example.com", makeAdministrator))
+			require.Equal(t, request.Failed, r.run(r.approved(later[name])).State)
+		}
+		require.NoError(t, r.lms.ChangeUser("retried@example.com", func(u *fakelms.User) { u.RoleIDs = []string{fakelms.LearnerRoleID} }))
+		require.NoError(t, r.Retry(t.Context(), later["retried"], approver))
+		require.Equal(t, request.Done, r.run(later["retried"]).State)
+
+		r.setClock(firstDay.AddDate(0, 0, 5))
+		for name := range made {
+			r.run(made[name].ID)
+			assert.Equal(t, name != "retried", r.user(name+"@example.com").Inactive, name)
+		}
+	})
+}
+
+func TestALastDayLongPastIsTakenForAMistake(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, storetest.SQLite(t), firstDay)
+	account := r.seed("parting", nil)
+	_, err := r.SubmitDeactivation(t.Context(), manager, form(), account.ID, "2026-04-01")
+	require.ErrorContains(t, err, "Check the year")
+	assert.Zero(t, r.load(r.askToDeactivate(account.ID, "2027-03-01")).Items[0].Dates.End)
+}
+
+func TestOneAccountsAddressThatIsAnothersLoginFindsBothAndChoosesNeither(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, storetest.SQLite(t), firstDay)
+	r.seed("pat", nil)
+	r.seed("pat@example.com", func(u *fakelms.User) { u.Email = "other@example.com" })
+	account, err := r.FindAccount(t.Context(), manager, "pat@example.com")
+	assert.Nil(t, account)
+	require.ErrorIs(t, err, ErrTwoAccounts)
+	found, err := r.SearchAccounts(t.Context(), manager, "pat@example.com", 10)
+	require.NoError(t, err)
+	assert.Len(t, found, 2)
 }

@@ -14,6 +14,9 @@ import (
 // sameLook is how long repeated looks by one person at one account count as one.
 const sameLook = time.Minute
 
+// ErrTwoAccounts is FindAccount's error for an address that is one account's own and another's login.
+var ErrTwoAccounts = errors.New("one account has that address, and another has it as its login")
+
 // MayManage refuses anyone who may not ask about an existing account, and everyone while iSpring's accounts are not known.
 func (w *Workflow) MayManage(ctx context.Context, by request.Actor) error {
 	if err := w.MayAsk(ctx, by); err != nil {
@@ -33,22 +36,29 @@ func checkAccountsRead(lists *directory.Snapshot) error {
 // FindAccount returns the account with exactly this address or login, or nil, and records the look.
 func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, loginOrEmail string) (*request.Existing, error) {
 	w.Directory.Recheck(loginOrEmail)
-	account, found := exactly(w.Directory.Snapshot(), loginOrEmail)
-	if !found {
+	found := exactly(w.Directory.Snapshot(), loginOrEmail)
+	if len(found) > 1 {
+		return nil, ErrTwoAccounts
+	}
+	if len(found) == 0 {
 		return nil, w.Store.Update(ctx, func(tx *store.Tx) error {
 			return w.Announcer.Announce(tx, nil, request.Event{
 				Type: request.EventLookedUp, At: w.Now(), By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(loginOrEmail),
 			})
 		})
 	}
-	return w.ShowAccount(ctx, by, account.ID)
+	return w.ShowAccount(ctx, by, found[0].ID)
 }
 
-func exactly(lists *directory.Snapshot, loginOrEmail string) (directory.Account, bool) {
-	if account, found := lists.AccountByLogin(loginOrEmail); found {
-		return account, true
+func exactly(lists *directory.Snapshot, loginOrEmail string) (found []directory.Account) {
+	byLogin, hasLogin := lists.AccountByLogin(loginOrEmail)
+	if hasLogin {
+		found = append(found, byLogin)
 	}
-	return lists.AccountByEmail(loginOrEmail)
+	if byEmail, hasEmail := lists.AccountByEmail(loginOrEmail); hasEmail && byEmail.ID != byLogin.ID {
+		found = append(found, byEmail)
+	}
+	return found
 }
 
 // Account returns an account for a form that already shows it.
@@ -81,16 +91,20 @@ func (w *Workflow) SearchAccounts(ctx context.Context, by request.Actor, query s
 		return nil, err
 	}
 	lists := w.Directory.Snapshot()
-	exact, found := exactly(lists, query)
-	if !found && request.ValidEmail(request.CleanEmail(query)) {
+	exact := exactly(lists, query)
+	if len(exact) == 0 && request.ValidEmail(request.CleanEmail(query)) {
 		w.Directory.Recheck(query)
 	}
 	switch {
 	case by.MayApprove:
 		return lists.SearchAccounts(query, limit), nil
-	case found:
-		_, err := w.ShowAccount(ctx, by, exact.ID)
-		return []directory.Account{exact}, err
+	case len(exact) > 0:
+		for _, account := range exact {
+			if _, err := w.ShowAccount(ctx, by, account.ID); err != nil {
+				return nil, err
+			}
+		}
+		return exact, nil
 	}
 	userIDs, err := w.Store.AccountsAskedBy(ctx, by.ID, query, limit)
 	var own []directory.Account

@@ -151,6 +151,22 @@ func TestALeaverAboutWhomNobodyDecidedIsAskedAboutAgain(t *testing.T) {
 	})
 }
 
+func TestALeaverWhoWasDeactivatedIsNotAskedAboutAgainWhenTheCardExpires(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		r.withStaff(2)
+		r.list(gone("user1"), gone("user2"))
+		first := r.raise()[0].ID
+		require.NoError(t, r.lms.ChangeUser("user2", makeAdministrator))
+		require.Equal(t, request.Tally{Done: 1, Failed: 1}, r.run(r.approved(first)).Tally)
+		require.NoError(t, r.lms.ChangeUser("user1", func(u *fakelms.User) { u.Inactive = false }))
+		require.Empty(t, r.Directory.Refresh(t.Context()))
+		require.Equal(t, request.Expired, r.runUntil(first, r.Now().Add(r.Policy.ExpireAfter)).State)
+		again := r.raise()[1]
+		assert.Equal(t, request.Tally{Waiting: 1}, again.Tally)
+		assert.Equal(t, "user2", r.load(again.ID).Items[0].Login)
+	})
+}
+
 func TestThoseWhoLeftBeforeTheFirstStartAreNotAskedAbout(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.list(gone("colleague"))

@@ -86,7 +86,7 @@ func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Reques
 		return err
 	}
 	if r.ByBot() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Type == request.EventExpired }) {
-		if err := tx.DeferLeaversOf(r.ID); err != nil {
+		if err := tx.DeferLeaversOf(r); err != nil {
 			return err
 		}
 	}
