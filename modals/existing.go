@@ -64,7 +64,11 @@ func (f *Form) accountInputs() blocks {
 	}
 	if a := f.Existing; a != nil {
 		search.InitialOption = accountOption(a.UserID, a.Name(), a.Login)
-		return blocks{input(f.refilled(request.InputAccount), "Account", "", required, search).WithDispatchAction(true), aside(accountSummary(a))}
+		body := blocks{input(f.refilled(request.InputAccount), "Account", "", required, search).WithDispatchAction(true), aside(accountSummary(a))}
+		if obstacle := a.Obstacle(f.Action); obstacle != "" {
+			body = append(body, say("⚠️ "+obstacle))
+		}
+		return body
 	}
 	person := slack.NewOptionsSelectBlockElement(slack.OptTypeUser, plain("Choose a person", 150), string(PickPerson))
 	const hint = "Type the whole address or login. An account that you asked for is found by name too, and so is any account if you are an approver."

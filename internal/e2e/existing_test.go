@@ -188,3 +188,12 @@ func TestAFormThatOutlivesARestartDoesNotSayThatItsAccountIsGone(t *testing.T) {
 	s.ok(s.Manager.Choose(s.ctx, "Role", "Account Administrator"))
 	s.modal(s.Manager, "has not been able to read iSpring's accounts")
 }
+
+func TestAFormSaysAtOnceThatItsAccountIsInactive(t *testing.T) {
+	s := newStory(t)
+	s.madeByHand("gone", func(u *fakelms.User) { u.Inactive = true })
+	s.start()
+	s.command(s.Manager, "/removeuser gone", "This account is already inactive")
+	s.ok(s.Manager.DismissModals(s.ctx))
+	s.command(s.Manager, "/changeuser gone", "To bring it back, use /adduser")
+}

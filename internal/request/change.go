@@ -19,6 +19,8 @@ func changeRules() rules {
 	}
 }
 
+const inactiveIsUnchanged = "This account is inactive. To bring it back, use /adduser with its address or login."
+
 // NewChange is the item that gives an account the department, roles and groups of chosen, and dates as its end.
 func NewChange(account *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
 	it := Item{Row: 1, Account: account.Account, UserID: account.UserID, Before: account}
@@ -27,7 +29,7 @@ func NewChange(account *Existing, chosen Account, dates Dates, c Catalog) (Item,
 	}
 	var p Problems
 	if account.Inactive {
-		p.add("", "This account is inactive. To bring it back, use /adduser with its address or login.")
+		p.add("", inactiveIsUnchanged)
 	}
 	it.place(chosen, c, &p)
 	it.chooseRole(chosen, c, &p)

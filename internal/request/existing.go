@@ -107,3 +107,16 @@ func (it *Item) lastSignIn() []Value {
 	}
 	return []Value{fact}
 }
+
+// Obstacle says why an action cannot be asked for about the account, whatever a form holds. It is empty if it can.
+func (e *Existing) Obstacle(a Action) string {
+	switch {
+	case e.Role.Kind == Owner:
+		return ownerIsUntouched
+	case a == Change && e.Inactive:
+		return inactiveIsUnchanged
+	case a == Deactivate:
+		return e.CheckDeactivate().Text
+	}
+	return ""
+}

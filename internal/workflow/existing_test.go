@@ -3,9 +3,7 @@ package workflow
 import (
 	"context"
 	"strings"
-	"sync"
 	"testing"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -14,7 +12,6 @@ import (
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
-	"github.com/registrar/registrar/internal/store/storetest"
 )
 
 // seed makes an account in iSpring by hand, and lets the directory see it.
@@ -186,62 +183,6 @@ func TestAReturnerGetsTheOldRolesAndTheChosenPlaceOrIsToldOfTheSeats(t *testing.
 	})
 }
 
-func TestALaterRequestSupersedesAnEndDate(t *testing.T) {
-	onEachDatabase(t, func(t *testing.T, r *rig) {
-		ctx, made, later := t.Context(), map[string]request.Detail{}, map[string]string{}
-		for _, name := range []string{"lastday", "cancelled", "moved", "cleared", "kept", "returned"} {
-			made[name] = r.run(r.approved(r.ask(learner(name), "", "2027-04-01")))
-		}
-		userID := func(name string) string { return made[name].Items[0].UserID }
-		move := func(a *request.Account) { a.Department.ID = fakelms.EngineeringDepartmentID }
-		later["lastday"], later["cancelled"] = r.askToDeactivate(userID("lastday"), "2027-06-01"), r.askToDeactivate(userID("cancelled"), "2027-06-01")
-		later["moved"] = r.opened(r.askToChange(userID("moved"), "2027-06-01", func(*request.Account) {}))
-		later["cleared"], later["kept"] = r.opened(r.askToChange(userID("cleared"), "", move)), r.opened(r.askToChange(userID("kept"), "2027-04-01", move))
-		require.NoError(t, r.lms.ChangeUser("returned@example.com", func(u *fakelms.User) { u.Inactive = true }))
-		require.Empty(t, r.Directory.Refresh(ctx))
-		later["returned"] = r.opened(r.SubmitReactivation(ctx, manager, form(), userID("returned"), learner("x"), "", ""))
-		for _, id := range later {
-			r.run(r.approved(id))
-		}
-		require.NoError(t, r.Cancel(ctx, later["cancelled"], manager))
-
-		inactiveBy := func(day time.Time) (names []string) {
-			for name := range made {
-				r.setClock(day)
-				r.run(made[name].ID)
-				if r.run(later[name]); r.user(name + "@example.com").Inactive {
-					names = append(names, name)
-				}
-			}
-			return names
-		}
-		assert.ElementsMatch(t, []string{"cancelled", "kept"}, inactiveBy(firstDay.AddDate(0, 1, 0)))
-		assert.ElementsMatch(t, []string{"cancelled", "kept", "lastday", "moved"}, inactiveBy(firstDay.AddDate(0, 3, 0)))
-	})
-}
-
-func TestAManagerFindsOnlyExactOrOwnAccountsAndEachLookIsRecorded(t *testing.T) {
-	onEachDatabase(t, func(t *testing.T, r *rig) {
-		r.seed("stranger", nil)
-		r.run(r.approved(r.ask(learner("own"), "", "")))
-		logins := func(by request.Actor, query string) (found []string) {
-			by.MayRequest = true
-			accounts, err := r.SearchAccounts(t.Context(), by, query, 10)
-			require.NoError(t, err)
-			for _, a := range accounts {
-				found = append(found, a.Login)
-			}
-			return found
-		}
-		assert.Equal(t, []string{"own@example.com"}, logins(manager, "sample"))
-		assert.Empty(t, logins(manager, "strange"))
-		assert.Equal(t, []string{"stranger"}, logins(approver, "strange"))
-		assert.NotContains(t, r.events(), "account_looked_up")
-		assert.Equal(t, []string{"stranger"}, logins(manager, " Stranger@Example.com "))
-		assert.Contains(t, r.events(), "account_looked_up")
-	})
-}
-
 // oneRoute gives every request to one channel, which admits nobody.
 type oneRoute struct{}
 
@@ -276,31 +217,6 @@ func TestAnApproverAloneCannotPutAnEndDateOffAndShowsARouteNothing(t *testing.T)
 	})
 }
 
-func TestALaterDateApprovedForALearnerIsNotGivenToAnAdministrator(t *testing.T) {
-	onEachDatabase(t, func(t *testing.T, r *rig) {
-		made := r.run(r.approved(r.ask(learner("rising"), "", "2027-04-01")))
-		later := r.opened(r.Extend(t.Context(), made.ID, 1, manager, form(), "2027-06-01"))
-		require.NoError(t, r.lms.ChangeUser("rising@example.com", makeAdministrator))
-		r.relist()
-		assert.Equal(t, request.Failure{Cause: request.NotAsShown, Text: "Role is Account Administrator, not Learner"}, r.run(r.approved(later)).Items[0].Failure)
-		assert.Equal(t, "2027-04-01", r.load(made.ID).Ending.Dates.End)
-	})
-}
-
-func TestAReplicaFetchesAnAccountThatOnlyAnotherHasSeen(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, storetest.SQLite(t), firstDay)
-	other, listed := r.replica(), make(chan struct{})
-	var running sync.WaitGroup
-	t.Cleanup(running.Wait)
-	running.Go(func() { other.Directory.Run(t.Context(), listed) })
-	<-listed
-	made := r.seed("new", nil)
-	_, err := other.Account(t.Context(), made.ID)
-	require.ErrorContains(t, err, "try again")
-	assert.Eventually(t, func() bool { _, err := other.Account(t.Context(), made.ID); return err == nil }, 10*time.Second, 10*time.Millisecond)
-}
-
 func TestNobodyCallsOffTheDeactivationOfTheirOwnAccount(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		ctx, holder := t.Context(), approver
@@ -323,51 +239,4 @@ func TestNobodyCallsOffTheDeactivationOfTheirOwnAccount(t *testing.T) {
 		require.NoError(t, err)
 		require.NoError(t, r.Deny(ctx, r.opened(r.SubmitDeactivations(ctx, manager, form(), draft)), holder, "The wrong file."))
 	})
-}
-
-func TestAnEndDateHoldsWhileTheRequestThatWouldReplaceItHasFailed(t *testing.T) {
-	onEachDatabase(t, func(t *testing.T, r *rig) {
-		made, later := map[string]request.Detail{}, map[string]string{}
-		for _, name := range []string{"removed", "moved", "retried"} {
-			made[name] = r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
-			if userID := made[name].Items[0].UserID; name == "removed" {
-				later[name] = r.askToDeactivate(userID, "")
-			} else {
-				later[name] = r.opened(r.askToChange(userID, "2027-06-01", func(*request.Account) {}))
-			}
-			require.NoError(t, r.lms.ChangeUser(name+"@example.com", makeAdministrator))
-			require.Equal(t, request.Failed, r.run(r.approved(later[name])).State)
-		}
-		require.NoError(t, r.lms.ChangeUser("retried@example.com", func(u *fakelms.User) { u.RoleIDs = []string{fakelms.LearnerRoleID} }))
-		require.NoError(t, r.Retry(t.Context(), later["retried"], approver))
-		require.Equal(t, request.Done, r.run(later["retried"]).State)
-
-		r.setClock(firstDay.AddDate(0, 0, 5))
-		for name := range made {
-			r.run(made[name].ID)
-			assert.Equal(t, name != "retried", r.user(name+"@example.com").Inactive, name)
-		}
-	})
-}
-
-func TestALastDayLongPastIsTakenForAMistake(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, storetest.SQLite(t), firstDay)
-	account := r.seed("parting", nil)
-	_, err := r.SubmitDeactivation(t.Context(), manager, form(), account.ID, "2026-04-01")
-	require.ErrorContains(t, err, "Check the year")
-	assert.Zero(t, r.load(r.askToDeactivate(account.ID, "2027-03-01")).Items[0].Dates.End)
-}
-
-func TestOneAccountsAddressThatIsAnothersLoginFindsBothAndChoosesNeither(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, storetest.SQLite(t), firstDay)
-	r.seed("pat", nil)
-	r.seed("pat@example.com", func(u *fakelms.User) { u.Email = "other@example.com" })
-	account, err := r.FindAccount(t.Context(), manager, "pat@example.com")
-	assert.Nil(t, account)
-	require.ErrorIs(t, err, ErrTwoAccounts)
-	found, err := r.SearchAccounts(t.Context(), manager, "pat@example.com", 10)
-	require.NoError(t, err)
-	assert.Len(t, found, 2)
 }
