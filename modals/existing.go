@@ -66,7 +66,7 @@ func (f *Form) accountInputs() blocks {
 		search.InitialOption = accountOption(a.UserID, a.Name(), a.Login)
 		body := blocks{input(f.refilled(request.InputAccount), "Account", "", required, search).WithDispatchAction(true), aside(accountSummary(a))}
 		if obstacle := a.Obstacle(f.Action); obstacle != "" {
-			body = append(body, say("⚠️ "+obstacle))
+			body = append(body, say("⚠️ %s", obstacle))
 		}
 		return body
 	}
