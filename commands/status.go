@@ -22,7 +22,13 @@ func (h *Handlers) status(v *visit, query string) error {
 		return v.Reply(v.later, modals.OpenRequests(list, page.More))
 	}
 	by := h.reader(v.ctx, v.User)
-	found, rows, err := h.flow.Search(v.ctx, by, query, listed+1)
+	sought := query
+	if mention := userPattern.FindStringSubmatch(query); mention != nil {
+		if m, err := h.config.Slack.Member(v.ctx, mention[1], memberAge); err == nil && m.Email != "" {
+			query, sought = m.Name, m.Email
+		}
+	}
+	found, rows, err := h.flow.Search(v.ctx, by, sought, listed+1)
 	switch {
 	case err != nil:
 		return err

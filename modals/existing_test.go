@@ -132,3 +132,11 @@ func TestTheBotsOwnFindingsAreNotQuotedAsISprings(t *testing.T) {
 		assert.NotContains(t, text+auditText(t, d), "Driver")
 	}
 }
+
+func TestAFailedRequestNamesTheEndDateThatItHasPutBack(t *testing.T) {
+	d := aboutAnAdministrator(t, request.Change, func(it *request.Item) { it.NewEnd = true })
+	text, _ := read(Card(d))
+	assert.NotContains(t, text, "put back")
+	text, _ = read(Card(failedWith(t, d, request.Failure{Cause: request.NotAsShown})))
+	assert.Contains(t, text, "The earlier end date, Thu 1 Apr 2027, was put back.")
+}

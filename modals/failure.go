@@ -60,6 +60,8 @@ func explain(cause request.Cause, w wording) explanation {
 		return explanation{what: "iSpring changed more than was asked", approverStep: "Put that back in iSpring, then press Retry to finish. Press Cancel to leave the account as it is."}
 	case request.PartlyDone:
 		return explanation{what: "iSpring did only part of what was asked", approverStep: "Mend the cause or do the rest in iSpring, then press Retry. Press Cancel to leave the account as it is."}
+	case request.EndOverdue:
+		return explanation{what: "The date passed while a later request was to take its place, and that one was not carried out"}
 	case request.UnknownAction:
 		return explanation{what: "This version of Registrar does not know what is asked for, so nothing was done", approverStep: "Upgrade Registrar and press Retry."}
 	}
@@ -106,8 +108,12 @@ func approverStep(d request.Detail) string {
 	switch f := failureOf(d); {
 	case hasFailures(d.Request) && !d.Many() && d.Endings.Done > 0:
 		return "There is nothing left to do, so press Cancel."
+	case hasFailures(d.Request) && d.Scheduled() && !d.Editable():
+		return "Retry runs the rows that failed. Cancel would also withdraw those that wait for their dates."
 	case hasFailures(d.Request) && noRequester && (f.Cause == "" || explain(f.Cause, wordingOf(d.Action)).correction != ""):
 		return askAgainStep(d.Request)
+	case hasFailures(d.Request) && f.Cause == "" && !d.Editable():
+		return "Retry runs the rows that are left. After Cancel, the requester can correct them in a new file."
 	case hasFailures(d.Request) && f.Cause == "":
 		return "Retry runs the rows that are left. The requester can also correct them in a new file."
 	case hasFailures(d.Request):
@@ -119,6 +125,8 @@ func approverStep(d request.Detail) string {
 			return e.approverStep
 		}
 		return e.approverStep + holds
+	case d.Endings.Stuck() > 0 && d.Ending.Failure.Cause == request.EndOverdue:
+		return "Press Retry to deactivate it now, or Cancel to leave it active."
 	case d.Endings.Stuck() > 0:
 		return "Press Retry, or deactivate it in iSpring and press Cancel."
 	case d.Tally.Inactive > 0 && d.Endings.Done == 0:
@@ -136,6 +144,10 @@ func requesterStep(d request.Detail) string {
 	switch canCorrect := hasFailures(d.Request) && correction != ""; {
 	case canCorrect && d.Editable():
 		return "Press Edit to " + correction + ", which needs approval again."
+	case canCorrect && d.Scheduled():
+		return leaveItToIT // cancelling would withdraw the rows that wait for their dates
+	case canCorrect && f.Cause == "":
+		return "Press Cancel, and then " + correction + "."
 	case canCorrect:
 		return "Press Cancel, and ask again to " + correction + "."
 	case approverStep(d) != "" || d.Held != "" && d.State == request.Approved:

@@ -11,7 +11,7 @@ import (
 
 // statusText says where a request stands, and then what its reader can do about it.
 func statusText(d request.Detail, to reader) string {
-	return joinLines(stateText(d, to), endingsText(d, to), nextStep(d, to))
+	return joinLines(stateText(d, to), endingsText(d, to), earlierEndText(d), nextStep(d, to))
 }
 
 func joinLines(lines ...string) (text string) {
@@ -195,6 +195,17 @@ func endingsText(d request.Detail, to reader) string {
 		return fmt.Sprintf("Request #%d has taken the place of its end date.", d.Ending.SupersededBy)
 	case e.Skipped > 0:
 		return "IT cancelled its deactivation."
+	}
+	return ""
+}
+
+// earlierEndText names the end date that a request for one account has put back by not being carried out.
+func earlierEndText(d request.Detail) string {
+	if d.Many() || !d.MayGiveBackEndings() || d.State == request.Approved || d.Draining || d.Tally.Applied() > 0 {
+		return ""
+	}
+	if it := &d.Items[0]; it.Before != nil && it.Before.End != "" && d.Supersedes(it) {
+		return "The earlier end date, " + day(it.Before.End) + ", was put back."
 	}
 	return ""
 }

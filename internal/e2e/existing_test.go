@@ -197,3 +197,14 @@ func TestAFormSaysAtOnceThatItsAccountIsInactive(t *testing.T) {
 	s.ok(s.Manager.DismissModals(s.ctx))
 	s.command(s.Manager, "/changeuser gone", "To bring it back, use /adduser")
 }
+
+func TestStatusFindsAnAccountByMention(t *testing.T) {
+	s := newStory(t)
+	s.inSlack("parting")
+	s.start()
+	s.command(s.Manager, "/removeuser parting", "Last day")
+	s.fill(s.Manager, "Reason", "Has left")
+	s.submit(1)
+	s.ok(s.Manager.Command(s.ctx, s.Requests, "/adduser status @sample.parting"))
+	s.sees(s.Manager, s.Requests, "Requested")
+}

@@ -40,11 +40,13 @@ func (it *Item) postponesEnd() bool {
 	return it.Before != nil && it.Before.End != "" && it.Dates.End > it.Before.End
 }
 
+const notYourOwn = "You cannot call off a request about your own account. Another approver has to."
+
 // CheckCallOff refuses to let anyone keep their own access by denying or cancelling another's request to deactivate or change their account.
 // A file can be stopped by anyone who decides, since it may be the wrong one. addresses are as for Approve.
 func (r *Request) CheckCallOff(by Actor, addresses []string, p Policy) error {
 	if r.rules().endsAccess != nil && !r.Many() && !p.SelfApproval && by.ID != r.Requester.ID && r.IsOwn(by.ID, by.Email, addresses) {
-		return refuse("You cannot call off a request about your own account. Another approver has to.")
+		return refuse(notYourOwn)
 	}
 	return nil
 }

@@ -52,12 +52,15 @@ func (r *Request) Warn(endings []Item, now time.Time) {
 func (r *Request) DropsEndings() bool { return !r.State.Open() && r.Endings.Stuck() > 0 }
 
 // DropEndings takes an approver's word that the accounts of failed endings are to be left as they are.
-func (r *Request) DropEndings(by Actor, stuck []Item, now time.Time) error {
+func (r *Request) DropEndings(by Actor, stuck []Item, p Policy, now time.Time) error {
 	if err := by.checkApprover(); err != nil {
 		return err
 	}
 	for i := range stuck {
 		if it := &stuck[i]; it.Ending {
+			if !r.Many() && !p.SelfApproval && (sameMailbox(it.Email, by.Email) || sameMailbox(it.Login, by.Email)) {
+				return refuse(notYourOwn)
+			}
 			r.move(it, Skipped)
 			r.record(Event{Type: EventEndDropped, At: now, By: by.Person, Item: it, Outcome: "the bot leaves the account as it is"})
 		}
@@ -80,21 +83,40 @@ func (r *Request) MayGiveBackEndings() bool {
 }
 
 // GivesBackEnding reports whether an item has come to nothing, for good or until a retry, so that its account's earlier end date holds.
-func (r *Request) GivesBackEnding(it *Item) bool {
-	return r.State != Approved && !r.Draining || it.Status == ItemFailed || it.Status == NeedsApprover
+func (r *Request) GivesBackEnding(it *Item, now time.Time) bool {
+	if it.Status == ItemFailed || it.Status == NeedsApprover {
+		return true
+	}
+	// A row whose date is still ahead has not failed with its file.
+	return r.State == Failed && !r.DueAt(it).After(now) || !r.State.Open() && !r.Draining
 }
 
 // Supersede calls off one of r's endings in favour of a later request about its account.
 func (r *Request) Supersede(ending *Item, later Link, now time.Time) {
-	ending.SupersededBy, ending.Failure, ending.Attempt = later.Number, Failure{}, Attempt{}
-	r.move(ending, Skipped)
+	if ending.SupersededBy = later.Number; !ending.Status.InFlight() {
+		r.skipIfSuperseded(ending)
+	}
 	r.record(Event{Type: EventEndSuperseded, At: now, Item: ending, Outcome: fmt.Sprintf("request #%d takes the place of the end date %s", later.Number, ending.Dates.End)})
 }
 
+func (r *Request) skipIfSuperseded(it *Item) bool {
+	if it.SupersededBy != 0 {
+		it.Failure, it.Attempt = Failure{}, Attempt{}
+		r.move(it, Skipped)
+	}
+	return it.SupersededBy != 0
+}
+
 // Restore lets one of r's endings hold again, since the request that superseded it came to nothing.
+// One whose date has passed meanwhile goes to IT, because nobody expects a deactivation now.
 func (r *Request) Restore(ending *Item, now time.Time) {
 	outcome := fmt.Sprintf("the end date %s holds again, since request #%d was not carried out", ending.Dates.End, ending.SupersededBy)
 	ending.SupersededBy, r.ItemsAt = 0, AtOnce
-	r.move(ending, Waiting)
+	if ending.Status == Skipped {
+		r.move(ending, Waiting)
+	}
 	r.record(Event{Type: EventEndRestored, At: now, Item: ending, Outcome: outcome})
+	if ending.Status == Waiting && reached(ending.Dates.EndAt, now) {
+		r.Fail(ending, Failure{Cause: EndOverdue}, now)
+	}
 }

@@ -22,6 +22,7 @@ const (
 	SideEffect    Cause = "more was changed than was asked"
 	PartlyDone    Cause = "only partly done"
 	CannotRead    Cause = "account cannot be read"
+	EndOverdue    Cause = "end date passed while it was replaced"
 	UnknownAction Cause = "action not known to this version"
 )
 

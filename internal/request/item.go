@@ -33,7 +33,7 @@ type Item struct {
 	Altered bool `json:"altered,omitempty"`
 	// Warned is set once the requester has been told that an Ending is near.
 	Warned bool `json:"warned,omitempty"`
-	// SupersededBy is the number of the later request that called an Ending off.
+	// SupersededBy is the number of the later request that called an Ending off. If a call was out, the next look settles it.
 	SupersededBy int64 `json:"superseded_by,omitempty"`
 	// Profile holds all the account's profile values from just before an update until it has been read back.
 	Profile []Value `json:"profile,omitempty"`

@@ -79,7 +79,9 @@ func (r *Request) Authorised() bool {
 }
 
 // MayApply reports whether an item may be carried out. Nothing else lets iSpring be changed.
-func (r *Request) MayApply(it *Item) bool { return it.Ending || r.Authorised() }
+func (r *Request) MayApply(it *Item) bool {
+	return it.Ending && it.SupersededBy == 0 || !it.Ending && r.Authorised()
+}
 
 // Send notes that an item's call is about to be made, and reports whether it may be.
 // observed says that iSpring has just been read, and the item is not yet as asked.
@@ -104,6 +106,9 @@ func (r *Request) Send(it *Item, observed bool, now time.Time) bool {
 
 // Unsent takes back an item whose calls certainly did nothing.
 func (r *Request) Unsent(it *Item) {
+	if r.skipIfSuperseded(it) {
+		return
+	}
 	a := &it.Attempt
 	if a.Observed = false; a.Tries == 0 {
 		*a = Attempt{Answer: a.Answer, Repeats: a.Repeats}
@@ -172,7 +177,7 @@ func (a Attempt) again() Attempt { return Attempt{First: a.First, Last: a.Last, 
 
 // Applied records that iSpring has accepted an item's call. how says how that was learnt, if not from the answer.
 func (r *Request) Applied(it *Item, userID, how string, now time.Time) {
-	it.UserID, it.DoneAt, it.Failure, it.Attempt = userID, now, Failure{}, Attempt{}
+	it.UserID, it.DoneAt, it.Failure, it.Attempt, it.SupersededBy = userID, now, Failure{}, Attempt{}, 0
 	r.move(it, Unverified)
 	r.Backoff, r.Delayed = Backoff{}, false
 	if rules := r.rulesOf(it); rules.makesAccount {
@@ -203,6 +208,9 @@ func (r *Request) Finish(it *Item, how string, now time.Time) {
 // Fail records that an item was not carried out, or that it cannot be told. A cause that every
 // further item would meet stops the run.
 func (r *Request) Fail(it *Item, f Failure, now time.Time) {
+	if r.skipIfSuperseded(it) {
+		return
+	}
 	it.Failure, it.Attempt = f, it.Attempt.again()
 	if f.Cause == CannotTell {
 		r.move(it, NeedsApprover)

@@ -8,17 +8,18 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// EndOf is the day after which an account is to be deactivated, or empty if it has no end date.
+// EndOf is the day after which an account is to be deactivated, or empty if it has no end date. The day is past
+// if the deactivation is under way or has failed.
 func (r Reader) EndOf(ctx context.Context, userID string) (string, error) {
 	ending, err := first(ctx, r, decode[request.Item],
-		`SELECT body FROM items WHERE user_id = $1 AND user_id <> '' AND ending = 1 AND status = 'waiting' ORDER BY request DESC LIMIT 1`, userID)
+		`SELECT body FROM items WHERE user_id = $1 AND user_id <> '' AND ending = 1 AND status NOT IN ('done', 'skipped') ORDER BY request DESC LIMIT 1`, userID)
 	if errors.Is(err, ErrNotFound) {
 		err = nil
 	}
 	return ending.Dates.End, err
 }
 
-// Ends is EndOf for every account that has an end date, by userId.
+// Ends is EndOf for every account whose end date is still to come, by userId.
 func (r Reader) Ends(ctx context.Context) (map[string]string, error) {
 	ends := map[string]string{}
 	return ends, r.each(ctx, func(rows *sql.Rows) error {

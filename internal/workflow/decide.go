@@ -80,7 +80,7 @@ func (w *Workflow) Deny(ctx context.Context, id string, by request.Actor, reason
 func (w *Workflow) Cancel(ctx context.Context, id string, by request.Actor) error {
 	return w.actOnStuck(ctx, id, by, "Cancel", func(tx *store.Tx, r *request.Request, stuck []request.Item, now time.Time) error {
 		if r.DropsEndings() {
-			return r.DropEndings(by, stuck, now)
+			return r.DropEndings(by, stuck, w.Policy, now)
 		}
 		if err := r.Cancel(by, now); err != nil {
 			return err

@@ -28,7 +28,7 @@ func (w *Workflow) followEndings(ctx context.Context, tx *store.Tx, r *request.R
 }
 
 func (w *Workflow) supersedeEndings(ctx context.Context, tx *store.Tx, later *request.Request) error {
-	endings, err := tx.OtherEndings(ctx, later, request.Waiting, request.ItemFailed, request.NeedsApprover)
+	endings, err := tx.OtherEndings(ctx, later, request.Waiting, request.Sending, request.Checking, request.ItemFailed, request.NeedsApprover)
 	if err == nil {
 		endings, err = endingsOfItems(ctx, tx, later, endings, later.Supersedes)
 	}
@@ -39,15 +39,20 @@ func (w *Workflow) supersedeEndings(ctx context.Context, tx *store.Tx, later *re
 }
 
 func (w *Workflow) restoreEndings(ctx context.Context, tx *store.Tx, later *request.Request) error {
-	endings, err := tx.OtherEndings(ctx, later, request.Skipped)
+	endings, err := supersededBy(ctx, tx, later)
 	if err == nil {
-		endings, err = endingsOfItems(ctx, tx, later, endings, later.GivesBackEnding)
+		endings, err = endingsOfItems(ctx, tx, later, endings, func(it *request.Item) bool { return later.GivesBackEnding(it, w.Now()) })
 	}
 	if err != nil {
 		return err
 	}
-	endings = slices.DeleteFunc(endings, func(m store.Mention) bool { return m.Item.SupersededBy != later.Number })
 	return w.changeEndings(ctx, tx, endings, (*request.Request).Restore)
+}
+
+// supersededBy finds the endings that later has called off, for those of its items that are not done.
+func supersededBy(ctx context.Context, tx *store.Tx, later *request.Request) ([]store.Mention, error) {
+	endings, err := tx.OtherEndings(ctx, later, request.Skipped, request.Sending, request.Checking)
+	return slices.DeleteFunc(endings, func(m store.Mention) bool { return m.Item.SupersededBy != later.Number }), err
 }
 
 // endingsOfItems keeps the endings whose accounts have an item in later for which counts is true.

@@ -1,6 +1,7 @@
 package workflow
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store/storetest"
 )
@@ -89,4 +91,79 @@ func TestALastDayLongPastIsTakenForAMistake(t *testing.T) {
 	_, err := r.SubmitDeactivation(t.Context(), manager, form(), account.ID, "2026-04-01")
 	require.ErrorContains(t, err, "Check the year")
 	assert.Zero(t, r.load(r.askToDeactivate(account.ID, "2027-03-01")).Items[0].Dates.End)
+}
+
+// withEnd makes an account that ends on 23 March, and returns the request and the userId.
+func (r *rig) withEnd(name string) (id, userID string) {
+	made := r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
+	return made.ID, made.Items[0].UserID
+}
+
+var afterTheEnd = firstDay.AddDate(0, 0, 5)
+
+func TestAnEndDateWhoseCallIsInDoubtIsNotSentAgainOnceItIsReplaced(t *testing.T) {
+	for name, wantActive := range map[string]bool{"replaced": true, "then cancelled": false} {
+		t.Run(name, func(t *testing.T) {
+			onEachDatabase(t, func(t *testing.T, r *rig) {
+				first, userID := r.withEnd("ada")
+				later := r.askToDeactivate(userID, "2027-06-01")
+				r.lms.Configure(func(b *fakelms.Behaviour) { b.DropWrites = 1000 })
+				r.setClock(afterTheEnd)
+				require.Equal(t, request.Tally{Checking: 1}, r.run(first).Endings)
+				r.approved(later)
+				if !wantActive {
+					require.NoError(t, r.Cancel(t.Context(), later, approver))
+				}
+				r.lms.Configure(func(b *fakelms.Behaviour) { b.DropWrites = 0 })
+				assert.Zero(t, r.run(first).Endings.InFlight())
+				assert.Equal(t, wantActive, !r.user("ada@example.com").Inactive)
+			})
+		})
+	}
+}
+
+func TestAnEndDateThatPassedWhileItWasReplacedIsLeftToIT(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		first, userID := r.withEnd("ada")
+		later := r.approved(r.askToDeactivate(userID, "2027-06-01"))
+		r.setClock(afterTheEnd)
+		require.NoError(t, r.Cancel(t.Context(), later, manager))
+		require.Equal(t, request.Tally{Failed: 1}, r.run(first).Endings)
+		require.False(t, r.user("ada@example.com").Inactive)
+
+		require.NoError(t, r.Retry(t.Context(), first, approver))
+		assert.Equal(t, request.Tally{Done: 1}, r.run(first).Endings)
+		assert.True(t, r.user("ada@example.com").Inactive)
+	})
+}
+
+func TestNoApproverAloneKeepsAnAccountWhoseEndDateFailed(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		first, userID := r.withEnd("ada")
+		r.lms.Configure(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ChangeUserStatus"} })
+		r.setClock(afterTheEnd)
+		require.Equal(t, request.Tally{Failed: 1}, r.run(first).Endings)
+
+		holder := approver
+		holder.Email, holder.MayRequest = "ada@example.com", true
+		require.ErrorContains(t, r.Cancel(t.Context(), first, holder), "your own account")
+		other := approver
+		other.MayRequest = true
+		assert.Equal(t, request.Pending, r.load(r.opened(r.SubmitDeactivation(t.Context(), other, form(), userID, "2027-12-01"))).State)
+	})
+}
+
+func TestARowThatIsNotYetDueKeepsItsLastDayWhenItsFileStops(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		first, _ := r.withEnd("ada")
+		r.seed("now", nil)
+		_, draft, err := r.PreviewDeactivations(t.Context(), manager, strings.NewReader("Login,Last day\nnow,\nada@example.com,2027-06-01"), roster.Options{})
+		require.NoError(t, err)
+		file := r.approved(r.opened(r.SubmitDeactivations(t.Context(), manager, form(), draft)))
+		require.NoError(t, r.lms.SetOutage(fakelms.Unavailable))
+		r.run(file)
+		r.setClock(r.Now().Add(request.GiveUpAfter))
+		require.Equal(t, request.Failed, r.run(file).State)
+		assert.Equal(t, request.Tally{Skipped: 1}, r.load(first).Endings)
+	})
 }

@@ -47,13 +47,13 @@ func (w *Workflow) spare(ctx context.Context, tx *store.Tx, id string, rows []in
 		if err != nil {
 			return err
 		}
-		endings, err := tx.OtherEndings(ctx, r, request.Skipped)
+		endings, err := supersededBy(ctx, tx, r)
 		if err != nil {
 			return err
 		}
 		spared := r.SpareReturners(items, rows, w.Policy, now)
 		endings = slices.DeleteFunc(endings, func(m store.Mention) bool {
-			return m.Item.SupersededBy != r.Number || !slices.ContainsFunc(spared, func(it request.Item) bool { return it.UserID == m.Item.UserID })
+			return !slices.ContainsFunc(spared, func(it request.Item) bool { return it.UserID == m.Item.UserID })
 		})
 		if err := w.changeEndings(ctx, tx, endings, (*request.Request).Restore); err != nil {
 			return err
