@@ -52,7 +52,7 @@ func TestAnEndDateHoldsWhileTheRequestThatWouldReplaceItHasFailed(t *testing.T) 
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		made, later := map[string]request.Detail{}, map[string]string{}
 		for _, name := range []string{"removed", "moved", "retried"} {
-			made[name] = r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
+			made[name] = r.run(r.approved(r.ask(learner("ada"), "", "2027-03-23")))
 			if userID := made[name].Items[0].UserID; name == "removed" {
 				later[name] = r.askToDeactivate(userID, "")
 			} else {
@@ -93,9 +93,9 @@ func TestALastDayLongPastIsTakenForAMistake(t *testing.T) {
 	assert.Zero(t, r.load(r.askToDeactivate(account.ID, "2027-03-01")).Items[0].Dates.End)
 }
 
-// withEnd makes an account that ends on 23 March, and returns the request and the userId.
-func (r *rig) withEnd(name string) (id, userID string) {
-	made := r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
+// adaWithAnEnd makes the account ada@example.com, which ends on 23 March, and returns the request and the userId.
+func (r *rig) adaWithAnEnd() (id, userID string) {
+	made := r.run(r.approved(r.ask(learner("ada"), "", "2027-03-23")))
 	return made.ID, made.Items[0].UserID
 }
 
@@ -105,7 +105,7 @@ func TestAnEndDateWhoseCallIsInDoubtIsNotSentAgainOnceItIsReplaced(t *testing.T)
 	for name, wantActive := range map[string]bool{"replaced": true, "then cancelled": false} {
 		t.Run(name, func(t *testing.T) {
 			onEachDatabase(t, func(t *testing.T, r *rig) {
-				first, userID := r.withEnd("ada")
+				first, userID := r.adaWithAnEnd()
 				later := r.askToDeactivate(userID, "2027-06-01")
 				r.lms.Configure(func(b *fakelms.Behaviour) { b.DropWrites = 1000 })
 				r.setClock(afterTheEnd)
@@ -124,7 +124,7 @@ func TestAnEndDateWhoseCallIsInDoubtIsNotSentAgainOnceItIsReplaced(t *testing.T)
 
 func TestAnEndDateThatPassedWhileItWasReplacedIsLeftToIT(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
-		first, userID := r.withEnd("ada")
+		first, userID := r.adaWithAnEnd()
 		later := r.approved(r.askToDeactivate(userID, "2027-06-01"))
 		r.setClock(afterTheEnd)
 		require.NoError(t, r.Cancel(t.Context(), later, manager))
@@ -139,7 +139,7 @@ func TestAnEndDateThatPassedWhileItWasReplacedIsLeftToIT(t *testing.T) {
 
 func TestNoApproverAloneKeepsAnAccountWhoseEndDateFailed(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
-		first, userID := r.withEnd("ada")
+		first, userID := r.adaWithAnEnd()
 		r.lms.Configure(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ChangeUserStatus"} })
 		r.setClock(afterTheEnd)
 		require.Equal(t, request.Tally{Failed: 1}, r.run(first).Endings)
@@ -155,7 +155,7 @@ func TestNoApproverAloneKeepsAnAccountWhoseEndDateFailed(t *testing.T) {
 
 func TestARowThatIsNotYetDueKeepsItsLastDayWhenItsFileStops(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
-		first, _ := r.withEnd("ada")
+		first, _ := r.adaWithAnEnd()
 		r.seed("now", nil)
 		_, draft, err := r.PreviewDeactivations(t.Context(), manager, strings.NewReader("Login,Last day\nnow,\nada@example.com,2027-06-01"), roster.Options{})
 		require.NoError(t, err)
