@@ -52,7 +52,7 @@ func TestAnEndDateHoldsWhileTheRequestThatWouldReplaceItHasFailed(t *testing.T) 
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		made, later := map[string]request.Detail{}, map[string]string{}
 		for _, name := range []string{"removed", "moved", "retried"} {
-			made[name] = r.run(r.approved(r.ask(learner("ada"), "", "2027-03-23")))
+			made[name] = r.run(r.approved(r.ask(learner(name), "", "2027-03-23")))
 			if userID := made[name].Items[0].UserID; name == "removed" {
 				later[name] = r.askToDeactivate(userID, "")
 			} else {
