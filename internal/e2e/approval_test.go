@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"strings"
 	"sync"
 	"testing"
 
@@ -154,7 +153,7 @@ func TestTwoClicksAtOnceMakeOneAccount(t *testing.T) {
 	}
 	clicks.Wait()
 	s.result(1, s.account("ada@example.com").ID)
-	s.until("the three late clicks are recorded", func() bool { return strings.Count(s.everything(s.Audit), "is already approved") == 3 })
+	s.until("the three late clicks are recorded", func() bool { return s.timesShown(s.Audit, "is already approved") == 3 })
 	assert.Equal(t, 1, s.LMS.Calls("AddUser"))
 }
 

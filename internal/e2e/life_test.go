@@ -196,7 +196,7 @@ func TestAContractorsAccountStartsIsExtendedAndEnds(t *testing.T) {
 	s.result(2, "end date has been moved")
 
 	s.Skip(28 * day)
-	s.until("the second warning", func() bool { return strings.Count(s.everything(s.Manager.DM), "📅") == 2 })
+	s.until("the second warning", func() bool { return s.timesShown(s.Manager.DM, "📅") == 2 })
 	require.False(t, s.account("ada@example.com").Inactive)
 	s.lms(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ChangeUserStatus"} })
 	s.Skip(3 * day)

@@ -159,6 +159,14 @@ func (s *story) everything(channel string) string {
 	return all.String()
 }
 
+// timesShown counts text in a channel's messages. It leaves out their previews, which repeat whatever comes first.
+func (s *story) timesShown(channel, text string) (n int) {
+	for _, m := range s.Slack.Messages(channel) {
+		n += strings.Count(m.Text(), text)
+	}
+	return n
+}
+
 // fill sets the open form's inputs: label, text, label, text…
 func (s *story) fill(p person, pairs ...string) {
 	s.t.Helper()
