@@ -23,9 +23,7 @@ func actionOfCommand(name string) request.Action {
 
 // manager is a person with their right to ask about an existing account, which every approver has.
 func (h *Handlers) manager(ctx context.Context, user string) request.Actor {
-	a := h.decider(ctx, user)
-	a.MayRequest = a.MayRequest || a.MayApprove
-	return a
+	return h.decider(ctx, user).ForExistingAccount()
 }
 
 // accountCommand answers /removeuser and /changeuser.

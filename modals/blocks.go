@@ -150,3 +150,10 @@ func Notice(text string) slack.ModalViewRequest {
 
 // Text is a message that only says something.
 func Text(text string) slack.Msg { return message(inert(text), blocks{quote(text)}) }
+
+// bar draws a part of a whole. Nothing less than the whole fills it.
+func bar(part, whole int) string {
+	const width = 20
+	filled := min(part*width/whole, width)
+	return strings.Repeat("█", filled) + strings.Repeat("░", width-filled)
+}

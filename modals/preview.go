@@ -130,7 +130,7 @@ func firstRows(sheet *roster.Sheet) (lines []string) {
 			}
 			line := fmt.Sprintf("Row %d: %s", a.Row, clip(who, 300))
 			switch {
-			case slices.Contains([]request.Cause{request.AlreadyExists, request.AlreadyInactive, request.Returner}, a.Failure.Cause):
+			case a.Failure.Cause.Faultless():
 				line += " (" + string(a.Failure.Cause) + ")"
 			case a.Status == request.Skipped:
 				line += " (has a problem)"

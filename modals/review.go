@@ -49,14 +49,11 @@ func listButton(text string, name findings.ListName) *slack.ButtonBlockElement {
 }
 
 func seatsBar(c findings.Counts) spans {
-	const width = 20
 	text := join(bold("Seats in use:"), words(" "+c.SeatsText()))
 	if c.SeatsUnknown || c.Seats.Plan == 0 {
 		return text
 	}
-	// Only a full plan fills the bar.
-	filled := min(c.Seats.Used*width/c.Seats.Plan, width)
-	return join(text, words("  "), words(strings.Repeat("█", filled)+strings.Repeat("░", width-filled)))
+	return join(text, words("  "), words(bar(c.Seats.Used, c.Seats.Plan)))
 }
 
 // reviewDates says how fresh the review is, and when it was and will be signed off.

@@ -113,12 +113,10 @@ func onHold(d request.Detail, to reader) string {
 
 // progress is the bar of a file that is running, and otherwise nothing.
 func progress(r *request.Request) string {
-	const width = 20
 	if !r.Many() || r.State != request.Approved || r.Scheduled() {
 		return ""
 	}
-	filled := r.Tally.Finished() * width / r.Tally.Total()
-	return fmt.Sprintf("%s%s %d of %d", strings.Repeat("█", filled), strings.Repeat("░", width-filled), r.Tally.Finished(), r.Tally.Total())
+	return fmt.Sprintf("%s %d of %d", bar(r.Tally.Finished(), r.Tally.Total()), r.Tally.Finished(), r.Tally.Total())
 }
 
 func doneText(d request.Detail) string {

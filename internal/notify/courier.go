@@ -182,3 +182,12 @@ func (c *Courier) post(ctx context.Context, to string, m slack.Msg) (store.Place
 	}
 	return store.Place{Channel: channel, TS: ts}, err
 }
+
+// tellApprovers posts a message that is no card in their channel, if that can be used.
+func (c *Courier) tellApprovers(ctx context.Context, m slack.Msg) error {
+	if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
+		return err
+	}
+	_, err := c.post(ctx, c.ApprovalChannel, m)
+	return err
+}

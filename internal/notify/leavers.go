@@ -60,13 +60,7 @@ func isAboutLeaver(m store.Message) bool {
 
 // sendAboutLeaver sends one of the kinds above, unless there is nothing, or nothing any more, to say.
 func (c *Courier) sendAboutLeaver(ctx context.Context, m store.Message, event *audit.Event) error {
-	tell := func(text slack.Msg) error {
-		if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
-			return err
-		}
-		_, err := c.post(ctx, c.ApprovalChannel, modals.Mentioning(c.Approvers, text))
-		return err
-	}
+	tell := func(text slack.Msg) error { return c.tellApprovers(ctx, modals.Mentioning(c.Approvers, text)) }
 	if m.Kind == kindLeaver {
 		return tell(modals.LeaverNotice(event))
 	}
@@ -79,8 +73,7 @@ func (c *Courier) sendAboutLeaver(ctx context.Context, m store.Message, event *a
 	case m.Kind == kindLeftPassword:
 		return nil
 	}
-	ahead, err := c.Store.Endings(ctx, d.Request, store.NoLimit, request.Waiting)
-	if d.Items = slices.DeleteFunc(ahead, func(it request.Item) bool { return !it.Warned }); len(d.Items) == 0 {
+	if d.Items, err = c.warnedEndings(ctx, d.Request); len(d.Items) == 0 {
 		return err
 	}
 	return tell(modals.EndWarningLeftBehind(d))

@@ -66,9 +66,15 @@ func (c *Courier) sendEnding(ctx context.Context, l letter) error {
 		_, err := c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
 		return err
 	}
-	ahead, err := c.Store.Endings(ctx, l.Request, store.NoLimit, request.Waiting)
-	if l.Items = slices.DeleteFunc(ahead, func(it request.Item) bool { return !it.Warned }); len(l.Items) > 0 {
+	near, err := c.warnedEndings(ctx, l.Request)
+	if l.Items = near; len(near) > 0 {
 		_, err = c.post(ctx, l.Requester.ID, modals.EndWarning(l.Detail))
 	}
 	return err
+}
+
+// warnedEndings loads the endings of r that are near, and still to come.
+func (c *Courier) warnedEndings(ctx context.Context, r *request.Request) ([]request.Item, error) {
+	ahead, err := c.Store.Endings(ctx, r, store.NoLimit, request.Waiting)
+	return slices.DeleteFunc(ahead, func(it request.Item) bool { return !it.Warned }), err
 }

@@ -29,9 +29,5 @@ func (c *Courier) sendReviewCall(ctx context.Context, e *audit.Event) error {
 			return err
 		}
 	}
-	if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
-		return err
-	}
-	_, err := c.post(ctx, c.ApprovalChannel, modals.ReviewCall(e, c.Approvers))
-	return err
+	return c.tellApprovers(ctx, modals.ReviewCall(e, c.Approvers))
 }

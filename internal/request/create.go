@@ -63,7 +63,7 @@ func (r *Request) Claim(by Actor, stuck []Item, userIDs map[int]string, now time
 
 // CheckCurrent fails with Outdated if an approved account can no longer be made as it was shown.
 func (it *Item) CheckCurrent(c Catalog, now time.Time) Failure {
-	if reached(it.Dates.EndAt, now) {
+	if it.Dates.Ended(now) {
 		return Failure{Outdated, "the end date has passed"}
 	}
 	if gone := it.CheckListed(c); gone.Cause != "" || it.Dates.Start == "" {

@@ -19,6 +19,9 @@ type Dates struct {
 	EndAt   time.Time `json:"end_at,omitzero"`
 }
 
+// Ended reports whether there is a last day, and it is over.
+func (d Dates) Ended(now time.Time) bool { return reached(d.EndAt, now) }
+
 // NewDates checks the two days, either of which may be empty.
 func NewDates(start, end string, zone *time.Location, now time.Time) (Dates, Problems) {
 	d := Dates{Start: start, End: end, Zone: zone.String()}

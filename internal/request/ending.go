@@ -34,7 +34,7 @@ func (r *Request) Warn(endings []Item, now time.Time) {
 	var ahead []*Item
 	for i := range endings {
 		it := &endings[i]
-		if it.Warned = true; !reached(it.Dates.EndAt, now) {
+		if it.Warned = true; !it.Dates.Ended(now) {
 			ahead = append(ahead, it)
 		}
 	}
@@ -58,7 +58,7 @@ func (r *Request) DropEndings(by Actor, stuck []Item, p Policy, now time.Time) e
 	}
 	for i := range stuck {
 		if it := &stuck[i]; it.Ending {
-			if !r.Many() && !p.SelfApproval && (sameMailbox(it.Email, by.Email) || sameMailbox(it.Login, by.Email)) {
+			if !r.Many() && !p.SelfApproval && by.holds(it.Login, it.Email) {
 				return refuse(notYourOwn)
 			}
 			r.move(it, Skipped)
@@ -116,7 +116,7 @@ func (r *Request) Restore(ending *Item, now time.Time) {
 		r.move(ending, Waiting)
 	}
 	r.record(Event{Type: EventEndRestored, At: now, Item: ending, Outcome: outcome})
-	if ending.Status == Waiting && reached(ending.Dates.EndAt, now) {
+	if ending.Status == Waiting && ending.Dates.Ended(now) {
 		r.Fail(ending, Failure{Cause: EndOverdue}, now)
 	}
 }

@@ -18,7 +18,7 @@ func extendRules() rules {
 
 // Movable reports whether an ending is still ahead, so that its date can be changed.
 func (it *Item) Movable(now time.Time) bool {
-	return it != nil && it.Ending && it.Status == Waiting && !reached(it.Dates.EndAt, now)
+	return it != nil && it.Ending && it.Status == Waiting && !it.Dates.Ended(now)
 }
 
 // CheckExtend refuses anyone who does not act for the requester, and an ending, which may be nil, that is past moving.

@@ -33,6 +33,9 @@ const (
 	Returner        Cause = "returner"
 )
 
+// Faultless reports whether c skips a row with which nothing is wrong.
+func (c Cause) Faultless() bool { return c == AlreadyExists || c == AlreadyInactive || c == Returner }
+
 // haltsRun reports whether every further item would meet the same failure.
 func (c Cause) haltsRun() bool {
 	return c == NoSeats || c == BadClient || c == NoService || c == WrongKey

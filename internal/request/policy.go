@@ -83,3 +83,14 @@ func (a Actor) CheckRequester() error {
 func (a Actor) checkApprover() error {
 	return a.need(a.MayApprove, "Only approvers can do this, and you are not one. Ask IT to look at the request.")
 }
+
+// ForExistingAccount is a with the right to ask about an account that exists, which every approver has.
+func (a Actor) ForExistingAccount() Actor {
+	a.MayRequest = a.MayRequest || a.MayApprove
+	return a
+}
+
+// holds reports whether the account with this login and address is a's own.
+func (a Actor) holds(login, email string) bool {
+	return sameMailbox(login, a.Email) || sameMailbox(email, a.Email)
+}

@@ -31,7 +31,7 @@ func (a Actor) CheckKeep(login, email string) error {
 	if err := a.CheckReviewer(); err != nil {
 		return err
 	}
-	if sameMailbox(login, a.Email) || sameMailbox(email, a.Email) {
+	if a.holds(login, email) {
 		return refuse("You cannot keep your own account. Another approver has to.")
 	}
 	return nil

@@ -30,11 +30,8 @@ func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet
 	if !ok {
 		return nil, errNoIdentifiers
 	}
-	t, err := newTable(ws, first, head, words, append(guessed, corrections...))
+	t, err := readTable(ws, first, head, words, append(guessed, corrections...))
 	if err != nil {
-		return nil, err
-	}
-	if err := t.readRows(); err != nil {
 		return nil, err
 	}
 	wanted := func(input string) bool { return identifies(input) || input == request.InputEnd }

@@ -116,11 +116,8 @@ func Read(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
 			return nil, errNoHeader
 		}
 	}
-	t, err := newTable(ws, first, first[h.at], words, corrections)
+	t, err := readTable(ws, first, first[h.at], words, corrections)
 	if err != nil {
-		return nil, err
-	}
-	if err := t.readRows(); err != nil {
 		return nil, err
 	}
 	s.Choices = words.choices()

@@ -36,8 +36,8 @@ type table struct {
 	notes rowNotes
 }
 
-// newTable reads the header, and applies the person's corrections. first are the sheet's first rows.
-func newTable(ws *sheet.Sheet, first []sheet.Row, head sheet.Row, words *vocabulary, corrections []correction) (*table, error) {
+// readTable reads the header, applies the person's corrections, and reads the rows. first are the sheet's first rows.
+func readTable(ws *sheet.Sheet, first []sheet.Row, head sheet.Row, words *vocabulary, corrections []correction) (*table, error) {
 	t, width := &table{sheet: ws, head: head}, 0
 	for _, r := range first {
 		if width = max(width, r.LastCol()+1); r.Number < head.Number {
@@ -52,7 +52,7 @@ func newTable(ws *sheet.Sheet, first []sheet.Row, head sheet.Row, words *vocabul
 			return nil, err
 		}
 	}
-	return t, nil
+	return t, t.readRows()
 }
 
 // readRows keeps the rows that name someone, so that the limits count people and not what is filled in far below them.

@@ -113,7 +113,7 @@ func result(a *request.Item, done string) string {
 	case request.ItemFailed:
 		return cmp.Or(why, "failed")
 	case request.Skipped:
-		if slices.Contains([]request.Cause{request.AlreadyExists, request.AlreadyInactive, request.Returner}, a.Failure.Cause) {
+		if a.Failure.Cause.Faultless() {
 			return why
 		}
 		return cmp.Or(a.Failure.Text, "skipped")

@@ -60,14 +60,14 @@ func (r Reader) Rivals(ctx context.Context, req *request.Request, login, userID 
 			EXISTS (`+others+` AND i.login = $2 AND i.request <> $1 AND i.status IN ('sending', 'checking'))`, req.Number, login, userID)
 }
 
-// OpenRequestAbout finds the number of an open request, other than the one with ID except, about each existing
-// account. With one userID it looks for that alone. An ending counts only during its call: before that, it gives way.
-func (r Reader) OpenRequestAbout(ctx context.Context, userIDs []string, except string) (map[string]int64, error) {
+// OpenRequestAbout finds the number of an open request about each existing account. With one userID it looks
+// for that alone. An ending counts only during its call: before that, it gives way.
+func (r Reader) OpenRequestAbout(ctx context.Context, userIDs ...string) (map[string]int64, error) {
 	query, args := `SELECT i.user_id, r.number FROM requests r JOIN items i ON i.request = r.number
-		WHERE r.section < 9 AND r.id <> $1 AND i.user_id <> '' AND (i.status IN ('sending', 'checking', 'unverified')
-			OR i.ending = 0 AND r.state IN ('pending', 'approved', 'failed') AND i.status IN ('waiting', 'failed', 'needs_approver'))`, []any{except}
+		WHERE r.section < 9 AND i.user_id <> '' AND (i.status IN ('sending', 'checking', 'unverified')
+			OR i.ending = 0 AND r.state IN ('pending', 'approved', 'failed') AND i.status IN ('waiting', 'failed', 'needs_approver'))`, []any{}
 	if len(userIDs) == 1 {
-		query, args = query+` AND i.user_id = $2`, append(args, userIDs[0])
+		query, args = query+` AND i.user_id = $1`, append(args, userIDs[0])
 	}
 	open := map[string]int64{}
 	return open, r.each(ctx, func(rows *sql.Rows) error {

@@ -108,10 +108,9 @@ func (tx *Tx) SaveMembers(members ...Member) error {
 
 // DeferLeaversOf lets the leavers whom a request did not deactivate be asked about again.
 func (tx *Tx) DeferLeaversOf(req *request.Request) error {
-	_, err := tx.count(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0
+	return tx.exec(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0
 		WHERE follow_up <> '' AND follow_up = 'raised' AND request = $1
 			AND row_no NOT IN (SELECT row_no FROM items WHERE items.request = $2 AND status = 'done')`, req.ID, req.Number)
-	return err
 }
 
 // ForgetMembers erases this clean address from the members who have it, and counts them. That a leaver

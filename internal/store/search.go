@@ -21,6 +21,17 @@ type Match struct {
 	UserID  string
 }
 
+// selectMatches reads a Match from requests r and items i.
+const selectMatches = `SELECT r.body, i.row_no, i.status = 'waiting', i.user_id`
+
+func scanMatch(rows *sql.Rows, m *Match) error {
+	var body []byte
+	if err := rows.Scan(&body, &m.Row, &m.Waiting, &m.UserID); err != nil {
+		return err
+	}
+	return json.Unmarshal(body, &m.Request)
+}
+
 // Search finds requests, newest first, by number, or by an account's login, userId, name, or any word of
 // its name or the start of one. whose, unless it is "", is a requester or a route's channel, and limits it to theirs.
 // byEmail lets an address match too.
@@ -62,13 +73,7 @@ func (r Reader) matches(ctx context.Context, whose string, limit int, hits, cond
 	// Many rows of one file may match, so each query starts below the request that the last one ended in.
 	for before := int64(NoLimit); len(found) < limit; {
 		n := len(args) + 1
-		page, err := all(ctx, r, func(rows *sql.Rows, m *Match) error {
-			var body []byte
-			if err := rows.Scan(&body, &m.Row, &m.Waiting, &m.UserID); err != nil {
-				return err
-			}
-			return json.Unmarshal(body, &m.Request)
-		}, fmt.Sprintf(`SELECT r.body, i.row_no, i.status = 'waiting', i.user_id FROM %s CROSS JOIN requests r CROSS JOIN items i
+		page, err := all(ctx, r, scanMatch, fmt.Sprintf(selectMatches+` FROM %s CROSS JOIN requests r CROSS JOIN items i
 			WHERE %s AND hit.request < $%d AND r.number = hit.request AND $1 IN ('', r.requester, r.route)
 				AND i.request = hit.request AND i.row_no = hit.row_no AND i.ending = 0 AND i.status <> 'skipped'
 			ORDER BY hit.request DESC, hit.row_no DESC LIMIT $%d`, hits, condition, n+1, n+2),

@@ -2,8 +2,6 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"encoding/json"
 	"fmt"
 	"strings"
 
@@ -17,13 +15,7 @@ const maxStory = 50
 // RequestsAbout finds, newest first, the rows that are about the same account as it: those with
 // its userId, and those with its login that never came to have one.
 func (r Reader) RequestsAbout(ctx context.Context, it *request.Item) ([]Match, error) {
-	return all(ctx, r, func(rows *sql.Rows, m *Match) error {
-		var body []byte
-		if err := rows.Scan(&body, &m.Row, &m.Waiting, &m.UserID); err != nil {
-			return err
-		}
-		return json.Unmarshal(body, &m.Request)
-	}, `SELECT r.body, i.row_no, i.status = 'waiting', i.user_id FROM (
+	return all(ctx, r, scanMatch, selectMatches+` FROM (
 			SELECT request, row_no FROM items WHERE user_id = $1 AND user_id <> ''
 			UNION SELECT request, row_no FROM items WHERE login = $2 AND $2 <> '' AND (user_id = '' OR $1 = '')) AS hit
 		CROSS JOIN requests r CROSS JOIN items i

@@ -27,12 +27,18 @@ func (w *Workflow) Check(ctx context.Context, file io.Reader, o roster.Options, 
 			return nil, err
 		}
 	}
-	if sheet, err = roster.Read(file, snapshot, o); errors.As(err, new(roster.ChoiceError)) {
-		return nil, err
-	} else if err != nil {
-		return nil, request.Problems{{Text: err.Error()}}
+	if sheet, err = roster.Read(file, snapshot, o); err != nil {
+		return nil, fileProblem(err)
 	}
 	return sheet, nil
+}
+
+// fileProblem makes an error from reading a file the sender's to see. A roster.ChoiceError stays as it is.
+func fileProblem(err error) error {
+	if errors.As(err, new(roster.ChoiceError)) {
+		return err
+	}
+	return request.Problems{{Text: err.Error()}}
 }
 
 // Preview is Check for an upload, whose rows it keeps for an hour under the returned ID. Nothing is requested.
@@ -62,8 +68,7 @@ func (w *Workflow) SubmitBatch(ctx context.Context, by request.Actor, f Form, dr
 		}
 		for i := range items {
 			it := &items[i]
-			ended := !it.Dates.EndAt.IsZero() && !it.Dates.EndAt.After(w.Now())
-			if it.Status != request.Skipped && (ended || len(it.Conflicts(holders(it.Login, it.Email))) > 0) {
+			if it.Status != request.Skipped && (it.Dates.Ended(w.Now()) || len(it.Conflicts(holders(it.Login, it.Email))) > 0) {
 				return ErrStaleDraft
 			}
 		}

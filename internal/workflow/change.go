@@ -60,13 +60,12 @@ func (w *Workflow) judgeUpdate(ctx context.Context, r *request.Request, it *requ
 		soFar = slices.Insert(soFar, 0, request.Difference{Label: "Status", From: "inactive", To: "active"})
 	}
 	begun := it.Status != request.Waiting && len(soFar) > 0
-	ended := !it.Dates.EndAt.IsZero() && !it.Dates.EndAt.After(w.Now())
 	switch {
 	case len(unasked) > 0 && it.Status == request.Waiting:
 		return failed(request.NotAsShown, request.Describe(unasked))
 	case len(unasked) > 0:
 		return failed(request.SideEffect, request.Describe(unasked))
-	case ended && (it.Status == request.Waiting || now.Inactive):
+	case it.Dates.Ended(w.Now()) && (it.Status == request.Waiting || now.Inactive):
 		return failed(request.Outdated, "the end date has passed")
 	case len(toDo) == 0 && !now.Inactive:
 		return finding{done: true}

@@ -3,7 +3,6 @@ package workflow
 import (
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -24,10 +23,8 @@ func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, f
 	}
 	o.Now, o.End = w.Now().In(zoneOf(by)), dates.End
 	sheet, err := roster.ReadIdentifiers(file, w.Directory.Snapshot(), o)
-	if errors.As(err, new(roster.ChoiceError)) {
-		return nil, "", err
-	} else if err != nil {
-		return nil, "", request.Problems{{Text: err.Error()}}
+	if err != nil {
+		return nil, "", fileProblem(err)
 	}
 	draft, err := w.draftDeactivations(ctx, by, sheet)
 	return sheet, draft, err
@@ -49,7 +46,7 @@ func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userID
 
 // draftDeactivations puts each row's account in its place, or skips the row and says why.
 func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, sheet *roster.Sheet) (draft string, err error) {
-	open, err := w.Store.OpenRequestAbout(ctx, nil, "")
+	open, err := w.Store.OpenRequestAbout(ctx)
 	if err != nil {
 		return "", err
 	}
@@ -84,10 +81,8 @@ func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, she
 	slices.SortStableFunc(sheet.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
 	w.Directory.Recheck(doubtful...)
 
-	if err := w.Store.Update(ctx, func(tx *store.Tx) error {
-		outcome := "a list of " + plural.Of(len(sheet.Accounts), "account") + ", in a preview for deactivation"
-		return w.Announcer.Announce(tx, nil, request.Event{Type: request.EventLookedUp, At: w.Now(), By: by.Person, Outcome: outcome})
-	}); err != nil || sheet.Ready() == 0 {
+	outcome := "a list of " + plural.Of(len(sheet.Accounts), "account") + ", in a preview for deactivation"
+	if err := w.record(ctx, request.Event{Type: request.EventLookedUp, By: by.Person, Outcome: outcome}); err != nil || sheet.Ready() == 0 {
 		return "", err
 	}
 	draft = rand.Text()
@@ -115,7 +110,7 @@ func accountOfRow(lists *directory.Snapshot, row *request.Item) (*request.Existi
 func (w *Workflow) SubmitDeactivations(ctx context.Context, by request.Actor, f Form, draft string) (*request.Request, error) {
 	return w.openDraft(ctx, by, f, draft, func(tx *store.Tx, r *request.Request, items []request.Item) error {
 		r.Action, r.Summary.ActiveAccounts = request.Deactivate, w.Directory.Snapshot().ActiveAccounts()
-		open, err := tx.OpenRequestAbout(ctx, nil, "")
+		open, err := tx.OpenRequestAbout(ctx)
 		if err != nil {
 			return err
 		}

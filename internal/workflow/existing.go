@@ -47,7 +47,7 @@ func (w *Workflow) account(ctx context.Context, db store.Reader, userID string) 
 }
 
 func checkNoneOpen(ctx context.Context, db store.Reader, userID string) error {
-	open, err := db.OpenRequestAbout(ctx, []string{userID}, "")
+	open, err := db.OpenRequestAbout(ctx, userID)
 	if err == nil && len(open) > 0 {
 		return request.AlreadyOpen(open[userID])
 	}

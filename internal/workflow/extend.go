@@ -13,7 +13,7 @@ const extending = "Asking for a later date"
 
 // MayExtend returns a request with one row's ending to its requester, if that can still be moved.
 func (w *Workflow) MayExtend(ctx context.Context, id string, row int, by request.Actor) (request.Detail, error) {
-	by = asHeir(by)
+	by = by.ForExistingAccount()
 	var ending *request.Item
 	d, err := w.allowed(ctx, id, by, extending, func(r *request.Request, by request.Actor) (err error) {
 		ending, err = w.endingToMove(ctx, w.Store.Reader, r, row, by)
@@ -36,7 +36,7 @@ func (w *Workflow) endingToMove(ctx context.Context, db store.Reader, r *request
 
 // Extend asks for a later end date for the account in one row of request id.
 func (w *Workflow) Extend(ctx context.Context, id string, row int, by request.Actor, f Form, end string) (*request.Request, error) {
-	by = asHeir(by)
+	by = by.ForExistingAccount()
 	dates, problems := datesFor(by, "", end, w.Now())
 	ext, err := w.open(ctx, by, f, problems, func(tx *store.Tx, ext *request.Request) ([]request.Item, error) {
 		r, err := tx.Request(ctx, id)

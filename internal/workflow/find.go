@@ -41,10 +41,8 @@ func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, loginOrEma
 		return nil, ErrTwoAccounts
 	}
 	if len(found) == 0 {
-		return nil, w.Store.Update(ctx, func(tx *store.Tx) error {
-			return w.Announcer.Announce(tx, nil, request.Event{
-				Type: request.EventLookedUp, At: w.Now(), By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(loginOrEmail),
-			})
+		return nil, w.record(ctx, request.Event{
+			Type: request.EventLookedUp, By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(loginOrEmail),
 		})
 	}
 	return w.ShowAccount(ctx, by, found[0].ID)

@@ -34,12 +34,6 @@ func (w *Workflow) followRequesters(ctx context.Context, tx *store.Tx, changes [
 	return nil
 }
 
-// asHeir lets an approver ask for a later date in a leaver's place, even one who is not among the requesters.
-func asHeir(by request.Actor) request.Actor {
-	by.MayRequest = by.MayRequest || by.MayApprove
-	return by
-}
-
 // takeOver records that by acts for r's requester, unless they are that person.
 func (w *Workflow) takeOver(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
 	if !r.RequesterLeft {

@@ -108,7 +108,7 @@ func (w *Workflow) examineLeavers(ctx context.Context, db store.Reader) ([]leave
 	if err != nil {
 		return nil, err
 	}
-	open, err := db.OpenRequestAbout(ctx, nil, "")
+	open, err := db.OpenRequestAbout(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -78,8 +78,6 @@ func (w *Workflow) SameAs(ctx context.Context, by, colleague request.Actor) (dep
 	// The colleague's name and address go where they can be erased.
 	about := &request.Item{Account: request.Account{Email: request.CleanEmail(colleague.Email), Department: department}}
 	about.Set(request.FieldFirstName, colleague.Name)
-	err = w.Store.Update(ctx, func(tx *store.Tx) error {
-		return w.Announcer.Announce(tx, nil, request.Event{Type: request.EventCopied, At: w.Now(), By: by.Person, Item: about, Outcome: outcome, Note: "Slack ID " + colleague.ID})
-	})
+	err = w.record(ctx, request.Event{Type: request.EventCopied, By: by.Person, Item: about, Outcome: outcome, Note: "Slack ID " + colleague.ID})
 	return department, groups, err
 }

@@ -96,6 +96,14 @@ func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Reques
 	return nil
 }
 
+// record stores an event that belongs to no request.
+func (w *Workflow) record(ctx context.Context, e request.Event) error {
+	return w.Store.Update(ctx, func(tx *store.Tx) error {
+		e.At = w.Now()
+		return w.Announcer.Announce(tx, nil, e)
+	})
+}
+
 // act is change on a person's behalf: it wakes the request's job, and a refusal changes nothing but is recorded.
 func (w *Workflow) act(ctx context.Context, id string, by request.Actor, action string, fn edit) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
