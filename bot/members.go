@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,6 +24,9 @@ type Member struct {
 	// Deactivated is set for a member or guest of this organisation whose account is switched off.
 	// Slack may then withhold Email, which is the last that this process saw, if any.
 	Deactivated bool
+	// InOrganisation is set for a Deactivated member whom Slack still lists in another workspace of
+	// the bot's Enterprise Grid organisation. They may have moved there rather than left.
+	InOrganisation bool
 	// Guest is set for an active guest of this organisation.
 	Guest bool
 	// At is when Slack said all this.
@@ -35,6 +39,12 @@ func (c *Client) ours(u *slack.User) bool {
 	return me != nil && !u.IsStranger && (me.TeamID != "" && u.TeamID == me.TeamID || me.EnterpriseID != "" && u.Enterprise.EnterpriseID == me.EnterpriseID)
 }
 
+// inAnotherWorkspace reports whether Slack lists a user in an Enterprise Grid workspace other than the bot's.
+func (c *Client) inAnotherWorkspace(u *slack.User) bool {
+	me := c.identity.Load()
+	return me != nil && slices.ContainsFunc(u.Enterprise.Teams, func(team string) bool { return team != me.TeamID })
+}
+
 func (c *Client) member(u *slack.User, at time.Time) Member {
 	person := c.ours(u) && !u.IsBot && !u.IsAppUser && u.ID != "USLACKBOT"
 	guest := u.IsRestricted || u.IsUltraRestricted
@@ -44,6 +54,7 @@ func (c *Client) member(u *slack.User, at time.Time) Member {
 		Email: p.Email, Title: p.Title, Phone: p.Phone, Zone: u.TZ,
 		Full: person && !guest && !u.Deleted, Guest: person && guest && !u.Deleted, Deactivated: person && u.Deleted, At: at,
 	}
+	m.InOrganisation = m.Deactivated && c.inAnotherWorkspace(u)
 	if m.Deactivated && m.Email == "" {
 		m.Email = c.members.last(u.ID).Email
 	}
