@@ -93,7 +93,7 @@ func TestEveryRoleCanBeGivenUnderEitherSetOfNames(t *testing.T) {
 				s.press(s.IT, s.submit(number), "Approve")
 				assert.Equal(t, []string{role.ID}, s.account(mailbox+"@example.com").RoleIDs)
 			}
-			assert.Equal(t, 5, number)
+			assert.Equal(t, 6, number)
 		})
 	}
 }

@@ -19,6 +19,7 @@ type Behaviour struct {
 	ExactFilters     bool          // ListUsers tells upper case from lower
 	UpdateReplaces   bool          // an update loses the fields, groups and roles that it omits, in place of keeping them
 	MainRoleOnly     bool          // a SOAP profile gives one kind of role and no userRoles, as the vendor's page shows it
+	AddsCourseAuthor bool          // a write that gives Account or Department Administrator also gives Publisher, which manages nothing
 	RefusedMethods   []string      // answered with "Permission denied", such as "GetRoles"; a REST path goes by its SOAP twin's name
 	UnknownMethods   []string      // answered as if the method did not exist
 	MaxPageSize      int           // caps a page; 0 means 1000
@@ -40,6 +41,7 @@ type Behaviour struct {
 	LoseWriteReplies int           // make the next n changes to existing users, then drop the connection
 	DropWrites       int           // drop the connection of the next n such calls, changing nothing
 	UpdateSpoils     bool          // an UpdateUserProfile also sets the job title to SpoiltJobTitle
+	ListsNobody      bool          // a listing of users that has no filter succeeds and is empty, over REST and SOAP
 	Random           Rates
 
 	// Hooks run in mid-call with no lock held, so they may block or use the Server.

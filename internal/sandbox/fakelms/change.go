@@ -55,7 +55,7 @@ func (s *Server) setStatus(request *element, u *User) (string, *fault) {
 	switch status := request.value("status"); {
 	case status != statusActive && status != statusInactive:
 		return "", &fault{text: "User status must be 1 or 3, " + status + " given"}
-	case status == statusInactive && s.catalogue.mainRole(*u).Type == Owner:
+	case status == statusInactive && s.catalogue.holds(*u, Owner):
 		return "", &fault{permissionDenied, "the account's owner cannot be deactivated"}
 	case u.Inactive == (status == statusInactive):
 		return "No change to", nil
@@ -144,13 +144,12 @@ func (s *Server) updatePlace(request *element, u *User) *fault {
 
 func (s *Server) updateRoles(request *element, u *User) *fault {
 	sent := request.child("role") != nil || request.child("roleId") != nil || request.child("roles") != nil
-	isOwner := s.catalogue.mainRole(*u).Type == Owner
+	isOwner := s.catalogue.holds(*u, Owner)
 	switch {
 	case sent && isOwner:
 		return &fault{permissionDenied, "the role of the account's owner cannot be changed"}
 	case !sent && (isOwner || !s.behaviour.UpdateReplaces):
 		return nil
 	}
-	u.RoleIDs = nil
 	return s.readRoles(request, u)
 }

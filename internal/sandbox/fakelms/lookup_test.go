@@ -16,7 +16,7 @@ func TestCatalogue(t *testing.T) {
 	assert.Len(t, departments.texts("departmentId"), 12)
 	assert.Len(t, departments.texts("parentDepartmentId"), 11)
 	assert.Contains(t, w.call("GetGroups", "").texts("groupId"), fakelms.NewStartersGroupID)
-	assert.Equal(t, []string{"learner", "administrator", "department_administrator", "publisher", "custom", "owner"},
+	assert.Equal(t, []string{"learner", "administrator", "department_administrator", "publisher", "custom", "owner", "supervisor"},
 		w.call("GetRoles", "").texts("type"))
 	assert.Equal(t, []string{"LOGIN", "EMAIL"}, w.call("GetUserProfileFields", "").texts("name")[:2])
 	assert.Equal(t, "Unknown user", w.call("GetUserProfile", tag("userId", "x")).fault())

@@ -95,6 +95,10 @@ func (s *Server) search(request *element, from, limit int) (positions []int) {
 		}
 	}
 	logins, emails := request.list("logins"), request.list("emails")
+	unfiltered := group == "" && department == "" && len(ids)+len(logins)+len(emails) == 0
+	if unfiltered && s.behaviour.ListsNobody {
+		return nil
+	}
 	if s.behaviour.IgnoreFilters || len(logins)+len(emails) == 0 {
 		for i := from; i < len(s.users.all) && len(positions) < limit; i++ {
 			consider(i)
@@ -144,7 +148,8 @@ func (s *Server) writeProfile(w *writer, u User) {
 		})
 	}
 	w.leaf("userId", u.ID)
-	w.leaf("role", s.catalogue.mainRole(u).Type.wireName(s.behaviour.PluralRoleNames))
+	main := s.catalogue.mainRole(u)
+	w.leaf("role", main.Type.wireName(s.behaviour.PluralRoleNames))
 	w.leaf("departmentId", u.DepartmentID)
 	w.leaf("status", status)
 	w.nest("fields", func() {
@@ -155,7 +160,7 @@ func (s *Server) writeProfile(w *writer, u User) {
 		}
 	})
 	w.ids("groups", u.GroupIDs)
-	w.ids("manageableDepartmentIds", u.Manages)
+	w.ids("manageableDepartmentIds", main.managed(u))
 	w.leaf("addedDate", u.Added.Format(time.DateOnly))
 	if !u.LastLogin.IsZero() {
 		w.leaf("lastLoginDate", u.LastLogin.Format(time.DateOnly))

@@ -1,5 +1,7 @@
 package fakelms
 
+import "slices"
+
 // wireName is the value of the role element for a kind of role, in a request or a profile.
 func (t RoleType) wireName(plural bool) string {
 	if !plural {
@@ -24,11 +26,27 @@ func (t RoleType) nameable(plural bool) bool {
 	return t == Learner || t == AccountAdministrator || t == DepartmentAdministrator || plural && (t == Publisher || t == Supervisor)
 }
 
-func (t RoleType) managesDepartments() bool {
-	return t == DepartmentAdministrator || t == Publisher || t == Custom
+// givenAsCustom reports whether a write can give this kind of role as "custom" with a roleId.
+// The vendor documents that for Publisher; for Supervisor it is inferred.
+func (t RoleType) givenAsCustom() bool {
+	return t == Custom || t == Publisher || t == Supervisor
 }
 
+// mustManage reports whether a write has to name managed departments for this kind of role.
+func (t RoleType) mustManage() bool {
+	return t == DepartmentAdministrator || t == Custom
+}
+
+// mayManage reports whether this kind of role can have managed departments at all.
+func (t RoleType) mayManage() bool {
+	return t.mustManage() || t == Publisher
+}
+
+// readRoles replaces u's roles with those that a write names. A user may hold
+// any number of roles, but a write takes one, or Learner and one other.
 func (s *Server) readRoles(request *element, u *User) *fault {
+	u.RoleIDs = nil
+	u.ManagesByRole = nil
 	u.Manages = request.list("manageableDepartmentIds")
 	if request.child("roles") == nil {
 		role, f := s.namedRole(request.value("role"), request.value("roleId"))
@@ -53,7 +71,8 @@ func (s *Server) readRoles(request *element, u *User) *fault {
 		}
 		roles = append(roles, role)
 	}
-	if len(roles) != 1 && (len(roles) != 2 || learners != 1) {
+	learnerAndAnother := len(roles) == 2 && learners == 1
+	if len(roles) != 1 && !learnerAndAnother {
 		return wrong("roles holds one role, or Learner and one administrative role")
 	}
 	return s.grant(u, roles...)
@@ -64,8 +83,8 @@ func (s *Server) namedRole(name, id string) (Role, *fault) {
 	switch {
 	case name == string(Custom):
 		role, known := s.catalogue.role(id)
-		if !known || role.Type != Custom && role.Type != Publisher {
-			return Role{}, wrong("the role custom needs the roleId of Publisher or of a custom role, not %q", id)
+		if !known || !role.Type.givenAsCustom() {
+			return Role{}, wrong("the role custom needs the roleId of Publisher, Supervisor or a custom role, not %q", id)
 		}
 		return role, nil
 	case name == "" && id != "":
@@ -88,7 +107,7 @@ func (s *Server) grant(u *User, roles ...Role) *fault {
 		if role.Type == Owner {
 			return wrong("nobody can be made %s", role.Title)
 		}
-		if role.Type.managesDepartments() && len(u.Manages) == 0 {
+		if role.Type.mustManage() && len(u.Manages) == 0 {
 			return wrong("%s needs manageableDepartmentIds", role.Title)
 		}
 		u.RoleIDs = append(u.RoleIDs, role.ID)
@@ -98,18 +117,40 @@ func (s *Server) grant(u *User, roles ...Role) *fault {
 			return wrong("no department to manage has the ID %q", id)
 		}
 	}
+	if s.behaviour.AddsCourseAuthor {
+		s.addCourseAuthor(u)
+	}
 	return nil
 }
 
-// mainRole is the role that a profile shows: the administrative one of two.
+// addCourseAuthor gives an Account or Department Administrator the Publisher role too, with no managed departments.
+func (s *Server) addCourseAuthor(u *User) {
+	isAdministrator := s.catalogue.holds(*u, AccountAdministrator) || s.catalogue.holds(*u, DepartmentAdministrator)
+	publisher, listed := find(s.catalogue.roles, func(r Role) bool { return r.Type == Publisher })
+	if !isAdministrator || !listed {
+		return
+	}
+	// It goes first, so that a client which takes the first role for the strongest is found out.
+	u.RoleIDs = slices.Insert(u.RoleIDs, 0, publisher.ID)
+	u.ManagesByRole = map[string][]string{publisher.ID: nil}
+}
+
+// mainRole is the one role that a profile's role element shows: the first that is not Learner.
+// The vendor does not say which it shows, so it need not be the strongest.
 func (c *catalogue) mainRole(u User) Role {
 	main := Role{Type: Learner}
-	for _, id := range u.RoleIDs {
-		if role, known := c.role(id); known && main.Type == Learner {
-			main = role
+	for _, role := range c.rolesOf(u) {
+		if role.Type != Learner {
+			return role
 		}
+		main = role
 	}
 	return main
+}
+
+// holds reports whether any of u's roles is of this kind.
+func (c *catalogue) holds(u User, kind RoleType) bool {
+	return slices.ContainsFunc(c.rolesOf(u), func(r Role) bool { return r.Type == kind })
 }
 
 func (c *catalogue) rolesOf(u User) (roles []Role) {
@@ -123,8 +164,11 @@ func (c *catalogue) rolesOf(u User) (roles []Role) {
 
 // managed is the departments that u manages in this role.
 func (r Role) managed(u User) []string {
-	if r.Type == Learner {
+	if !r.Type.mayManage() {
 		return nil
+	}
+	if own, set := u.ManagesByRole[r.ID]; set {
+		return own
 	}
 	return u.Manages
 }

@@ -26,6 +26,7 @@ const (
 	PublisherRoleID               = "00000000-0000-4000-8000-b00000000004"
 	CustomRoleID                  = "00000000-0000-4000-8000-b00000000005" // Training Coordinator
 	OwnerRoleID                   = "00000000-0000-4000-8000-b00000000006"
+	SupervisorRoleID              = "00000000-0000-4000-8000-b00000000007"
 )
 
 func sampleID(kind rune, n int) string {
@@ -107,6 +108,7 @@ func sampleRoles() []Role {
 		{PublisherRoleID, "Publisher", Publisher},
 		{CustomRoleID, "Training Coordinator", Custom},
 		{OwnerRoleID, "Account Owner", Owner},
+		{SupervisorRoleID, "Supervisor", Supervisor},
 	}
 }
 

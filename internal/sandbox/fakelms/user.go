@@ -17,12 +17,18 @@ type User struct {
 	Fields       map[string]string // the other profile values, by Field.Name
 	DepartmentID string
 	GroupIDs     []string
-	RoleIDs      []string // one, or Learner and an administrative role in the order sent
-	Manages      []string // department IDs
 	Inactive     bool
 	Added        time.Time
 	LastLogin    time.Time // zero for never
 	OnLeave      bool
+
+	// RoleIDs is in the order that userRoles lists them. SeedUser and ChangeUser take any number.
+	RoleIDs []string
+	// Manages holds the IDs of the departments that the user manages as a Department
+	// Administrator, as a Publisher or in a custom role. The other roles manage none.
+	Manages []string
+	// ManagesByRole, keyed by role ID, takes the place of Manages for that role. An entry may be empty.
+	ManagesByRole map[string][]string
 
 	Password             string // empty if none was sent
 	SendLoginEmail       bool
@@ -33,7 +39,13 @@ type User struct {
 
 func (u User) clone() User {
 	u.Fields = maps.Clone(u.Fields)
-	u.GroupIDs, u.RoleIDs, u.Manages = slices.Clone(u.GroupIDs), slices.Clone(u.RoleIDs), slices.Clone(u.Manages)
+	u.GroupIDs = slices.Clone(u.GroupIDs)
+	u.RoleIDs = slices.Clone(u.RoleIDs)
+	u.Manages = slices.Clone(u.Manages)
+	u.ManagesByRole = maps.Clone(u.ManagesByRole)
+	for roleID, departmentIDs := range u.ManagesByRole {
+		u.ManagesByRole[roleID] = slices.Clone(departmentIDs)
+	}
 	return u
 }
 
@@ -179,7 +191,8 @@ func (s *Server) Writes(login string) int {
 	return s.writes[strings.ToLower(login)]
 }
 
-// ChangeUser edits a user as someone at iSpring's own screens would. change runs under the server's lock.
+// ChangeUser edits a user as someone at iSpring's own screens would: the login, address, department,
+// roles, status or anything else. change runs under the server's lock and must not call the Server.
 func (s *Server) ChangeUser(login string, change func(*User)) error {
 	return s.withUser(login, func(i int) {
 		u := s.users.all[i].clone()
