@@ -24,7 +24,9 @@ type wireUser struct {
 }
 
 type wireEnterpriseUser struct {
-	EnterpriseID string `json:"enterprise_id"`
+	ID           string   `json:"id"`
+	EnterpriseID string   `json:"enterprise_id"`
+	Teams        []string `json:"teams"`
 }
 
 type wireProfile struct {
@@ -66,8 +68,8 @@ func (s *Server) wireUser(a *account) wireUser {
 		Bot: a.Kind == Bot, Restricted: a.Kind == Guest || a.Kind == SingleChannelGuest, UltraRestricted: a.Kind == SingleChannelGuest,
 		Profile: wireProfile{FirstName: a.FirstName, LastName: a.LastName, RealName: a.Name, DisplayName: a.Handle, Title: a.Title, Phone: a.Phone},
 	}
-	if s.opts.OrgWide && a.Kind != Outsider {
-		u.Enterprise.EnterpriseID = enterpriseID
+	if s.onGrid() && a.Kind != Outsider {
+		u.Enterprise = wireEnterpriseUser{ID: a.ID, EnterpriseID: enterpriseID, Teams: a.workspaces()}
 	}
 	if a.zone != nil {
 		_, u.TZOffset = time.Now().In(a.zone).Zone()
@@ -79,10 +81,27 @@ func (s *Server) wireUser(a *account) wireUser {
 	return u
 }
 
+func (s *Server) onGrid() bool { return s.opts.Grid || s.opts.OrgWide }
+
+// workspaces lists those of the organisation's workspaces that the account is still in.
+func (a *account) workspaces() []string {
+	teams := []string{}
+	if !a.Deleted {
+		teams = append(teams, TeamID)
+	}
+	if a.InSisterWorkspace {
+		teams = append(teams, SisterTeamID)
+	}
+	return teams
+}
+
 func (s *Server) authTest(*call) (reply, *refusal) {
 	me := reply{URL: s.base + "/", Team: "Sandbox", TeamID: TeamID, User: s.users[BotUserID].Handle, UserID: BotUserID, BotID: botID}
+	if s.onGrid() {
+		me.OrgID = enterpriseID
+	}
 	if s.opts.OrgWide {
-		me.TeamID, me.OrgID = enterpriseID, enterpriseID
+		me.TeamID = enterpriseID
 	}
 	return me, nil
 }

@@ -128,6 +128,25 @@ func TestDirectoryAndScopes(t *testing.T) {
 	assert.Empty(t, user.Profile.Email)
 }
 
+func TestOnGridAMemberWhoIsRemovedKeepsTheirOtherWorkspace(t *testing.T) {
+	r := newRig(t, fakeslack.Options{Grid: true})
+	me, err := r.api.AuthTestContext(r.ctx)
+	require.NoError(t, err)
+	assert.Equal(t, fakeslack.TeamID, me.TeamID)
+	assert.NotEmpty(t, me.EnterpriseID)
+
+	mover := r.AddUser(fakeslack.User{Name: "Sample Mover", InSisterWorkspace: true})
+	require.NoError(t, r.Deactivate(mover.ID))
+	require.NoError(t, r.Deactivate(r.it.ID))
+	for id, teams := range map[string][]string{r.manager.ID: {fakeslack.TeamID}, mover.ID: {fakeslack.SisterTeamID}, r.it.ID: {}} {
+		user, err := r.api.GetUserInfoContext(r.ctx, id)
+		require.NoError(t, err)
+		assert.Equal(t, id != r.manager.ID, user.Deleted, user.RealName)
+		assert.Equal(t, me.EnterpriseID, user.Enterprise.EnterpriseID, user.RealName)
+		assert.Equal(t, teams, user.Enterprise.Teams, user.RealName)
+	}
+}
+
 func TestRateLimits(t *testing.T) {
 	for _, off := range []bool{false, true} {
 		r := newRig(t, fakeslack.Options{NoRateLimits: off})

@@ -18,6 +18,8 @@ type Options struct {
 	Shortcuts []string // global shortcuts' callback IDs; nil accepts any
 	Events    []string // the events subscribed to; nil is all
 
+	// Grid makes the workspace one of an Enterprise Grid organisation's. The app is installed in this workspace alone.
+	Grid bool
 	// OrgWide makes the bot token a whole organisation's, with which some methods need a team_id.
 	OrgWide bool
 	// TLS, if set, serves everything over TLS, and over HTTP/2 if its NextProtos offer that.

@@ -39,6 +39,8 @@ const (
 	TeamID    = "T0SANDBOX"
 	AppID     = "A0SANDBOX"
 	BotUserID = "U0SANDBOXBOT"
+	// SisterTeamID is another workspace of the same Enterprise Grid organisation.
+	SisterTeamID = "T0SISTER"
 
 	botID        = "B0SANDBOX"
 	teamDomain   = "sandbox"

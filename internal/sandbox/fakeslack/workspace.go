@@ -34,6 +34,9 @@ type User struct {
 	TimeZone  string `json:"time_zone"` // IANA name; default "UTC"
 	Kind      Kind   `json:"kind"`      // default Member
 	Deleted   bool   `json:"deleted"`
+	// InSisterWorkspace, on Enterprise Grid, makes them a member of SisterTeamID too. Deleted then
+	// means only that they were removed from this workspace.
+	InSisterWorkspace bool `json:"in_sister_workspace,omitempty"`
 }
 
 // Channel is a public or private channel.
