@@ -9,75 +9,96 @@ import (
 	"github.com/slack-go/slack"
 )
 
-// Slack ignores, without a word, an ack of this many bytes or more.
-const maxAck = 20480
+const (
+	// ackTimeout is how long Slack waits for an ack.
+	ackTimeout = 3 * time.Second
+	// Slack silently ignores an ack of this many bytes or more.
+	maxAckBytes = 20480
+)
 
 var errAckTooLarge = errors.New("too large for an ack")
 
-type ack struct {
+// ackFrame is an ack as it is written to a socket.
+type ackFrame struct {
 	EnvelopeID string `json:"envelope_id"`
 	Payload    any    `json:"payload,omitempty"`
 }
 
-// ack sends the Event's one acknowledgement. If payload is too large it sends nothing.
+// ack acknowledges the Event, unless that has been done. If it fails, the payload could not be
+// encoded or is too large: nothing was sent, and the caller may try again with another.
 func (e *Event) ack(payload any) error {
 	if e.acked {
 		return nil
 	}
-	frame, err := json.Marshal(ack{e.envelope, payload})
+	frame, err := json.Marshal(ackFrame{EnvelopeID: e.envelopeID, Payload: payload})
 	if err != nil {
 		return err
 	}
-	if len(frame) >= maxAck {
+	if len(frame) >= maxAckBytes {
 		return errAckTooLarge
 	}
 	e.acked = true
 	defer e.socket.unacked.Add(-1)
-	if err = e.socket.write(frame); err == nil {
-		return nil
+	e.sendAck(frame)
+	return nil
+}
+
+// sendAck writes an ack to the socket that brought the Event. If that has closed meanwhile it tries
+// the others, since Slack may still match the ack by its envelope ID. A failure is only logged,
+// because the handler could do nothing about it.
+func (e *Event) sendAck(frame []byte) {
+	err := e.socket.write(frame)
+	if err == nil {
+		return
 	}
-	// The socket closed under the handler; Slack may still match the ack from another.
-	for _, other := range e.socket.client.sockets.all() {
-		if other != e.socket && other.write(frame) == nil {
-			return nil
+	for _, other := range e.client.sockets.all() {
+		if other == e.socket {
+			continue
+		}
+		if err := other.write(frame); err == nil {
+			return
 		}
 	}
-	e.socket.client.config.Log.Warn("an ack could not be sent", "kind", e.Kind, "error", err)
-	return nil
+	e.client.config.Log.Warn("an ack could not be sent", "kind", e.Kind, "error", err)
 }
 
 // Ack acknowledges with nothing more, which closes a submitted view. Only an Event's first ack counts.
 func (e *Event) Ack() { _ = e.ack(nil) }
 
-// AckErrors keeps a submitted view open, with a text beside each input block named.
+// AckErrors keeps a submitted view open, and shows each text beside the input block whose ID is its key.
 func (e *Event) AckErrors(byBlock map[string]string) error {
 	shown := make(map[string]string, len(byBlock))
 	for block, text := range byBlock {
-		shown[block] = e.socket.client.renamed(text)
+		shown[block] = e.client.renameCommands(text)
 	}
 	return e.ack(slack.NewErrorsViewSubmissionResponse(shown))
 }
 
 // AckOptions answers a Suggestion with as many of the options as fit.
 func (e *Event) AckOptions(options []*slack.OptionBlockObject) error {
-	// slack-go's own type leaves out an empty list, which Slack needs.
+	// Slack needs "options":[] when there are none. slack-go's own type would leave the key out,
+	// and a nil slice would be sent as null.
 	type suggestions struct {
 		Options []*slack.OptionBlockObject `json:"options"`
 	}
-	options = append([]*slack.OptionBlockObject{}, options...)
+	if options == nil {
+		options = []*slack.OptionBlockObject{}
+	}
 	for {
-		if err := e.ack(suggestions{options}); !errors.Is(err, errAckTooLarge) {
+		err := e.ack(suggestions{Options: options})
+		if !errors.Is(err, errAckTooLarge) {
 			return err
 		}
 		options = options[:len(options)*3/4]
 	}
 }
 
-// Show puts a modal before the person: in place of the one that they are in, or else a new one.
-// A Submission is answered in its ack, and fails unanswered if the view is too large for that.
+// Show shows the person a modal: in place of the one that they are in, or else as a new one.
+// For a Submission the view travels in the ack. If it is too large for that, Show fails and leaves
+// the Event unacknowledged.
 func (e *Event) Show(ctx context.Context, view slack.ModalViewRequest) error {
-	c := e.socket.client
-	view.Blocks = c.labelledBlocks(view.Blocks)
+	c := e.client
+	view.Blocks = c.labelBlocks(view.Blocks)
 	if e.Kind == Submission && !e.acked {
 		return e.ack(slack.NewUpdateViewSubmissionResponse(&view))
 	}
@@ -86,49 +107,63 @@ func (e *Event) Show(ctx context.Context, view slack.ModalViewRequest) error {
 	defer cancel()
 	if e.View.Type == slack.VTModal {
 		_, err := c.api.UpdateViewContext(ctx, view, "", "", e.View.ID)
-		return c.sorted("views.update", err)
+		return c.classify("views.update", err)
 	}
-	return e.useTrigger(ctx, "views.open", c.api.OpenViewContext, view)
+	return e.openModal(ctx, "views.open", c.api.OpenViewContext, view)
 }
 
-// useTrigger opens or pushes a modal. It fails with ErrLate, and makes no call, once the trigger is known to have expired.
-func (e *Event) useTrigger(
-	ctx context.Context, method string, call func(context.Context, string, slack.ModalViewRequest) (*slack.ViewResponse, error), view slack.ModalViewRequest,
-) error {
-	if e.late || time.Now().After(e.Deadline) {
-		return ErrLate
-	}
-	opened, err := call(ctx, e.trigger, view)
-	if err == nil && opened.ID == "" {
-		err = errNoAnswer
-	}
-	err = e.socket.client.sorted(method, err)
-	e.late = errors.Is(err, ErrLate)
-	return err
-}
-
-// Interject is Show that covers a modal with inputs instead of replacing it, so that nothing typed is lost.
+// Interject is like Show, but if the person clicked in a modal that has inputs, it stacks the new
+// modal on top of that one, so that nothing typed is lost.
 func (e *Event) Interject(ctx context.Context, view slack.ModalViewRequest) error {
-	if e.Kind != Action || e.View.Type != slack.VTModal || len(e.View.State.Values) == 0 {
+	clickedInForm := e.Kind == Action && e.View.Type == slack.VTModal && len(e.View.State.Values) > 0
+	if !clickedInForm {
 		return e.Show(ctx, view)
 	}
 	e.Ack()
-	c := e.socket.client
-	view.Blocks = c.labelledBlocks(view.Blocks)
+	c := e.client
+	view.Blocks = c.labelBlocks(view.Blocks)
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	return e.useTrigger(ctx, "views.push", c.api.PushViewContext, view)
+	return e.openModal(ctx, "views.push", c.api.PushViewContext, view)
 }
 
-// Replace fills in a placeholder that Show sent with an ExternalID. Slack knows that ID only once it
-// has applied the ack, so this cannot arrive first and be overwritten.
+// openModalFunc is slack-go's method for views.open or views.push.
+type openModalFunc func(ctx context.Context, triggerID string, view slack.ModalViewRequest) (*slack.ViewResponse, error)
+
+// openModal opens a modal with the Event's trigger ID. Once that is known to have expired, it fails
+// with ErrLate and makes no call.
+func (e *Event) openModal(ctx context.Context, method string, open openModalFunc, view slack.ModalViewRequest) error {
+	if e.triggerExpired || time.Now().After(e.Deadline) {
+		return ErrLate
+	}
+	opened, err := open(ctx, e.triggerID, view)
+	if err == nil && opened.ID == "" {
+		err = errEmptyReply
+	}
+	err = e.client.classify(method, err)
+	e.triggerExpired = errors.Is(err, ErrLate)
+	return err
+}
+
+// Replace replaces a modal that Show sent with the given ExternalID. It is for work that takes too
+// long for an ack: Show a placeholder, do the work, and Replace the placeholder with the result.
+//
+// Slack knows the ID only once it has applied the ack, so the placeholder can never overwrite the
+// result. Until then Slack refuses the call, and Replace tries again for a few seconds.
 func (e *Event) Replace(ctx context.Context, externalID string, view slack.ModalViewRequest) (err error) {
-	c := e.socket.client
-	view.Blocks = c.labelledBlocks(view.Blocks)
-	for pause := 50 * time.Millisecond; pause < 2*ackWindow; pause *= 2 {
+	c := e.client
+	view.Blocks = c.labelBlocks(view.Blocks)
+	for pause := 50 * time.Millisecond; pause < 2*ackTimeout; pause *= 2 {
 		_, err = c.api.UpdateViewContext(ctx, view, externalID, "", "")
-		if err = c.sorted("views.update", err); err == nil || errors.Is(err, ErrRejected) || errors.Is(err, ErrSetup) || !sleep(ctx, max(pause, RetryAfter(err))) {
-			break
+		if err == nil {
+			return nil
+		}
+		err = c.classify("views.update", err)
+		if errors.Is(err, ErrRejected) || errors.Is(err, ErrSetup) {
+			return err
+		}
+		if !sleep(ctx, max(pause, RetryAfter(err))) {
+			return err
 		}
 	}
 	return err
@@ -139,20 +174,25 @@ func (e *Event) CanReply() bool { return e.responseURL != "" }
 
 // Reply answers with a message that only the person sees. It works where the bot is not a member.
 func (e *Event) Reply(ctx context.Context, m slack.Msg) error {
-	c := e.socket.client
-	m = c.dress(m)
-	type reply struct {
+	type commandReply struct {
 		Type   string       `json:"response_type"`
 		Text   string       `json:"text"`
 		Blocks slack.Blocks `json:"blocks"`
 	}
-	if e.Kind == Command && !e.acked && e.ack(reply{slack.ResponseTypeEphemeral, m.Text, m.Blocks}) == nil {
-		return nil
+	c := e.client
+	m = c.labelMessage(m)
+	if e.Kind == Command && !e.acked {
+		// A command's reply can travel in its ack, which saves a call. One that does not fit goes the other way.
+		err := e.ack(commandReply{Type: slack.ResponseTypeEphemeral, Text: m.Text, Blocks: m.Blocks})
+		if err == nil {
+			return nil
+		}
 	}
 	e.Ack()
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	// A WebhookMessage always says replace_original: false, which keeps the clicked message.
-	return c.sorted("response_url", slack.PostWebhookCustomHTTPContext(ctx, e.responseURL, c.http,
-		&slack.WebhookMessage{ResponseType: slack.ResponseTypeEphemeral, Text: m.Text, Blocks: &m.Blocks}))
+	message := &slack.WebhookMessage{ResponseType: slack.ResponseTypeEphemeral, Text: m.Text, Blocks: &m.Blocks}
+	err := slack.PostWebhookCustomHTTPContext(ctx, e.responseURL, c.http, message)
+	return c.classify("response_url", err)
 }

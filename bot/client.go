@@ -1,16 +1,10 @@
-// Package bot is the Slack connection: envelopes in, acks and Web API calls out, reconnects, rate
-// limits and the cache of who is who. It knows nothing of accounts or SQL.
 package bot
 
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"log/slog"
 	"net/http"
-	"net/url"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -19,12 +13,14 @@ import (
 	"golang.org/x/time/rate"
 )
 
+// callTimeout bounds one Web API call, or one attempt to connect.
 const callTimeout = 15 * time.Second
 
 // Config describes one installed Slack app.
 type Config struct {
+	// BotToken signs Web API calls. AppToken opens sockets.
 	BotToken, AppToken string
-	// APIURL replaces Slack's.
+	// APIURL, if set, replaces the address of Slack's Web API.
 	APIURL string
 	// Scopes are the bot scopes that must have been granted.
 	Scopes []string
@@ -35,39 +31,54 @@ type Config struct {
 	// Rename maps a command's usual name to its name in this app. Whatever is sent shows the new
 	// name, and an Event has the usual one.
 	Rename map[string]string
-	// Alone makes Listen give way to another process that is connected as the same app, and fail if that stays.
+	// Alone is for a process that must not take traffic from another one connected as the same app.
+	// If Listen finds one, it disconnects and waits a minute for it to go, and then fails.
 	Alone bool
-	// Replicas, if set, counts this installation's running processes, this one included. Their sockets are no Surplus.
+	// Replicas, if set, counts this installation's running processes, this one included. Their
+	// sockets are expected, so Client.Surplus leaves them out.
 	Replicas func(context.Context) (int, error)
 	// Transport replaces the default for Web API calls.
 	Transport http.RoundTripper
 	Log       *slog.Logger
 }
 
-// Client is the app's side of Slack. It is safe for concurrent use.
+// Client is the app's side of Slack. A program makes one with New, runs Listen for as long as it
+// wants to hear from people, and meanwhile calls the other methods from any goroutine. Those use
+// the Web API, so they also work without Listen.
 type Client struct {
-	config   Config
-	api      *slack.Client
-	http     *http.Client
+	config  Config
+	network network
+	api     *slack.Client
+	http    *http.Client
+
+	// identity says which workspace the bot is in. It is nil until Slack has accepted the bot token.
 	identity atomic.Pointer[slack.AuthTestResponse]
-	sockets  sockets
-	posts    *pacer
-	edits    *rate.Limiter
+	sockets  socketSet
+
+	// These keep calls within Slack's rate limits.
+	postLimiter        *channelLimiter
+	editLimiter        *rate.Limiter
+	channelReadLimiter *rate.Limiter
+
 	members  cache[Member]
 	listing  atomic.Pointer[Listing]
-	groups   cache[answer[userGroups]]
-	rosters  cache[answer[[]string]]
 	channels cache[Channel]
+	// allGroups has one entry, which holds every user group of the workspace.
+	allGroups cache[lookup[userGroups]]
+	// memberIDs holds who is in each channel, and in each user group that allGroups lacks.
+	memberIDs cache[lookup[[]string]]
 
-	channelReads *rate.Limiter
+	// Ready reports these two.
+	botTokenError lastError
+	dialError     lastError
+	// tokenCheckInterval is how often Listen checks that the bot token still works.
+	tokenCheckInterval time.Duration
 
-	network               network
-	tokenFault, dialError lastError
-	tokenEvery            time.Duration
-	// others hears from a hello how many connections are other processes', if any are.
-	others       chan int
-	surplus      atomic.Int64
-	recountAfter time.Duration
+	// The rest serves the search for other copies of the app, which surplus.go explains.
+	// otherConnections receives the number of other processes' connections when a new socket finds any.
+	otherConnections  chan int
+	surplus           atomic.Int64
+	firstRecountPause time.Duration
 }
 
 // New returns a client. It uses no network.
@@ -81,71 +92,32 @@ func newClient(config Config, network network) *Client {
 	if config.Transport == nil {
 		config.Transport = network.transport()
 	}
-	c := &Client{
-		config: config, network: network, http: &http.Client{Transport: config.Transport, Timeout: time.Minute}, posts: newPacer(config.Rate),
-		tokenEvery: 30 * time.Second, others: make(chan int, 1), recountAfter: time.Second,
+	httpClient := &http.Client{Transport: config.Transport, Timeout: time.Minute}
+	apiURL := strings.TrimSuffix(cmp.Or(config.APIURL, slack.APIURL), "/") + "/"
+	api := slack.New(config.BotToken,
+		slack.OptionAppLevelToken(config.AppToken),
+		slack.OptionHTTPClient(httpClient),
+		slack.OptionAPIURL(apiURL),
+	)
+	return &Client{
+		config:  config,
+		network: network,
+		api:     api,
+		http:    httpClient,
+
+		postLimiter: newChannelLimiter(config.Rate),
+		// Slack allows 50 calls of chat.update a minute in the whole workspace.
+		editLimiter: rate.NewLimiter(rate.Limit(config.Rate*49/60), 10),
+		// Slack allows 100 calls of conversations.members a minute: here, 40 at once and then one a second.
+		channelReadLimiter: rate.NewLimiter(rate.Limit(config.Rate), max(int(40*config.Rate), 10)),
+
+		tokenCheckInterval: 30 * time.Second,
+		otherConnections:   make(chan int, 1),
+		firstRecountPause:  time.Second,
 	}
-	// chat.update allows 50 calls a minute in the whole workspace.
-	c.edits = rate.NewLimiter(rate.Limit(config.Rate*49/60), 10)
-	// conversations.members allows 100.
-	c.channelReads = rate.NewLimiter(rate.Limit(config.Rate), max(int(40*config.Rate), 10))
-	c.api = slack.New(config.BotToken, slack.OptionAppLevelToken(config.AppToken), slack.OptionHTTPClient(c.http),
-		slack.OptionAPIURL(strings.TrimSuffix(cmp.Or(config.APIURL, slack.APIURL), "/")+"/"))
-	return c
 }
 
-// CheckBotToken learns which workspace the bot is in, and returns its name. It fails with ErrSetup
-// if the token is refused, lacks a scope, or is a whole organisation's.
-func (c *Client) CheckBotToken(ctx context.Context) (workspace string, err error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	me, err := c.api.AuthTestContext(ctx)
-	if err != nil {
-		if err = c.tokenError(err, botToken, botTokenCure); errors.Is(err, ErrSetup) {
-			c.noteToken(err)
-		}
-		return "", err
-	}
-	if me.TeamID == "" && me.EnterpriseID == "" {
-		return "", fmt.Errorf("auth.test: %w", errNoAnswer)
-	}
-	c.identity.Store(me)
-	granted := strings.FieldsFunc(me.Header.Get("X-OAuth-Scopes"), func(r rune) bool { return r == ',' || r == ' ' })
-	missing := slices.DeleteFunc(slices.Clone(c.config.Scopes), func(s string) bool { return slices.Contains(granted, s) })
-	if len(granted) > 0 && len(missing) > 0 {
-		err = setupError("SLACK_BOT_TOKEN lacks the scopes " + strings.Join(missing, ", ") + ": " + scopesCure)
-	}
-	c.noteToken(err)
-	if orgWide := me.TeamID == "" || me.TeamID == me.EnterpriseID; orgWide && err == nil {
-		err = errOrgWide
-	}
-	return me.Team, err
-}
-
-// CheckAppToken asks for a socket's address and does not connect, so it takes no traffic from a running bot.
-func (c *Client) CheckAppToken(ctx context.Context) error {
-	_, err := c.socketURL(ctx)
-	return err
-}
-
-func (c *Client) socketURL(ctx context.Context) (*url.URL, error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	_, text, err := c.api.StartSocketModeContext(ctx)
-	if refusal, _ := errors.AsType[slack.SlackErrorResponse](err); refusal.Err == "link_disabled" {
-		return nil, errSocketModeOff
-	}
-	if err != nil {
-		return nil, c.tokenError(err, "SLACK_APP_TOKEN", "make an app-level token with the scope connections:write under Basic Information")
-	}
-	address, err := url.Parse(text)
-	if err != nil || address.Host == "" {
-		return nil, fmt.Errorf("apps.connections.open: %w", errNoAnswer)
-	}
-	return address, nil
-}
-
-// sleep reports false if ctx ends first.
+// sleep waits for d. It reports false if ctx ends first.
 func sleep(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():

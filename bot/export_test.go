@@ -9,7 +9,8 @@ import (
 
 // NewQuick returns a client whose intervals suit a test. proxy and trust may be nil.
 func NewQuick(config Config, proxy *url.URL, trust *tls.Config) *Client {
-	c := newClient(config, network{proxy: http.ProxyURL(proxy), tls: trust, silence: time.Second})
-	c.tokenEvery, c.recountAfter = 50*time.Millisecond, 5*time.Millisecond
+	c := newClient(config, network{proxy: http.ProxyURL(proxy), tls: trust, maxSilence: time.Second})
+	c.tokenCheckInterval = 50 * time.Millisecond
+	c.firstRecountPause = 5 * time.Millisecond
 	return c
 }

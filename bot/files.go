@@ -9,31 +9,39 @@ import (
 	"github.com/slack-go/slack"
 )
 
-// Upload shares a file, with a comment that is already escaped, in a channel's thread or with a person.
+// Upload shares a file in a channel or with a person: to is the ID of either. thread, if set, is the
+// timestamp of the message to reply to. The comment must already be escaped.
 // It fails with ErrRejected where the workspace forbids files.
 func (c *Client) Upload(ctx context.Context, to, thread, name, comment string, data []byte) error {
-	if err := c.posts.wait(ctx, to); err != nil {
+	if err := c.postLimiter.wait(ctx, to); err != nil {
 		return err
 	}
-	if strings.HasPrefix(to, "U") || strings.HasPrefix(to, "W") {
+	if isUserID(to) {
+		// Unlike a message, a file cannot be addressed to a user, only to the conversation with them.
 		dm, _, _, err := c.api.OpenConversationContext(ctx, &slack.OpenConversationParameters{Users: []string{to}})
 		if err == nil && dm == nil {
-			err = errNoAnswer
+			err = errEmptyReply
 		}
 		if err != nil {
-			return c.sorted("conversations.open", err)
+			return c.classify("conversations.open", err)
 		}
 		to = dm.ID
 	}
 	_, err := c.api.UploadFileContext(ctx, slack.UploadFileParameters{
-		Channel: to, ThreadTimestamp: thread, Filename: name, Title: name, InitialComment: c.labelled(comment),
-		Reader: bytes.NewReader(data), FileSize: len(data),
+		Channel:         to,
+		ThreadTimestamp: thread,
+		Filename:        name,
+		Title:           name,
+		InitialComment:  c.labelText(comment),
+		Reader:          bytes.NewReader(data),
+		FileSize:        len(data),
 	})
-	return c.sorted("uploading a file", err)
+	return c.classify("uploading a file", err)
 }
 
-var errEnough = errors.New("the limit is reached")
+var errLimitReached = errors.New("the limit is reached")
 
+// limitedBuffer keeps the first limit bytes, and then fails with errLimitReached to stop the download.
 type limitedBuffer struct {
 	data  []byte
 	limit int
@@ -41,22 +49,24 @@ type limitedBuffer struct {
 
 func (b *limitedBuffer) Write(p []byte) (int, error) {
 	n := min(len(p), b.limit-len(b.data))
-	if b.data = append(b.data, p[:n]...); n < len(p) {
-		return n, errEnough
+	b.data = append(b.data, p[:n]...)
+	if n < len(p) {
+		return n, errLimitReached
 	}
 	return n, nil
 }
 
 // Download returns the first limit bytes of a file that someone uploaded. It fails with ErrNoAccess
-// if Slack answers with its sign-in page.
+// if Slack answers with its sign-in page, as it does for a file that the bot may not read.
 func (c *Client) Download(ctx context.Context, address string, limit int) ([]byte, error) {
 	buffer := limitedBuffer{limit: limit}
-	switch err := c.api.GetFileContext(ctx, address, &buffer); {
-	case err == nil || errors.Is(err, errEnough):
+	err := c.api.GetFileContext(ctx, address, &buffer)
+	switch {
+	case err == nil || errors.Is(err, errLimitReached):
 		return buffer.data, nil
 	case strings.Contains(err.Error(), "sign-in page"): // slack-go has no type for it
 		return nil, ErrNoAccess
 	default:
-		return nil, c.sorted("downloading a file", err)
+		return nil, c.classify("downloading a file", err)
 	}
 }

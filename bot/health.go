@@ -23,76 +23,65 @@ func (l *lastError) get() error {
 
 func (l *lastError) set(err error) { _ = l.swap(err) }
 
-func (l *lastError) swap(err error) (before error) {
+func (l *lastError) swap(err error) (previous error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	before, l.err = l.err, err
-	return before
+	previous = l.err
+	l.err = err
+	return previous
 }
 
-// Ready says why the bot cannot hear or cannot answer, from what is already known.
+// Ready returns nil if the bot has a socket open and its token works, and otherwise says what is
+// wrong. It makes no call to Slack.
 func (c *Client) Ready() error {
-	var deaf error
+	var socketErr error
 	if c.Connections() == 0 {
-		deaf = errors.Join(errors.New("no socket to Slack is open"), c.dialError.get())
+		socketErr = errors.Join(errors.New("no socket to Slack is open"), c.dialError.get())
 	}
-	return errors.Join(deaf, c.tokenFault.get())
+	return errors.Join(socketErr, c.botTokenError.get())
 }
 
-// noteToken records what is wrong with the bot token, or nil, and logs it if that is news.
-func (c *Client) noteToken(fault error) {
-	switch before := c.tokenFault.swap(fault); {
-	case fault != nil && before == nil:
-		c.config.Log.Error("the bot token cannot be used", "error", fault)
-	case fault == nil && before != nil:
-		c.config.Log.Info("SLACK_BOT_TOKEN works again")
-	}
-}
-
-// watchToken notices a token that is revoked while the bot is idle, and one that works again.
-func (c *Client) watchToken(ctx context.Context) {
-	for sleep(ctx, c.tokenEvery) {
-		_, _ = c.CheckBotToken(ctx) // it notes its verdict, and an outage shows in the sockets
-	}
-}
-
-// CheckSocket tries the way to Slack's sockets, proxy included. It leaves out the ticket, so Slack
-// turns it away and it takes no traffic from a running bot. It fails with ErrSetup if the way is
-// certainly barred.
+// CheckSocket tests whether WebSockets can reach Slack, through the proxy if there is one. It leaves
+// the ticket out of the address, so Slack turns it away and it takes no traffic from a running bot.
+// It fails with ErrSetup if sockets are certainly blocked, and with another error if it cannot tell.
 func (c *Client) CheckSocket(ctx context.Context) error {
 	address, err := c.socketURL(ctx)
 	if err != nil {
 		return err
 	}
-	unticketed := &url.URL{Scheme: address.Scheme, Host: address.Host}
+	withoutTicket := &url.URL{Scheme: address.Scheme, Host: address.Host}
+	// If the ticket is not in the query it may be in the path, which is then left out too.
 	if address.Query().Has("ticket") {
-		unticketed.Path = address.Path
+		withoutTicket.Path = address.Path
 	}
-	cure := "let WebSockets to " + address.Host + " through the firewall and any proxy in HTTPS_PROXY"
-	conn, status, err := c.network.openSocket(ctx, unticketed)
+	conn, status, err := c.network.openWebSocket(ctx, withoutTicket)
+	if conn != nil {
+		_ = conn.Close() // nothing was sent on it
+	}
 	switch status {
 	case http.StatusSwitchingProtocols, http.StatusBadRequest, http.StatusUnauthorized, http.StatusNotFound:
-		if conn != nil {
-			_ = conn.Close() // nothing was sent on it
-		}
+		// These are taken to come from Slack, so the handshake got through.
 		return nil
 	}
-	if status == 0 || status == http.StatusProxyAuthRequired || c.onlySocketsGet(ctx, unticketed, status) {
-		return setupError(fmt.Sprintf("the Web API answers, but the bot would hear nothing (%v): %s", err, cure))
+	advice := "let WebSockets to " + address.Host + " through the firewall and any proxy in HTTPS_PROXY"
+	neverArrived := status == 0 || status == http.StatusProxyAuthRequired
+	if neverArrived || c.webSocketsAreFiltered(ctx, withoutTicket, status) {
+		return setupError(fmt.Sprintf("the Web API answers, but the bot would hear nothing (%v): %s", err, advice))
 	}
-	// How Slack turns a handshake away is not documented.
-	return fmt.Errorf("%w, which may be a proxy's refusal: if serve does not connect, %s", err, cure)
+	// How Slack turns a handshake away is not documented, so this status may be Slack's or a proxy's.
+	return fmt.Errorf("%w, which may be a proxy's refusal: if serve does not connect, %s", err, advice)
 }
 
-// onlySocketsGet reports whether status is what a filter answers, and an ordinary request to the
-// same address is spared it. Then something on the way singles out WebSockets.
-func (c *Client) onlySocketsGet(ctx context.Context, address *url.URL, status int) bool {
+// webSocketsAreFiltered reports whether something on the way singles out WebSockets. It takes the
+// status that answered the handshake. A filter answers 403, or 200 with a page of its own, and lets
+// an ordinary request to the same address through to get a different status.
+func (c *Client) webSocketsAreFiltered(ctx context.Context, address *url.URL, status int) bool {
 	if status != http.StatusForbidden && status != http.StatusOK {
 		return false
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, webAddress(address).String(), nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, httpURL(address).String(), nil)
 	if err != nil {
 		return false
 	}

@@ -42,7 +42,10 @@ func ignore(context.Context, *bot.Event) {}
 
 func notReady(t *testing.T, c *bot.Client, why string) {
 	t.Helper()
-	eventually(t, "not ready: "+why, func() bool { err := c.Ready(); return err != nil && strings.Contains(err.Error(), why) })
+	eventually(t, "not ready: "+why, func() bool {
+		err := c.Ready()
+		return err != nil && strings.Contains(err.Error(), why)
+	})
 }
 
 func TestARevokedTokenIsNamedEvenByAnIdleBot(t *testing.T) {
@@ -96,7 +99,8 @@ func TestOnlyWhatLastsBeyondTheReplicasIsASurplus(t *testing.T) {
 	s.SetFaults(fakeslack.Faults{DeadSockets: 6})
 	counts, settled := 0, make(chan struct{})
 	config.Replicas = func(context.Context) (int, error) {
-		switch counts++; counts {
+		counts++
+		switch counts {
 		case 3:
 			s.SetFaults(fakeslack.Faults{DeadSockets: 4})
 		case 6:
@@ -151,7 +155,8 @@ func TestAClientThatMustBeAlone(t *testing.T) {
 func TestAnOrganisationsTokenIsNamedAndStillServesListedUsers(t *testing.T) {
 	t.Parallel()
 	s, config := start(t, fakeslack.Options{OrgWide: true})
-	c, p := bot.New(config), s.AddUser(fakeslack.User{})
+	c := bot.New(config)
+	p := s.AddUser(fakeslack.User{})
 	s.SetGroup("SIT", p.ID)
 	_, tokenErr := c.CheckBotToken(t.Context())
 	_, groupErr := c.Expand(t.Context(), []string{"SIT"}, time.Minute)

@@ -7,38 +7,45 @@ import (
 	"github.com/slack-go/slack"
 )
 
+// This file applies Config.Banner and Config.Rename to everything that the bot sends. Together they
+// label an app, such as a trial copy, so that people can tell it from another in the same workspace.
+
 var (
-	// A command begins a word, unlike a part of a path or a link.
+	// commandPattern matches a slash command (group 2) and the character before it (group 1). That
+	// character rules out the slashes in a path or a link.
 	commandPattern = regexp.MustCompile(`(^|[^\pL\pN/.])(/[\w-]+)`)
-	// Whatever Block Kit shows is under the key "text"; what a person typed into an input is not.
-	shownPattern = regexp.MustCompile(`"text":("(?:[^"\\]|\\.)*")`)
+	// textFieldPattern matches a "text" key in JSON and its quoted value (group 1). Whatever Block Kit
+	// shows is under that key. What a person typed into an input is not, so it is never changed.
+	textFieldPattern = regexp.MustCompile(`"text":("(?:[^"\\]|\\.)*")`)
 )
 
-// renamed gives the commands in a text the names that they have in this app.
-func (c *Client) renamed(text string) string {
+// renameCommands gives the commands in a text the names that they have in this app.
+func (c *Client) renameCommands(text string) string {
 	if len(c.config.Rename) == 0 {
 		return text
 	}
 	return commandPattern.ReplaceAllStringFunc(text, func(match string) string {
 		parts := commandPattern.FindStringSubmatch(match)
-		if name, ok := c.config.Rename[parts[2]]; ok {
-			return parts[1] + name
+		before, command := parts[1], parts[2]
+		if renamed, ok := c.config.Rename[command]; ok {
+			return before + renamed
 		}
 		return match
 	})
 }
 
-// usualName undoes renamed for one command.
-func (c *Client) usualName(command string) string {
-	for usual, ours := range c.config.Rename {
-		if ours == command {
+// usualCommandName undoes the renaming of one command.
+func (c *Client) usualCommandName(command string) string {
+	for usual, renamed := range c.config.Rename {
+		if renamed == command {
 			return usual
 		}
 	}
 	return command
 }
 
-// renamedBlock is a block of any type whose texts are renamed as it is sent.
+// renamedBlock wraps a block, and renames the commands in its texts as it is encoded. Working on the
+// JSON serves every type of block, and leaves the caller's value as it was.
 type renamedBlock struct {
 	slack.Block
 	client *Client
@@ -46,22 +53,29 @@ type renamedBlock struct {
 
 func (b renamedBlock) MarshalJSON() ([]byte, error) {
 	raw, err := json.Marshal(b.Block)
-	return shownPattern.ReplaceAllFunc(raw, func(match []byte) []byte {
-		var text string
-		if json.Unmarshal(shownPattern.FindSubmatch(match)[1], &text) != nil {
-			return match
-		}
-		quoted, _ := json.Marshal(b.client.renamed(text)) // a string always encodes
-		return append([]byte(`"text":`), quoted...)
-	}), err
+	if err != nil {
+		return nil, err
+	}
+	return textFieldPattern.ReplaceAllFunc(raw, b.renameInField), nil
 }
 
-// labelledBlocks applies Config.Banner and Config.Rename. Every view and message passes through it.
-func (c *Client) labelledBlocks(blocks slack.Blocks) slack.Blocks {
+// renameInField rewrites one match of textFieldPattern.
+func (b renamedBlock) renameInField(field []byte) []byte {
+	quoted := textFieldPattern.FindSubmatch(field)[1]
+	var text string
+	if err := json.Unmarshal(quoted, &text); err != nil {
+		return field
+	}
+	quoted, _ = json.Marshal(b.client.renameCommands(text)) // a string always encodes
+	return append([]byte(`"text":`), quoted...)
+}
+
+// labelBlocks applies Config.Banner and Config.Rename. Every view and message passes through it.
+func (c *Client) labelBlocks(blocks slack.Blocks) slack.Blocks {
 	if len(c.config.Rename) > 0 {
 		var renamed []slack.Block
 		for _, block := range blocks.BlockSet {
-			renamed = append(renamed, renamedBlock{block, c})
+			renamed = append(renamed, renamedBlock{Block: block, client: c})
 		}
 		blocks.BlockSet = renamed
 	}
@@ -72,14 +86,16 @@ func (c *Client) labelledBlocks(blocks slack.Blocks) slack.Blocks {
 	return blocks
 }
 
-func (c *Client) labelled(text string) string {
-	if text = c.renamed(text); c.config.Banner == "" {
+func (c *Client) labelText(text string) string {
+	text = c.renameCommands(text)
+	if c.config.Banner == "" {
 		return text
 	}
 	return c.config.Banner + " " + text
 }
 
-func (c *Client) dress(m slack.Msg) slack.Msg {
-	m.Text, m.Blocks = c.labelled(m.Text), c.labelledBlocks(m.Blocks)
+func (c *Client) labelMessage(m slack.Msg) slack.Msg {
+	m.Text = c.labelText(m.Text)
+	m.Blocks = c.labelBlocks(m.Blocks)
 	return m
 }

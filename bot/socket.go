@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -14,69 +13,77 @@ import (
 )
 
 const (
-	// Slack waits this long for an ack.
-	ackWindow = 3 * time.Second
-	maxFrame  = 4 << 20
-	// handlerLimit bounds the work that follows an ack, such as reading an upload.
-	handlerLimit = 2 * time.Minute
+	maxFrameBytes = 4 << 20
+	// closeTimeout bounds sending the closing frame, and then waiting for Slack's.
+	closeTimeout = time.Second
 )
 
+// socket is one Socket Mode connection. Slack opens it with a "hello" frame, sends envelopes on it,
+// and announces its end with a "disconnect" frame, if the network allows.
+//
+// Two goroutines serve it. One reads frames and starts a handler for each envelope. The other pings,
+// and closes the connection when its time has come. Handlers write their own acks.
 type socket struct {
-	client *Client
-	conn   *websocket.Conn
-	// retiring is told why, as soon as a replacement is wanted.
-	retiring chan error
-	// others is told how many of the connections in the hello are other processes'.
-	others chan int
-	// counting marks a socket that was opened only for its hello.
-	counting bool
-	writing  sync.Mutex
-	unacked  atomic.Int64
+	client   *Client
+	listener *listener
+	conn     *websocket.Conn
+	// ending receives the reason, as soon as it is known that the socket must be replaced.
+	ending chan error
+	// otherConnections receives how many of the connections in the hello are other processes'.
+	otherConnections chan int
+	// countOnly marks a socket that was opened just to read the count in its hello.
+	countOnly bool
+	// gotHello belongs to the goroutine that reads.
+	gotHello bool
+
+	writeMu sync.Mutex
+	// unacked counts the envelopes that have arrived and still wait for their ack.
+	unacked atomic.Int64
 }
 
-func (s *socket) retire(why error) {
+// start serves the socket in the background, until Slack closes it or ctx ends.
+func (s *socket) start(ctx context.Context) {
+	keepOpen, beginClose := context.WithCancel(ctx)
+	readEnded := make(chan struct{})
+	s.listener.goroutines.Go(func() {
+		s.pingUntilDone(keepOpen)
+		s.closeGracefully(readEnded)
+	})
+	s.listener.goroutines.Go(func() {
+		s.readFrames(ctx, beginClose)
+		s.client.sockets.remove(s)
+		close(readEnded)
+		beginClose()
+	})
+}
+
+// reportEnding asks for the socket to be replaced. It never blocks: if a reason is already waiting, that one stands.
+func (s *socket) reportEnding(reason error) {
 	select {
-	case s.retiring <- why:
+	case s.ending <- reason:
 	default:
 	}
 }
 
 func (s *socket) write(frame []byte) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
-	if err := s.conn.SetWriteDeadline(time.Now().Add(ackWindow)); err != nil {
+	s.writeMu.Lock()
+	defer s.writeMu.Unlock()
+	if err := s.conn.SetWriteDeadline(time.Now().Add(ackTimeout)); err != nil {
 		return err
 	}
 	return s.conn.WriteMessage(websocket.TextMessage, frame)
 }
 
-// serve reads until the socket closes. When ctx ends, it closes the socket itself.
-func (s *socket) serve(ctx context.Context, handle Handler, busy *sync.WaitGroup) {
-	leaving, leave := context.WithCancel(ctx)
-	gone := make(chan struct{})
-	busy.Go(func() { s.tend(leaving, gone) })
-	defer leave()
-	defer close(gone)
-	defer s.client.sockets.closed(s)
-
-	// A link that answers no ping is dead, however open it looks. So is one that brings pings and no hello.
-	silence, greeted := s.client.network.silence, false
-	_ = s.conn.SetReadDeadline(time.Now().Add(silence)) // a closed socket fails the read too
-	heard := func(string) error {
-		if !greeted {
-			return nil
-		}
-		return s.conn.SetReadDeadline(time.Now().Add(silence))
-	}
-	pong := s.conn.PingHandler()
-	s.conn.SetPingHandler(func(data string) error { return errors.Join(heard(""), pong(data)) })
-	s.conn.SetPongHandler(heard)
-	s.conn.SetReadLimit(maxFrame)
+// readFrames reads until the connection fails or closes. It calls beginClose when a frame shows that
+// the socket should be closed, and reads on, because envelopes may still arrive.
+func (s *socket) readFrames(ctx context.Context, beginClose func()) {
+	s.conn.SetReadLimit(maxFrameBytes)
+	s.watchForSilence()
 	for {
-		_ = heard("")
+		_ = s.extendReadDeadline() // a closed socket fails the read too
 		_, frame, err := s.conn.ReadMessage()
 		if err != nil {
-			s.retire(err)
+			s.reportEnding(err)
 			return
 		}
 		arrived := time.Now()
@@ -87,81 +94,107 @@ func (s *socket) serve(ctx context.Context, handle Handler, busy *sync.WaitGroup
 		}
 		switch {
 		case env.ID != "":
-			e := env.event()
-			e.socket, e.Deadline = s, arrived.Add(ackWindow)
-			s.unacked.Add(1)
-			busy.Go(func() { s.dispatch(ctx, handle, e) })
+			s.startHandler(ctx, env.event(), arrived)
 		case env.Type == "hello":
-			if greeted = true; s.client.crowded(s.noteCount(env.Connections)) {
-				s.retire(errCrowded)
-				leave()
-			} else if !s.counting {
-				s.client.sockets.greeted(s)
-				s.client.dialError.set(nil)
-			}
+			s.onHello(env.Connections, beginClose)
 		case env.Type == "disconnect":
-			if env.Reason == "too_many_websockets" {
-				s.noteCount(maxSockets + 1)
-			}
-			s.retire(fmt.Errorf("disconnected by Slack (%s)", env.Reason))
-			if env.Reason != "warning" {
-				leave()
-			}
+			s.onDisconnect(env.Reason, beginClose)
 		}
 	}
 }
 
-// tend pings until it is time to leave, and then closes the socket once its envelopes are acknowledged.
-func (s *socket) tend(leaving context.Context, gone <-chan struct{}) {
-	defer s.conn.Close() //nolint:errcheck // nothing more can be done with it
-	for sleep(leaving, s.client.network.pingEvery()) {
-		_ = s.conn.WriteControl(websocket.PingMessage, nil, time.Now().Add(ackWindow)) // silence ends the read
+func (s *socket) startHandler(ctx context.Context, e *Event, arrived time.Time) {
+	e.client = s.client
+	e.socket = s
+	e.Deadline = arrived.Add(ackTimeout)
+	s.unacked.Add(1)
+	s.listener.goroutines.Go(func() { s.listener.dispatch(ctx, e) })
+}
+
+func (s *socket) onHello(connections int, beginClose func()) {
+	s.gotHello = true
+	others := s.reportConnections(connections)
+	if s.client.mustGiveWay(others) {
+		s.reportEnding(errAnotherCopy)
+		beginClose()
+		return
 	}
-	s.awaitAcks()
+	if !s.countOnly {
+		s.client.sockets.markReady(s)
+		s.client.dialError.set(nil)
+	}
+}
+
+func (s *socket) onDisconnect(reason string, beginClose func()) {
+	if reason == "too_many_websockets" {
+		// This comes in place of a hello, and gives the count just as well.
+		s.reportConnections(maxSocketsPerApp + 1)
+	}
+	s.reportEnding(fmt.Errorf("disconnected by Slack (%s)", reason))
+	// A warning only announces the end. The socket carries traffic while its replacement is opened.
+	if reason != "warning" {
+		beginClose()
+	}
+}
+
+// watchForSilence makes reading fail once Slack has sent nothing, not even a ping or a pong, for too
+// long. Such a connection is dead, however open it looks.
+func (s *socket) watchForSilence() {
+	_ = s.conn.SetReadDeadline(time.Now().Add(s.client.network.maxSilence)) // a closed socket fails the read too
+	sendPong := s.conn.PingHandler()
+	s.conn.SetPingHandler(func(data string) error {
+		return errors.Join(s.extendReadDeadline(), sendPong(data))
+	})
+	s.conn.SetPongHandler(func(string) error { return s.extendReadDeadline() })
+}
+
+// extendReadDeadline is called at each sign of life. It does nothing before the hello, so that a
+// connection that brings pings and no hello is given up too.
+func (s *socket) extendReadDeadline() error {
+	if !s.gotHello {
+		return nil
+	}
+	return s.conn.SetReadDeadline(time.Now().Add(s.client.network.maxSilence))
+}
+
+func (s *socket) pingUntilDone(ctx context.Context) {
+	for sleep(ctx, s.client.network.pingInterval()) {
+		// If the ping fails no pong comes, and the silence ends the read.
+		_ = s.conn.WriteControl(websocket.PingMessage, nil, time.Now().Add(ackTimeout))
+	}
+}
+
+// closeGracefully closes the connection once the envelopes that came on it are acknowledged.
+func (s *socket) closeGracefully(readEnded <-chan struct{}) {
+	defer s.conn.Close() //nolint:errcheck // nothing more can be done with it
+	s.waitForAcks()
 	select {
-	case <-gone:
+	case <-readEnded:
+		// The connection is already gone, so there is nobody to tell.
 		return
 	default:
 	}
+
 	s.client.sockets.closing.Lock()
 	defer s.client.sockets.closing.Unlock()
-	s.awaitAcks() // of what came while it waited for its turn
-	_ = s.conn.WriteControl(websocket.CloseMessage, websocket.FormatCloseMessage(websocket.CloseNormalClosure, ""), time.Now().Add(time.Second))
+	// More envelopes may have come during the wait for the lock.
+	s.waitForAcks()
+
+	closingFrame := websocket.FormatCloseMessage(websocket.CloseNormalClosure, "")
+	_ = s.conn.WriteControl(websocket.CloseMessage, closingFrame, time.Now().Add(closeTimeout))
 	select {
-	case <-gone:
-	case <-time.After(time.Second):
+	case <-readEnded:
+	case <-time.After(closeTimeout):
 	}
-	s.awaitAcks() // of what crossed the closing frame, and is acknowledged on another socket
+	// An envelope that Slack sent before it saw the closing frame is acknowledged on another socket.
+	// Holding the lock keeps that one open meanwhile.
+	s.waitForAcks()
 }
 
-func (s *socket) awaitAcks() {
-	for limit := time.Now().Add(ackWindow); s.unacked.Load() > 0 && time.Now().Before(limit); {
+// waitForAcks waits until every envelope is acknowledged, or for as long as Slack would.
+func (s *socket) waitForAcks() {
+	deadline := time.Now().Add(ackTimeout)
+	for s.unacked.Load() > 0 && time.Now().Before(deadline) {
 		time.Sleep(5 * time.Millisecond)
 	}
-}
-
-func (s *socket) dispatch(ctx context.Context, handle Handler, e *Event) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), handlerLimit)
-	defer cancel()
-	defer func() {
-		if p := recover(); p != nil {
-			s.client.config.Log.Error("a handler panicked", "panic", fmt.Sprint(p), "stack", string(debug.Stack()))
-			// With no ack Slack shows an error and keeps a form open; an empty one would close it.
-			if !e.acked {
-				s.unacked.Add(-1)
-			}
-		}
-	}()
-	switch e.Kind {
-	case Command:
-		e.Name = s.client.usualName(e.Name)
-	case MemberChanged:
-		if e.Ack(); !s.client.noteChange(ctx, e) {
-			return
-		}
-	}
-	if e.Kind != "" {
-		handle(ctx, e)
-	}
-	e.Ack()
 }

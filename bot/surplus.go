@@ -3,134 +3,172 @@ package bot
 import (
 	"context"
 	"errors"
-	"sync"
 	"time"
 )
 
-// Slack shares an app's traffic among all its connections, and tells their number only in a new one's
-// hello. It also goes on counting dead ones for a while, so one count proves nothing.
+// This file looks for other copies of the app. Slack shares an app's traffic among all its
+// connections, so a forgotten copy silently takes some of the clicks. The surplus is the number of
+// connections that belong neither to this process nor to its replicas.
+//
+// Slack gives the number of connections only in the hello of a new one, so counting means opening a
+// socket. Slack also goes on counting dead connections for a while, so one count proves nothing: a
+// surplus is believed only when it has been found again and again for a minute.
+
 const (
-	maxSockets = 10
-	// A surplus is lasting once this many counts in a row have found it. Each pause between them is
-	// twice the last, so they span a minute.
-	lastingCounts = 6
-	// routineCount is the time between counts with no surplus in sight, in units of the first pause.
-	routineCount = 300
+	// maxSocketsPerApp is Slack's limit.
+	maxSocketsPerApp = 10
+	// recounts is how many further counts must confirm a surplus. The first follows after
+	// Client.firstRecountPause and each pause is twice the last, so together they span a minute.
+	recounts = 6
+	// With no surplus in sight, the time between counts is this many times Client.firstRecountPause: five minutes.
+	routinePauseFactor = 300
 )
 
-const errCrowded = setupError("Slack reports another connection for this app, and copies of one app share its traffic: " +
+const errAnotherCopy = setupError("Slack reports another connection for this app, and copies of one app share its traffic: " +
 	"give the sandbox an app of its own (registrar manifest --sandbox), or stop the other copy")
 
 // Surplus is how many connections Slack has counted for a minute or more that are not this installation's.
 func (c *Client) Surplus() int { return int(c.surplus.Load()) }
 
-// crowded reports whether a client that must be alone is not. A running copy holds socketCount
-// sockets, so fewer are dead ones.
-func (c *Client) crowded(others int) bool { return c.config.Alone && others >= socketCount }
+// setSurplus records a confirmed surplus, and logs it if it has changed.
+func (c *Client) setSurplus(surplus int) {
+	previous := int(c.surplus.Swap(int64(surplus)))
+	if surplus == previous {
+		return
+	}
+	if surplus == 0 {
+		c.config.Log.Info("Slack counts no surplus sockets any more")
+		return
+	}
+	c.config.Log.Warn("Slack counts connections for this app that are not this installation's, and they take a share of the clicks: "+
+		"stop any other copy that uses this Slack app; if there is none, they are dead sockets that Slack has yet to drop", "surplus", surplus)
+}
 
-// noteCount takes Slack's count from a socket's first frame.
-func (s *socket) noteCount(connections int) (others int) {
-	others = connections - s.client.sockets.owned()
-	if others > 0 || s.counting {
+// mustGiveWay reports whether Config.Alone is set and another copy seems to be running. A running
+// copy holds socketCount sockets, so any fewer are taken for dead ones.
+func (c *Client) mustGiveWay(otherConnections int) bool {
+	return c.config.Alone && otherConnections >= socketCount
+}
+
+// reportConnections takes Slack's count of the app's connections, and returns how many are other
+// processes'. It also passes that number on, if there are any or the socket was opened to count them.
+func (s *socket) reportConnections(connections int) (others int) {
+	others = connections - s.client.sockets.openOrOpening()
+	if others > 0 || s.countOnly {
 		select {
-		case s.others <- others:
+		case s.otherConnections <- others:
 		default:
 		}
 	}
 	return others
 }
 
-// countSurplus opens a socket just long enough to hear its hello.
-func (c *Client) countSurplus(ctx context.Context, handle Handler, busy *sync.WaitGroup) (int, error) {
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	s, err := c.dial(ctx)
-	if err != nil {
-		return 0, err
+// subtractReplicas turns a count of other processes' connections into the surplus.
+func (c *Client) subtractReplicas(ctx context.Context, others int) (surplus int, err error) {
+	if others <= 0 {
+		return 0, nil
 	}
-	s.counting, s.others = true, make(chan int, 1)
-	busy.Go(func() { s.serve(ctx, handle, busy) })
-	var others int
-	select {
-	case others = <-s.others:
-	case err := <-s.retiring:
-		if len(s.others) == 0 {
-			return 0, err
-		}
-		others = <-s.others
-	}
-	return c.beyondReplicas(ctx, others)
-}
-
-// beyondReplicas takes the other replicas' sockets off a count of other processes' connections.
-func (c *Client) beyondReplicas(ctx context.Context, others int) (int, error) {
-	if others <= 0 || c.config.Replicas == nil {
-		return max(others, 0), nil
+	if c.config.Replicas == nil {
+		return others, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	replicas, err := c.config.Replicas(ctx)
-	return max(others-socketCount*max(replicas-1, 0), 0), err
+	otherReplicas := max(replicas-1, 0)
+	return max(others-socketCount*otherReplicas, 0), err
 }
 
-// watchSurplus counts now and then, and more often once a hello has shown a surplus. It fails only with errCrowded.
-func (c *Client) watchSurplus(ctx context.Context, handle Handler, busy *sync.WaitGroup) error {
-	for seen := 0; ; {
-		pause, hellos := routineCount*c.recountAfter, c.others
-		if seen > 0 {
-			pause, hellos = c.recountAfter<<(min(seen, lastingCounts)-1), nil
+// countSurplus opens a socket just long enough to read its hello.
+func (l *listener) countSurplus(ctx context.Context) (int, error) {
+	ctx, closeSocket := context.WithCancel(ctx)
+	defer closeSocket()
+	s, err := l.dial(ctx)
+	if err != nil {
+		return 0, err
+	}
+	s.countOnly = true
+	s.otherConnections = make(chan int, 1)
+	s.start(ctx)
+
+	var others int
+	select {
+	case others = <-s.otherConnections:
+	case err := <-s.ending:
+		// The frame that ended the socket may have brought the count too.
+		if len(s.otherConnections) == 0 {
+			return 0, err
+		}
+		others = <-s.otherConnections
+	}
+	return l.client.subtractReplicas(ctx, others)
+}
+
+// watchSurplus keeps Client.Surplus up to date until ctx ends. It counts now and then, and more often
+// once a surplus has been seen. It fails only with errAnotherCopy.
+func (l *listener) watchSurplus(ctx context.Context) error {
+	c := l.client
+	// sightings is how many times in a row a surplus has been seen.
+	sightings := 0
+	for {
+		pause := routinePauseFactor * c.firstRecountPause
+		hellos := c.otherConnections
+		if sightings > 0 {
+			pause = c.recountPause(sightings - 1)
+			// Only timed recounts can show that a surplus lasts, so the hellos of other sockets are ignored.
+			hellos = nil
 		}
 		select {
 		case <-ctx.Done():
 			return nil
 		case others := <-hellos:
-			if surplus, err := c.beyondReplicas(ctx, others); err == nil && surplus > 0 {
-				seen = 1
+			surplus, err := c.subtractReplicas(ctx, others)
+			if err == nil && surplus > 0 {
+				sightings = 1
 			}
 			continue
 		case <-time.After(pause):
 		}
-		switch surplus, err := c.countSurplus(ctx, handle, busy); {
+
+		surplus, err := l.countSurplus(ctx)
+		switch {
 		case err != nil:
-			// Whatever is down is reported by others. Its end brings a hello, or the routine count.
-			seen = 0
-		case c.crowded(surplus):
-			return errCrowded
+			// An outage is reported elsewhere. After it, a new socket's hello or the routine count starts afresh.
+			sightings = 0
+		case c.mustGiveWay(surplus):
+			return errAnotherCopy
 		case surplus == 0:
-			seen = 0
-			c.noteSurplus(0)
+			sightings = 0
+			c.setSurplus(0)
 		default:
-			if seen++; seen > lastingCounts {
-				c.noteSurplus(surplus)
+			sightings++
+			if sightings > recounts {
+				c.setSurplus(surplus)
 			}
 		}
 	}
 }
 
-func (c *Client) noteSurplus(surplus int) {
-	switch before := int(c.surplus.Swap(int64(surplus))); surplus {
-	case before:
-	case 0:
-		c.config.Log.Info("Slack counts no surplus sockets any more")
-	default:
-		c.config.Log.Warn("Slack counts connections for this app that are not this installation's, and they take a share of the clicks: "+
-			"stop any other copy that uses this Slack app; if there is none, they are dead sockets that Slack has yet to drop", "surplus", surplus)
-	}
+// recountPause is the pause before the next recount, when done have been made. It stops growing at the last of recounts.
+func (c *Client) recountPause(done int) time.Duration {
+	return c.firstRecountPause << min(done, recounts-1)
 }
 
-// standBack holds no socket, so that another copy keeps all its traffic, until that copy is gone. It
-// fails with errCrowded if it stays.
-func (c *Client) standBack(ctx context.Context, handle Handler, busy *sync.WaitGroup) error {
+// waitUntilAlone waits for another copy of the app to go. Between counts it holds no socket, so that
+// the other copy keeps its traffic. It fails with errAnotherCopy if that is still there after a minute.
+func (l *listener) waitUntilAlone(ctx context.Context) error {
+	c := l.client
 	c.config.Log.Warn("Slack reports another connection for this app; waiting a minute, in case it is a dead one")
 	c.dialError.set(errors.New("waiting for another connection of this Slack app to go"))
-	for count := range lastingCounts {
-		if !sleep(ctx, c.recountAfter<<count) {
+	for done := range recounts {
+		if !sleep(ctx, c.recountPause(done)) {
 			return nil
 		}
-		// After a failure, connecting again waits for Slack and counts anew.
-		if surplus, _ := c.countSurplus(ctx, handle, busy); !c.crowded(surplus) {
+		// If Slack cannot be reached the count is zero, and Listen connects again. That waits out the
+		// outage, and its first hello brings a new count.
+		surplus, _ := l.countSurplus(ctx)
+		if !c.mustGiveWay(surplus) {
 			return nil
 		}
 	}
-	return errCrowded
+	return errAnotherCopy
 }

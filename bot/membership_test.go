@@ -78,7 +78,8 @@ func TestALastingRefusalStaysOneHoweverOftenPeopleClick(t *testing.T) {
 func TestManyChannelsAreReadInsideTheTier(t *testing.T) {
 	t.Parallel()
 	s, config := start(t, fakeslack.Options{})
-	c, p := bot.New(config), s.AddUser(fakeslack.User{})
+	c := bot.New(config)
+	p := s.AddUser(fakeslack.User{})
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Second)
 	defer cancel()
 	var channels []string
