@@ -23,8 +23,8 @@ type NewUser struct {
 	// RoleID is required for RoleCustom and, under singular role names, for RolePublisher and
 	// RoleSupervisor. It may be set with any role, and is sent only where it belongs.
 	RoleID string
-	// ManageableDepartmentIDs is required for RoleDepartmentAdministrator, RolePublisher and
-	// RoleCustom, optional for RoleSupervisor, and not sent for the rest.
+	// ManageableDepartmentIDs is required for RoleDepartmentAdministrator and
+	// RoleCustom, optional for RolePublisher, and not sent for the rest.
 	ManageableDepartmentIDs []string
 	// Roles, if set, takes the place of the three fields above. It holds one role, or the
 	// learner role and one other.

@@ -97,7 +97,7 @@ func TestRolesOnTheWire(t *testing.T) {
 		{RoleAdministrator, "administrator", "account_administrators", false},
 		{RoleDepartmentAdministrator, "department_administrator", "department_administrators", true},
 		{RolePublisher, "custom", "course_authors", true},
-		{RoleSupervisor, "custom", "supervisor", true},
+		{RoleSupervisor, "custom", "supervisor", false},
 		{RoleCustom, "custom", "custom", true},
 	} {
 		for names, want := range map[string]string{"singular": tc.singular, "plural": tc.plural} {
@@ -145,7 +145,7 @@ func TestEachRuleIsCheckedBeforeAnythingIsSent(t *testing.T) {
 		{`Role is "learners"`, func(u *NewUser) { u.Role = "learners" }},
 		{"RoleID is required for the custom role", func(u *NewUser) { u.Role = RoleCustom }},
 		{"ManageableDepartmentIDs is required for the custom role", func(u *NewUser) { u.Role = RoleCustom }},
-		{"ManageableDepartmentIDs is required for the publisher role", func(u *NewUser) { u.Role = RolePublisher }},
+		{"ManageableDepartmentIDs is required for the custom role", func(u *NewUser) { u.Role, u.RoleID = RoleCustom, "r-3" }},
 		{"ManageableDepartmentIDs is required for the department_", func(u *NewUser) { u.Role = RoleDepartmentAdministrator }},
 		{"Groups has an empty ID", func(u *NewUser) { u.Groups = []string{""} }},
 		{"Roles[0].ID is required", func(u *NewUser) { u.Roles = []UserRole{{Type: RoleLearner}} }},

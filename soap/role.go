@@ -63,13 +63,20 @@ func ParseRoleType(name string) RoleType {
 	return RoleCustom
 }
 
+// mustManage reports whether a role of this kind always has managed departments.
 func (t RoleType) mustManage() bool {
-	return t == RoleDepartmentAdministrator || t == RolePublisher || t == RoleCustom
+	return t == RoleDepartmentAdministrator || t == RoleCustom
+}
+
+// mayManage reports whether a role of this kind can have managed departments at all.
+// The vendor's pages disagree about whether a Publisher has them.
+func (t RoleType) mayManage() bool {
+	return t.mustManage() || t == RolePublisher
 }
 
 // managed is the manageableDepartmentIds element, empty for a role that has no use for it.
 func (t RoleType) managed(departmentIDs []string) node {
-	if !t.mustManage() && t != RoleSupervisor {
+	if !t.mayManage() {
 		departmentIDs = nil
 	}
 	return list("manageableDepartmentIds", "id", departmentIDs)

@@ -38,6 +38,9 @@ func (u User) values() NewUser {
 //
 // iSpring does not say whether it keeps what is left out, or whether the user leaves the groups that are not sent.
 // So read the user, change what must change, send all of it, and read it back.
+//
+// A user can hold more roles than a call can carry, which is one, or the learner role and one other.
+// Any other set gives [ErrInvalid], and nothing is sent.
 func (c *Client) UpdateUser(ctx context.Context, u User) error {
 	if err := u.Validate(); err != nil {
 		return err

@@ -24,8 +24,10 @@ type User struct {
 	Added  time.Time
 	Groups []string // IDs
 	Fields []Field  // as iSpring lists them, login and email included
-	// Roles is nil if the reply does not say. Where it gives only a kind of role, there is one entry
-	// with no ID, and a second role, which can only be Learner, does not show.
+	// Roles holds every role that the reply shows, in no fixed order; an administrator often has three or more.
+	// It is nil if the reply does not say. Where the reply gives only a kind of role, there is one entry
+	// with no ID, and further roles do not show. A role whose kind is not stated is RoleCustom;
+	// [Client.Roles] gives its kind by its ID.
 	Roles []UserRole
 	// LastLogin is zero if the user has never signed in, or the reply does not say. It is read as Added is.
 	LastLogin time.Time
@@ -119,27 +121,6 @@ func readIDs(parent *node, key string) (ids []string) {
 		}
 	}
 	return ids
-}
-
-// readRoles prefers userRoles, since role shows only one of two.
-func readRoles(profile *node) (roles []UserRole) {
-	managed := func(n *node) []string { return readIDs(n.child("manageableDepartmentIds"), "departmentId") }
-	mainID, mainType := profile.get("roleId"), profile.get("role")
-	entries := profile.child("userRoles").holders("roleId")
-	for _, n := range entries {
-		role, kind := UserRole{ID: n.get("roleId"), ManageableDepartmentIDs: managed(n)}, n.get("roleType")
-		if role.ID == mainID || len(entries) == 1 {
-			kind = cmp.Or(kind, mainType)
-		}
-		if role.Type = ParseRoleType(kind); role.ManageableDepartmentIDs == nil && role.Type != RoleLearner {
-			role.ManageableDepartmentIDs = managed(profile)
-		}
-		roles = append(roles, role)
-	}
-	if roles == nil && (mainID != "" || mainType != "") {
-		roles = []UserRole{{ID: mainID, Type: ParseRoleType(mainType), ManageableDepartmentIDs: managed(profile)}}
-	}
-	return roles
 }
 
 func readTime(text string) time.Time {

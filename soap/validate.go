@@ -91,7 +91,7 @@ func (u NewUser) checkRoles(c *checklist) {
 		c.required(entry+"ID", r.ID)
 		c.role(entry+"Type", entry+"ManageableDepartmentIDs", r.Type, r.ManageableDepartmentIDs)
 	}
-	c.require(len(u.Roles) <= 2, "Roles has %d entries; a user can have two at most", len(u.Roles))
+	c.require(len(u.Roles) <= 2, "Roles has %d entries; iSpring takes two at most in one call", len(u.Roles))
 	if len(u.Roles) == 2 {
 		a, b := u.Roles[0], u.Roles[1]
 		c.require((a.Type == RoleLearner) != (b.Type == RoleLearner) && (a.ID != b.ID || a.ID == ""),

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/registrar/registrar/soap"
 )
@@ -52,7 +53,8 @@ func (c *Client) LeaveGroups(ctx context.Context, id string, groupIDs []string) 
 	return c.change(ctx, leaveGroups, id, "/user/"+id+"/groups/remove", body, func() error { return c.soap.LeaveGroups(ctx, id, groupIDs) })
 }
 
-// MoveUser puts a user in a department. Only REST has a call for that alone; without it, the user is read and sent back whole.
+// MoveUser puts a user in a department. Only REST has a call for that alone; without it, the user is read and
+// sent back whole, which gives [soap.ErrInvalid] if that could take one of their roles away.
 func (c *Client) MoveUser(ctx context.Context, id, departmentID string) error {
 	if !pathSafe.MatchString(departmentID) {
 		return refuse(moveUser, soap.ErrInvalid, "the department's ID is not an ID")
@@ -68,17 +70,58 @@ func (c *Client) moveByUpdate(ctx context.Context, id, departmentID string) erro
 	if err != nil {
 		return err
 	}
-	if len(u.Groups) > 0 {
-		groups, err := c.Groups(ctx)
-		if err != nil && !errors.Is(err, soap.ErrRefused) {
-			return err
-		}
-		u.Groups = slices.DeleteFunc(u.Groups, func(id string) bool {
-			return slices.ContainsFunc(groups, func(g soap.Group) bool { return g.ID == id && g.Smart })
-		})
+	if mayHideRoles(u.Roles) {
+		return refuse(moveUser, soap.ErrInvalid, "iSpring does not show all of this user's roles, so the move could take one away; move them in iSpring")
+	}
+	if err := c.resolveRoleKinds(ctx, u.Roles); err != nil {
+		return err
+	}
+	u.Groups, err = c.withoutSmartGroups(ctx, u.Groups)
+	if err != nil {
+		return err
 	}
 	u.DepartmentID = departmentID
 	return c.UpdateUser(ctx, u)
+}
+
+// mayHideRoles reports whether a reading named no role, or only the kind of an administrative one.
+func mayHideRoles(roles []soap.UserRole) bool {
+	onlyAKind := func(r soap.UserRole) bool { return r.ID == "" && r.Type != soap.RoleLearner }
+	return len(roles) == 0 || slices.ContainsFunc(roles, onlyAKind)
+}
+
+// resolveRoleKinds corrects, from iSpring's list of roles, those that read as custom because the
+// profile did not state their kind. If iSpring refuses that list, they stay custom.
+func (c *Client) resolveRoleKinds(ctx context.Context, roles []soap.UserRole) error {
+	if !slices.ContainsFunc(roles, func(r soap.UserRole) bool { return r.Type == soap.RoleCustom }) {
+		return nil
+	}
+	listed, err := c.Roles(ctx)
+	if err != nil && !errors.Is(err, soap.ErrRefused) {
+		return err
+	}
+	for i, held := range roles {
+		at := slices.IndexFunc(listed, func(r soap.Role) bool { return strings.EqualFold(r.ID, held.ID) })
+		if at >= 0 && held.Type == soap.RoleCustom {
+			roles[i].Type = listed[at].Type
+		}
+	}
+	return nil
+}
+
+// withoutSmartGroups leaves out the groups that an update may not name. If iSpring refuses to list its groups, all stay.
+func (c *Client) withoutSmartGroups(ctx context.Context, groupIDs []string) ([]string, error) {
+	if len(groupIDs) == 0 {
+		return nil, nil
+	}
+	groups, err := c.Groups(ctx)
+	if err != nil && !errors.Is(err, soap.ErrRefused) {
+		return nil, err
+	}
+	isSmart := func(id string) bool {
+		return slices.ContainsFunc(groups, func(g soap.Group) bool { return g.ID == id && g.Smart })
+	}
+	return slices.DeleteFunc(groupIDs, isSmart), nil
 }
 
 type roleUpdate struct {
@@ -97,7 +140,8 @@ type userUpdate struct {
 }
 
 // UpdateUser sends everything in u, as [soap.Client.UpdateUser] does. iSpring may keep the groups that
-// are not sent, so leave those with LeaveGroups, and read the user back.
+// are not sent, so leave those with LeaveGroups, and read the user back. A set of roles that one call
+// cannot carry gives [soap.ErrInvalid], and nothing is sent.
 func (c *Client) UpdateUser(ctx context.Context, u soap.User) error {
 	if err := u.Validate(); err != nil {
 		return err
@@ -110,7 +154,7 @@ func (c *Client) UpdateUser(ctx context.Context, u soap.User) error {
 	}
 	body.Fields["login"], body.Fields["email"] = u.Login, u.Email
 	for _, role := range u.Roles {
-		if role.Type == soap.RoleLearner || role.Type == soap.RoleAdministrator {
+		if !mayManage(role.Type) {
 			role.ManageableDepartmentIDs = nil
 		}
 		if role.ID == "" {

@@ -234,3 +234,23 @@ func TestALoginIsFoundHoweverTheFilterBehaves(t *testing.T) {
 		})
 	}
 }
+
+func TestAListingOfNobodyDoesNotProveALoginFree(t *testing.T) {
+	onEachAPI(t, fakelms.Behaviour{ListsNobody: true}, func(t *testing.T, r rig, _ ispring.API) {
+		listsNobody := func(on bool) { r.lms.Configure(func(b *fakelms.Behaviour) { b.ListsNobody = on }) }
+		_, err := r.FindUsers(t.Context(), "owner")
+		assert.ErrorIs(t, err, soap.ErrOutcomeUnknown)
+
+		listsNobody(false)
+		found, err := r.FindUsers(t.Context(), "nobody")
+		require.NoError(t, err)
+		assert.Empty(t, found)
+
+		listsNobody(true)
+		users, _ := r.everyone(t)
+		require.Empty(t, users)
+		found, err = r.FindUsers(t.Context(), "owner")
+		require.NoError(t, err, "the logins that are known to exist still prove the filter")
+		assert.Len(t, found, 1)
+	})
+}

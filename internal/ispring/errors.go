@@ -2,12 +2,16 @@ package ispring
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/registrar/registrar/soap"
 )
 
 // errCutShort marks a listing that failed after some of it was given out, so that it cannot start again on the other API.
 var errCutShort = errors.New("the list is not complete")
+
+// errListsNobody stands for a listing of no users at all. Every account has an Owner, so it proves nobody absent.
+var errListsNobody = fmt.Errorf("iSpring %s: %w: it lists no users at all", ListUsers, soap.ErrOutcomeUnknown)
 
 // refusal is a *soap.Error whose cause this package knows better.
 type refusal struct {

@@ -75,10 +75,23 @@ func (c *Client) FindUsers(ctx context.Context, logins ...string) (found []soap.
 		found, err = c.findByLogin(ctx, logins)
 		return err
 	}, func() (err error) {
-		found, err = c.soap.FindUsers(ctx, logins...)
+		found, err = c.findOverSOAP(ctx, logins)
 		return err
 	})
 	return found, err
+}
+
+// findOverSOAP adds one check to [soap.Client.FindUsers], which takes an empty listing for a fact.
+// Once that client has seen a user it has witnesses of its own, so the check is needed only at first.
+func (c *Client) findOverSOAP(ctx context.Context, logins []string) ([]soap.User, error) {
+	found, err := c.soap.FindUsers(ctx, logins...)
+	if err != nil || len(found) > 0 || c.ServedBy(FindUsers) == SOAP {
+		return found, err
+	}
+	for _, err := range c.soap.Users(ctx) {
+		return nil, err
+	}
+	return nil, errListsNobody
 }
 
 // findByLogin believes a filter only if it also returns the witnesses: logins known to exist, in the opposite
@@ -103,8 +116,12 @@ func (c *Client) findByLogin(ctx context.Context, logins []string) ([]soap.User,
 			return nil, err
 		}
 		if len(met) == 0 || slices.ContainsFunc(witnesses, func(w string) bool { return !met[strings.ToLower(w)] }) {
-			if _, err := s.scan(c.restUsers(ctx, nil)); err != nil {
+			everyone, err := s.scan(c.restUsers(ctx, nil))
+			if err != nil {
 				return nil, err
+			}
+			if len(everyone) == 0 {
+				return nil, errListsNobody
 			}
 			break
 		}
@@ -138,6 +155,9 @@ func (c *Client) chooseWitnesses(users []listedUser) (witnesses []string) {
 		if u.Login != "" && len(witnesses) < 2 {
 			witnesses = append(witnesses, strings.Map(swapCase, u.Login))
 		}
+	}
+	if len(witnesses) == 0 {
+		return nil
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()

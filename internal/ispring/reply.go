@@ -160,28 +160,3 @@ func (r restUser) user() soap.User {
 	}
 	return u
 }
-
-// roles prefers userRoles, since role shows only one of two.
-func (r restUser) roles() (roles []soap.UserRole) {
-	entries := r.UserRoles
-	if len(entries) == 0 && (r.Role != "" || r.RoleID != "") {
-		entries = list[restRole]{{RoleID: r.RoleID}}
-	}
-	for _, e := range entries {
-		if e.RoleID == r.RoleID || len(entries) == 1 {
-			e.RoleType = cmp.Or(e.RoleType, r.Role)
-		}
-		role := soap.UserRole{ID: string(e.RoleID), Type: soap.ParseRoleType(string(e.RoleType)), ManageableDepartmentIDs: idsOf(e.ManageableDepartmentIDs)}
-		if role.ManageableDepartmentIDs == nil && role.Type != soap.RoleLearner {
-			role.ManageableDepartmentIDs = idsOf(r.ManageableDepartmentIDs)
-		}
-		roles = append(roles, role)
-	}
-	// Of two roles one is Learner, so an entry that gives no kind beside an administrative one is that.
-	for i, e := range entries {
-		if len(entries) == 2 && e.RoleType == "" && e.RoleID != r.RoleID && entries[1-i].RoleID == r.RoleID && roles[1-i].Type != soap.RoleLearner {
-			roles[i] = soap.UserRole{ID: roles[i].ID, Type: soap.RoleLearner}
-		}
-	}
-	return roles
-}
