@@ -54,7 +54,7 @@ func (r *report) routeDepartments(listed []soap.Department) {
 	for i, m := range table.Match(directory.NewSnapshot(lists, nil).Departments) {
 		switch name := "REGISTRAR_ROUTES, " + r.routes[i].Name; {
 		case m.Problem != "":
-			r.fail("%s: %s Until then the route is not used.", name, m.Problem)
+			r.fail("%s: %s Until then the route is not used, and requests about any department that it could mean go to the approvers.", name, m.Problem)
 		case len(listed) == 0:
 			r.warn("%s: with no list of departments, the ID cannot be checked, and the route does not cover those below it.", name)
 		default:

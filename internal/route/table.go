@@ -3,6 +3,7 @@
 package route
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -62,37 +63,59 @@ func (t *Table) Match(departments *directory.Index) []Match {
 	return matches
 }
 
+// resolved returns the route of each department that an entry names or may have meant, by its ID in lower case.
 func (t *Table) resolved(departments *directory.Index) map[string]request.Route {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.departments == departments {
-		return t.byDepartment
-	}
-	t.departments, t.byDepartment = departments, map[string]request.Route{}
-	for i, m := range t.Match(departments) {
-		for _, d := range m.Departments {
-			switch id, channel := strings.ToLower(d.ID), t.Routes[i].ID; {
-			case m.Problem == "" && channel == t.ApprovalChannel:
-				t.byDepartment[id] = request.Route{}
-			case m.Problem == "":
-				t.byDepartment[id] = request.Route{Channel: channel}
-			case t.byDepartment[id].Channel == "":
-				// The route above must not get what may have been meant for this one.
-				t.byDepartment[id] = request.Route{Fault: "the route " + channel + " is ambiguous in REGISTRAR_ROUTES (registrar doctor says how)"}
-			}
-		}
+	if t.departments != departments {
+		t.departments = departments
+		t.byDepartment = t.resolve(departments)
 	}
 	return t.byDepartment
 }
 
+func (t *Table) resolve(departments *directory.Index) map[string]request.Route {
+	routes := map[string]request.Route{}
+	var unmatched []string
+	for i, m := range t.Match(departments) {
+		channel := t.Routes[i].ID
+		if len(m.Departments) == 0 {
+			unmatched = append(unmatched, t.Routes[i].Name)
+		}
+		for _, d := range m.Departments {
+			id := strings.ToLower(d.ID)
+			switch {
+			case m.Problem == "" && channel == t.ApprovalChannel:
+				routes[id] = request.Route{}
+			case m.Problem == "":
+				routes[id] = request.Route{Channel: channel}
+			case routes[id].Channel == "":
+				// The route above must not get what may have been meant for this one.
+				routes[id] = request.Route{Fault: "the route " + channel + " is ambiguous in REGISTRAR_ROUTES (registrar doctor says how)"}
+			}
+		}
+	}
+	for _, name := range unmatched {
+		fault := "“" + name + "” in REGISTRAR_ROUTES matches no department and may have meant this one (run registrar doctor)"
+		for _, id := range couldHaveMeant(departments, name) {
+			if _, hasOwnEntry := routes[id]; !hasOwnEntry {
+				routes[id] = request.Route{Fault: fault}
+			}
+		}
+	}
+	return routes
+}
+
 // For returns the route of a request with these items. It has a channel only if every account is and stays
 // a learner's, and the deepest route above each department, before and after, leads to that one channel.
+// If any of those routes has a Fault, the request's has too.
 func (t *Table) For(departments *directory.Index, items []request.Item) request.Route {
 	if len(t.Routes) == 0 {
 		return request.Route{}
 	}
 	routes, found := t.resolved(departments), map[request.Route]bool{}
 	var last request.Route
+	var fault string
 	add := func(department request.Ref) {
 		last = request.Route{}
 		for id := range departments.Upwards(department.ID) {
@@ -102,6 +125,7 @@ func (t *Table) For(departments *directory.Index, items []request.Item) request.
 			}
 		}
 		found[last] = true
+		fault = cmp.Or(fault, last.Fault)
 	}
 	for i := range items {
 		it := &items[i]
@@ -111,12 +135,13 @@ func (t *Table) For(departments *directory.Index, items []request.Item) request.
 		if it.Administrative() {
 			return request.Route{}
 		}
-		if add(it.Department); it.Before != nil {
+		add(it.Department)
+		if it.Before != nil {
 			add(it.Before.Department)
 		}
 	}
 	if len(found) > 1 {
-		return request.Route{}
+		return request.Route{Fault: fault}
 	}
 	return last
 }

@@ -73,6 +73,59 @@ func TestARouteInDoubtIsNotUsedAndDoesNotFallToTheOneAbove(t *testing.T) {
 		assert.Contains(t, routes.For(departments, night).Fault, "is ambiguous")
 		assert.Equal(t, "CALL", routes.For(departments, []request.Item{learner("sales")}).Channel)
 	}
-	assert.Zero(t, table("Sails", "CSALES").For(departments, night))
 	assert.Zero(t, table("Sales", "CSALES", "help", "CIT").For(departments, night), "the approval channel takes a department out")
+}
+
+func TestAnEntryThatMatchesNothingSendsWhatItCouldHaveMeantToTheApprovers(t *testing.T) {
+	const inDoubt = "in doubt"
+	for name, c := range map[string]struct {
+		routes *Table
+		stale  string
+		want   map[string]string // a channel or inDoubt, by department
+	}{
+		"renamed below its parent": {
+			table("Example Company", "CALL", "Sales", "CSALES", "Sales/Payroll", "CIT"), "Sales/Payroll",
+			map[string]string{"sales": "CSALES", "help": inDoubt, "night": inDoubt, "eng": "CALL", "eng-help": "CALL"},
+		},
+		"beside a department with its own entry": {
+			table("Sales > Payroll", "CPAY", "SAL-SUP", "CHELP"), "Sales > Payroll",
+			map[string]string{"sales": "", "help": "CHELP", "night": inDoubt},
+		},
+		"moved to another parent": {
+			table("Example Company", "CALL", "Montréal Dépôt/support", "CIT"), "Montréal Dépôt/support",
+			map[string]string{"mtl": "CALL", "sales": "CALL", "help": inDoubt, "night": inDoubt, "eng-help": inDoubt},
+		},
+		"a bare name or code": {
+			table("Payroll", "CIT", "Sales", "CSALES"), "Payroll",
+			map[string]string{"sales": "CSALES", "help": inDoubt, "eng": inDoubt, "root": inDoubt},
+		},
+		"a path whose parent is gone too": {
+			table("Sales", "CSALES", "Finance/Payroll", "CIT"), "Finance/Payroll",
+			map[string]string{"sales": "CSALES", "night": inDoubt, "mtl": inDoubt},
+		},
+	} {
+		for department, want := range c.want {
+			got := c.routes.For(departments, []request.Item{learner(department)})
+			if want != inDoubt {
+				assert.Equal(t, request.Route{Channel: want}, got, "%s: %s", name, department)
+				continue
+			}
+			assert.Empty(t, got.Channel, "%s: %s", name, department)
+			assert.Contains(t, got.Fault, c.stale, "%s: %s", name, department)
+			assert.Contains(t, got.Fault, "registrar doctor", "%s: %s", name, department)
+		}
+	}
+}
+
+func TestARequestThatMixesRoutesKeepsAFault(t *testing.T) {
+	routes := table("Sales", "CSALES", "Sales/Payroll", "CIT")
+	for _, items := range [][]request.Item{
+		{learner("help"), learner("sales")},
+		{learner("sales"), learner("help"), learner("eng")},
+		{move("help", "sales")},
+	} {
+		got := routes.For(departments, items)
+		assert.Empty(t, got.Channel)
+		assert.Contains(t, got.Fault, "Sales/Payroll")
+	}
 }
