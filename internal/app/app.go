@@ -24,7 +24,8 @@ import (
 const (
 	// grace covers one call to iSpring, and fits within the 30 s that Kubernetes allows.
 	grace = 22 * time.Second
-	// firstListing is how long a first start waits for iSpring's lists, so that the first form has them.
+	// firstListing is how long a first start, or one with new settings for iSpring, waits for
+	// its lists, so that the first form has them.
 	firstListing = 5 * time.Second
 )
 
@@ -164,11 +165,13 @@ func directoryOptions(lms *ispring.Client, s *settings.Settings, o Options) dire
 	}
 }
 
-// openDirectory starts from the last good copy, and reports whether there was one.
+// openDirectory starts from the last good copy, and reports whether forms can be filled from it
+// at once: there is one, and the settings that listed it, which decide the iSpring account, are today's.
 func openDirectory(ctx context.Context, db *store.Store, o directory.Options) (*directory.Directory, bool, error) {
 	err := db.Note(ctx, directory.NoteName, &o.Saved)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return nil, false, err
 	}
-	return directory.New(o), err == nil, nil
+	settingsChanged := o.Saved.Departments != nil && o.Saved.Connection != o.Connection
+	return directory.New(o), err == nil && !settingsChanged, nil
 }

@@ -102,7 +102,7 @@ func New(o Options) *Directory {
 	}
 	o.Log, o.Every = cmp.Or(o.Log, slog.New(slog.DiscardHandler)), cmp.Or(o.Every, defaultEvery)
 	d := &Directory{o: o, lists: o.Saved, turn: semaphore.NewWeighted(1), misses: newMisses(), relists: rate.NewLimiter(rate.Every(relistGap), relistBurst)}
-	d.snapshot.Store(NewSnapshot(d.withSettings(d.lists), nil))
+	d.snapshot.Store(NewSnapshot(d.withSettings(o.startingLists()), nil))
 	return d
 }
 

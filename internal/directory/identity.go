@@ -25,6 +25,20 @@ func ConnectionOf(c soap.Config) string {
 	return fmt.Sprintf("%x", sum[:8])
 }
 
+// startingLists is what the directory offers until its first refresh: the saved lists, or none if
+// the operator has confirmed a move to another iSpring account, where their IDs would mean nothing.
+func (o Options) startingLists() Lists {
+	settingsChanged := o.Saved.Connection != o.Connection
+	isConfirmedRoot := func(d Department) bool {
+		return strings.EqualFold(d.ID, o.RootDepartment) || strings.EqualFold(d.ParentID, o.RootDepartment)
+	}
+	rootIsNew := o.RootDepartment != "" && !slices.ContainsFunc(o.Saved.Departments, isConfirmedRoot)
+	if settingsChanged && rootIsNew && o.Saved.Departments != nil {
+		return Lists{}
+	}
+	return o.Saved
+}
+
 // Identity is the same for as long as the iSpring account is, whatever its key. It is empty until departments are listed.
 func (s *Snapshot) Identity() string { return s.root }
 

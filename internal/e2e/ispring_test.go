@@ -103,11 +103,36 @@ func TestAnotherISpringAccountShowsInReadinessTheLogAndDoctor(t *testing.T) {
 
 	s.stop()
 	s.env.RootDepartment, s.logs = root, output{}
-	s.start().until("the new account's users are listed", func() bool { return other.Calls("ListUsers") > 0 })
+	byDoctor := other.Calls("ListUsers")
+	s.start().until("the new account's users are listed", func() bool { return other.Calls("ListUsers") > byDoctor })
 	s.readiness(http.StatusOK, "ok")
 	s.press(s.IT, s.ask(1, "ada"), "Approve")
 	s.result(1, "userId")
 	assert.Equal(t, []int{1, 0}, []int{other.Creations("ada@example.com"), s.LMS.Calls("AddUser")})
+}
+
+func TestAFormOpenedJustAfterAConfirmedMoveIsNotFilledFromTheFormerAccount(t *testing.T) {
+	s := newStory(t)
+	s.start().stop()
+	other, err := fakelms.Start(fakelms.Options{OtherAccount: true})
+	s.ok(err)
+	defer other.Close()
+	s.env.ISpringURL, s.env.RootDepartment = other.URL(), fakelms.OtherID(fakelms.RootDepartmentID)
+
+	// The outage keeps the new account's lists away until the form is open.
+	s.ok(other.SetOutage(fakelms.Unavailable))
+	s.start()
+	s.ok(s.Manager.Command(s.ctx, s.Requests, "/adduser"))
+	s.modal(s.Manager, "First name")
+	s.ok(other.SetOutage(fakelms.Up))
+	s.SkipToRefresh()
+	s.until("the new account's users are listed", func() bool { return other.Calls("ListUsers") > 0 })
+
+	s.fill(s.Manager, "First name", "Sample", "Last name", "Ada", "Email", "ada@example.com", "Reason", "Joins the team on Monday.")
+	s.ok(s.Manager.Choose(s.ctx, "Department", "Sales"))
+	s.press(s.IT, s.submit(1), "Approve")
+	s.result(1, "userId")
+	assert.Equal(t, 1, other.Creations("ada@example.com"))
 }
 
 func TestAWrongSecretOnAFirstStartIsSaidPlainly(t *testing.T) {
