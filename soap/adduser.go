@@ -57,7 +57,7 @@ func (u NewUser) Format(f fmt.State, verb rune) {
 // the user inactive instead of refusing; [Client.User] tells.
 func (c *Client) AddUser(ctx context.Context, u NewUser) (userID string, err error) {
 	problems := u.problems()
-	if name, _ := u.Role.wireName(c.pluralRoles); len(u.Roles) == 0 && name == "custom" && u.Role != RoleCustom && blank(u.RoleID) {
+	if u.sendsBuiltInRoleAsCustom(c.pluralRoles) && blank(u.RoleID) {
 		problems = append(problems, fmt.Sprintf("RoleID is required for the %s role under singular role names", u.Role))
 	}
 	if len(problems) > 0 {
@@ -69,7 +69,8 @@ func (c *Client) AddUser(ctx context.Context, u NewUser) (userID string, err err
 		password: u.Password,
 		writes:   true,
 		read: func(result *node) error {
-			if userID = result.find("userId"); userID == "" {
+			userID = result.find("userId")
+			if userID == "" {
 				return errors.New("the reply holds no userId")
 			}
 			return nil
@@ -78,10 +79,16 @@ func (c *Client) AddUser(ctx context.Context, u NewUser) (userID string, err err
 	return userID, err
 }
 
-// params follows the order of the vendor's sample. That has no roles element, which goes last.
+// sendsBuiltInRoleAsCustom reports whether u's one role is a standard one that has no name of its own on the wire.
+func (u NewUser) sendsBuiltInRoleAsCustom(pluralRoles bool) bool {
+	name, _ := u.Role.wireName(pluralRoles)
+	return len(u.Roles) == 0 && name == "custom" && u.Role != RoleCustom
+}
+
+// params returns addUser's elements in the order of the vendor's sample. The sample has no roles element, so that goes last.
 func (u NewUser) params(pluralRoles bool) []node {
 	role := u.roleElements(pluralRoles)
-	return filled(
+	return nonEmpty(
 		leaf("password", u.Password),
 		// Always stated, because revisions of the vendor's page disagree about the default.
 		leaf("sendLoginEmail", strconv.FormatBool(u.SendLoginEmail)),
@@ -94,20 +101,22 @@ func (u NewUser) params(pluralRoles bool) []node {
 		u.fieldsElement(),
 		list("groups", "id", u.Groups),
 		role.managed,
-		role.both,
+		role.roles,
 	)
 }
 
 // roleElements are the four elements that give a user their roles. Those that do not apply are empty.
-type roleElements struct{ name, id, managed, both node }
+// One role is sent as name, id and managed; roles takes their place for a list.
+type roleElements struct{ name, id, managed, roles node }
 
 func (u NewUser) roleElements(plural bool) roleElements {
 	if len(u.Roles) > 0 {
-		both := branch("roles")
+		roles := branch("roles")
 		for _, r := range u.Roles {
-			both.children = append(both.children, branch("userRole", filled(leaf("roleId", r.ID), r.Type.managed(r.ManageableDepartmentIDs))...))
+			parts := nonEmpty(leaf("roleId", r.ID), r.Type.managed(r.ManageableDepartmentIDs))
+			roles.children = append(roles.children, branch("userRole", parts...))
 		}
-		return roleElements{both: both}
+		return roleElements{roles: roles}
 	}
 	name, _ := u.Role.wireName(plural)
 	e := roleElements{name: leaf("role", name), managed: u.Role.managed(u.ManageableDepartmentIDs)}

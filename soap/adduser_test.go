@@ -121,7 +121,7 @@ func TestRoleIDIsNeededOnlyUnderSingularNames(t *testing.T) {
 
 		c, s := serve(t, answering(added))
 		_, err := c.AddUser(t.Context(), u)
-		assert.ErrorContains(t, requireSorted(t, err, ErrRefused, ErrInvalid), "RoleID is required")
+		assert.ErrorContains(t, requireClassified(t, err, ErrRefused, ErrInvalid), "RoleID is required")
 		assert.Empty(t, s.calls())
 	}
 }
@@ -161,9 +161,9 @@ func TestEachRuleIsCheckedBeforeAnythingIsSent(t *testing.T) {
 	} {
 		u := learner()
 		tc.spoil(&u)
-		assert.ErrorContains(t, requireSorted(t, u.Validate(), ErrRefused, ErrInvalid), tc.want)
+		assert.ErrorContains(t, requireClassified(t, u.Validate(), ErrRefused, ErrInvalid), tc.want)
 		_, err := c.AddUser(t.Context(), u)
-		assert.ErrorContains(t, requireSorted(t, err, ErrRefused, ErrInvalid), tc.want)
+		assert.ErrorContains(t, requireClassified(t, err, ErrRefused, ErrInvalid), tc.want)
 	}
 	assert.Empty(t, s.calls())
 	assert.Zero(t, s.tokens.Load())

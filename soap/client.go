@@ -20,7 +20,10 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// Client calls one iSpring Learn account. It is safe for concurrent use.
+// Client calls one iSpring Learn account. Make one with [New] and share it: it fetches and renews
+// the access token by itself, and spaces all its calls to [Config.Rate]. It repeats a call only
+// when iSpring has refused the token, so any other retry is the caller's to decide.
+// It is safe for concurrent use.
 type Client struct {
 	tokenURL, soapURL *url.URL
 	ownsTransport     bool
@@ -33,8 +36,8 @@ type Client struct {
 	trace             func(request, response string)
 
 	// Behind pointers, so that printing even a copy of the Client shows nothing that they hold.
-	tokens    *tokenCache
-	witnesses *witnesses
+	tokens      *tokenCache
+	knownLogins *knownLogins
 }
 
 // New checks cfg, reporting all its problems together, and returns a client. It uses no network.
@@ -55,7 +58,7 @@ func New(cfg Config) (*Client, error) {
 		observe:         cfg.Observe,
 		trace:           cfg.Trace,
 		tokens:          &tokenCache{clientID: cfg.ClientID, clientSecret: cfg.ClientSecret, now: time.Now},
-		witnesses:       &witnesses{},
+		knownLogins:     &knownLogins{},
 	}, nil
 }
 
@@ -69,8 +72,8 @@ type operation struct {
 	password string // kept out of errors, should iSpring echo it
 	writes   bool   // changes the account, so it must never be replayed
 	lists    bool   // may have a large reply
-	// read takes the element inside Body. It fails only on a reply that it cannot understand,
-	// unless it returns an *Error.
+	// read is given the element inside the reply's Body. An *Error that it returns is passed on as it is.
+	// Any other error means that the reply was not understood, and becomes ErrOutcomeUnknown.
 	read func(result *node) error
 }
 
@@ -87,10 +90,10 @@ func (c *Client) send(ctx context.Context, method string, build func(token strin
 		if err != nil {
 			return err
 		}
-		if err := c.pace(ctx, method); err != nil {
+		if err := c.waitForRate(ctx, method); err != nil {
 			return err
 		}
-		// The wait may have been long, and a new token may cancel the old one.
+		// Another call may have renewed the token during the wait, and iSpring may then refuse the old one.
 		tok = c.tokens.newest(tok)
 
 		err = c.exchange(ctx, build(tok.value))
@@ -98,7 +101,8 @@ func (c *Client) send(ctx context.Context, method string, build func(token strin
 			return err
 		}
 		if refused != nil {
-			// The credentials have just been accepted, and another client's renewal can cancel even a new token.
+			// iSpring has refused a token that it has just issued. The key is good, so this may pass:
+			// another client that uses the same key can cancel our token by fetching its own.
 			err.kind = ErrNotSent
 			return err
 		}
@@ -128,8 +132,8 @@ func (c *Client) soapRequest(op operation, token string) request {
 	return req
 }
 
-// pace waits for the call's turn. The limiter hands out turns in the order they were asked for.
-func (c *Client) pace(ctx context.Context, method string) *Error {
+// waitForRate waits until Config.Rate allows another call. Calls go in the order in which they began to wait.
+func (c *Client) waitForRate(ctx context.Context, method string) *Error {
 	if c.limiter.Wait(ctx) == nil {
 		return nil
 	}

@@ -101,7 +101,7 @@ func TestCallsArePacedInOrderAndWaitingIsNotTimedOut(t *testing.T) {
 		hasty, cancel := context.WithTimeout(t.Context(), 300*time.Millisecond)
 		defer cancel()
 		_, err := c.AddUser(hasty, learner())
-		assert.ErrorIs(t, requireSorted(t, err, ErrNotSent), context.DeadlineExceeded)
+		assert.ErrorIs(t, requireClassified(t, err, ErrNotSent), context.DeadlineExceeded)
 
 		wg.Wait()
 		assert.Equal(t, []string{"token 0s", "a 200ms", "b 400ms", "c 600ms"}, arrivals)

@@ -14,6 +14,7 @@ import (
 // tag stands in place of the closing one, and nothing else.
 var unclosedUserID = regexp.MustCompile(`(<(?:[\w.-]+:)?userId>\s*[\w-]+\s*<)((?:[\w.-]+:)?userId>\s*</(?:[\w.-]+:)?AddUserResult>)`)
 
+// envelope builds the XML of a request, whose element is called root and holds the token and params.
 func envelope(scheme, root, token string, params []node) []byte {
 	var b bytes.Buffer
 	b.WriteString(xml.Header)
@@ -45,6 +46,7 @@ func openEnvelope(document []byte) (*node, error) {
 	return &body.children[0], nil
 }
 
+// notSOAP explains a reply that is no SOAP envelope.
 func notSOAP(document []byte, parseErr error) error {
 	start := strings.ToLower(string(document[:min(len(document), 512)]))
 	switch {
@@ -61,11 +63,11 @@ func notSOAP(document []byte, parseErr error) error {
 // records converts the elements of result that hold key. Callers take an empty list as a fact, so
 // a reply that is in some other form is an error, not an empty list.
 func records[T any](result *node, method, key string, convert func(*node) T) ([]T, error) {
-	found := result.holders(key)
+	found := result.containing(key)
 	if len(found) == 0 {
-		answers := strings.HasPrefix(strings.ToLower(result.name), strings.ToLower(method))
+		namedForMethod := strings.HasPrefix(strings.ToLower(result.name), strings.ToLower(method))
 		nested := slices.ContainsFunc(result.children, func(n node) bool { return len(n.children) > 0 })
-		if !answers || nested || result.text != "" {
+		if !namedForMethod || nested || result.text != "" {
 			return nil, fmt.Errorf("the reply's %s is in a form that this client cannot read: it has no %s", result.name, key)
 		}
 	}

@@ -79,6 +79,7 @@ func invalid(method string, problems ...string) *Error {
 	return &Error{Method: method, kind: ErrRefused, cause: ErrInvalid, detail: strings.Join(problems, "; ")}
 }
 
+// interrupted is the error of a call whose context ended before it was sent.
 func interrupted(method string, cause error) *Error {
 	return &Error{Method: method, kind: ErrNotSent, cause: cause, detail: "stopped before its turn came: " + cause.Error()}
 }

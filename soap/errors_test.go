@@ -33,7 +33,7 @@ func TestDocumentedFaultsAreTypedAtAnyStatus(t *testing.T) {
 		for status, code := range map[int]string{200: "client", 400: "SOAP-ENV:Client", 500: "SOAP-ENV:Server"} {
 			c, _ := serve(t, always(status, fault(code, text)))
 			_, err := c.AddUser(t.Context(), learner())
-			e := requireSorted(t, err, ErrRefused, reason)
+			e := requireClassified(t, err, ErrRefused, reason)
 			assert.Equal(t, text, e.VendorText)
 			assert.Equal(t, "addUser", e.Method)
 			assert.ErrorContains(t, err, text)
@@ -83,7 +83,7 @@ func TestOtherRepliesAreSorted(t *testing.T) {
 		t.Run(fmt.Sprint(tc.status, " ", tc.says), func(t *testing.T) {
 			c, _ := serve(t, always(tc.status, tc.body))
 			id, err := c.AddUser(t.Context(), learner())
-			assert.ErrorContains(t, requireSorted(t, err, tc.want...), tc.says)
+			assert.ErrorContains(t, requireClassified(t, err, tc.want...), tc.says)
 			assert.Empty(t, id)
 		})
 	}
@@ -104,7 +104,7 @@ func TestBrokenRepliesLeaveTheOutcomeUnknown(t *testing.T) {
 	} {
 		c, s := serve(t, answer)
 		_, err := c.AddUser(t.Context(), learner())
-		assert.ErrorContains(t, requireSorted(t, err, ErrOutcomeUnknown), says)
+		assert.ErrorContains(t, requireClassified(t, err, ErrOutcomeUnknown), says)
 		assert.Len(t, s.calls(), 1, "addUser went out on the token's connection and must not be replayed")
 	}
 }
@@ -128,12 +128,12 @@ func TestTimeoutAndCancellationAfterSending(t *testing.T) {
 	require.NoError(t, c.Authenticate(t.Context()))
 	c.timeout = 100 * time.Millisecond
 	_, err := c.AddUser(t.Context(), learner())
-	assert.ErrorIs(t, requireSorted(t, err, ErrOutcomeUnknown), context.DeadlineExceeded)
+	assert.ErrorIs(t, requireClassified(t, err, ErrOutcomeUnknown), context.DeadlineExceeded)
 
 	ctx, cancel := context.WithCancel(t.Context())
 	c, _ = serve(t, func(_ http.ResponseWriter, r *http.Request, _ *node) { cancel(); <-r.Context().Done() })
 	_, err = c.AddUser(ctx, learner())
-	assert.ErrorIs(t, requireSorted(t, err, ErrOutcomeUnknown), context.Canceled)
+	assert.ErrorIs(t, requireClassified(t, err, ErrOutcomeUnknown), context.Canceled)
 }
 
 func TestFailuresBeforeSending(t *testing.T) {
@@ -146,7 +146,7 @@ func TestFailuresBeforeSending(t *testing.T) {
 	for _, address := range []string{closed.URL, untrusted.URL} {
 		c, _ := serve(t, answering(added), func(c *Config) { c.SOAPURL = address + "/soap?key=hidden" })
 		_, err := c.AddUser(t.Context(), learner())
-		assert.ErrorContains(t, requireSorted(t, err, ErrNotSent), "addUser: not sent: could not connect")
+		assert.ErrorContains(t, requireClassified(t, err, ErrNotSent), "addUser: not sent: could not connect")
 		assert.NotContains(t, err.Error(), "hidden")
 	}
 
@@ -155,7 +155,7 @@ func TestFailuresBeforeSending(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	_, err := c.AddUser(ctx, learner())
-	assert.ErrorIs(t, requireSorted(t, err, ErrNotSent), context.Canceled)
+	assert.ErrorIs(t, requireClassified(t, err, ErrNotSent), context.Canceled)
 	assert.Empty(t, s.calls())
 }
 
@@ -171,7 +171,7 @@ func TestAnOpaqueTransportCannotProveThatNothingWasSent(t *testing.T) {
 		return nil, io.ErrUnexpectedEOF
 	})
 	_, err := c.AddUser(t.Context(), learner())
-	assert.ErrorIs(t, requireSorted(t, err, ErrOutcomeUnknown), io.ErrUnexpectedEOF)
+	assert.ErrorIs(t, requireClassified(t, err, ErrOutcomeUnknown), io.ErrUnexpectedEOF)
 }
 
 func TestRedirectsAreNotFollowed(t *testing.T) {
@@ -181,7 +181,7 @@ func TestRedirectsAreNotFollowed(t *testing.T) {
 			http.Redirect(w, r, soapPath, http.StatusTemporaryRedirect)
 		}, func(c *Config) { c.HTTPClient = client })
 		_, err := c.Groups(t.Context())
-		assert.ErrorContains(t, requireSorted(t, err, ErrRefused, ErrNoService), "redirects are not followed")
+		assert.ErrorContains(t, requireClassified(t, err, ErrRefused, ErrNoService), "redirects are not followed")
 		assert.Len(t, s.calls(), 1)
 	}
 	assert.Nil(t, given.CheckRedirect)
@@ -193,7 +193,7 @@ func TestRetryAfter(t *testing.T) {
 		w.WriteHeader(http.StatusTooManyRequests)
 	})
 	_, err := c.AddUser(t.Context(), learner())
-	assert.Equal(t, 7*time.Second, requireSorted(t, err, ErrNotSent).RetryAfter)
+	assert.Equal(t, 7*time.Second, requireClassified(t, err, ErrNotSent).RetryAfter)
 
 	now := time.Date(2026, 1, 2, 3, 4, 0, 0, time.UTC)
 	for header, want := range map[string]time.Duration{

@@ -37,6 +37,7 @@ type request struct {
 	read    func(reply) *Error
 }
 
+// reply is the HTTP response to a request, with its body read.
 type reply struct {
 	status int // zero if there was no reply
 	header http.Header
@@ -68,13 +69,14 @@ func withoutRedirects(given *http.Client) *http.Client {
 	return &client
 }
 
-// exchange sends req once and reports it to the hooks. Whatever the server said is scrubbed here,
-// on its one way out of the package.
+// exchange sends req once and reports it to Config.Observe and Config.Trace. Every error that
+// quotes the server passes through here, so this is where secrets are masked in it.
 func (c *Client) exchange(ctx context.Context, req request) *Error {
 	start := time.Now()
 	rep, err := c.post(ctx, req)
-	if (err != nil || rep.err != nil) && ctx.Err() == nil && c.ownsTransport {
-		// What dropped this connection in silence has probably dropped the idle ones too.
+	connectionFailed := (err != nil || rep.err != nil) && ctx.Err() == nil
+	if connectionFailed && c.ownsTransport {
+		// Whatever broke this connection, such as a firewall, has probably broken the idle ones too.
 		c.http.CloseIdleConnections()
 	}
 	if err == nil {
@@ -84,11 +86,12 @@ func (c *Client) exchange(ctx context.Context, req request) *Error {
 		err.Method = req.method
 		err.RetryAfter = retryAfter(rep.header.Get("Retry-After"), time.Now())
 		err.VendorText = cut(req.secrets.scrub(err.VendorText), maxErrorText)
-		// A refusal's detail is fixed wording, where a mask would give a plain password away.
+		// A refusal's detail is our own fixed wording. If the password were one of its words,
+		// masking that word would show the reader what the password is.
 		if !errors.Is(err, ErrRefused) {
 			err.detail = cut(req.secrets.scrub(err.detail), maxErrorText)
 		}
-		// A token request changes nothing, and the call that needed it has not left.
+		// A token request changes nothing, and the call that needed the token was never sent.
 		if req.method == tokenMethod && errors.Is(err, ErrOutcomeUnknown) {
 			err.kind = ErrNotSent
 		}
@@ -130,9 +133,9 @@ func (c *Client) post(ctx context.Context, req request) (reply, *Error) {
 	resp, err := c.http.Do(post)
 	if err != nil {
 		err = withoutURL(err)
-		// A transport that reports to no hook proves nothing, unless its error is a failed dial.
-		netErr, isNet := errors.AsType[*net.OpError](err)
-		if !connected.Load() && (dialling.Load() || isNet && netErr.Op == "dial") {
+		// A caller's own transport may call neither trace hook. Then only a failed dial proves that nothing was sent.
+		triedToConnect := dialling.Load() || isDialError(err)
+		if triedToConnect && !connected.Load() {
 			return reply{}, &Error{kind: ErrNotSent, cause: err, detail: fmt.Sprintf("could not connect to %s: %v", req.url.Host, err)}
 		}
 		return reply{}, &Error{kind: ErrOutcomeUnknown, cause: err, detail: fmt.Sprintf("no reply from %s: %v", req.url.Host, err)}
@@ -147,6 +150,11 @@ func (c *Client) post(ctx context.Context, req request) (reply, *Error) {
 		rep.err = fmt.Errorf("the reply is longer than %d MiB, so it was abandoned", req.limit>>20)
 	}
 	return rep, nil
+}
+
+func isDialError(err error) bool {
+	netErr, ok := errors.AsType[*net.OpError](err)
+	return ok && netErr.Op == "dial"
 }
 
 // withoutURL drops the address from an error, since its query may hold a key.

@@ -29,7 +29,7 @@ func vendorFaults() []vendorFault {
 		{"User status must be 1 or 3, * given", ErrWrongParameters, "the status is not one that can be set"},
 		{"Authorization failed", ErrUnauthorized, "the token was not accepted; check that the API key and both addresses belong to one account"},
 		{"Account subscription expired", ErrNoService, "the subscription has expired; renew it"},
-		// Not iSpring's own words, but those of the SOAP server whose prefixes its samples show.
+		// iSpring does not document this one. It is what the SOAP server software that its samples suggest would say.
 		{"Procedure * not present", ErrNoService, "this account does not offer the method"},
 		{"Unknown user", ErrUnknownUser, "no user has this ID"},
 	}
@@ -38,39 +38,43 @@ func vendorFaults() []vendorFault {
 // recognise looks text up without regard to case, spacing or a final full stop. With loose, the
 // documented words may be followed by more.
 func recognise(text string, loose bool) (vendorFault, bool) {
-	text = strings.TrimSuffix(strings.ToLower(strings.Join(strings.Fields(text), " ")), ".")
+	text = strings.Join(strings.Fields(text), " ")
+	text = strings.TrimSuffix(strings.ToLower(text), ".")
 	for _, f := range vendorFaults() {
 		head, tail, varies := strings.Cut(strings.ToLower(f.text), "*")
 		rest, ok := strings.CutPrefix(text, head)
-		if ok && (rest == "" || varies || loose) && strings.HasSuffix(rest, tail) {
+		restAllowed := rest == "" || varies || loose
+		if ok && restAllowed && strings.HasSuffix(rest, tail) {
 			return f, true
 		}
 	}
 	return vendorFault{}, false
 }
 
-// faultError sorts a SOAP 1.1 or 1.2 fault.
+// faultError classifies a SOAP 1.1 or 1.2 fault.
 func faultError(fault *node) *Error {
 	text := cmp.Or(fault.get("faultstring"), fault.child("Reason").get("Text"))
 	code := strings.ToLower(cmp.Or(fault.get("faultcode"), fault.child("Code").get("Value")))
-	code, _, _ = strings.Cut(code[strings.LastIndex(code, ":")+1:], ".")
-	ours := code == "client" || code == "sender"
+	// A code may have a namespace prefix and a subcode, as in "SOAP-ENV:Client.Login".
+	code = code[strings.LastIndex(code, ":")+1:]
+	code, _, _ = strings.Cut(code, ".")
+	blamesRequest := code == "client" || code == "sender"
 
 	// A server that failed half-way can say "Permission denied: /some/file", so extra words are
 	// tolerated only when the fault blames the request.
-	known, ok := recognise(text, ours)
+	known, ok := recognise(text, blamesRequest)
 	switch {
 	case ok:
 		return &Error{VendorText: text, kind: ErrRefused, cause: known.reason, detail: known.advice}
 	case code == "versionmismatch":
 		return &Error{VendorText: text, kind: ErrRefused, detail: "the envelope was not accepted; try the other namespace scheme"}
-	case ours || code == "mustunderstand":
+	case blamesRequest || code == "mustunderstand":
 		return &Error{VendorText: text, kind: ErrRefused, detail: "the request was not accepted"}
 	}
 	return &Error{VendorText: text, kind: ErrOutcomeUnknown, detail: "the server reported a fault of its own"}
 }
 
-// statusError sorts a reply by its HTTP status alone. It returns nil for success.
+// statusError classifies a reply by its HTTP status alone. It returns nil for success.
 func statusError(status int) *Error {
 	e := &Error{kind: ErrRefused}
 	switch {
@@ -99,8 +103,8 @@ func statusLine(status int) string {
 	return strings.TrimSpace(fmt.Sprintf("%d %s", status, http.StatusText(status)))
 }
 
-// interpret turns the reply to op into its result or a sorted error. The status that goes with a
-// fault is undocumented, so one is looked for at every status.
+// interpret turns the reply to op into its result or a classified error. iSpring does not document
+// which HTTP status comes with a fault, so it looks for a fault whatever the status.
 func (op operation) interpret(r reply) *Error {
 	var result *node
 	err := r.err
@@ -111,7 +115,9 @@ func (op operation) interpret(r reply) *Error {
 
 	if result.is("Fault") {
 		fault := faultError(result)
-		if r.status != http.StatusTooManyRequests && (r.status != http.StatusUnauthorized || fault.cause != nil) {
+		unexplained401 := r.status == http.StatusUnauthorized && fault.cause == nil
+		statusSaysMore := r.status == http.StatusTooManyRequests || unexplained401
+		if !statusSaysMore {
 			return fault
 		}
 		byStatus.VendorText = fault.VendorText
@@ -125,8 +131,8 @@ func (op operation) interpret(r reply) *Error {
 	if err == nil {
 		return nil
 	}
-	if sorted, ok := errors.AsType[*Error](err); ok {
-		return sorted
+	if classified, ok := errors.AsType[*Error](err); ok {
+		return classified
 	}
 	return &Error{kind: ErrOutcomeUnknown, cause: r.err, detail: err.Error()}
 }

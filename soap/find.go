@@ -27,8 +27,10 @@ func (c *Client) FindUsers(ctx context.Context, logins ...string) ([]User, error
 	}
 	settled, err := c.findByFilter(ctx, &s)
 	// A server may choke on the filter in any way. If it is merely down, the whole list fails at once too.
-	if err.declined() || errors.Is(err.orNil(), ErrOutcomeUnknown) || (err == nil && !settled) {
-		err = s.scan(c.everyone(ctx), nil)
+	filterFailed := err.declined() || errors.Is(err.orNil(), ErrOutcomeUnknown)
+	inconclusive := err == nil && !settled
+	if filterFailed || inconclusive {
+		err = s.scan(c.allUsers(ctx), nil)
 	}
 	if err != nil {
 		return nil, err
@@ -39,30 +41,31 @@ func (c *Client) FindUsers(ctx context.Context, logins ...string) ([]User, error
 // findByFilter reports whether the logins that it left missing are certainly absent.
 //
 // The filter's XML is a guess, and a server that misreads it may answer with an empty or partial
-// list. So each filter opens and closes with a witness, a login known to exist, and an answer
-// counts only if the witnesses are in it.
+// list. So each filter begins and ends with a login that is known to exist, and an answer
+// counts only if those known logins are in it.
 func (c *Client) findByFilter(ctx context.Context, s *search) (settled bool, err *Error) {
-	if len(s.missing) > 0 && len(c.witnesses.get()) == 0 {
+	if len(s.missing) > 0 && len(c.knownLogins.get()) == 0 {
 		p, err := c.page(ctx, listUsersMethod, leaf("pageSize", "2"))
 		if err != nil {
 			return false, err
 		}
-		c.witnesses.choose(p.users)
-		// A full page with no successor could be a server that limits but does not page.
-		if s.take(p.users); p.next == "" && len(p.users) != 2 {
+		c.knownLogins.choose(p.users)
+		s.take(p.users)
+		// A short last page is the whole list. A full one may come from a server that obeys pageSize but gives no page tokens.
+		if p.next == "" && len(p.users) != 2 {
 			return true, nil
 		}
 	}
-	witnesses := c.witnesses.get()
+	known := c.knownLogins.get()
 	for batch := range slices.Chunk(slices.Sorted(maps.Values(s.missing)), filterSize) {
-		if len(witnesses) == 0 {
+		if len(known) == 0 {
 			return false, nil
 		}
 		unseen := map[string]bool{}
-		for _, w := range witnesses {
-			unseen[loginKey(w)] = true
+		for _, login := range known {
+			unseen[loginKey(login)] = true
 		}
-		filter := slices.Concat(witnesses[:1], batch, witnesses[1:])
+		filter := slices.Concat(known[:1], batch, known[1:])
 		if err := s.scan(c.pages(ctx, filter), unseen); err != nil {
 			return false, err
 		}
@@ -73,12 +76,13 @@ func (c *Client) findByFilter(ctx context.Context, s *search) (settled bool, err
 	return true, nil
 }
 
+// search is the progress of one FindUsers.
 type search struct {
 	missing map[string]string // loginKey to the login as given
 	found   []User
 }
 
-// scan reads pages until nothing is missing, and strikes every login that it meets off unseen.
+// scan reads pages until nothing is missing, and deletes every login that it meets from unseen.
 func (s *search) scan(pages iter.Seq2[[]User, *Error], unseen map[string]bool) *Error {
 	for users, err := range pages {
 		if err != nil {
@@ -87,13 +91,15 @@ func (s *search) scan(pages iter.Seq2[[]User, *Error], unseen map[string]bool) *
 		for _, u := range users {
 			delete(unseen, loginKey(u.Login))
 		}
-		if s.take(users); len(s.missing) == 0 {
+		s.take(users)
+		if len(s.missing) == 0 {
 			break
 		}
 	}
 	return nil
 }
 
+// take moves those of users who were looked for from missing to found.
 func (s *search) take(users []User) {
 	for _, u := range users {
 		if key := loginKey(u.Login); s.missing[key] != "" {
@@ -105,20 +111,20 @@ func (s *search) take(users []User) {
 
 func loginKey(login string) string { return strings.ToLower(strings.TrimSpace(login)) }
 
-// witnesses holds up to two logins from the latest unfiltered listing.
-type witnesses struct {
+// knownLogins holds up to two logins from the latest unfiltered listing, with which findByFilter tests the filter.
+type knownLogins struct {
 	mu     sync.Mutex
 	logins []string
 }
 
-func (w *witnesses) get() []string {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return w.logins
+func (k *knownLogins) get() []string {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.logins
 }
 
-// choose keeps the logins in the opposite case, so that they also prove that the filter ignores it.
-func (w *witnesses) choose(users []User) {
+// choose keeps the first two logins with upper and lower case swapped, so that finding them also proves that the filter ignores case.
+func (k *knownLogins) choose(users []User) {
 	var logins []string
 	for _, u := range users {
 		if u.Login != "" && len(logins) < 2 {
@@ -126,9 +132,9 @@ func (w *witnesses) choose(users []User) {
 		}
 	}
 	if len(logins) > 0 {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		w.logins = logins
+		k.mu.Lock()
+		defer k.mu.Unlock()
+		k.logins = logins
 	}
 }
 

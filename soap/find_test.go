@@ -122,9 +122,9 @@ func TestUsersNeverPassesOffPartOfTheListAsAll(t *testing.T) {
 	} {
 		c, _ := serve(t, answer)
 		_, err := listLogins(t, c)
-		assert.ErrorContains(t, requireSorted(t, err, ErrOutcomeUnknown), says)
+		assert.ErrorContains(t, requireClassified(t, err, ErrOutcomeUnknown), says)
 		users, err := c.FindUsers(t.Context(), "user9", "absent")
-		assert.ErrorContains(t, requireSorted(t, err, ErrOutcomeUnknown), says)
+		assert.ErrorContains(t, requireClassified(t, err, ErrOutcomeUnknown), says)
 		assert.Empty(t, users)
 	}
 }
@@ -141,7 +141,7 @@ func TestUsersFallsBackOnlyWhenListUsersIsDeclined(t *testing.T) {
 	}
 	c, s := serve(t, unpaged.unless(has("pageSize"), always(503, "")))
 	_, err := listLogins(t, c)
-	assert.Equal(t, "listUsers", requireSorted(t, err, ErrOutcomeUnknown).Method)
+	assert.Equal(t, "listUsers", requireClassified(t, err, ErrOutcomeUnknown).Method)
 	assert.Len(t, s.calls(), 1)
 }
 
@@ -152,7 +152,7 @@ func TestFindUsersNormallyTakesOneCall(t *testing.T) {
 	assert.Empty(t, s.calls())
 
 	assert.Equal(t, []string{"user7"}, findLogins(t, c, "User7", "absent"))
-	require.Len(t, s.calls(), 2, "the first search also looks for witnesses")
+	require.Len(t, s.calls(), 2, "the first search also looks for known logins")
 	golden(t, "listusers.xml", s.calls()[1])
 
 	assert.Equal(t, []string{"user0"}, findLogins(t, c, "user0", "USER0", "absent"))
@@ -185,7 +185,7 @@ func TestFindUsersIsRightWhateverTheServerMakesOfTheFilter(t *testing.T) {
 	}
 }
 
-func TestFindUsersReplacesADeletedWitness(t *testing.T) {
+func TestFindUsersReplacesADeletedKnownLogin(t *testing.T) {
 	logins := numbered(20)
 	c, s := serve(t, paged(&logins, honest))
 	assert.Empty(t, findLogins(t, c, "absent"))

@@ -35,7 +35,7 @@ func TestAnUnreadableListIsNotAnEmptyOne(t *testing.T) {
 	for _, result := range []string{"<Maintenance/>", "<GetGroupsResult>Sorry</GetGroupsResult>", "<GetGroupsResult><group><key>1</key></group></GetGroupsResult>"} {
 		c, _ := serve(t, answering(result))
 		_, err := c.Groups(t.Context())
-		assert.ErrorContains(t, requireSorted(t, err, ErrOutcomeUnknown), "cannot read")
+		assert.ErrorContains(t, requireClassified(t, err, ErrOutcomeUnknown), "cannot read")
 	}
 }
 
@@ -80,9 +80,9 @@ func TestUser(t *testing.T) {
 	golden(t, "getuserprofile.xml", s.calls()[0])
 
 	_, err = c.User(t.Context(), "u-2")
-	assert.ErrorContains(t, requireSorted(t, err, ErrOutcomeUnknown), "no profile for this user")
+	assert.ErrorContains(t, requireClassified(t, err, ErrOutcomeUnknown), "no profile for this user")
 	_, err = c.User(t.Context(), "")
-	assert.ErrorContains(t, requireSorted(t, err, ErrRefused, ErrInvalid), "ID is required")
+	assert.ErrorContains(t, requireClassified(t, err, ErrRefused, ErrInvalid), "ID is required")
 }
 
 func TestStatusesAndDates(t *testing.T) {
@@ -109,6 +109,6 @@ func TestChangeUserStatus(t *testing.T) {
 
 	for result, want := range map[string]error{"<SuccessResult><success>0</success></SuccessResult>": ErrRefused, "<SuccessResult/>": ErrOutcomeUnknown} {
 		c, _ := serve(t, answering(result))
-		assert.Equal(t, "changeUserStatus", requireSorted(t, c.ChangeUserStatus(t.Context(), "u-1", true), want).Method)
+		assert.Equal(t, "changeUserStatus", requireClassified(t, c.ChangeUserStatus(t.Context(), "u-1", true), want).Method)
 	}
 }

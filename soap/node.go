@@ -30,7 +30,7 @@ func leaf(name, text string) node { return node{name: name, text: text} }
 
 func branch(name string, children ...node) node { return node{name: name, children: children} }
 
-// list builds name{item*}.
+// list builds an element called name, with a child called item for each value.
 func list(name, item string, values []string) node {
 	n := node{name: name}
 	for _, v := range values {
@@ -39,8 +39,8 @@ func list(name, item string, values []string) node {
 	return n
 }
 
-// filled leaves out the elements that have no content.
-func filled(nodes ...node) []node {
+// nonEmpty leaves out the elements that have no content.
+func nonEmpty(nodes ...node) []node {
 	return slices.DeleteFunc(nodes, func(n node) bool { return n.text == "" && len(n.children) == 0 })
 }
 
@@ -75,22 +75,22 @@ func (n *node) flag(name string) bool {
 	return text == "1" || strings.EqualFold(text, "true")
 }
 
-// holders returns the outermost elements, n included, that have a value for key. Finding records
-// by what they hold makes the names of their wrappers, which are partly guesses, irrelevant.
-func (n *node) holders(key string) []*node {
+// containing returns the outermost elements, n included, that have a value for key. The vendor does not
+// document every wrapper's name, so records are found by what they contain, not by what they are called.
+func (n *node) containing(key string) []*node {
 	if n.get(key) != "" {
 		return []*node{n}
 	}
 	var found []*node
 	for i := range n.items() {
-		found = append(found, n.children[i].holders(key)...)
+		found = append(found, n.children[i].containing(key)...)
 	}
 	return found
 }
 
 // find returns the first value of key at any depth.
 func (n *node) find(key string) string {
-	if found := n.holders(key); len(found) > 0 {
+	if found := n.containing(key); len(found) > 0 {
 		return found[0].get(key)
 	}
 	return ""
@@ -125,10 +125,12 @@ func parse(document []byte) (*node, error) {
 		}
 		switch tok := tok.(type) {
 		case xml.StartElement:
-			if elements++; elements > maxElements || len(open) == maxDepth {
+			elements++
+			if elements > maxElements || len(open) == maxDepth {
 				return nil, fmt.Errorf("more than %d elements or %d levels", maxElements, maxDepth)
 			}
-			open, text = append(open, opened{tok.Name.Local, len(finished)}), text[:0]
+			open = append(open, opened{tok.Name.Local, len(finished)})
+			text = text[:0]
 		case xml.CharData:
 			text = append(text, tok...)
 		case xml.EndElement:
@@ -142,7 +144,8 @@ func parse(document []byte) (*node, error) {
 			} else {
 				n.text = string(bytes.TrimSpace(text))
 			}
-			open, finished = open[:len(open)-1], append(finished[:top.firstChild], n)
+			open = open[:len(open)-1]
+			finished = append(finished[:top.firstChild], n)
 			if len(open) == 0 {
 				return &finished[0], nil
 			}

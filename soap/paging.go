@@ -17,6 +17,7 @@ const (
 	maxPages = 10_000
 )
 
+// page is one reply's users, and the token of the next page if there is one.
 type page struct {
 	users []User
 	next  string
@@ -27,7 +28,7 @@ type page struct {
 // the paged method, the unpaged one is used.
 func (c *Client) Users(ctx context.Context) iter.Seq2[User, error] {
 	return func(yield func(User, error) bool) {
-		for users, err := range c.everyone(ctx) {
+		for users, err := range c.allUsers(ctx) {
 			if err != nil {
 				yield(User{}, err)
 				return
@@ -41,8 +42,8 @@ func (c *Client) Users(ctx context.Context) iter.Seq2[User, error] {
 	}
 }
 
-// everyone yields all users by the page, through whichever method the account accepts.
-func (c *Client) everyone(ctx context.Context) iter.Seq2[[]User, *Error] {
+// allUsers yields all users by the page, through whichever method the account accepts.
+func (c *Client) allUsers(ctx context.Context) iter.Seq2[[]User, *Error] {
 	return func(yield func([]User, *Error) bool) {
 		first := true
 		for users, err := range c.pages(ctx, nil) {
@@ -51,15 +52,17 @@ func (c *Client) everyone(ctx context.Context) iter.Seq2[[]User, *Error] {
 				return
 			}
 			if first {
-				c.witnesses.choose(users)
+				c.knownLogins.choose(users)
 			}
-			if first = false; !yield(users, err) {
+			first = false
+			if !yield(users, err) {
 				return
 			}
 		}
 	}
 }
 
+// unpaged yields the one page that getUsers gives, and then an error if that may not be everyone.
 func (c *Client) unpaged(ctx context.Context, yield func([]User, *Error) bool) {
 	p, err := c.page(ctx, getUsersMethod)
 	// The vendor does not say what this method does past a page's worth. It may stop there.
@@ -77,25 +80,28 @@ func (c *Client) pages(ctx context.Context, logins []string) iter.Seq2[[]User, *
 			p, err := c.page(ctx, listUsersMethod,
 				leaf("pageSize", strconv.Itoa(pageSize)), leaf("pageToken", token), list("logins", "login", logins))
 			if err == nil && (seen[p.next] || len(seen) == maxPages) {
-				p, err = page{}, &Error{Method: listUsersMethod, kind: ErrOutcomeUnknown, detail: fmt.Sprintf(
+				p = page{}
+				err = &Error{Method: listUsersMethod, kind: ErrOutcomeUnknown, detail: fmt.Sprintf(
 					"the pages do not end: a page token came round again, or there are more than %d", maxPages)}
 			}
 			if !yield(p.users, err) || p.next == "" {
 				return
 			}
-			token, seen[p.next] = p.next, true
+			token = p.next
+			seen[token] = true
 		}
 	}
 }
 
 func (c *Client) page(ctx context.Context, method string, params ...node) (page, *Error) {
 	var p page
-	err := c.call(ctx, operation{method: method, params: filled(params...), lists: true, read: func(result *node) error {
+	err := c.call(ctx, operation{method: method, params: nonEmpty(params...), lists: true, read: func(result *node) error {
 		users, err := records(result, method, "userId", readUser)
 		if err != nil {
 			return err
 		}
-		if len(users) > 0 && !slices.ContainsFunc(users, func(u User) bool { return u.Login != "" }) {
+		anyHasLogin := slices.ContainsFunc(users, func(u User) bool { return u.Login != "" })
+		if len(users) > 0 && !anyHasLogin {
 			return errors.New("the reply's profiles are in a form that this client cannot read: none has a login")
 		}
 		p = page{users: users, next: result.find("nextPageToken")}

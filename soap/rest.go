@@ -24,19 +24,27 @@ type RESTCall struct {
 	Read func(body []byte) error
 }
 
-// REST sends call with the client's token, at its pace and through its hooks, and sorts a failure as
+// REST sends call with the client's token, at its pace and through its hooks, and classifies a failure as
 // it does a SOAP call's. HTTP 404 is [ErrNoService], since the status alone does not say what is missing.
 func (c *Client) REST(ctx context.Context, call RESTCall) error {
 	address := *c.tokenURL
-	address.Path, address.RawQuery = strings.TrimSuffix(address.Path, tokenPath)+call.Path, call.Query.Encode()
+	address.Path = strings.TrimSuffix(address.Path, tokenPath) + call.Path
+	address.RawQuery = call.Query.Encode()
 	return c.send(ctx, call.Name, func(token string) request {
 		req := request{
-			method: call.Name, verb: http.MethodGet, url: &address,
-			header: http.Header{"Accept": {"application/json"}, "Authorization": {"Bearer " + token}},
-			limit:  largeReply, secrets: secrets{token, c.tokens.clientSecret}, read: call.interpret,
+			method:  call.Name,
+			verb:    http.MethodGet,
+			url:     &address,
+			header:  http.Header{"Accept": {"application/json"}, "Authorization": {"Bearer " + token}},
+			limit:   largeReply,
+			secrets: secrets{token, c.tokens.clientSecret},
+			read:    call.interpret,
 		}
 		if call.Body != nil {
-			req.verb, req.body, req.writes, req.limit = http.MethodPost, call.Body, true, smallReply
+			req.verb = http.MethodPost
+			req.body = call.Body
+			req.writes = true
+			req.limit = smallReply
 			req.header.Set("Content-Type", "application/json")
 		}
 		return req

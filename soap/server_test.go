@@ -103,8 +103,8 @@ func answering(result string) script { return always(http.StatusOK, wrap(result)
 
 func learner() NewUser { return NewUser{Login: "sample", DepartmentID: "d-1"} }
 
-// requireSorted checks that err matches the wanted sentinels and no others.
-func requireSorted(t testing.TB, err error, want ...error) *Error {
+// requireClassified checks that err matches the wanted sentinels and no others.
+func requireClassified(t testing.TB, err error, want ...error) *Error {
 	t.Helper()
 	var got []error
 	for _, sentinel := range []error{

@@ -23,6 +23,19 @@ type token struct {
 	renewAt, expires time.Time
 }
 
+// usable reports whether a call can take t, which may be nil, without fetching or waiting for another.
+// A token that is due for renewal still serves while some other call is renewing it.
+func (t *token) usable(now time.Time, beingRenewed bool) bool {
+	if t == nil {
+		return false
+	}
+	if beingRenewed {
+		return now.Before(t.expires)
+	}
+	return now.Before(t.renewAt)
+}
+
+// tokenCache holds the access token that all of a client's calls share. At most one call renews it at a time.
 type tokenCache struct {
 	clientID, clientSecret string
 	now                    func() time.Time
@@ -37,7 +50,7 @@ type renewal struct {
 	done      chan struct{}
 	token     *token
 	err       *Error
-	abandoned bool // the fetcher's context ended, which says nothing to the others
+	abandoned bool // the fetching call gave up, so a waiting call must fetch in its place
 }
 
 // Authenticate makes sure that the client holds a token, fetching one if need be. Other calls do
@@ -56,8 +69,8 @@ func (c *Client) token(ctx context.Context, refused *token) (*token, *Error) {
 		if t.current == refused {
 			t.current = nil
 		}
-		held, r, now := t.current, t.renewal, t.now()
-		if held != nil && (now.Before(held.renewAt) || r != nil && now.Before(held.expires)) {
+		held, r := t.current, t.renewal
+		if held.usable(t.now(), r != nil) {
 			t.mu.Unlock()
 			return held, nil
 		}
@@ -93,13 +106,16 @@ func (c *Client) renew(ctx context.Context, r *renewal) {
 	defer func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		t.current, t.renewal = cmp.Or(r.token, t.current), nil
+		t.current = cmp.Or(r.token, t.current)
+		t.renewal = nil
 		close(r.done)
 	}()
-	if r.err = c.pace(ctx, tokenMethod); r.err == nil {
-		r.token, r.err = c.fetchToken(ctx)
-		r.abandoned = r.err != nil && ctx.Err() != nil
+	r.err = c.waitForRate(ctx, tokenMethod)
+	if r.err != nil {
+		return
 	}
+	r.token, r.err = c.fetchToken(ctx)
+	r.abandoned = r.err != nil && ctx.Err() != nil
 }
 
 // newest returns the cached token, or held if there is none.

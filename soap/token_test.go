@@ -64,7 +64,7 @@ func TestTokenIsCachedAndRenewedBeforeItExpires(t *testing.T) {
 	assert.Equal(t, "tok-2", tokenUsed(t, c, s), "the old token serves while renewal fails")
 	*now = now.Add(5 * time.Minute)
 	_, err := c.AddUser(t.Context(), learner())
-	assert.Equal(t, "token", requireSorted(t, err, ErrNotSent).Method)
+	assert.Equal(t, "token", requireClassified(t, err, ErrNotSent).Method)
 }
 
 func TestConcurrentCallsShareOneFetchAndOneRenewal(t *testing.T) {
@@ -94,7 +94,7 @@ func TestConcurrentCallsShareOneFetchAndOneRenewal(t *testing.T) {
 func TestARefusedTokenIsRenewedOnlyOnce(t *testing.T) {
 	c, s := serve(t, always(http.StatusUnauthorized, ""))
 	_, err := c.AddUser(t.Context(), learner())
-	assert.Equal(t, "addUser", requireSorted(t, err, ErrNotSent, ErrUnauthorized).Method)
+	assert.Equal(t, "addUser", requireClassified(t, err, ErrNotSent, ErrUnauthorized).Method)
 	assert.EqualValues(t, 2, s.tokens.Load())
 	assert.Len(t, s.calls(), 2)
 }
@@ -111,7 +111,7 @@ func TestTokenFailuresAreSorted(t *testing.T) {
 			fmt.Fprintf(w, `{"code":%d,"message":"Not with %s"}`, status, sampleSecret)
 		}
 		_, err := c.AddUser(t.Context(), learner())
-		if e := requireSorted(t, err, want...); status != 200 {
+		if e := requireClassified(t, err, want...); status != 200 {
 			assert.Equal(t, "Not with ***", e.VendorText)
 		}
 		assert.Empty(t, s.calls())
@@ -137,9 +137,9 @@ func TestEachCallerWaitsForATokenUnderItsOwnContext(t *testing.T) {
 
 	hasty, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
-	assert.ErrorIs(t, requireSorted(t, c.Authenticate(hasty), ErrNotSent), context.DeadlineExceeded)
+	assert.ErrorIs(t, requireClassified(t, c.Authenticate(hasty), ErrNotSent), context.DeadlineExceeded)
 
 	stopFetcher()
-	assert.ErrorIs(t, requireSorted(t, <-fetcher, ErrNotSent), context.Canceled)
+	assert.ErrorIs(t, requireClassified(t, <-fetcher, ErrNotSent), context.Canceled)
 	assert.NoError(t, <-patient)
 }

@@ -61,7 +61,8 @@ func describeBody(body []byte, s secrets) string {
 
 func describeJSON(body []byte, s secrets) (string, bool) {
 	start := bytes.TrimSpace(body)
-	if !json.Valid(body) || start[0] != '{' && start[0] != '[' {
+	isObjectOrArray := bytes.HasPrefix(start, []byte("{")) || bytes.HasPrefix(start, []byte("["))
+	if !isObjectOrArray || !json.Valid(body) {
 		return "", false
 	}
 	return describeValue("", "", body, s, 0), true
@@ -141,7 +142,8 @@ func describeXML(body []byte, s secrets) (string, bool) {
 				fmt.Fprintf(&b, ` %s="%s"`, qualified(a.Name), value)
 			}
 			b.WriteString(">")
-			path, isLeaf = append(path, tok.Name.Local), true
+			path = append(path, tok.Name.Local)
+			isLeaf = true
 		case xml.CharData:
 			text = append(text, tok...)
 		case xml.EndElement:
@@ -149,7 +151,8 @@ func describeXML(body []byte, s secrets) (string, bool) {
 				return "", false
 			}
 			flush()
-			if path = path[:max(2, len(path)-1)]; !isLeaf {
+			path = path[:max(2, len(path)-1)]
+			if !isLeaf {
 				newLine()
 			}
 			b.WriteString("</" + qualified(tok.Name) + ">")
@@ -166,12 +169,12 @@ func qualified(name xml.Name) string {
 	return name.Space + ":" + name.Local
 }
 
-// showValue is the allow-list.
+// showValue returns value if its element is known to hold nothing secret or personal, and otherwise a mask.
 func showValue(parent, name, value string, s secrets) string {
 	var harmless bool
 	switch name {
 	case "faultstring":
-		// The table's wording, since the server's may quote a personal value.
+		// Show the wording in vendorFaults, since the server's own may quote a personal value.
 		if known, ok := recognise(value, false); ok {
 			return strings.ReplaceAll(known.text, "*", masked)
 		}

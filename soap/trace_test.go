@@ -64,7 +64,7 @@ func TestEchoedSecretsAreScrubbedFromErrors(t *testing.T) {
 	echo := strings.Join([]string{"Bad", samplePassword, escape(samplePassword), "tok-1", sampleSecret, url.QueryEscape(sampleSecret)}, " ")
 	c, _ := serve(t, always(500, fault("client", echo)))
 	_, err := c.AddUser(t.Context(), everything())
-	assert.Equal(t, "Bad *** *** *** *** ***", requireSorted(t, err, ErrRefused).VendorText)
+	assert.Equal(t, "Bad *** *** *** *** ***", requireClassified(t, err, ErrRefused).VendorText)
 
 	c, _ = serve(t, answering("<a></tok-1>"))
 	_, err = c.AddUser(t.Context(), everything())

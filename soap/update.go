@@ -12,24 +12,29 @@ const updateMethod = "updateUserProfile"
 func (u User) Validate() error {
 	var c checklist
 	c.required("ID", u.ID)
-	values := u.values()
+	values := u.asNewUser()
 	c = append(c, values.problems()...)
-	c.require(values.Role != RolePublisher && values.Role != RoleSupervisor || !blank(values.RoleID), "the %s role needs its ID", values.Role)
+	if values.Role == RolePublisher || values.Role == RoleSupervisor {
+		c.require(!blank(values.RoleID), "the %s role needs its ID", values.Role)
+	}
 	if len(c) > 0 {
 		return invalid(updateMethod, c...)
 	}
 	return nil
 }
 
-// values puts u in the terms of addUser, whose rules an update shares.
-func (u User) values() NewUser {
+// asNewUser converts u to a NewUser, since an update has the same rules and elements as addUser.
+func (u User) asNewUser() NewUser {
 	v := NewUser{Login: u.Login, Email: u.Email, DepartmentID: u.DepartmentID, Groups: u.Groups, Roles: u.Roles}
 	v.Fields = slices.DeleteFunc(slices.Clone(u.Fields), func(f Field) bool {
 		return strings.EqualFold(f.Name, "login") || strings.EqualFold(f.Name, "email")
 	})
 	if len(u.Roles) == 1 {
 		only := u.Roles[0]
-		v.Roles, v.Role, v.RoleID, v.ManageableDepartmentIDs = nil, only.Type, only.ID, only.ManageableDepartmentIDs
+		v.Roles = nil
+		v.Role = only.Type
+		v.RoleID = only.ID
+		v.ManageableDepartmentIDs = only.ManageableDepartmentIDs
 	}
 	return v
 }
@@ -45,16 +50,17 @@ func (c *Client) UpdateUser(ctx context.Context, u User) error {
 	if err := u.Validate(); err != nil {
 		return err
 	}
-	v := u.values()
+	v := u.asNewUser()
 	role := v.roleElements(c.pluralRoles)
 	if v.Role == RoleLearner {
-		// Stated, as addUser's default is not, since leaving it out may keep the old role.
-		if role.name.text = "learner"; c.pluralRoles {
+		// addUser leaves Learner out, as its default. An update must name it, or iSpring may keep the old role.
+		role.name.text = "learner"
+		if c.pluralRoles {
 			role.name.text = "learners"
 		}
 	}
-	params := filled(leaf("userId", u.ID), leaf("departmentId", u.DepartmentID), role.name, role.id,
-		v.fieldsElement(), list("groups", "id", u.Groups), role.managed, role.both)
+	params := nonEmpty(leaf("userId", u.ID), leaf("departmentId", u.DepartmentID), role.name, role.id,
+		v.fieldsElement(), list("groups", "id", u.Groups), role.managed, role.roles)
 	return c.call(ctx, operation{method: updateMethod, params: params, writes: true, read: succeeded("the profile")}).orNil()
 }
 
@@ -63,7 +69,8 @@ func (c *Client) LeaveGroups(ctx context.Context, id string, groupIDs []string) 
 	const method = "removeUserFromGroups"
 	var problems checklist
 	problems.required("the user's ID", id)
-	if problems.ids("groupIDs", groupIDs); len(problems) > 0 {
+	problems.ids("groupIDs", groupIDs)
+	if len(problems) > 0 {
 		return invalid(method, problems...)
 	}
 	if len(groupIDs) == 0 {

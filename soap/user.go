@@ -42,7 +42,7 @@ func (c *Client) User(ctx context.Context, id string) (User, error) {
 	}
 	var user User
 	err := c.call(ctx, operation{method: method, params: []node{leaf("userId", id)}, read: func(result *node) error {
-		for _, n := range result.holders("userId") {
+		for _, n := range result.containing("userId") {
 			if strings.EqualFold(n.get("userId"), id) {
 				user = readUser(n)
 				return nil
@@ -86,7 +86,8 @@ func succeeded(what string) func(*node) error {
 
 func checkUserID(method, id string) error {
 	var c checklist
-	if c.required("the user's ID", id); len(c) > 0 {
+	c.required("the user's ID", id)
+	if len(c) > 0 {
 		return invalid(method, c...)
 	}
 	return nil
@@ -98,6 +99,7 @@ func readUser(n *node) User {
 		fields[i].Name = fieldName(fields[i].Name)
 	}
 	status := strings.ToLower(n.get("status"))
+	leave := n.child("workLeaveStatus")
 	return User{
 		ID:           n.get("userId"),
 		Login:        cmp.Or(fieldValue(fields, "login"), n.get("login")),
@@ -109,7 +111,7 @@ func readUser(n *node) User {
 		Fields:       fields,
 		Roles:        readRoles(n),
 		LastLogin:    readTime(n.get("lastLoginDate")),
-		OnLeave:      n.child("workLeaveStatus").get("workLeaveReason") != "" || n.child("workLeaveStatus").get("startDate") != "",
+		OnLeave:      leave.get("workLeaveReason") != "" || leave.get("startDate") != "",
 	}
 }
 
@@ -123,6 +125,7 @@ func readIDs(parent *node, key string) (ids []string) {
 	return ids
 }
 
+// readTime reads a date or a time, as UTC if it has no zone. What cannot be read, or stands for "never", is zero.
 func readTime(text string) time.Time {
 	if text == "" {
 		return time.Time{}

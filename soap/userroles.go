@@ -12,7 +12,7 @@ func readRoles(profile *node) []UserRole {
 		return statedRole{id: n.get("roleId"), kind: n.get(kindElement), manages: manages}
 	}
 	var listed []statedRole
-	for _, n := range profile.child("userRoles").holders("roleId") {
+	for _, n := range profile.child("userRoles").containing("roleId") {
 		listed = append(listed, stated(n, "roleType"))
 	}
 	return wholeSet(stated(profile, "role"), listed)

@@ -17,7 +17,9 @@ const minPassword = 6
 func (u NewUser) Validate(profile ...ProfileField) error {
 	problems := u.problems()
 	for _, p := range profile {
-		if name := p.key(); p.Required && name != "login" && !p.isCountry() && blank(fieldValue(u.profile(), name)) {
+		// A missing login is among the problems already.
+		required := p.Required && p.key() != "login" && !p.isCountry()
+		if required && blank(fieldValue(u.profile(), p.key())) {
 			problems = append(problems, fmt.Sprintf("the account requires the profile field %q", cmp.Or(p.Label, p.Name)))
 		}
 	}
@@ -27,7 +29,7 @@ func (u NewUser) Validate(profile ...ProfileField) error {
 	return nil
 }
 
-// checklist gathers problems.
+// checklist gathers what is wrong with a call's input, so that one error can report all of it.
 type checklist []string
 
 func (c *checklist) require(ok bool, format string, args ...any) {
@@ -39,7 +41,8 @@ func (c *checklist) require(ok bool, format string, args ...any) {
 // text refuses what XML cannot carry. An encoder would replace it silently, and so change a password.
 func (c *checklist) text(name, value string) {
 	illegal := func(r rune) bool {
-		return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
+		isControl := r < ' ' && !strings.ContainsRune("\t\n\r", r)
+		return isControl || r == 0xFFFE || r == 0xFFFF
 	}
 	c.require(utf8.ValidString(value) && !strings.ContainsFunc(value, illegal),
 		"%s has a control character or invalid UTF-8, which XML cannot carry; remove it", name)
@@ -94,8 +97,9 @@ func (u NewUser) checkRoles(c *checklist) {
 	c.require(len(u.Roles) <= 2, "Roles has %d entries; iSpring takes two at most in one call", len(u.Roles))
 	if len(u.Roles) == 2 {
 		a, b := u.Roles[0], u.Roles[1]
-		c.require((a.Type == RoleLearner) != (b.Type == RoleLearner) && (a.ID != b.ID || a.ID == ""),
-			"two Roles must be the learner role and one administrative role")
+		exactlyOneLearner := (a.Type == RoleLearner) != (b.Type == RoleLearner)
+		sameID := a.ID != "" && a.ID == b.ID
+		c.require(exactlyOneLearner && !sameID, "two Roles must be the learner role and one administrative role")
 	}
 }
 

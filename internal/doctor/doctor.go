@@ -19,6 +19,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
+// report is one run of doctor. Each check is a method that prints a line marked ok, warn or FAIL, and
+// a line that is not ok says what to do. A warning is something that the bot can work without.
 type report struct {
 	mu                 sync.Mutex
 	out                io.Writer
@@ -31,7 +33,9 @@ type report struct {
 func (r *report) line(mark, format string, args ...any) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	fmt.Fprintf(r.out, "  %-5s %s\n", mark, strings.ReplaceAll(strings.TrimSpace(fmt.Sprintf(format, args...)), "\n", "\n        "))
+	text := strings.TrimSpace(fmt.Sprintf(format, args...))
+	indented := strings.ReplaceAll(text, "\n", "\n        ")
+	fmt.Fprintf(r.out, "  %-5s %s\n", mark, indented)
 }
 
 func (r *report) ok(format string, args ...any) { r.line("ok", format, args...) }
@@ -68,13 +72,20 @@ func Run(ctx context.Context, out io.Writer, env settings.Env, verbose bool) boo
 	return r.failures == 0
 }
 
+// othersCanRead reports whether a file's permissions let in anyone but its owner. On Windows they do not say.
+func othersCanRead(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && runtime.GOOS != "windows" && info.Mode()&0o077 != 0
+}
+
+// database checks that the database opens, and that the key fits it.
 func (r *report) database(ctx context.Context, s *settings.Settings) {
 	key, err := s.LoadKey(false)
 	if err != nil {
 		r.fail("REGISTRAR_SECRET_KEY: %v", err)
 		return
 	}
-	if info, err := os.Stat(s.KeyFile()); s.Key == nil && err == nil && info.Mode()&0o077 != 0 && runtime.GOOS != "windows" {
+	if s.Key == nil && othersCanRead(s.KeyFile()) {
 		r.warn("other users can read the key file: run chmod 600 %s", s.KeyFile())
 	}
 	db, err := store.Open(ctx, store.Options{Database: s.Database, Mode: store.Inspect, Key: key})
@@ -85,7 +96,8 @@ func (r *report) database(ctx context.Context, s *settings.Settings) {
 			r.ok("there is no database yet; serve will make it")
 		}
 		return
-	} else if err != nil {
+	}
+	if err != nil {
 		r.fail("REGISTRAR_DATABASE: %v", err)
 		return
 	}

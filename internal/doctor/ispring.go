@@ -13,6 +13,7 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
+// iSpring checks the API key, the SOAP service and each look-up.
 func (r *report) iSpring(ctx context.Context, s *settings.Settings) {
 	config := s.ISpring
 	if r.verbose {
@@ -38,18 +39,19 @@ func (r *report) iSpring(ctx context.Context, s *settings.Settings) {
 	r.lookUps(ctx, client, s)
 }
 
-// soapSign is how much a probe says about the SOAP service.
-type soapSign int
+// probeResult is how far a probe of the SOAP service got. A greater value is better.
+type probeResult int
 
 const (
-	_ soapSign = iota // no sign
-	// understood is a fault that shows that the request was read, though not served.
+	unanswered probeResult = iota
+	// understood means that iSpring read the request, and refused it in words of its own.
 	understood
 	served
 )
 
-// probeSOAP tries SOAP's small look-ups until one works, and returns the best sign with its error.
-func probeSOAP(ctx context.Context, c *soap.Client) (sign soapSign, failure error) {
+// probeSOAP tries SOAP's small look-ups until one works, and returns the best result with its error.
+func probeSOAP(ctx context.Context, c *soap.Client) (result probeResult, failure error) {
+	result = unanswered
 	for _, probe := range []func() error{
 		func() error { _, err := c.Departments(ctx); return err },
 		func() error { _, err := c.ProfileFields(ctx); return err },
@@ -60,19 +62,21 @@ func probeSOAP(ctx context.Context, c *soap.Client) (sign soapSign, failure erro
 			return served, nil
 		}
 		e, ok := errors.AsType[*soap.Error](err)
-		if ok && e.VendorText != "" && (errors.Is(err, soap.ErrPermissionDenied) || errors.Is(err, soap.ErrNoService)) {
-			sign, failure = understood, err
+		inVendorsWords := ok && e.VendorText != ""
+		notOffered := errors.Is(err, soap.ErrPermissionDenied) || errors.Is(err, soap.ErrNoService)
+		if inVendorsWords && notOffered {
+			result, failure = understood, err
 		} else if failure == nil {
 			failure = err
 		}
 	}
-	return sign, failure
+	return result, failure
 }
 
 // soap checks the service that addUser needs. Look-ups do not prove it, since REST may serve them all.
 func (r *report) soap(ctx context.Context, client *soap.Client, config soap.Config) {
-	sign, failure := probeSOAP(ctx, client)
-	if sign == served {
+	result, failure := probeSOAP(ctx, client)
+	if result == served {
 		r.ok("SOAP, which addUser needs, answers")
 		return
 	}
@@ -82,12 +86,12 @@ func (r *report) soap(ctx context.Context, client *soap.Client, config soap.Conf
 	}
 	config.NamespaceScheme = other
 	if client, err := soap.New(config); err == nil {
-		if otherSign, _ := probeSOAP(ctx, client); otherSign > sign {
+		if otherResult, _ := probeSOAP(ctx, client); otherResult > result {
 			r.fail("SOAP answers only with %s:// namespaces. Set ISPRING_NAMESPACE_SCHEME=%[1]s.", other)
 			return
 		}
 	}
-	if sign == understood {
+	if result == understood {
 		r.warn("SOAP answers, but serves no look-up. Only a first request will show whether addUser works.\n%v", failure)
 		return
 	}
@@ -97,7 +101,8 @@ func (r *report) soap(ctx context.Context, client *soap.Client, config soap.Conf
 // lookUps tries each call that the bot can do without, and says which API serves it.
 func (r *report) lookUps(ctx context.Context, c *ispring.Client, s *settings.Settings) {
 	worked := false
-	say := func(call ispring.Call, task, found string, err error, without string) {
+	// without says what the bot cannot do until the call works.
+	reportCall := func(call ispring.Call, task, found string, err error, without string) {
 		if err == nil {
 			worked = true
 			r.ok("%s, over %s", found, c.ServedBy(call))
@@ -109,26 +114,26 @@ func (r *report) lookUps(ctx context.Context, c *ispring.Client, s *settings.Set
 		r.warn("cannot %s. %s\n%v", task, without, err)
 	}
 	departments, err := c.Departments(ctx)
-	say(ispring.GetDepartments, "list departments", plural.Of(len(departments), "department"), err, "Until it works, people must paste a department's ID.")
+	reportCall(ispring.GetDepartments, "list departments", plural.Of(len(departments), "department"), err, "Until it works, people must paste a department's ID.")
 	r.sameAccount(ctx, departments, s)
 	r.routeDepartments(departments)
 	groups, err := c.Groups(ctx)
-	say(ispring.GetGroups, "list groups", plural.Of(len(groups), "group"), err, "Until it works, people must paste a group's ID.")
+	reportCall(ispring.GetGroups, "list groups", plural.Of(len(groups), "group"), err, "Until it works, people must paste a group's ID.")
 	roles, err := c.Roles(ctx)
-	say(ispring.GetRoles, "list roles", plural.Of(len(roles), "role"), err, "Only the built-in roles are offered, unless you add yours in ISPRING_ROLES.")
+	reportCall(ispring.GetRoles, "list roles", plural.Of(len(roles), "role"), err, "Only the built-in roles are offered, unless you add yours in ISPRING_ROLES.")
 	fields, err := c.ProfileFields(ctx)
-	say(ispring.GetFields, "list profile fields", plural.Of(len(fields), "profile field"), err, "If your account requires more than name, email and login, list those fields in ISPRING_FIELDS.")
+	reportCall(ispring.GetFields, "list profile fields", plural.Of(len(fields), "profile field"), err, "If your account requires more than name, email and login, list those fields in ISPRING_FIELDS.")
 
 	sample, err := firstUser(ctx, c)
-	say(ispring.ListUsers, "list users", "users are listed", err, "Until it works, no account can be changed or reviewed, a taken login shows only after approval, and an approver must settle any lost reply.")
+	reportCall(ispring.ListUsers, "list users", "users are listed", err, "Until it works, no account can be changed or reviewed, a taken login shows only after approval, and an approver must settle any lost reply.")
 	if err == nil {
 		found, err := c.FindUsers(ctx, sample.Login)
 		if err == nil && (len(found) != 1 || found[0].Added.IsZero()) {
 			err = errors.New("a known user was not found, or has no date added")
 		}
-		say(ispring.FindUsers, "find a user by login", "a known login is found", err, "Please report this with doctor --verbose. Meanwhile an approver must settle any lost reply by hand.")
+		reportCall(ispring.FindUsers, "find a user by login", "a known login is found", err, "Please report this with doctor --verbose. Meanwhile an approver must settle any lost reply by hand.")
 		_, err = c.User(ctx, sample.ID)
-		say(ispring.GetUser, "read one user", "a known user is read", err, "Until it works, no account can be changed, and a userId that an approver enters cannot be checked.")
+		reportCall(ispring.GetUser, "read one user", "a known user is read", err, "Until it works, no account can be changed, and a userId that an approver enters cannot be checked.")
 	}
 	if !worked {
 		r.fail("no look-up works, over REST or SOAP. Check that the plan includes the API, and the API key's rights.")
@@ -150,13 +155,17 @@ func (r *report) sameAccount(ctx context.Context, departments []soap.Department,
 	if err != nil || saved.Departments == nil || len(departments) == 0 {
 		return // a database that does not open is the next section's to report
 	}
-	listed := make([]directory.Department, len(departments))
-	for i, d := range departments {
-		listed[i] = directory.Department(d)
-	}
-	if _, err := saved.WithDepartments(listed, s.RootDepartment); err != nil {
+	if _, err := saved.WithDepartments(forDirectory(departments), s.RootDepartment); err != nil {
 		r.fail("%v.", err)
 	}
+}
+
+// forDirectory converts departments to the directory's type. None gives nil, which there means "not listed".
+func forDirectory(departments []soap.Department) (converted []directory.Department) {
+	for _, d := range departments {
+		converted = append(converted, directory.Department(d))
+	}
+	return converted
 }
 
 func savedLists(ctx context.Context, database string) (saved directory.Lists, err error) {

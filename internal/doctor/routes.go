@@ -17,7 +17,7 @@ const meanwhile = "Until then its requests go to the approvers."
 // routeChannels checks the Slack end of each route.
 func (r *report) routeChannels(ctx context.Context, slack *bot.Client, s *settings.Settings) {
 	if len(s.Routes) > 0 {
-		_ = slack.LoadMembers(ctx) // spares a call for each, which otherwise follows
+		_ = slack.LoadMembers(ctx) // saves one call for each member; if it fails, those calls are made
 	}
 	for _, one := range s.Routes {
 		name := "REGISTRAR_ROUTES, " + one.Name
@@ -30,8 +30,10 @@ func (r *report) routeChannels(ctx context.Context, slack *bot.Client, s *settin
 		if err == nil {
 			members, err = route.Members(ctx, slack, one.ID, thisRun, 1000, func(m bot.Member) bool { return m.Full })
 		}
-		have, needed := plural.Of(len(members), "full member"), max(s.Policy.LearnerApprovals, 1)
-		switch unusable, isUnusable := errors.AsType[*route.Unusable](err); {
+		have := plural.Of(len(members), "full member")
+		needed := max(s.Policy.LearnerApprovals, 1)
+		unusable, isUnusable := errors.AsType[*route.Unusable](err)
+		switch {
 		case isUnusable:
 			r.fail("%s: the channel %s %s. %s %s", name, one.ID, unusable.Why, unusable.Cure, meanwhile)
 		case err != nil:
@@ -46,10 +48,7 @@ func (r *report) routeChannels(ctx context.Context, slack *bot.Client, s *settin
 
 // routeDepartments checks the iSpring end of each route. listed is empty if iSpring would not list its departments.
 func (r *report) routeDepartments(listed []soap.Department) {
-	var lists directory.Lists
-	for _, d := range listed {
-		lists.Departments = append(lists.Departments, directory.Department(d))
-	}
+	lists := directory.Lists{Departments: forDirectory(listed)}
 	table := route.Table{Routes: r.routes}
 	for i, m := range table.Match(directory.NewSnapshot(lists, nil).Departments) {
 		switch name := "REGISTRAR_ROUTES, " + r.routes[i].Name; {

@@ -16,8 +16,10 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
+// thisRun is a cache age long enough that nothing is asked of Slack twice in one run.
 const thisRun = time.Hour
 
+// slack checks both tokens, the channels, and the people whom the settings name.
 func (r *report) slack(ctx context.Context, s *settings.Settings) {
 	config := app.SlackConfig(s)
 	if r.verbose {
@@ -56,6 +58,7 @@ func (r *report) slack(ctx context.Context, s *settings.Settings) {
 	}
 }
 
+// token reports a failed check of a token, and returns whether the check passed.
 func (r *report) token(err error) bool {
 	if errors.Is(err, bot.ErrSetup) {
 		r.fail("%v", err)
@@ -76,10 +79,12 @@ func (r *report) socket(err error) {
 	}
 }
 
+// channel checks the channel that a setting names, and returns it with whether the bot can use it.
 func (r *report) channel(ctx context.Context, slack *bot.Client, setting, id string) (bot.Channel, bool) {
 	info, err := slack.Channel(ctx, id, thisRun)
+	privateWithoutBot := err == nil && info.Private && !info.HasBot
 	switch {
-	case errors.Is(err, bot.ErrNoAccess) || err == nil && info.Private && !info.HasBot:
+	case errors.Is(err, bot.ErrNoAccess) || privateWithoutBot:
 		r.fail("%s: the bot cannot see %s. Check the ID, and type /invite @Registrar in the channel.", setting, id)
 	case err != nil:
 		r.fail("%s could not be checked (%v). Try again.", setting, err)
@@ -103,7 +108,7 @@ func (r *report) people(ctx context.Context, slack *bot.Client, setting string, 
 		r.fail("%s: %v.\nCheck each group's ID.", setting, err)
 	}
 	if len(users) > 20 {
-		_ = slack.LoadMembers(ctx) // spares a call for each, which otherwise follows
+		_ = slack.LoadMembers(ctx) // saves one call for each member; if it fails, those calls are made
 	}
 	for _, id := range users {
 		switch m, err := slack.Member(ctx, id, thisRun); {
@@ -122,7 +127,8 @@ func (r *report) people(ctx context.Context, slack *bot.Client, setting string, 
 
 func (r *report) approvers(ctx context.Context, slack *bot.Client, s *settings.Settings) {
 	approvers, counted := r.people(ctx, slack, "REGISTRAR_APPROVERS", s.Approvers)
-	have, needed := plural.Of(len(approvers), "approver"), max(s.Policy.AdminApprovals, s.Policy.LearnerApprovals)
+	have := plural.Of(len(approvers), "approver")
+	needed := max(s.Policy.AdminApprovals, s.Policy.LearnerApprovals)
 	switch {
 	case !counted:
 		// The cause is reported, and a count of the rest would point to the wrong cure.
@@ -140,7 +146,7 @@ func (r *report) approvers(ctx context.Context, slack *bot.Client, s *settings.S
 	}
 }
 
-// tracer prints each Web API exchange. Replies are full of personal values, so only their verdicts are shown.
+// tracer prints each Web API exchange. Replies are full of personal values, so only ok and any error are shown.
 type tracer struct {
 	*report
 	next http.RoundTripper

@@ -10,7 +10,13 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// change makes a write to one user over either API.
+// The values of a user's status.
+const (
+	statusActive   = 1
+	statusInactive = 3
+)
+
+// change makes a write to one user over either API. REST gets body at path.
 func (c *Client) change(ctx context.Context, call Call, userID, path string, body any, overSOAP func() error) error {
 	if !pathSafe.MatchString(userID) {
 		return unknownUser(call)
@@ -19,13 +25,13 @@ func (c *Client) change(ctx context.Context, call Call, userID, path string, bod
 	if err != nil {
 		return refuse(call, soap.ErrInvalid, err.Error())
 	}
-	err = c.either(call, func() error {
+	err = c.overEitherAPI(call, func() error {
 		return c.soap.REST(ctx, soap.RESTCall{Name: string(call), Path: path, Body: encoded})
 	}, overSOAP)
-	// REST's 404 may have been about the user.
+	// REST answers 404 both for a path that it lacks and for an unknown user. Reading the user tells which.
 	if errors.Is(err, soap.ErrNoService) {
 		if _, readErr := c.User(ctx, userID); errors.Is(readErr, soap.ErrUnknownUser) {
-			return c.record(call, "", unknownUser(call))
+			return c.noteOutcome(call, "", unknownUser(call))
 		}
 	}
 	return err
@@ -35,9 +41,9 @@ func (c *Client) change(ctx context.Context, call Call, userID, path string, bod
 func (c *Client) ChangeUserStatus(ctx context.Context, id string, active bool) error {
 	body := struct {
 		Status int `json:"status"`
-	}{3}
+	}{statusInactive}
 	if active {
-		body.Status = 1
+		body.Status = statusActive
 	}
 	return c.change(ctx, changeStatus, id, "/user/"+id+"/status", body, func() error { return c.soap.ChangeUserStatus(ctx, id, active) })
 }
@@ -124,11 +130,13 @@ func (c *Client) withoutSmartGroups(ctx context.Context, groupIDs []string) ([]s
 	return slices.DeleteFunc(groupIDs, isSmart), nil
 }
 
+// roleUpdate is an entry of userUpdate.Roles.
 type roleUpdate struct {
 	RoleID  string   `json:"roleId,omitempty"`
 	Manages []string `json:"manageableDepartmentIds,omitempty"`
 }
 
+// userUpdate is the body of REST's call to update a user.
 type userUpdate struct {
 	Fields       map[string]string `json:"fields"`
 	DepartmentID string            `json:"departmentId"`

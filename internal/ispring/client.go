@@ -1,5 +1,5 @@
 // Package ispring is iSpring as the bot needs it: the REST and SOAP APIs behind one type, with one token and
-// one pace. Its types and errors are those of package soap. It knows nothing of Slack or SQL.
+// one rate limit. Its types and errors are those of package soap. It knows nothing of Slack or SQL.
 //
 // addUser goes over SOAP. Every other call tries REST, and SOAP where REST is refused or missing.
 package ispring
@@ -53,19 +53,22 @@ const (
 
 // history is what has been learnt of one call.
 type history struct {
-	servedBy   API // the last time that it worked
-	restWorked bool
-	// restRefusedAt is when SOAP last served it after REST had refused, and missingAt when neither offered it.
-	restRefusedAt, missingAt time.Time
+	servedBy      API       // the API that served it most recently
+	restWorked    bool      // REST has served it at some time
+	restRefusedAt time.Time // when SOAP last served it after REST had refused
+	missingAt     time.Time // when neither API offered it
 }
 
-// Client calls one iSpring Learn account. It is safe for concurrent use.
+// Client calls one iSpring Learn account. Its callers ask for what they need, such as a user or a move,
+// and it picks the API: accounts differ in which calls they allow over REST and over SOAP, so it
+// remembers for each call which API served it, and starts there the next time. It never sends a write
+// to the second API if the first may have carried it out. It is safe for concurrent use.
 type Client struct {
 	soap *soap.Client
 
-	mu        sync.Mutex
-	history   map[Call]history
-	witnesses []string // see findByLogin
+	mu          sync.Mutex
+	history     map[Call]history
+	knownLogins []string // see findByLogin
 }
 
 // New checks cfg and returns a client. It uses no network.
@@ -77,7 +80,7 @@ func New(cfg soap.Config) (*Client, error) {
 	return &Client{soap: client, history: map[Call]history{}}, nil
 }
 
-// SOAP returns the client for SOAP alone, which shares this one's token and pace.
+// SOAP returns the client for SOAP alone, which shares this one's token and rate limit.
 func (c *Client) SOAP() *soap.Client { return c.soap }
 
 // Authenticate makes sure that the client holds a token.
@@ -90,18 +93,18 @@ func (c *Client) AddUser(ctx context.Context, u soap.NewUser) (string, error) {
 }
 
 // ServedBy names the API that last served call, or is empty if none has.
-func (c *Client) ServedBy(call Call) API { return c.past(call).servedBy }
+func (c *Client) ServedBy(call Call) API { return c.historyOf(call).servedBy }
 
 // UsersAPI names the API that gave the latest listing of users.
 func (c *Client) UsersAPI() string { return string(c.ServedBy(ListUsers)) }
 
-func (c *Client) past(call Call) history {
+func (c *Client) historyOf(call Call) history {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.history[call]
 }
 
-func (c *Client) learn(call Call, change func(*history)) {
+func (c *Client) updateHistory(call Call, change func(*history)) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	h := c.history[call]
@@ -109,8 +112,8 @@ func (c *Client) learn(call Call, change func(*history)) {
 	c.history[call] = h
 }
 
-// either makes a call over one API and, if that one turns it down, over the other.
-func (c *Client) either(call Call, overREST, overSOAP func() error) error {
+// overEitherAPI makes a call over one API and, if that one turns it down, over the other.
+func (c *Client) overEitherAPI(call Call, overREST, overSOAP func() error) error {
 	try := func(api API) error {
 		if api == REST {
 			return overREST()
@@ -120,18 +123,19 @@ func (c *Client) either(call Call, overREST, overSOAP func() error) error {
 	first, second := c.order(call)
 	firstErr := try(first)
 	if firstErr == nil || !c.worthTryingOther(call, firstErr) {
-		return c.record(call, first, firstErr)
+		return c.noteOutcome(call, first, firstErr)
 	}
 	err := try(second)
 	if err != nil {
-		return c.record(call, second, moreTelling(firstErr, err))
+		return c.noteOutcome(call, second, errorToReport(firstErr, err))
 	}
-	c.learn(call, func(h *history) {
-		if h.restRefusedAt = (time.Time{}); first == REST && declined(firstErr) {
+	c.updateHistory(call, func(h *history) {
+		h.restRefusedAt = time.Time{}
+		if first == REST && declined(firstErr) {
 			h.restRefusedAt = time.Now()
 		}
 	})
-	return c.record(call, second, nil)
+	return c.noteOutcome(call, second, nil)
 }
 
 // order puts REST first, unless it refused this call lately. A write also goes to SOAP first where only SOAP
@@ -141,31 +145,38 @@ func (c *Client) order(call Call) (first, second API) {
 	defer c.mu.Unlock()
 	var restWorked, soapWorked bool
 	for _, h := range c.history {
-		restWorked, soapWorked = restWorked || h.restWorked, soapWorked || h.servedBy == SOAP
+		restWorked = restWorked || h.restWorked
+		soapWorked = soapWorked || h.servedBy == SOAP
 	}
-	if time.Since(c.history[call].restRefusedAt) < retryRESTAfter || call.writes() && soapWorked && !restWorked {
+	onlySOAPHasAnswered := soapWorked && !restWorked
+	restRefusedLately := time.Since(c.history[call].restRefusedAt) < retryRESTAfter
+	if restRefusedLately || (call.writes() && onlySOAPHasAnswered) {
 		return SOAP, REST
 	}
 	return REST, SOAP
 }
 
-// worthTryingOther is never true of a write that may have taken effect. A look-up that fails in some unknown
-// way tries the other API only if REST has never served it, so that a bad minute does not change the source.
+// worthTryingOther reports whether a call that failed with err should be made over the other API. That is never
+// so for a write that may have taken effect. A look-up with an unclear failure is tried again only if REST has
+// never served it: the two APIs show different details, and a short outage should not switch between them.
 func (c *Client) worthTryingOther(call Call, err error) bool {
 	if declined(err) {
 		return true
 	}
 	unreadable := errors.Is(err, soap.ErrOutcomeUnknown) && !errors.Is(err, context.DeadlineExceeded) && !errors.Is(err, errCutShort)
-	return unreadable && !call.writes() && !c.past(call).restWorked
+	return unreadable && !call.writes() && !c.historyOf(call).restWorked
 }
 
-func (c *Client) record(call Call, api API, err error) error {
-	c.learn(call, func(h *history) {
+// noteOutcome adds to the call's history what its outcome shows, and returns err.
+func (c *Client) noteOutcome(call Call, api API, err error) error {
+	c.updateHistory(call, func(h *history) {
 		neverAllowed := errors.Is(err, soap.ErrPermissionDenied) && h.servedBy == "" && !call.writes()
 		switch {
 		case err == nil:
-			h.servedBy, h.restWorked, h.missingAt = api, h.restWorked || api == REST, time.Time{}
-		case errors.Is(err, soap.ErrUnknownUser):
+			h.servedBy = api
+			h.restWorked = h.restWorked || api == REST
+			h.missingAt = time.Time{}
+		case errors.Is(err, soap.ErrUnknownUser): // the call exists, since it looked for the user
 			h.missingAt = time.Time{}
 		case errors.Is(err, soap.ErrNoService) || neverAllowed:
 			h.missingAt = time.Now()
@@ -176,7 +187,7 @@ func (c *Client) record(call Call, api API, err error) error {
 
 // CanChange is false once it is known that iSpring offers no way to change a user, or to read a change back. It never waits.
 func (c *Client) CanChange() bool {
-	missing := func(call Call) bool { return time.Since(c.past(call).missingAt) < retryMissingAfter }
+	missing := func(call Call) bool { return time.Since(c.historyOf(call).missingAt) < retryMissingAfter }
 	nobodyWasRead := missing(ListUsers) && c.ServedBy(GetUser) == ""
 	return !missing(updateUser) && !missing(GetUser) && !nobodyWasRead
 }

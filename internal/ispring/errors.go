@@ -13,7 +13,8 @@ var errCutShort = errors.New("the list is not complete")
 // errListsNobody stands for a listing of no users at all. Every account has an Owner, so it proves nobody absent.
 var errListsNobody = fmt.Errorf("iSpring %s: %w: it lists no users at all", ListUsers, soap.ErrOutcomeUnknown)
 
-// refusal is a *soap.Error whose cause this package knows better.
+// refusal is an ErrRefused with a cause that this package has worked out. A *soap.Error's
+// cause cannot be set from outside its package, so refusal stands in front of one.
 type refusal struct {
 	original *soap.Error
 	cause    error
@@ -23,7 +24,7 @@ type refusal struct {
 func (r *refusal) Error() string   { return r.text }
 func (r *refusal) Unwrap() []error { return []error{soap.ErrRefused, r.cause} }
 
-// As gives the original for its method and its words, without making errors.Is match its cause.
+// As lets errors.As reach the original, for its Method and VendorText. Unwrap leaves it out, or errors.Is would match its cause too.
 func (r *refusal) As(target any) bool {
 	e, ok := target.(**soap.Error)
 	if ok {
@@ -46,9 +47,10 @@ func fromSOAP(err error) error {
 	return err
 }
 
-// declined reports whether an API did nothing, for a reason that the other may not share.
+// declined reports whether an API refused a call, and so did nothing, for a reason that the other API may not have.
 func declined(err error) bool {
-	if e, ok := errors.AsType[*soap.Error](err); !ok || e.Method == "token" || errors.Is(err, errCutShort) {
+	e, ok := errors.AsType[*soap.Error](err)
+	if !ok || e.Method == "token" || errors.Is(err, errCutShort) {
 		return false
 	}
 	for _, final := range []error{soap.ErrInvalid, soap.ErrUnknownUser, soap.ErrNoSeats, soap.ErrLoginTaken, soap.ErrEmailTaken} {
@@ -59,11 +61,15 @@ func declined(err error) bool {
 	return errors.Is(err, soap.ErrRefused) || errors.Is(err, soap.ErrUnauthorized)
 }
 
-// moreTelling picks the error of a call that failed on both APIs. That one of them lacks the call says
-// least, and a refusal by one must not hide that the other may only be down.
-func moreTelling(first, second error) error {
-	mayPass := !errors.Is(first, soap.ErrRefused) && errors.Is(second, soap.ErrRefused) && declined(second)
-	if mayPass || errors.Is(second, soap.ErrNoService) && !errors.Is(first, soap.ErrNoService) {
+// errorToReport picks one of the errors of a call that failed on both APIs. It is the second, unless that is a
+// refusal while the first API may only be down, or says no more than that the second API lacks the call.
+func errorToReport(first, second error) error {
+	secondRefused := errors.Is(second, soap.ErrRefused) && declined(second)
+	firstMayPass := !errors.Is(first, soap.ErrRefused)
+	if secondRefused && firstMayPass {
+		return first
+	}
+	if errors.Is(second, soap.ErrNoService) && !errors.Is(first, soap.ErrNoService) {
 		return first
 	}
 	return second

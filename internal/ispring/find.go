@@ -26,7 +26,8 @@ type search struct {
 func newSearch(values []string, keyOf func(soap.User) string) *search {
 	s := &search{keyOf: keyOf, missing: map[string]string{}}
 	for _, value := range values {
-		if value = strings.TrimSpace(value); value != "" {
+		value = strings.TrimSpace(value)
+		if value != "" {
 			s.missing[strings.ToLower(value)] = value
 		}
 	}
@@ -35,12 +36,14 @@ func newSearch(values []string, keyOf func(soap.User) string) *search {
 
 // batches splits what is missing so that each part fits in an address.
 func (s *search) batches() (batches [][]string) {
-	size := maxFilter
+	size := 0
 	for _, value := range slices.Sorted(maps.Values(s.missing)) {
 		length := len("&logins%5B%5D=") + len(url.QueryEscape(value))
-		if size += length; size > maxFilter {
-			batches, size = append(batches, nil), length
+		if batches == nil || size+length > maxFilter {
+			batches = append(batches, nil)
+			size = 0
 		}
+		size += length
 		batches[len(batches)-1] = append(batches[len(batches)-1], value)
 	}
 	return batches
@@ -54,7 +57,8 @@ func (s *search) scan(users iter.Seq2[soap.User, error]) (met map[string]bool, e
 			return nil, err
 		}
 		key := strings.ToLower(s.keyOf(u))
-		if met[key] = true; s.missing[key] != "" {
+		met[key] = true
+		if s.missing[key] != "" {
 			delete(s.missing, key)
 			s.found = append(s.found, u)
 		}
@@ -71,7 +75,7 @@ func (c *Client) FindUsers(ctx context.Context, logins ...string) (found []soap.
 	if len(logins) == 0 {
 		return nil, nil
 	}
-	err = c.either(FindUsers, func() (err error) {
+	err = c.overEitherAPI(FindUsers, func() (err error) {
 		found, err = c.findByLogin(ctx, logins)
 		return err
 	}, func() (err error) {
@@ -82,7 +86,7 @@ func (c *Client) FindUsers(ctx context.Context, logins ...string) (found []soap.
 }
 
 // findOverSOAP adds one check to [soap.Client.FindUsers], which takes an empty listing for a fact.
-// Once that client has seen a user it has witnesses of its own, so the check is needed only at first.
+// Once that client has seen a user it tests its filter with known logins, so the check is needed only at first.
 func (c *Client) findOverSOAP(ctx context.Context, logins []string) ([]soap.User, error) {
 	found, err := c.soap.FindUsers(ctx, logins...)
 	if err != nil || len(found) > 0 || c.ServedBy(FindUsers) == SOAP {
@@ -94,18 +98,19 @@ func (c *Client) findOverSOAP(ctx context.Context, logins []string) ([]soap.User
 	return nil, errListsNobody
 }
 
-// findByLogin believes a filter only if it also returns the witnesses: logins known to exist, in the opposite
-// case, one at each end. Whether the filter ignores case is not documented. Failing that, it reads everyone.
+// findByLogin searches over REST. The vendor does not say whether the logins filter ignores case, so each
+// filter begins and ends with a login that is known to exist, with upper and lower case swapped. If those
+// do not come back, the filter cannot be trusted, and the whole list is read instead.
 func (c *Client) findByLogin(ctx context.Context, logins []string) ([]soap.User, error) {
 	s := newSearch(logins, func(u soap.User) string { return u.Login })
 	for _, batch := range s.batches() {
-		witnesses, err := c.needWitnesses(ctx)
+		knownLogins, err := c.fetchKnownLogins(ctx)
 		if err != nil {
 			return nil, err
 		}
 		var met map[string]bool
-		if len(witnesses) > 0 {
-			filter := slices.Concat(witnesses[:1], batch, witnesses[1:])
+		if len(knownLogins) > 0 {
+			filter := slices.Concat(knownLogins[:1], batch, knownLogins[1:])
 			met, err = s.scan(c.restUsers(ctx, url.Values{"logins[]": filter}))
 			ignored := len(met) > len(filter) // so it has just listed everyone
 			if len(s.missing) == 0 || ignored {
@@ -115,7 +120,8 @@ func (c *Client) findByLogin(ctx context.Context, logins []string) ([]soap.User,
 		if err != nil && !errors.Is(err, soap.ErrRefused) {
 			return nil, err
 		}
-		if len(met) == 0 || slices.ContainsFunc(witnesses, func(w string) bool { return !met[strings.ToLower(w)] }) {
+		missedKnownLogin := slices.ContainsFunc(knownLogins, func(login string) bool { return !met[strings.ToLower(login)] })
+		if len(met) == 0 || missedKnownLogin {
 			everyone, err := s.scan(c.restUsers(ctx, nil))
 			if err != nil {
 				return nil, err
@@ -129,40 +135,43 @@ func (c *Client) findByLogin(ctx context.Context, logins []string) ([]soap.User,
 	return s.found, nil
 }
 
-func (c *Client) needWitnesses(ctx context.Context) ([]string, error) {
+// fetchKnownLogins returns the known logins, and lists two users if there are none yet.
+func (c *Client) fetchKnownLogins(ctx context.Context) ([]string, error) {
 	c.mu.Lock()
-	witnesses := c.witnesses
+	knownLogins := c.knownLogins
 	c.mu.Unlock()
-	if witnesses != nil {
-		return witnesses, nil
+	if knownLogins != nil {
+		return knownLogins, nil
 	}
 	for records, err := range pages[listedUser](ctx, c, listing{ListUsers, "/users/v2", "userProfiles", url.Values{"pageSize": {"2"}}}) {
-		return c.chooseWitnesses(records), err
+		return c.keepKnownLogins(records), err
 	}
 	return nil, nil
 }
 
-func (c *Client) chooseWitnesses(users []listedUser) (witnesses []string) {
+// keepKnownLogins keeps and returns the first two logins, with their case swapped. An empty list leaves the earlier ones in place.
+func (c *Client) keepKnownLogins(users []listedUser) (knownLogins []string) {
 	swapCase := func(r rune) rune {
 		if r > unicode.MaxASCII {
 			return r
-		} else if unicode.IsUpper(r) {
+		}
+		if unicode.IsUpper(r) {
 			return unicode.ToLower(r)
 		}
 		return unicode.ToUpper(r)
 	}
 	for _, u := range users {
-		if u.Login != "" && len(witnesses) < 2 {
-			witnesses = append(witnesses, strings.Map(swapCase, u.Login))
+		if u.Login != "" && len(knownLogins) < 2 {
+			knownLogins = append(knownLogins, strings.Map(swapCase, u.Login))
 		}
 	}
-	if len(witnesses) == 0 {
+	if len(knownLogins) == 0 {
 		return nil
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.witnesses = witnesses
-	return witnesses
+	c.knownLogins = knownLogins
+	return knownLogins
 }
 
 // FindByEmail returns those whom REST finds by these addresses. Unlike FindUsers, it does not prove the rest absent.

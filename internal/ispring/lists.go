@@ -30,7 +30,7 @@ func paged() url.Values { return url.Values{"pageSize": {pageSize}} }
 
 // lookUp reads one of the small lists over either API.
 func lookUp[R record, T any](ctx context.Context, c *Client, l listing, convert func([]R) []T, overSOAP func(context.Context) ([]T, error)) (found []T, err error) {
-	err = c.either(l.call, func() error {
+	err = c.overEitherAPI(l.call, func() error {
 		records, err := collect[R](ctx, c, l)
 		found = convert(records)
 		return err

@@ -39,7 +39,8 @@ func pages[T record](ctx context.Context, c *Client, l listing) iter.Seq2[[]T, e
 			var items []T
 			var next string
 			err := c.soap.REST(ctx, soap.RESTCall{Name: string(l.call), Path: l.path, Query: query, Read: func(body []byte) (err error) {
-				if items, next, err = readPage[T](body, l.member); err == nil && (seen[next] || len(seen) == maxPages) {
+				items, next, err = readPage[T](body, l.member)
+				if err == nil && (seen[next] || len(seen) == maxPages) {
 					return fmt.Errorf("the pages do not end: a page token came round again, or there are more than %d", maxPages)
 				}
 				return err
@@ -57,13 +58,18 @@ func pages[T record](ctx context.Context, c *Client, l listing) iter.Seq2[[]T, e
 	}
 }
 
-// readPage fails on a reply in any other form, since callers take an empty list as a fact.
+// readPage returns the records in a reply, and the next page's token. A reply in a form that
+// it does not know is an error, never an empty list, since callers take an empty list as a fact.
 func readPage[T record](body []byte, member string) (items []T, next string, err error) {
 	unreadable := errors.New("the reply is in a form that this client cannot read: it has no list of " + member)
-	if body = bytes.TrimSpace(body); bytes.HasPrefix(body, []byte("{")) {
+	body = bytes.TrimSpace(body)
+	if bytes.HasPrefix(body, []byte("{")) {
 		var page map[string]json.RawMessage
 		var token scalar
-		if json.Unmarshal(body, &page) != nil || page["nextPageToken"] != nil && token.UnmarshalJSON(page["nextPageToken"]) != nil {
+		if json.Unmarshal(body, &page) != nil {
+			return nil, "", unreadable
+		}
+		if raw := page["nextPageToken"]; raw != nil && token.UnmarshalJSON(raw) != nil {
 			return nil, "", unreadable
 		}
 		if page[member] == nil && page["response"] != nil {
@@ -72,7 +78,10 @@ func readPage[T record](body []byte, member string) (items []T, next string, err
 		}
 		body, next = page[member], string(token)
 	}
-	if json.Unmarshal(body, (*list[T])(&items)) != nil || len(items) > 0 && !slices.ContainsFunc(items, T.understood) {
+	if json.Unmarshal(body, (*list[T])(&items)) != nil {
+		return nil, "", unreadable
+	}
+	if len(items) > 0 && !slices.ContainsFunc(items, T.understood) {
 		return nil, "", unreadable
 	}
 	return items, next, nil

@@ -57,7 +57,9 @@ func (l *list[T]) UnmarshalJSON(data []byte) error {
 		}
 		data = []byte("[]")
 		for _, inner := range wrapper {
-			if data = inner; data[0] != '[' && data[0] != 'n' {
+			data = inner
+			isArrayOrNull := inner[0] == '[' || inner[0] == 'n'
+			if !isArrayOrNull {
 				data = slices.Concat([]byte("["), inner, []byte("]"))
 			}
 		}
@@ -129,6 +131,7 @@ type restRole struct {
 	ManageableDepartmentIDs list[id]
 }
 
+// restUser is a profile as REST gives it.
 type restUser struct {
 	UserID, DepartmentID, Status, Login, Email scalar
 	Role, RoleID                               scalar
@@ -141,13 +144,21 @@ type restUser struct {
 
 func (r restUser) user() soap.User {
 	u := soap.User{
-		ID: string(r.UserID), Login: string(r.Login), Email: string(r.Email), DepartmentID: string(r.DepartmentID),
-		Active: r.Status != "3" && r.Status != "5" && !strings.EqualFold(string(r.Status), "inactive"),
-		Added:  r.AddedDate.time(), LastLogin: r.LastLoginDate.time(), Groups: idsOf(r.Groups), Fields: r.Fields, Roles: r.roles(),
+		ID:           string(r.UserID),
+		Login:        string(r.Login),
+		Email:        string(r.Email),
+		DepartmentID: string(r.DepartmentID),
+		Active:       r.Status != "3" && r.Status != "5" && !strings.EqualFold(string(r.Status), "inactive"),
+		Added:        r.AddedDate.time(),
+		LastLogin:    r.LastLoginDate.time(),
+		Groups:       idsOf(r.Groups),
+		Fields:       r.Fields,
+		Roles:        r.roles(),
 	}
 	for i := range u.Fields {
 		f := &u.Fields[i]
-		switch f.Name = fieldName(f.Name); f.Name {
+		f.Name = fieldName(f.Name)
+		switch f.Name {
 		case "login":
 			u.Login = cmp.Or(f.Value, u.Login)
 		case "email":

@@ -13,7 +13,7 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// pathSafe is the shape of an ID that can stand in a path. A typed one could otherwise name another path.
+// pathSafe is the shape of an ID that can stand in a path. An ID that a person typed, such as "../role", could otherwise reach another path.
 var pathSafe = regexp.MustCompile(`^[\w-]{1,100}$`)
 
 // restUsers yields the users who pass a filter, which may be nil.
@@ -29,8 +29,8 @@ func (c *Client) restUsers(ctx context.Context, filter url.Values) iter.Seq2[soa
 				yield(soap.User{}, err)
 				return
 			}
-			if first && len(query) == 1 {
-				c.chooseWitnesses(records)
+			if first && len(filter) == 0 {
+				c.keepKnownLogins(records)
 			}
 			first = false
 			for _, r := range records {
@@ -58,25 +58,31 @@ func (u listedUser) understood() bool { return u.ID != "" && u.Login != "" }
 // the sequence, and means that the list was not complete. One listing never mixes the two APIs.
 func (c *Client) Users(ctx context.Context) iter.Seq2[soap.User, error] {
 	return func(yield func(soap.User, error) bool) {
-		pass := func(users iter.Seq2[soap.User, error]) error {
-			begun := false
-			for u, err := range users {
-				if err != nil && begun {
-					return fmt.Errorf("%w: %w", errCutShort, err)
-				} else if err != nil {
-					return err
-				}
-				if begun = true; !yield(u, nil) {
-					break
-				}
-			}
-			return nil
-		}
-		err := c.either(ListUsers, func() error { return pass(c.restUsers(ctx, nil)) }, func() error { return pass(c.soap.Users(ctx)) })
+		overREST := func() error { return forward(c.restUsers(ctx, nil), yield) }
+		overSOAP := func() error { return forward(c.soap.Users(ctx), yield) }
+		err := c.overEitherAPI(ListUsers, overREST, overSOAP)
 		if err != nil {
 			yield(soap.User{}, err)
 		}
 	}
+}
+
+// forward yields users, and returns their error. An error that comes after the first user is marked errCutShort.
+func forward(users iter.Seq2[soap.User, error], yield func(soap.User, error) bool) error {
+	begun := false
+	for u, err := range users {
+		if err != nil && begun {
+			return fmt.Errorf("%w: %w", errCutShort, err)
+		}
+		if err != nil {
+			return err
+		}
+		begun = true
+		if !yield(u, nil) {
+			break
+		}
+	}
+	return nil
 }
 
 // User reads one user. An ID that iSpring does not know gives [soap.ErrUnknownUser].
@@ -84,7 +90,7 @@ func (c *Client) User(ctx context.Context, id string) (u soap.User, err error) {
 	if !pathSafe.MatchString(id) {
 		return u, unknownUser(GetUser)
 	}
-	err = c.either(GetUser, func() (err error) {
+	err = c.overEitherAPI(GetUser, func() (err error) {
 		u, err = c.restUser(ctx, id)
 		return err
 	}, func() (err error) {
@@ -102,11 +108,12 @@ func (c *Client) restUser(ctx context.Context, id string) (u soap.User, err erro
 	if !errors.Is(err, soap.ErrNoService) {
 		return u, err
 	}
-	// A 404 means no such user only if REST is there, and the list says both.
+	// A 404 may mean that there is no such user, or no such path. Asking the list for the ID tells which.
 	for u, listErr := range c.restUsers(ctx, url.Values{"userIds[]": {id}}) {
 		if declined(listErr) {
 			return u, err
-		} else if listErr != nil || strings.EqualFold(u.ID, id) {
+		}
+		if listErr != nil || strings.EqualFold(u.ID, id) {
 			return u, listErr
 		}
 	}
@@ -127,7 +134,8 @@ func readUser(body []byte, id string) (soap.User, error) {
 		if strings.EqualFold(string(reply.UserID), id) {
 			return reply.user(), nil
 		}
-		if body = reply.Response; body == nil {
+		body = reply.Response
+		if body == nil {
 			body = reply.User
 		}
 	}

@@ -10,15 +10,17 @@ import (
 )
 
 const (
-	// rightAge is how old the knowledge behind a member's right may be: whoever leaves cannot decide a minute later.
+	// rightAge is the oldest that a cached answer from Slack may be when it lets someone decide a request.
+	// Whoever leaves a channel therefore loses that right within a minute.
 	rightAge = 55 * time.Second
-	// profileAge is enough where members are only counted, since Slack also says when one changes.
+	// profileAge is the oldest that a cached profile may be where members are only counted.
+	// It can be long, since Slack sends an event when a profile changes.
 	profileAge = 15 * time.Minute
 )
 
 // Unusable is the error for a channel that cannot serve as a route.
 type Unusable struct {
-	// Why follows the channel's name, and Cure is a sentence.
+	// Why completes a sentence that starts with the channel, as in "is archived". Cure is a whole sentence that says what to do.
 	Why, Cure string
 }
 
@@ -30,6 +32,7 @@ func Check(ctx context.Context, slack *bot.Client, channel string, maxAge time.D
 	info, err := slack.Channel(ctx, channel, maxAge)
 	switch {
 	case errors.Is(err, bot.ErrNoAccess), errors.Is(err, bot.ErrGone):
+		// Slack hides a private channel from a bot that is not in it.
 	case err != nil:
 		return info, err
 	case info.Archived:
@@ -44,16 +47,25 @@ func Check(ctx context.Context, slack *bot.Client, channel string, maxAge time.D
 	return info, &Unusable{"does not have the bot in it", "Check the ID, and type /invite @Registrar in the channel."}
 }
 
-// Members returns a channel's members for whom counts is true, and stops at most.
-func Members(ctx context.Context, slack *bot.Client, channel string, maxAge time.Duration, most int, counts func(bot.Member) bool) (ids []string, err error) {
+// Members returns the IDs of up to limit members of a channel for whom counts is true.
+func Members(ctx context.Context, slack *bot.Client, channel string, maxAge time.Duration, limit int, counts func(bot.Member) bool) (ids []string, err error) {
 	users, err := slack.Expand(ctx, []string{channel}, maxAge)
-	for i := 0; i < len(users) && len(ids) < most && err == nil; i++ {
-		var m bot.Member
-		if m, err = slack.Member(ctx, users[i], profileAge); err == nil && counts(m) {
+	if err != nil {
+		return nil, err
+	}
+	for _, user := range users {
+		if len(ids) >= limit {
+			break
+		}
+		m, err := slack.Member(ctx, user, profileAge)
+		if err != nil {
+			return ids, err
+		}
+		if counts(m) {
 			ids = append(ids, m.ID)
 		}
 	}
-	return ids, err
+	return ids, nil
 }
 
 // Admits reports whether a user is, as of now, a full member of a channel that is a usable route.
@@ -68,7 +80,8 @@ func (t *Table) Admits(ctx context.Context, channel, user string) (bool, error) 
 	}
 	if errors.As(err, new(*Unusable)) || errors.Is(err, bot.ErrNoAccess) {
 		return false, nil
-	} else if !in || err != nil {
+	}
+	if !in || err != nil {
 		return false, err
 	}
 	m, err := t.Slack.Member(ctx, user, rightAge)

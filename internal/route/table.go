@@ -14,16 +14,19 @@ import (
 	"github.com/registrar/registrar/internal/roster"
 )
 
-// Table is the operator's routes. It implements workflow.Routes.
+// Table is the operator's routes. A route gives the requests about learners in one department, and in
+// those below it, to a private channel whose members may then decide them. For finds a request's
+// route, and Admits says whether someone is a member. Departments are written by name, so the table
+// is matched against iSpring's tree again whenever that changes. It implements workflow.Routes.
 type Table struct {
 	// Routes each have a department, as the operator wrote it, for a Name, and a channel for an ID.
 	Routes []request.Ref
-	// ApprovalChannel is no route: naming it keeps a department out of the route above it.
+	// ApprovalChannel is the approvers' own. An entry that names it exempts a department from the route above it.
 	ApprovalChannel string
 	Slack           *bot.Client
 
 	mu sync.Mutex
-	// byDepartment, whose keys are IDs in lower case, was worked out from departments.
+	// byDepartment caches what resolve returned for departments.
 	departments  *directory.Index
 	byDepartment map[string]request.Route
 }
@@ -47,14 +50,16 @@ type Match struct {
 
 // Match looks each route's department up, as a file's Department column would be, and keeps the routes' order.
 func (t *Table) Match(departments *directory.Index) []Match {
-	find, matches := roster.DepartmentFinder(departments), make([]Match, len(t.Routes))
+	find := roster.DepartmentFinder(departments)
+	matches := make([]Match, len(t.Routes))
 	for i, r := range t.Routes {
 		matches[i].Departments, matches[i].Problem = find(r.Name)
 	}
 	for i := range matches {
 		for j := range i {
 			a, b := &matches[i], &matches[j]
-			if len(a.Departments) == 1 && slices.Equal(a.Departments, b.Departments) && t.Routes[i].ID != t.Routes[j].ID {
+			sameDepartment := len(a.Departments) == 1 && slices.Equal(a.Departments, b.Departments)
+			if sameDepartment && t.Routes[i].ID != t.Routes[j].ID {
 				a.Problem = "Two routes give " + a.Departments[0].Name + " different channels. Keep one."
 				b.Problem = a.Problem
 			}

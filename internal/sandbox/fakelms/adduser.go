@@ -49,11 +49,13 @@ func (s *Server) addUser(request *element, b Behaviour) reply {
 	)
 	s.update(func() {
 		live := &s.behaviour
-		if dropped = s.strikes(&live.DropAddUser, live.Random.DropAddUser); dropped {
+		dropped = s.meetsFault(&live.DropAddUser, live.Random.DropAddUser)
+		if dropped {
 			return
 		}
-		if u, refusal = s.create(request, now); refusal == nil {
-			lost = s.strikes(&live.LoseReplies, live.Random.LoseReply)
+		u, refusal = s.create(request, now)
+		if refusal == nil {
+			lost = s.meetsFault(&live.LoseReplies, live.Random.LoseReply)
 		}
 	})
 	switch {
@@ -98,7 +100,7 @@ func (s *Server) create(request *element, now time.Time) (User, *fault) {
 	if f := s.checkUniqueFields(u); f != nil {
 		return User{}, f
 	}
-	if s.full() {
+	if s.noFreeSeat() {
 		if !s.behaviour.InactiveWhenFull {
 			return User{}, &fault{text: noFreeSeats}
 		}
@@ -109,8 +111,10 @@ func (s *Server) create(request *element, now time.Time) (User, *fault) {
 	return u, nil
 }
 
-func (s *Server) full() bool {
-	return s.behaviour.NoFreeSeats || s.behaviour.Seats > 0 && s.users.active >= s.behaviour.Seats
+// noFreeSeat reports whether the plan has no free seat.
+func (s *Server) noFreeSeat() bool {
+	limitReached := s.behaviour.Seats > 0 && s.users.active >= s.behaviour.Seats
+	return s.behaviour.NoFreeSeats || limitReached
 }
 
 func (s *Server) readProfile(request *element, u *User) *fault {
@@ -132,7 +136,7 @@ func (s *Server) readProfile(request *element, u *User) *fault {
 	if strings.TrimSpace(values["login"]) == "" {
 		return wrong("the field login is required")
 	}
-	// What u has already is what an update keeps.
+	// An update keeps the values that it does not send. A new user has none.
 	for name, kept := range u.profile() {
 		if _, sent := values[name]; !sent && kept != "" {
 			values[name] = kept
@@ -157,12 +161,13 @@ func (s *Server) checkUniqueFields(u User) *fault {
 		value := u.Fields[field.Name]
 		same := func(other User) bool { return other.ID != u.ID && strings.EqualFold(other.Fields[field.Name], value) }
 		if field.Unique && value != "" && slices.ContainsFunc(s.users.all, same) {
-			return &fault{text: "Invalid value " + value + ". Field " + field.Name + " must be unique."}
+			return notUnique(field.Name, value)
 		}
 	}
 	return nil
 }
 
+// readPlace reads the department and the groups.
 func (s *Server) readPlace(request *element, u *User) *fault {
 	u.DepartmentID, u.GroupIDs = request.value("departmentId"), request.list("groups")
 	if !s.catalogue.hasDepartment(u.DepartmentID) {
@@ -190,17 +195,20 @@ func (s *Server) readPassword(request *element, u *User) *fault {
 	}
 	has := func(class func(rune) bool) bool { return strings.ContainsFunc(u.Password, class) }
 	foreign := func(r rune) bool { return unicode.IsLetter(r) && r > unicode.MaxASCII }
-	if s.behaviour.StrongPasswords && (has(foreign) || !has(unicode.IsUpper) || !has(unicode.IsDigit)) {
+	strong := !has(foreign) && has(unicode.IsUpper) && has(unicode.IsDigit)
+	if s.behaviour.StrongPasswords && !strong {
 		return wrong("a password needs Latin letters, a capital and a digit")
 	}
 	return nil
 }
 
 func (s *Server) readInvitations(request *element, u *User) (f *fault) {
-	if u.SendLoginEmail, u.InvitationMessage, f = readInvitation(request, "sendLoginEmail", "invitationMessage"); f != nil {
+	u.SendLoginEmail, u.InvitationMessage, f = readInvitation(request, "sendLoginEmail", "invitationMessage")
+	if f != nil {
 		return f
 	}
-	if u.SendLoginSMS, u.InvitationSMSMessage, f = readInvitation(request, "sendLoginSMS", "invitationSMSMessage"); f != nil {
+	u.SendLoginSMS, u.InvitationSMSMessage, f = readInvitation(request, "sendLoginSMS", "invitationSMSMessage")
+	if f != nil {
 		return f
 	}
 	hasPhone := slices.ContainsFunc(s.catalogue.fields, func(field Field) bool {

@@ -5,7 +5,10 @@ import (
 	"time"
 )
 
-// Behaviour holds the switches. The zero value is a healthy account with seats to spare.
+// Behaviour holds the switches with which a test makes the stand-in act like another kind of iSpring
+// account, or fail. Set them at any time with [Server.Configure].
+//
+// The zero value is a healthy account with seats to spare.
 type Behaviour struct {
 	// Which APIs there are. With both switches on, only the token endpoint and AddUser are left.
 	NoREST        bool // every REST path is a 404
@@ -20,7 +23,7 @@ type Behaviour struct {
 	UpdateReplaces   bool          // an update loses the fields, groups and roles that it omits, in place of keeping them
 	MainRoleOnly     bool          // a SOAP profile gives one kind of role and no userRoles, as the vendor's page shows it
 	AddsCourseAuthor bool          // a write that gives Account or Department Administrator also gives Publisher, which manages nothing
-	RefusedMethods   []string      // answered with "Permission denied", such as "GetRoles"; a REST path goes by its SOAP twin's name
+	RefusedMethods   []string      // answered with "Permission denied", such as "GetRoles"; a REST path goes by the name of the SOAP method that does the same
 	UnknownMethods   []string      // answered as if the method did not exist
 	MaxPageSize      int           // caps a page; 0 means 1000
 	TokenLifetime    time.Duration // 0 means 30 minutes
@@ -120,7 +123,8 @@ func (s *Server) Behaviour() Behaviour {
 // closed, or if something else took the port during ConnectionRefused.
 func (s *Server) SetOutage(o Outage) (err error) {
 	s.update(func() {
-		if err = s.door.set(o); err == nil {
+		err = s.socket.set(o)
+		if err == nil {
 			s.outage = o
 		}
 	})
@@ -134,11 +138,12 @@ func (s *Server) Outage() Outage {
 	return s.outage
 }
 
-// chance rolls the seeded dice. The caller holds the lock.
-func (s *Server) chance(rate float64) bool { return rate > 0 && s.dice.Float64() < rate }
+// chance is true at random, with the probability rate. The caller holds the lock.
+func (s *Server) chance(rate float64) bool { return rate > 0 && s.random.Float64() < rate }
 
-// strikes uses up one of a counted fault, or else rolls for it. The caller holds the lock.
-func (s *Server) strikes(count *int, rate float64) bool {
+// meetsFault reports whether a call meets a fault: always while count, which it lowers, is above zero,
+// and after that with the probability rate. The caller holds the lock.
+func (s *Server) meetsFault(count *int, rate float64) bool {
 	if *count > 0 {
 		*count--
 		return true

@@ -39,11 +39,11 @@ func (s *Server) serve(read func(*http.Request, []byte) call) http.HandlerFunc {
 			return
 		}
 		c := read(r, body)
-		if !s.wait(s.arrive(c.method)) {
+		if !s.wait(s.countCall(c.method)) {
 			panic(http.ErrAbortHandler)
 		}
-		re, obstructed := s.obstruct()
-		if !obstructed {
+		re, stopped := s.gatewayReply()
+		if !stopped {
 			re = c.answer()
 		}
 		s.record(c, re)
@@ -57,15 +57,16 @@ func (s *Server) serve(read func(*http.Request, []byte) call) http.HandlerFunc {
 		}
 		w.Header().Set("Content-Type", re.contentType)
 		if re.retryAfter > 0 {
-			w.Header().Set("Retry-After", strconv.Itoa(int((re.retryAfter+time.Second-1)/time.Second)))
+			secondsRoundedUp := int((re.retryAfter + time.Second - 1) / time.Second)
+			w.Header().Set("Retry-After", strconv.Itoa(secondsRoundedUp))
 		}
 		w.WriteHeader(re.status)
 		_, _ = w.Write(re.body) // a caller that has gone is one of the cases under test
 	}
 }
 
-// arrive counts a call and says how long it must wait.
-func (s *Server) arrive(method string) time.Duration {
+// countCall counts a call and says how long it must wait.
+func (s *Server) countCall(method string) time.Duration {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.calls[method]++
@@ -75,8 +76,8 @@ func (s *Server) arrive(method string) time.Duration {
 	return s.behaviour.Latency
 }
 
-// wait reports false if the server closed first. It disregards the caller's
-// patience, as a real server finishes a call whose caller has timed out.
+// wait delays a call, and reports false if the server closed first. It goes on waiting
+// when the caller hangs up, as a real server finishes a call whose caller has timed out.
 func (s *Server) wait(d time.Duration) bool {
 	if d <= 0 {
 		return true
@@ -89,8 +90,8 @@ func (s *Server) wait(d time.Duration) bool {
 	}
 }
 
-// obstruct returns the reply of a gateway that does not let the call through.
-func (s *Server) obstruct() (reply, bool) {
+// gatewayReply returns the reply to a call that meets an outage or is throttled, and reports whether it is.
+func (s *Server) gatewayReply() (reply, bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	b := &s.behaviour
@@ -102,7 +103,7 @@ func (s *Server) obstruct() (reply, bool) {
 		return errorPage(http.StatusServiceUnavailable), true
 	case s.outage == BadGateway || s.chance(b.Random.BadGateway):
 		return errorPage(http.StatusBadGateway), true
-	case s.strikes(&b.Throttle, b.Random.Throttle):
+	case s.meetsFault(&b.Throttle, b.Random.Throttle):
 		re := errorPage(http.StatusTooManyRequests)
 		re.retryAfter = cmp.Or(b.RetryAfter, time.Second)
 		return re, true

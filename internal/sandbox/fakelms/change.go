@@ -10,14 +10,14 @@ const (
 	statusInactive = "3"
 )
 
-// edit is one kind of change, made to a copy of the user under the lock. It says in a word or two what it did.
+// edit is one kind of change, made to a copy of the user under the lock. done is a word or two for the log of exchanges, such as "Moved".
 type edit func(request *element, u *User) (done string, f *fault)
 
 // change applies an edit to the user whom the request names, for either API. succeed and refuse write the reply.
 func (s *Server) change(request *element, e edit, succeed func(outcome string) reply, refuse func(fault) reply) (re reply) {
 	s.update(func() {
 		live := &s.behaviour
-		if s.strikes(&live.DropWrites, live.Random.DropWrite) {
+		if s.meetsFault(&live.DropWrites, live.Random.DropWrite) {
 			re = reply{outcome: "Connection dropped; nothing was changed", failed: true}
 			return
 		}
@@ -35,7 +35,8 @@ func (s *Server) change(request *element, e edit, succeed func(outcome string) r
 		s.writes[strings.ToLower(s.users.all[i].Login)]++
 		made := &Change{Before: s.users.all[i].clone(), After: u.clone()}
 		s.users.replace(i, u)
-		if re = succeed(done + " " + u.Login); s.strikes(&live.LoseWriteReplies, live.Random.LoseWriteReply) {
+		re = succeed(done + " " + u.Login)
+		if s.meetsFault(&live.LoseWriteReplies, live.Random.LoseWriteReply) {
 			re = reply{outcome: re.outcome + ", but the reply was lost", failed: true}
 		}
 		re.change = made
@@ -62,7 +63,7 @@ func (s *Server) setStatus(request *element, u *User) (string, *fault) {
 	case status == statusInactive:
 		u.Inactive = true
 		return "Deactivated", nil
-	case !s.full():
+	case !s.noFreeSeat():
 		u.Inactive = false
 		return "Activated", nil
 	case s.behaviour.InactiveWhenFull:
@@ -72,7 +73,8 @@ func (s *Server) setStatus(request *element, u *User) (string, *fault) {
 }
 
 func (s *Server) move(request *element, u *User) (string, *fault) {
-	if u.DepartmentID = request.value("departmentId"); !s.catalogue.hasDepartment(u.DepartmentID) {
+	u.DepartmentID = request.value("departmentId")
+	if !s.catalogue.hasDepartment(u.DepartmentID) {
 		return "", &fault{notFound, "no such department"}
 	}
 	return "Moved", nil
@@ -117,7 +119,7 @@ func (s *Server) updateProfile(request *element, u *User) (string, *fault) {
 	for name, index := range map[string]map[string]int{"login": s.users.byLogin, "email": s.users.byEmail} {
 		value := u.profile()[name]
 		if i, taken := index[strings.ToLower(value)]; taken && s.users.all[i].ID != u.ID {
-			return "", &fault{text: "Invalid value " + value + ". Field " + name + " must be unique."}
+			return "", notUnique(name, value)
 		}
 	}
 	if s.behaviour.UpdateSpoils {

@@ -47,7 +47,10 @@ func (s *Server) record(c call, re reply) {
 		if e.Mutating {
 			kept = &s.log.changes
 		}
-		*kept = append((*kept)[max(0, len(*kept)-keptExchanges+1):], e)
+		*kept = append(*kept, e)
+		if len(*kept) > keptExchanges {
+			*kept = (*kept)[1:]
+		}
 	})
 }
 
@@ -99,7 +102,8 @@ func showXML(document []byte) string {
 				fmt.Fprintf(&out, " %s=%q", prefixed(a.Name), a.Value)
 			}
 			out.WriteString(">")
-			depth, afterChild = depth+1, false
+			depth++
+			afterChild = false
 			if secretDepth == 0 && isSecret(t.Name.Local) {
 				secretDepth = depth
 			}

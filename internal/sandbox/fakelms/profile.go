@@ -45,13 +45,15 @@ func pageAsked(request *element, b Behaviour) (from, size int, f *fault) {
 	size = defaultPageSize
 	var err error
 	if sent := request.child("pageSize"); sent != nil {
-		if size, err = strconv.Atoi(sent.text); err != nil || size < 1 {
+		size, err = strconv.Atoi(sent.text)
+		if err != nil || size < 1 {
 			return 0, 0, wrong("pageSize must be a positive number, not %q", sent.text)
 		}
 	}
 	if token := request.value("pageToken"); token != "" {
 		number, ours := strings.CutPrefix(token, pageTokenPrefix)
-		if from, err = strconv.Atoi(number); err != nil || !ours || from < 0 {
+		from, err = strconv.Atoi(number)
+		if err != nil || !ours || from < 0 {
 			return 0, 0, wrong("no such pageToken was given out")
 		}
 	}
@@ -64,7 +66,8 @@ func (s *Server) pageOfUsers(request *element, b Behaviour) (positions []int, ne
 	if f != nil {
 		return nil, "", f
 	}
-	if positions = s.search(request, from, size+1); len(positions) > size {
+	positions = s.search(request, from, size+1)
+	if len(positions) > size {
 		return positions[:size], pageTokenPrefix + strconv.Itoa(positions[size]), nil
 	}
 	return positions, "", nil
@@ -89,8 +92,12 @@ func (s *Server) search(request *element, from, limit int) (positions []int) {
 	ids := request.list("userIds")
 	consider := func(i int) {
 		u := &s.users.all[i]
-		if i >= from && len(positions) < limit && (len(ids) == 0 || s.behaviour.IgnoreFilters || slices.Contains(ids, u.ID)) &&
-			(group == "" || slices.Contains(u.GroupIDs, group)) && (department == "" || u.DepartmentID == department) {
+		onPage := i >= from && len(positions) < limit
+		hasID := len(ids) == 0 || s.behaviour.IgnoreFilters || slices.Contains(ids, u.ID)
+		inGroup := group == "" || slices.Contains(u.GroupIDs, group)
+		inDepartment := department == "" || u.DepartmentID == department
+		passesFilters := hasID && inGroup && inDepartment
+		if onPage && passesFilters {
 			positions = append(positions, i)
 		}
 	}
@@ -105,7 +112,7 @@ func (s *Server) search(request *element, from, limit int) (positions []int) {
 		}
 		return positions
 	}
-	// Whether the two filters widen or narrow each other is not documented; narrowing is the less forgiving.
+	// The vendor does not say whether a user must pass both filters or either. Both is the harder case for a client.
 	byLogin, byEmail := lookUp(s.users.byLogin, logins), lookUp(s.users.byEmail, emails)
 	named := byLogin
 	if len(logins) == 0 {
@@ -113,7 +120,9 @@ func (s *Server) search(request *element, from, limit int) (positions []int) {
 	}
 	for _, i := range slices.Sorted(maps.Keys(named)) {
 		exact := slices.Contains(logins, s.users.all[i].Login) || slices.Contains(emails, s.users.all[i].Email)
-		if (len(emails) == 0 || byEmail[i]) && (exact || !s.behaviour.ExactFilters) {
+		hasEmail := len(emails) == 0 || byEmail[i]
+		caseFits := exact || !s.behaviour.ExactFilters
+		if hasEmail && caseFits {
 			consider(i)
 		}
 	}

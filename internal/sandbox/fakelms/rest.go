@@ -14,8 +14,9 @@ import (
 // notFound is REST's text for an ID that it does not know. The vendor does not give it, so no client can count on it.
 const notFound = "Not Found"
 
-// route is one REST path. Its request is put in the shape of its SOAP twin's, so that both obey the same rules.
-type route struct {
+// restPath is one path of the REST API. method names the SOAP method that does the same. read converts
+// a request to that method's elements, so that both APIs obey the same rules.
+type restPath struct {
 	pattern, method string
 	read            func(r *http.Request, body []byte) (*element, *fault)
 	run             func(request *element, b Behaviour) reply
@@ -23,7 +24,7 @@ type route struct {
 
 func (s *Server) routeREST(mux *http.ServeMux) {
 	paged := []string{"pageSize", "pageToken"}
-	for _, rt := range []route{
+	for _, path := range []restPath{
 		{"GET /users/v2", "ListUsers", query(append(paged, "logins[]", "emails[]", "userIds[]")...), s.restUsers},
 		{"GET /user/{id}/v2", "GetUserProfile", query(), s.restUser},
 		{"GET /departments", "GetDepartments", query(paged...), s.restDepartments},
@@ -35,28 +36,28 @@ func (s *Server) routeREST(mux *http.ServeMux) {
 		{"POST /user/{id}", "UpdateUserProfile", s.readUpdate, s.restChange(http.StatusOK, s.updateProfile)},
 		{"POST /department/{id}/user/move", "MoveUser", readMove, s.restChange(http.StatusNoContent, s.move)},
 	} {
-		mux.HandleFunc(rt.pattern, s.serve(func(r *http.Request, body []byte) call {
+		mux.HandleFunc(path.pattern, s.serve(func(r *http.Request, body []byte) call {
 			s.mu.Lock()
 			s.restCalls++
 			s.mu.Unlock()
 			shown := strings.TrimSpace(r.Method + " " + r.URL.RequestURI() + "\n" + showJSON(body))
-			return call{method: rt.method, shown: shown, answer: func() reply { return s.dispatchREST(rt, r, body) }}
+			return call{method: path.method, shown: shown, answer: func() reply { return s.dispatchREST(path, r, body) }}
 		}))
 	}
 }
 
-func (s *Server) dispatchREST(rt route, r *http.Request, body []byte) reply {
+func (s *Server) dispatchREST(path restPath, r *http.Request, body []byte) reply {
 	const maxURI = 8 << 10 // what common web servers take
 	b := s.Behaviour()
 	token, isBearer := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
 	switch {
-	case b.NoREST || slices.Contains(b.UnknownMethods, rt.method):
+	case b.NoREST || slices.Contains(b.UnknownMethods, path.method):
 		return errorPage(http.StatusNotFound)
 	case len(r.URL.RequestURI()) > maxURI:
 		return errorPage(http.StatusRequestURITooLong)
 	case !isBearer || !s.authorised(token):
 		return jsonRefusal(http.StatusUnauthorized, "Unauthorized")
-	case slices.Contains(b.RefusedMethods, rt.method):
+	case slices.Contains(b.RefusedMethods, path.method):
 		return restRefusal(fault{text: permissionDenied})
 	case !strings.Contains(r.Header.Get("Accept"), "application/json"):
 		// The real one would answer in XML, which no client here reads.
@@ -64,11 +65,11 @@ func (s *Server) dispatchREST(rt route, r *http.Request, body []byte) reply {
 	case r.Method == http.MethodPost && mediaType(r) != "application/json":
 		return errorPage(http.StatusUnsupportedMediaType)
 	}
-	request, f := rt.read(r, body)
+	request, f := path.read(r, body)
 	if f != nil {
 		return restRefusal(*f)
 	}
-	return rt.run(request, b)
+	return path.run(request, b)
 }
 
 func (s *Server) restChange(status int, e edit) func(*element, Behaviour) reply {
@@ -99,7 +100,7 @@ func jsonResult(count int, value any) reply {
 	return reply{status: http.StatusOK, contentType: "application/json", body: body, shown: showJSON(body), outcome: found(count)}
 }
 
-// showJSON indents a document, or cuts a long one. No route takes a password, so one that names it is not kept.
+// showJSON indents a document, or cuts a long one. No path takes a password, so one that names it is not kept.
 func showJSON(document []byte) string {
 	var out bytes.Buffer
 	switch {

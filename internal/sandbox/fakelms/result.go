@@ -21,6 +21,12 @@ const (
 // fault is a refusal. The caller gets only the vendor's terse text; why goes to the log of exchanges.
 type fault struct{ text, why string }
 
+// notUnique is the fault for a value of a unique field that another user has.
+func notUnique(field, value string) *fault {
+	return &fault{text: "Invalid value " + value + ". Field " + field + " must be unique."}
+}
+
+// wrong is the fault "Wrong parameters", with a reason for the log of exchanges.
 func wrong(format string, args ...any) *fault {
 	return &fault{wrongParameters, fmt.Sprintf(format, args...)}
 }

@@ -23,7 +23,14 @@ func (t RoleType) wireName(plural bool) string {
 
 // nameable reports whether AddUser takes this kind of role by its name alone.
 func (t RoleType) nameable(plural bool) bool {
-	return t == Learner || t == AccountAdministrator || t == DepartmentAdministrator || plural && (t == Publisher || t == Supervisor)
+	switch t {
+	case Learner, AccountAdministrator, DepartmentAdministrator:
+		return true
+	case Publisher, Supervisor:
+		return plural
+	default:
+		return false
+	}
 }
 
 // givenAsCustom reports whether a write can give this kind of role as "custom" with a roleId.
@@ -78,6 +85,7 @@ func (s *Server) readRoles(request *element, u *User) *fault {
 	return s.grant(u, roles...)
 }
 
+// namedRole finds the role that a write's role and roleId elements ask for.
 func (s *Server) namedRole(name, id string) (Role, *fault) {
 	plural := s.behaviour.PluralRoleNames
 	switch {
@@ -102,6 +110,7 @@ func (s *Server) namedRole(name, id string) (Role, *fault) {
 	return role, nil
 }
 
+// grant gives u the roles, if they can be given with the departments in u.Manages.
 func (s *Server) grant(u *User, roles ...Role) *fault {
 	for _, role := range roles {
 		if role.Type == Owner {

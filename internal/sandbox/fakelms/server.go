@@ -35,18 +35,21 @@ type Options struct {
 	OtherAccount bool
 }
 
-// Server is a running stand-in.
+// Server is a running stand-in, with a small sample account. Point a client at URL, with ClientID and
+// ClientSecret. A test then plays the people who work in iSpring's own pages with SeedUser, ChangeUser,
+// DeleteUser and the Set methods, causes failures with Configure and SetOutage, and sees what the
+// client did with User, Creations, Writes, Calls and Exchanges.
 type Server struct {
 	now    func() time.Time
 	other  bool // Options.OtherAccount
-	door   *door
+	socket *socket
 	closed chan struct{}
 	stop   sync.Once
 
 	mu        sync.Mutex
 	behaviour Behaviour
 	outage    Outage
-	dice      *rand.Rand
+	random    *rand.Rand
 	tokens    map[string]time.Time
 	catalogue catalogue
 	users     userIndex
@@ -63,7 +66,7 @@ func Start(o Options) (*Server, error) {
 	s := &Server{
 		now:       o.Now,
 		closed:    make(chan struct{}),
-		dice:      rand.New(rand.NewPCG(o.Seed, 0)),
+		random:    rand.New(rand.NewPCG(o.Seed, 0)),
 		tokens:    map[string]time.Time{},
 		users:     newUserIndex(),
 		calls:     map[string]int{},
@@ -84,20 +87,20 @@ func Start(o Options) (*Server, error) {
 	mux.HandleFunc("POST "+soapPath, s.serve(s.readSOAPCall))
 	s.routeREST(mux)
 	var err error
-	if s.door, err = openDoor(cmp.Or(o.Addr, "127.0.0.1:0"), mux); err != nil {
+	if s.socket, err = openSocket(cmp.Or(o.Addr, "127.0.0.1:0"), mux); err != nil {
 		return nil, fmt.Errorf("start the iSpring stand-in: %w", err)
 	}
 	return s, nil
 }
 
 // URL is the API host, the value for ISPRING_URL.
-func (s *Server) URL() string { return "http://" + s.door.addr }
+func (s *Server) URL() string { return "http://" + s.socket.addr }
 
 // Close stops listening and drops every connection.
 func (s *Server) Close() {
 	s.stop.Do(func() {
 		close(s.closed)
-		s.door.close()
+		s.socket.close()
 	})
 }
 

@@ -80,7 +80,7 @@ func (x *userIndex) clash(u User) string {
 }
 
 func (x *userIndex) add(u User) {
-	x.all = append(x.all, User{Inactive: true})
+	x.all = append(x.all, User{Inactive: true}) // an empty place, which takes no seat
 	x.replace(len(x.all)-1, u)
 }
 
@@ -92,7 +92,9 @@ func (x *userIndex) replace(i int, u User) {
 	if !old.Inactive {
 		x.active--
 	}
-	x.all[i], x.byID[u.ID], x.byLogin[strings.ToLower(u.Login)] = u, i, i
+	x.all[i] = u
+	x.byID[u.ID] = i
+	x.byLogin[strings.ToLower(u.Login)] = i
 	if u.Email != "" {
 		x.byEmail[strings.ToLower(u.Email)] = i
 	}
