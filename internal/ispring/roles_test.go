@@ -2,6 +2,8 @@ package ispring_test
 
 import (
 	"fmt"
+	"io"
+	"net/http"
 	"slices"
 	"testing"
 
@@ -137,4 +139,23 @@ func TestAPublisherOrSupervisorIsUpdatedWithoutManagedDepartments(t *testing.T) 
 			assert.Equal(t, fakelms.RootDepartmentID, stored.DepartmentID)
 		})
 	}
+}
+
+func TestAMoveByUpdateLooksUpTheKindsThatAProfileLeavesOut(t *testing.T) {
+	updates := make(chan string, 1)
+	r := scripted(t, func(w http.ResponseWriter, r *http.Request) {
+		switch r.URL.Path {
+		case "/user/7/v2":
+			fmt.Fprint(w, `{"userId":"7","login":"ada","role":"administrator","roleId":"a","userRoles":[{"roleId":"l"},{"roleId":"a"}]}`)
+		case "/role":
+			fmt.Fprint(w, `[{"roleId":"l","type":"learner"},{"roleId":"a","type":"administrator"}]`)
+		case "/user/7":
+			body, _ := io.ReadAll(r.Body)
+			updates <- string(body)
+		default:
+			http.NotFound(w, r)
+		}
+	}, nil)
+	require.NoError(t, r.MoveUser(t.Context(), "7", "d"))
+	assert.Contains(t, <-updates, `"roles":[{"roleId":"l"},{"roleId":"a"}]`)
 }
