@@ -13,27 +13,40 @@ import (
 	"time"
 )
 
+// shipped are the files and folders of the checkout that go into every archive.
+var shipped = []string{"README.md", "CONTRIBUTING.md", ".env.example", "deploy", "docs"}
+
+// file is one entry of an archive.
 type file struct {
 	name string
 	mode fs.FileMode
 	data []byte
 }
 
-// contents lists what an archive holds, all of it under folder.
-func contents(folder, binary string) ([]file, error) {
+// readContents reads the binary and whatever is shipped with it, and names them all as inside folder.
+func readContents(folder, binary string) ([]file, error) {
 	program, err := os.ReadFile(binary)
-	files := []file{{path.Join(folder, filepath.Base(binary)), 0o755, program}}
-	for _, root := range []string{"README.md", "CONTRIBUTING.md", ".env.example", "deploy", "docs"} {
-		err = errors.Join(err, fs.WalkDir(os.DirFS("."), root, func(name string, entry fs.DirEntry, err error) error {
-			if err != nil || entry.IsDir() {
-				return err
-			}
-			data, err := os.ReadFile(name)
-			files = append(files, file{path.Join(folder, name), 0o644, data})
-			return err
-		}))
+	if err != nil {
+		return nil, err
 	}
-	return files, err
+	files := []file{{name: path.Join(folder, filepath.Base(binary)), mode: 0o755, data: program}}
+	add := func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		data, err := os.ReadFile(name)
+		if err != nil {
+			return err
+		}
+		files = append(files, file{name: path.Join(folder, name), mode: 0o644, data: data})
+		return nil
+	}
+	for _, root := range shipped {
+		if err := fs.WalkDir(os.DirFS("."), root, add); err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
 }
 
 func packTar(files []file) ([]byte, error) {
@@ -41,7 +54,8 @@ func packTar(files []file) ([]byte, error) {
 	compressed := gzip.NewWriter(&archive)
 	w := tar.NewWriter(compressed)
 	for _, f := range files {
-		if err := w.WriteHeader(&tar.Header{Name: f.name, Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: time.Now()}); err != nil {
+		header := &tar.Header{Name: f.name, Mode: int64(f.mode), Size: int64(len(f.data)), ModTime: time.Now()}
+		if err := w.WriteHeader(header); err != nil {
 			return nil, err
 		}
 		if _, err := w.Write(f.data); err != nil {
