@@ -15,7 +15,8 @@ import (
 
 var numberPattern = regexp.MustCompile(`Request #\d+`)
 
-// timing takes the stand-in's measure of the answer to a person's last action. Each can be taken only once.
+// timing returns how long the stand-in waited for an answer, such as "ack" or "views.open", to a
+// person's last action. It removes the figure, so that a stale one is never read for a later action.
 func (r *rig) timing(p *fakeslack.Person, answer string) (fakeslack.Timing, error) {
 	t, ok := r.timings.LoadAndDelete(answerTo{p.ID, answer})
 	if !ok {
@@ -41,7 +42,8 @@ func (r *rig) openForm(ctx context.Context, p *fakeslack.Person) (ack, open time
 	if err != nil {
 		return 0, 0, form, err
 	}
-	if form, err = p.WaitModal(ctx, "First name"); err != nil {
+	form, err = p.WaitModal(ctx, "First name")
+	if err != nil {
 		return 0, 0, form, err
 	}
 	opened, err := r.timing(p, "views.open")
@@ -61,10 +63,13 @@ func (r *rig) fillIn(ctx context.Context, p *fakeslack.Person, mailbox string) e
 // submit sends a person's form, and fails unless the ack closed it.
 func (r *rig) submit(ctx context.Context, p *fakeslack.Person) (time.Duration, error) {
 	t, err := r.timed(p, func() error { return p.Submit(ctx) })
-	if view, open := p.Modal(); err == nil && open {
-		err = fmt.Errorf("a submission was answered with: %s", view.Text())
+	if err != nil {
+		return t.Elapsed(), err
 	}
-	return t.Elapsed(), err
+	if view, open := p.Modal(); open {
+		return t.Elapsed(), fmt.Errorf("a submission was answered with: %s", view.Text())
+	}
+	return t.Elapsed(), nil
 }
 
 // ask has n managers ask for an account each, a few at a time, and gives the approvers' cards.
@@ -102,11 +107,12 @@ func (r *rig) decide(ctx context.Context, p *fakeslack.Person, card fakeslack.Me
 	return replies[0].Posted.Sub(click.Sent), nil
 }
 
-// posted waits for n new messages that have text. Edits do not count.
+// posted waits for n messages that contain text, posted after the stand-in's change number since. Edits do not count.
 func (r *rig) posted(ctx context.Context, channel string, since uint64, n int, text string) (found []fakeslack.Message, err error) {
 	err = r.Slack.Wait(ctx, func() bool {
 		for _, m := range r.Slack.MessagesSince(channel, since) {
-			if since = m.Change; !m.Edited && strings.Contains(m.Text(), text) {
+			since = m.Change
+			if !m.Edited && strings.Contains(m.Text(), text) {
 				found = append(found, m)
 			}
 		}

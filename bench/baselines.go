@@ -5,7 +5,6 @@ import (
 	"context"
 	"embed"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -25,6 +24,7 @@ var givenIDPattern = regexp.MustCompile(`"block_id":"auto\d+",`)
 
 // baselines are the programs that Registrar is compared with, and the form that they are to open.
 type baselines struct {
+	// bare is the path of the program that uses slack-go alone.
 	bare string
 	// node is empty where Bolt is skipped. boltNote says why, or what was installed.
 	node, boltApp, boltNote string
@@ -50,7 +50,9 @@ func (b *bench) prepareBaselines(ctx context.Context) error {
 		return err
 	}
 	defer r.process.Kill()
-	if _, _, s.form, err = r.openForm(ctx, r.managers[0]); err != nil {
+	// The baselines are to open the very form that Registrar opens, so take a copy of it.
+	_, _, s.form, err = r.openForm(ctx, r.managers[0])
+	if err != nil {
 		return err
 	}
 	b.baselines = s
@@ -75,7 +77,10 @@ func (s *baselines) installBolt(ctx context.Context) error {
 	}
 	for _, name := range []string{"app.js", "package.json"} {
 		data, err := boltSource.ReadFile("bolt/" + name)
-		if err := errors.Join(err, os.WriteFile(filepath.Join(dir, name), data, 0o600)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := os.WriteFile(filepath.Join(dir, name), data, 0o600); err != nil {
 			return err
 		}
 	}
@@ -92,7 +97,9 @@ func (s *baselines) installBolt(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("loading Bolt: %w", err)
 	}
-	s.node, s.boltApp, s.boltNote = node, filepath.Join(dir, "app.js"), strings.TrimSpace(string(out))
+	s.node = node
+	s.boltApp = filepath.Join(dir, "app.js")
+	s.boltNote = strings.TrimSpace(string(out))
 	return nil
 }
 
@@ -106,13 +113,17 @@ func (b *bench) contenders(ctx context.Context, managers int) ([]*rig, error) {
 		return nil, err
 	}
 	bare, err := b.baseline(ctx, managers, b.baselines.bare)
-	if err != nil || b.baselines.node == "" {
-		return []*rig{product, bare}, err
+	if err != nil {
+		return nil, err
+	}
+	if b.baselines.node == "" {
+		return []*rig{product, bare}, nil
 	}
 	bolt, err := b.baseline(ctx, managers, b.baselines.node, b.baselines.boltApp)
 	return []*rig{product, bare, bolt}, err
 }
 
+// baseline starts one of the baseline programs on a new rig.
 func (b *bench) baseline(ctx context.Context, managers int, binary string, args ...string) (*rig, error) {
 	r, err := b.newRig(managers, 1)
 	if err != nil {
@@ -143,7 +154,15 @@ func viewJSON(v fakeslack.View) ([]byte, error) {
 		CallbackID string          `json:"callback_id"`
 		Metadata   string          `json:"private_metadata"`
 		Blocks     json.RawMessage `json:"blocks"`
-	}{v.Type, plain(v.Title), plain(v.Submit), plain(v.Close), v.CallbackID, v.PrivateMetadata, blocksAsSent(v)})
+	}{
+		Type:       v.Type,
+		Title:      plain(v.Title),
+		Submit:     plain(v.Submit),
+		Close:      plain(v.Close),
+		CallbackID: v.CallbackID,
+		Metadata:   v.PrivateMetadata,
+		Blocks:     blocksAsSent(v),
+	})
 }
 
 // blocksAsSent drops the IDs that the stand-in gave to blocks that had none.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -15,7 +14,10 @@ import (
 
 // batch runs an upload against a slow iSpring, and approves a single request when it is half done.
 func (b *bench) batch(ctx context.Context) error {
-	r, err := b.registrar(ctx, 2, 2, func(r *rig) error { r.env.ISpringRate = fmt.Sprint(b.batchRate); return nil })
+	r, err := b.registrar(ctx, 2, 2, func(r *rig) error {
+		r.env.ISpringRate = fmt.Sprint(b.batchRate)
+		return nil
+	})
 	if err != nil {
 		return err
 	}
@@ -32,38 +34,42 @@ func (b *bench) batch(ctx context.Context) error {
 		return err
 	}
 	r.LMS.Configure(func(lms *fakelms.Behaviour) { lms.Latency = 300 * time.Millisecond })
-	callsBefore, usersBefore := r.iSpringCalls(), len(r.LMS.Users())
+	callsBefore := r.iSpringCalls()
+	usersBefore := len(r.LMS.Users())
 
-	var whole, passing time.Duration
+	var batchTook, singleTook time.Duration
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() (err error) {
-		whole, err = r.decide(ctx, r.approvers[0], cards[0], "Created")
+		batchTook, err = r.decide(ctx, r.approvers[0], cards[0], "Created")
 		return err
 	})
 	group.Go(func() (err error) {
 		for r.LMS.Calls("AddUser") < b.batchRows/2 && ctx.Err() == nil {
 			time.Sleep(50 * time.Millisecond)
 		}
-		passing, err = r.decide(ctx, r.approvers[1], single[0], "userId")
+		singleTook, err = r.decide(ctx, r.approvers[1], single[0], "userId")
 		return err
 	})
 	if err := group.Wait(); err != nil {
 		return err
 	}
 	// The single request shares the rate, so its calls and its account both count.
-	calls, accounts := float64(r.iSpringCalls()-callsBefore), len(r.LMS.Users())-usersBefore
+	calls := float64(r.iSpringCalls() - callsBefore)
+	accounts := len(r.LMS.Users()) - usersBefore
 	if accounts != b.batchRows+1 {
 		return fmt.Errorf("%d accounts were made, in place of %d", accounts, b.batchRows+1)
 	}
-	callRate, accountRate, each := calls/whole.Seconds(), float64(accounts)/whole.Seconds(), calls/float64(accounts)
+	callRate := calls / batchTook.Seconds()
+	accountRate := float64(accounts) / batchTook.Seconds()
+	callsPerAccount := calls / float64(accounts)
 	b.add(line{
 		work:   fmt.Sprintf("A batch of %d, with iSpring taking 300 ms a call and `ISPRING_RATE=%g`", b.batchRows, b.batchRate),
 		target: "calls at 90% of the rate or more, and at most 1.2 an account",
 		registrar: fmt.Sprintf("%.0f s; %.2f calls a second (%.1f%%); %.2f accounts a second (%.1f%%); %.3f calls an account",
-			whole.Seconds(), callRate, 100*callRate/b.batchRate, accountRate, 100*accountRate/b.batchRate, each),
-		verdict: verdict(callRate >= 0.9*b.batchRate && each <= 1.2),
+			batchTook.Seconds(), callRate, 100*callRate/b.batchRate, accountRate, 100*accountRate/b.batchRate, callsPerAccount),
+		verdict: verdict(callRate >= 0.9*b.batchRate && callsPerAccount <= 1.2),
 	})
-	b.add(line{work: "A single request approved in mid-batch, to userId posted", registrar: ms(passing)})
+	b.add(line{work: "A single request approved in mid-batch, to userId posted", registrar: ms(singleTook)})
 	return nil
 }
 
@@ -84,7 +90,10 @@ func (b *bench) upload(ctx context.Context) error {
 	var took samples
 	for _, p := range r.managers {
 		d, err := orLate(r.submitSheet(ctx, p, b.uploadRows))
-		if err := errors.Join(err, r.settle(ctx)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := r.settle(ctx); err != nil {
 			return err
 		}
 		took = append(took, d)

@@ -8,27 +8,30 @@ import (
 // turn is how many commands in a row a contender gets before the next one's turn.
 const turn = 50
 
-// command times /adduser for every contender. Short turns make drift fall on all alike, and leave
-// each to bear its own collector's work.
+// command times /adduser for every contender. They take turns, so that a change in the machine's
+// speed affects all alike. A turn is long enough for each to pay for its own garbage collection.
 func (b *bench) command(ctx context.Context) error {
 	rigs, err := b.contenders(ctx, 200)
 	if err != nil {
 		return err
 	}
 	acks, opens := make([]samples, len(rigs)), make([]samples, len(rigs))
-	// Node needs some thousands of calls to finish compiling.
+	// Runs with a negative number are the warm-up. It is long, because Node needs some thousands of
+	// calls to finish compiling.
 	for first := -b.commands / 2; first < b.commands; first += turn {
-		for c, r := range rigs {
+		for contender, r := range rigs {
 			for i := first; i < first+turn; i++ {
 				ack, open, form, err := r.openForm(ctx, r.managers.at(i))
-				if err == nil && i == -1 {
-					err = b.baselines.checkForm(form)
-				}
 				if err != nil {
 					return err
 				}
-				acks[c].keep(i, ack)
-				opens[c].keep(i, open)
+				if lastOfWarmUp := i == -1; lastOfWarmUp {
+					if err := b.baselines.checkForm(form); err != nil {
+						return err
+					}
+				}
+				acks[contender].keep(i, ack)
+				opens[contender].keep(i, open)
 			}
 		}
 	}
@@ -37,6 +40,7 @@ func (b *bench) command(ctx context.Context) error {
 	return nil
 }
 
+// compare adds the lines for one kind of answer. all has each contender's samples, in the order of contenders.
 func (b *bench) compare(answer string, all []samples) {
 	for _, target := range []struct{ percentile, times float64 }{{50, 1.2}, {99, 1.5}} {
 		p := target.percentile
@@ -49,7 +53,8 @@ func (b *bench) compare(answer string, all []samples) {
 		}
 		if len(all) > 2 {
 			bolt := percentile(all[2], p)
-			l.bolt, l.verdict = ms(bolt), verdict(met && product < bolt)
+			l.bolt = ms(bolt)
+			l.verdict = verdict(met && product < bolt)
 		}
 		b.add(l)
 	}

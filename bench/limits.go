@@ -28,11 +28,12 @@ func (b *bench) limits(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	// Put back the default rates, which a new rig lifts.
 	r.env.SlackRate, r.env.ISpringRate = "", ""
 	if err := b.serve(ctx, r); err != nil {
 		return err
 	}
-	// A first start posts its baseline, which belongs to no request.
+	// A first start posts a summary of iSpring's accounts. Wait for it, so that it is not counted against a request.
 	if _, err := r.posted(ctx, r.Audit, 0, 1, "first reading"); err != nil {
 		return err
 	}
@@ -40,7 +41,10 @@ func (b *bench) limits(ctx context.Context) error {
 	late := make([]lateness, max(int(b.limitsFor.Minutes()*requestsPerMinute), 1))
 	group, running := errgroup.WithContext(ctx)
 	ticks := time.Tick(time.Minute / requestsPerMinute)
-	for i := 0; i < len(late) && running.Err() == nil; i++ {
+	for i := range late {
+		if running.Err() != nil {
+			break
+		}
 		group.Go(func() (err error) {
 			late[i], err = r.plainRequest(running, i)
 			return err
@@ -54,17 +58,19 @@ func (b *bench) limits(ctx context.Context) error {
 		return err
 	}
 
-	each := func(method string) float64 {
+	perRequest := func(method string) float64 {
 		return float64(r.Slack.Calls()[method]-before[method]) / float64(len(late))
 	}
-	posts, edits := each("chat.postMessage"), each("chat.update")
+	posts, edits := perRequest("chat.postMessage"), perRequest("chat.update")
 	b.add(line{
 		work: "Slack calls for a request that is approved and created", target: "at most 5 posts and 2 edits",
 		registrar: fmt.Sprintf("%.2f posts, %.2f edits", posts, edits), verdict: verdict(posts <= 5 && edits <= 2),
 	})
 	var worst lateness
 	for _, l := range late {
-		worst = lateness{max(worst.card, l.card), max(worst.result, l.result), max(worst.edits, l.edits)}
+		worst.card = max(worst.card, l.card)
+		worst.result = max(worst.result, l.result)
+		worst.edits = max(worst.edits, l.edits)
 	}
 	b.add(line{
 		work: fmt.Sprintf("%d requests at %d a minute, within Slack's rates", len(late), requestsPerMinute), target: "no card or result over 10 s late",
@@ -78,7 +84,9 @@ func (b *bench) limits(ctx context.Context) error {
 func (r *rig) plainRequest(ctx context.Context, i int) (late lateness, err error) {
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
 	defer cancel()
-	manager, mailbox, since := r.managers.at(i), fmt.Sprint("learner", i), r.Slack.Changes()
+	manager := r.managers.at(i)
+	mailbox := fmt.Sprint("learner", i)
+	since := r.Slack.Changes()
 	if err := r.fillIn(ctx, manager, mailbox); err != nil {
 		return late, err
 	}
@@ -115,10 +123,13 @@ func (r *rig) plainRequest(ctx context.Context, i int) (late lateness, err error
 	return late, nil
 }
 
+// awaitMessage waits for a wanted message that is posted or edited after the stand-in's change number since.
 func (r *rig) awaitMessage(ctx context.Context, channel string, since uint64, wanted func(fakeslack.Message) bool) (found fakeslack.Message, err error) {
 	err = r.Slack.Wait(ctx, func() bool {
-		for _, found = range r.Slack.MessagesSince(channel, since) {
-			if since = found.Change; wanted(found) {
+		for _, m := range r.Slack.MessagesSince(channel, since) {
+			since = m.Change
+			if wanted(m) {
+				found = m
 				return true
 			}
 		}

@@ -1,5 +1,9 @@
 // Bench measures the real registrar binary against the stand-ins, beside bare slack-go and Bolt for
-// JavaScript, and prints each figure with its target. A miss is reported; only a fault makes it fail.
+// JavaScript, and prints each figure with its target. A missed target is only reported. The run
+// fails if something breaks.
+//
+// A run is a series of rows. A row is one measurement, and adds one or more lines to the table. It
+// starts a rig for each contender, which is a program under test, and acts as people in Slack would.
 package main
 
 import (
@@ -20,9 +24,10 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/program"
 )
 
+// rowLimit is how long one row may take.
 const rowLimit = 20 * time.Minute
 
-// bench is one run.
+// bench is one run: its sizes, the programs that it has built, and the lines of the table so far.
 type bench struct {
 	sizes
 	// dir holds the programs, databases and logs.
@@ -33,6 +38,7 @@ type bench struct {
 	lines []line
 }
 
+// row is one measurement, which -only can choose by its name.
 type row struct {
 	name    string
 	measure func(*bench, context.Context) error
@@ -47,7 +53,7 @@ func rows() []row {
 }
 
 func main() {
-	// The stand-ins live in this process, and its collector's work would show in the contenders' tails.
+	// The stand-ins live in this process, and its garbage collection would show in the contenders' slowest times.
 	debug.SetGCPercent(400)
 	debug.SetMemoryLimit(2 << 30)
 	if err := run(); err != nil {
@@ -132,7 +138,8 @@ func (b *bench) measure(ctx context.Context, r row) error {
 	began := time.Now()
 	err := r.measure(b, ctx)
 	for _, rig := range b.rigs {
-		err = errors.Join(err, rig.close(err != nil))
+		showLog := err != nil
+		err = errors.Join(err, rig.close(showLog))
 	}
 	b.rigs = nil
 	fmt.Fprintf(os.Stderr, "%s took %.0f s\n", r.name, time.Since(began).Seconds())

@@ -2,14 +2,13 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
 	"time"
 )
 
-// Names in Linux's account of a process: its resident memory now, and the most that it has been.
+// Fields of Linux's /proc/PID/status: its resident memory now, and the most that it has been.
 const (
 	resident = "VmRSS"
 	peak     = "VmHWM"
@@ -21,18 +20,20 @@ func (m mebibytes) String() string { return fmt.Sprintf("%.1f MiB", float64(m)) 
 
 func (r *rig) memory(name string) (mebibytes, error) {
 	var kib float64
-	if _, err := fmt.Sscanf(procValue(fmt.Sprint(r.process.PID(), "/status"), name), "%f kB", &kib); err != nil {
+	value := procValue(fmt.Sprint(r.process.PID(), "/status"), name)
+	if _, err := fmt.Sscanf(value, "%f kB", &kib); err != nil {
 		return 0, fmt.Errorf("cannot read the program's %s: %w", name, err)
 	}
 	return mebibytes(kib / 1024), nil
 }
 
-// skipsMemory reports, also in the table, that this system has no /proc to read.
+// skipsMemory reports whether this system has no /proc to read. If so, it says that in the table.
 func (b *bench) skipsMemory(work string) bool {
-	if runtime.GOOS != "linux" {
-		b.add(line{work: work, verdict: skipped + " (needs Linux)"})
+	if runtime.GOOS == "linux" {
+		return false
 	}
-	return runtime.GOOS != "linux"
+	b.add(line{work: work, verdict: skipped + " (needs Linux)"})
+	return true
 }
 
 // idleMemory compares programs that have connected and done nothing since.
@@ -49,7 +50,8 @@ func (b *bench) idleMemory(ctx context.Context) error {
 	time.Sleep(4 * b.rest)
 	held := make([]mebibytes, len(rigs))
 	for i, r := range rigs {
-		if held[i], err = r.memory(resident); err != nil {
+		held[i], err = r.memory(resident)
+		if err != nil {
 			return err
 		}
 	}
@@ -72,9 +74,12 @@ func (b *bench) usersMemory(ctx context.Context) error {
 		return err
 	}
 	time.Sleep(b.rest)
-	settled, settledErr := r.memory(resident)
+	settled, err := r.memory(resident)
+	if err != nil {
+		return err
+	}
 	most, err := r.memory(peak)
-	if err := errors.Join(settledErr, err); err != nil {
+	if err != nil {
 		return err
 	}
 	b.add(line{work: work, target: "at most 100 MiB", registrar: fmt.Sprintf("peak %s, settled %s", most, settled), verdict: verdict(most <= 100)})
@@ -82,13 +87,17 @@ func (b *bench) usersMemory(ctx context.Context) error {
 }
 
 // flatMemory takes requests from form to userId in rounds, and reads the memory after each round.
-// Each round's accounts are then deleted in iSpring. The bot holds a copy of all that exist, whose cost usersMemory measures.
+// The round's accounts are then deleted in iSpring. Otherwise the bot's copy of them would grow, and
+// that cost is for usersMemory to measure.
 func (b *bench) flatMemory(ctx context.Context) error {
 	work := fmt.Sprintf("Memory (RSS) over %d requests taken to done, with as many accounts throughout", b.flatRequests)
 	if b.skipsMemory(work) {
 		return nil
 	}
-	r, err := b.registrar(ctx, 500, 100, func(r *rig) error { r.env.Refresh = "10s"; return nil })
+	r, err := b.registrar(ctx, 500, 100, func(r *rig) error {
+		r.env.Refresh = "10s"
+		return nil
+	})
 	if err != nil {
 		return err
 	}
@@ -100,7 +109,10 @@ func (b *bench) flatMemory(ctx context.Context) error {
 			return err
 		}
 		now, err := r.memory(resident)
-		if err := errors.Join(err, r.LMS.SetUsers(accounts)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := r.LMS.SetUsers(accounts); err != nil {
 			return err
 		}
 		held = append(held, now)
@@ -118,6 +130,8 @@ func (b *bench) flatMemory(ctx context.Context) error {
 	return nil
 }
 
+// takeToDone makes and approves n requests, and waits until their accounts exist and their messages
+// are sent. first is how many were made before.
 func (r *rig) takeToDone(ctx context.Context, first, n int) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
@@ -125,15 +139,19 @@ func (r *rig) takeToDone(ctx context.Context, first, n int) error {
 	if err != nil {
 		return err
 	}
-	if err := together(n, 8, func(i int) error { return r.approvers.at(first+i).PressOn(ctx, cards[i], "Approve") }); err != nil {
+	approve := func(i int) error { return r.approvers.at(first+i).PressOn(ctx, cards[i], "Approve") }
+	if err := together(n, 8, approve); err != nil {
 		return err
 	}
 	err = r.poll(ctx, "every request is closed", func() (bool, error) {
 		open, err := r.db.QueueLength(ctx)
 		return open == 0, err
 	})
-	if calls := r.LMS.Calls("AddUser"); err == nil && calls != first+n {
-		err = fmt.Errorf("%d requests led to %d calls of addUser", first+n, calls)
+	if err != nil {
+		return err
 	}
-	return errors.Join(err, r.settle(ctx))
+	if calls := r.LMS.Calls("AddUser"); calls != first+n {
+		return fmt.Errorf("%d requests led to %d calls of addUser", first+n, calls)
+	}
+	return r.settle(ctx)
 }

@@ -14,7 +14,8 @@ import (
 // large starts Registrar on a large iSpring account, and waits until it has listed the users.
 func (b *bench) large(ctx context.Context) (*rig, error) {
 	r, err := b.registrar(ctx, 100, 1, func(r *rig) error {
-		departments, users := fakelms.ManyDepartments(b.departments), fakelms.ManyUsers(b.users)
+		departments := fakelms.ManyDepartments(b.departments)
+		users := fakelms.ManyUsers(b.users)
 		departments[1].Name = "Sales"
 		for i := range users {
 			users[i].DepartmentID = departments[i%len(departments)].ID
@@ -26,15 +27,17 @@ func (b *bench) large(ctx context.Context) (*rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Until then, a form with a taken address is accepted.
+	// The bot accepts a form with a taken address until it has listed the users, so submit such forms until one is refused.
 	for i := range int(patience / time.Second) {
 		p := r.managers.at(i)
 		if err := r.fillIn(ctx, p, fmt.Sprint("user", b.users-i)); err != nil {
 			return nil, err
 		}
-		if err := p.Submit(ctx); taken(err) {
+		err := p.Submit(ctx)
+		if taken(err) {
 			return r, errors.Join(p.DismissModals(ctx), r.settle(ctx))
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, err
 		}
 		time.Sleep(time.Second)
@@ -42,6 +45,7 @@ func (b *bench) large(ctx context.Context) (*rig, error) {
 	return nil, errors.New("the bot never listed iSpring's users")
 }
 
+// taken reports whether a submission was refused because its address has an account already.
 func taken(err error) bool {
 	problems, _ := errors.AsType[fakeslack.FieldErrors](err)
 	return strings.Contains(problems["Email"], "already exists")
@@ -65,7 +69,8 @@ func (b *bench) picker(ctx context.Context) error {
 	warm := warmUp(b.keystrokes)
 	for i := range warm + b.keystrokes {
 		if typed == name {
-			name, typed = fmt.Sprint("department ", 3+i*stride%(b.departments-2)), ""
+			name = fmt.Sprint("department ", 3+i*stride%(b.departments-2))
+			typed = ""
 		}
 		typed = name[:len(typed)+1]
 		p := r.managers.at(i)
@@ -76,7 +81,11 @@ func (b *bench) picker(ctx context.Context) error {
 			}
 			return err
 		})
-		if err := errors.Join(err, p.Fill(ctx, "Email", fmt.Sprintf("user%d@example.com", 1+i*stride%(b.users/2)))); err != nil {
+		if err != nil {
+			return err
+		}
+		takenAddress := fmt.Sprintf("user%d@example.com", 1+i*stride%(b.users/2))
+		if err := p.Fill(ctx, "Email", takenAddress); err != nil {
 			return err
 		}
 		validation, err := r.timed(p, func() error {

@@ -43,7 +43,8 @@ func (b *bench) print(w io.Writer, quick bool) {
 func procValue(file, name string) string {
 	data, _ := os.ReadFile("/proc/" + file)
 	for text := range strings.Lines(string(data)) {
-		if key, value, _ := strings.Cut(text, ":"); strings.TrimSpace(key) == name {
+		key, value, _ := strings.Cut(text, ":")
+		if strings.TrimSpace(key) == name {
 			return strings.TrimSpace(value)
 		}
 	}

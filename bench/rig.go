@@ -18,13 +18,14 @@ import (
 )
 
 const (
-	// lifted is a rate that paces nothing.
+	// lifted is a rate limit so high that nothing waits for it.
 	lifted = "10000"
 	// patience bounds a wait for something that should take moments.
 	patience = 2 * time.Minute
 )
 
-// rig is one contender with a pair of stand-ins to itself.
+// rig is one contender, running as a child process, with stand-ins for Slack and iSpring to itself.
+// Its methods act as the people in that workspace, and time the contender's answers.
 type rig struct {
 	*sandbox.World
 	env                 settings.Env
@@ -37,9 +38,10 @@ type rig struct {
 	timings sync.Map
 }
 
+// answerTo names one kind of answer, such as "ack" or "views.open", to one user.
 type answerTo struct{ user, answer string }
 
-// crowd is enough people to keep each of them under the flood limit.
+// crowd is people who share the work, so that none of them reaches the bot's limit on one person's requests.
 type crowd []*fakeslack.Person
 
 // at takes turns among them. i may be negative.
@@ -74,11 +76,13 @@ func (b *bench) newRigWith(slack fakeslack.Options, managers, approvers int) (*r
 	return r, errors.Join(join(r.Requests, managerIDs), join(r.Requests, approverIDs), join(r.Approvals, approverIDs))
 }
 
+// hire adds n people to the workspace.
 func (r *rig) hire(job string, n int) (people crowd, ids []string) {
 	for i := range n {
 		name := fmt.Sprint(job, i)
 		p := r.Slack.AddUser(fakeslack.User{FirstName: "Sample", LastName: name, Email: name + "@example.com"})
-		people, ids = append(people, p), append(ids, p.ID)
+		people = append(people, p)
+		ids = append(ids, p.ID)
 	}
 	return people, ids
 }
@@ -86,11 +90,13 @@ func (r *rig) hire(job string, n int) (people crowd, ids []string) {
 // registrar starts the product on a new rig. prepare, if not nil, changes the rig first.
 func (b *bench) registrar(ctx context.Context, managers, approvers int, prepare func(*rig) error) (*rig, error) {
 	r, err := b.newRig(managers, approvers)
-	if err == nil && prepare != nil {
-		err = prepare(r)
-	}
 	if err != nil {
 		return nil, err
+	}
+	if prepare != nil {
+		if err := prepare(r); err != nil {
+			return nil, err
+		}
 	}
 	return r, b.serve(ctx, r)
 }
@@ -110,12 +116,14 @@ func (r *rig) start(ctx context.Context, cmd *exec.Cmd) error {
 		return err
 	}
 	defer log.Close() //nolint:errcheck // only the child writes to it
-	if r.process, err = program.Start(cmd, log); err != nil {
+	r.process, err = program.Start(cmd, log)
+	if err != nil {
 		return err
 	}
 	return r.poll(ctx, "it connects", func() (bool, error) { return r.Slack.Connections() > 0, nil })
 }
 
+// poll waits until done reports true. what completes "waiting until" in an error.
 func (r *rig) poll(ctx context.Context, what string, done func() (bool, error)) error {
 	ctx, cancel := context.WithTimeout(ctx, patience)
 	defer cancel()
@@ -133,7 +141,7 @@ func (r *rig) poll(ctx context.Context, what string, done func() (bool, error)) 
 	}
 }
 
-// settle waits until Registrar has delivered every message that it owes.
+// settle waits until Registrar has delivered every message that it has queued.
 func (r *rig) settle(ctx context.Context) error {
 	return r.poll(ctx, "every message is delivered", func() (bool, error) {
 		backlog, err := r.db.Backlog(ctx)
@@ -141,7 +149,8 @@ func (r *rig) settle(ctx context.Context) error {
 	})
 }
 
-// close fails if Slack refused anything but a late ack, which the rows count as a miss.
+// close stops the contender and the stand-ins. It fails if the Slack stand-in refused anything but a
+// late ack, which the rows count as a missed target.
 func (r *rig) close(showLog bool) (err error) {
 	for _, v := range r.Slack.Violations() {
 		if v.Code != "late_ack" {

@@ -10,12 +10,14 @@ import (
 
 // percentile is by nearest rank, so it is always a value that was measured.
 func percentile[T cmp.Ordered](values []T, p float64) T {
-	return slices.Sorted(slices.Values(values))[max(int(math.Ceil(p*float64(len(values))/100)), 1)-1]
+	sorted := slices.Sorted(slices.Values(values))
+	rank := int(math.Ceil(p * float64(len(values)) / 100))
+	return sorted[max(rank, 1)-1]
 }
 
 type samples []time.Duration
 
-// keep adds the result of run i, unless it is negative and so part of the warm-up.
+// keep adds the result of run i, unless i is negative, which marks a run of the warm-up.
 func (s *samples) keep(i int, d time.Duration) {
 	if i >= 0 {
 		*s = append(*s, d)

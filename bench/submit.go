@@ -15,9 +15,10 @@ import (
 )
 
 const (
-	// ackLimit is Slack's.
+	// ackLimit is how long Slack waits for an ack.
 	ackLimit = 3 * time.Second
-	// pause comes before Registrar's samples and the floor's alike, since an idle core or disk answers more slowly.
+	// pause comes before every sample, Registrar's and the baseline's. An idle core or disk answers more
+	// slowly, so both must start equally idle.
 	pause = 10 * time.Millisecond
 )
 
@@ -34,11 +35,11 @@ func (b *bench) submit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	commit, closeFloor, err := bareCommit(ctx, filepath.Dir(r.env.Database))
+	commit, closeDB, err := bareCommit(ctx, filepath.Dir(r.env.Database))
 	if err != nil {
 		return err
 	}
-	defer closeFloor() //nolint:errcheck // nothing is read back
+	defer closeDB() //nolint:errcheck // nothing is read back
 
 	var settled, commits, acks samples
 	for i := -warmUp(b.submissions); i < b.submissions; i++ {
@@ -111,7 +112,7 @@ func (r *rig) submitAll(ctx context.Context, width int) (took samples, late int,
 	return took, late, err
 }
 
-// orLate makes a missing ack a figure, since it is a miss and not a fault.
+// orLate turns an ack that never came into a time of ackLimit. That misses a target, and does not break the run.
 func orLate(took time.Duration, err error) (time.Duration, error) {
 	if errors.Is(err, fakeslack.ErrTimeout) {
 		return ackLimit, nil
