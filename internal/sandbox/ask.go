@@ -16,10 +16,14 @@ func FillIn(ctx context.Context, p *fakeslack.Person, channel, mailbox string) e
 	if _, err := p.WaitModal(ctx, "First name"); err != nil {
 		return err
 	}
-	for _, entry := range [][2]string{
-		{"First name", "Sample"}, {"Last name", strings.ToUpper(mailbox[:1]) + mailbox[1:]}, {"Email", mailbox + "@example.com"}, {"Reason", "Joins the team on Monday."},
-	} {
-		if err := p.Fill(ctx, entry[0], entry[1]); err != nil {
+	fields := []struct{ label, text string }{
+		{"First name", "Sample"},
+		{"Last name", strings.ToUpper(mailbox[:1]) + mailbox[1:]},
+		{"Email", mailbox + "@example.com"},
+		{"Reason", "Joins the team on Monday."},
+	}
+	for _, field := range fields {
+		if err := p.Fill(ctx, field.label, field.text); err != nil {
 			return err
 		}
 	}

@@ -25,6 +25,6 @@ func (w *World) AddReturnerAndMover() error {
 	return errors.Join(add(Returner, "Returner", true), add(Mover, "Mover", false))
 }
 
-// SampleLeavers is a sheet of accounts to deactivate, after AddReturnerAndMover. Its third is inactive
-// already, and its last does not exist.
+// SampleLeavers is a sheet of accounts to deactivate, after AddReturnerAndMover. The third account is
+// inactive already, and the last does not exist.
 const SampleLeavers = "Email\ncolleague@example.com\n" + Mover + "\n" + Returner + "\nnobody@example.com\n"

@@ -1,5 +1,6 @@
-// Package sandbox sets up the two stand-ins as a small sample organisation, for the demo and the
-// tests. It acts only as people and services would, and knows nothing of the workflow.
+// Package sandbox sets up a small sample organisation for the demo and the tests. It is made of two
+// stand-ins: servers on loopback that behave as Slack (fakeslack) and iSpring (fakelms) do. The
+// package acts only as people and services would, and knows nothing of the workflow.
 package sandbox
 
 import (
@@ -14,7 +15,8 @@ import (
 // ApproversGroup is the user group that holds World.IT and World.SecondIT.
 const ApproversGroup = "S0APPROVERS"
 
-// World is a Slack workspace and an iSpring account, both on loopback.
+// World is a Slack workspace and an iSpring account, both on loopback, with sample people and channels.
+// Start one, run a bot with the settings from Env, and then act as the people.
 type World struct {
 	Slack *fakeslack.Server
 	LMS   *fakelms.Server
@@ -22,20 +24,23 @@ type World struct {
 	Manager, IT, SecondIT, Guest, Colleague, Starter, Auditor *fakeslack.Person
 	// The channels' IDs. The bot is in the last two, which are private.
 	Requests, Approvals, Audit string
-	// Refresh is for the bot's option of that name.
+	// Refresh is to be given to the bot, which reads iSpring whenever SkipToRefresh sends on it.
 	Refresh chan struct{}
 
+	// skipped is the time.Duration by which the clock has been moved on.
 	skipped atomic.Int64
 }
 
 // Start starts both stand-ins. seed is for iSpring's random faults.
 func Start(slack fakeslack.Options, seed uint64) (w *World, err error) {
 	w = &World{Refresh: make(chan struct{}, 1)}
-	if w.LMS, err = fakelms.Start(fakelms.Options{Now: w.Now, Seed: seed}); err != nil {
+	w.LMS, err = fakelms.Start(fakelms.Options{Now: w.Now, Seed: seed})
+	if err != nil {
 		return nil, err
 	}
 	slack.BotName = "Registrar"
-	if w.Slack, err = fakeslack.Start(slack); err != nil {
+	w.Slack, err = fakeslack.Start(slack)
+	if err != nil {
 		w.LMS.Close()
 		return nil, err
 	}
@@ -93,9 +98,16 @@ func (w *World) Env(database string) settings.Env {
 
 // UseLMS points every iSpring setting in env at the stand-in, so that none can lead to a real account.
 func UseLMS(env *settings.Env, lms *fakelms.Server) {
-	env.ISpringURL, env.ClientID, env.ClientSecret = lms.URL(), fakelms.ClientID, fakelms.ClientSecret
+	env.ISpringURL = lms.URL()
+	env.ClientID = fakelms.ClientID
+	env.ClientSecret = fakelms.ClientSecret
 	env.AccountURL = "https://learn.example.com" // only ever shown
-	env.SOAPURL, env.NamespaceScheme, env.RoleNames, env.Roles, env.Fields = "", "", "", "", ""
+	// These describe a real account, and the defaults suit the stand-in.
+	env.SOAPURL = ""
+	env.NamespaceScheme = ""
+	env.RoleNames = ""
+	env.Roles = ""
+	env.Fields = ""
 	env.RootDepartment = ""
 }
 

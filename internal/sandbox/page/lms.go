@@ -14,7 +14,7 @@ import (
 
 const shownAccounts = 100
 
-// lmsState lists accounts and exchanges newest first.
+// lmsState is what the page shows of the iSpring stand-in. Accounts and exchanges are newest first.
 type lmsState struct {
 	Accounts     []account  `json:"accounts"`
 	AccountCount int        `json:"accountCount"`
@@ -34,6 +34,7 @@ type account struct {
 	Created    bool   `json:"created"` // by AddUser, as opposed to sample data
 }
 
+// exchange is one call to iSpring, with its answer.
 type exchange struct {
 	Number   int       `json:"number"`
 	Time     time.Time `json:"time"`
@@ -45,6 +46,7 @@ type exchange struct {
 	Response string    `json:"response"`
 }
 
+// switches are the troubles that a visitor can give iSpring, to see what the bot does about them.
 type switches struct {
 	NoSeats   bool `json:"noSeats"`
 	Down      bool `json:"down"`
@@ -54,10 +56,19 @@ type switches struct {
 
 func (s *Server) lmsState(withLookups bool) lmsState {
 	lms := s.opts.LMS
-	users, behaviour := lms.Users(), lms.Behaviour()
+	users := lms.Users()
+	newest := users[max(0, len(users)-shownAccounts):]
+	behaviour := lms.Behaviour()
 	st := lmsState{
-		Accounts: accounts(lms, users[max(0, len(users)-shownAccounts):]), AccountCount: len(users), Exchanges: []exchange{},
-		Switches: switches{behaviour.NoFreeSeats, lms.Outage() != fakelms.Up, behaviour.LoseReplies > 0, s.hasHandMadeAdministrator()},
+		Accounts:     accounts(lms, newest),
+		AccountCount: len(users),
+		Exchanges:    []exchange{},
+		Switches: switches{
+			NoSeats:   behaviour.NoFreeSeats,
+			Down:      lms.Outage() != fakelms.Up,
+			LoseReply: behaviour.LoseReplies > 0,
+			HandMade:  s.hasHandMadeAdministrator(),
+		},
 	}
 	for _, e := range slices.Backward(lms.Exchanges()) {
 		if !e.Mutating {
@@ -65,7 +76,16 @@ func (s *Server) lmsState(withLookups bool) lmsState {
 		}
 		// A failed look-up always shows: during an outage it is all that there is to see.
 		if e.Mutating || e.Failed || withLookups {
-			st.Exchanges = append(st.Exchanges, exchange{e.Number, e.Time, e.Method, e.Mutating, e.Failed, e.Outcome, e.Request, e.Response})
+			st.Exchanges = append(st.Exchanges, exchange{
+				Number:   e.Number,
+				Time:     e.Time,
+				Method:   e.Method,
+				Mutating: e.Mutating,
+				Failed:   e.Failed,
+				Outcome:  e.Outcome,
+				Request:  e.Request,
+				Response: e.Response,
+			})
 		}
 	}
 	return st
@@ -86,34 +106,44 @@ func accounts(lms *fakelms.Server, users []fakelms.User) []account {
 			roles = append(roles, names[id])
 		}
 		shown = append(shown, account{
-			ID: u.ID, Login: u.Login, Name: strings.TrimSpace(u.Fields["first_name"] + " " + u.Fields["last_name"]),
-			Department: names[u.DepartmentID], Role: strings.Join(roles, ", "), Active: !u.Inactive, Created: lms.Creations(u.Login) > 0,
+			ID:         u.ID,
+			Login:      u.Login,
+			Name:       strings.TrimSpace(u.Fields["first_name"] + " " + u.Fields["last_name"]),
+			Department: names[u.DepartmentID],
+			Role:       strings.Join(roles, ", "),
+			Active:     !u.Inactive,
+			Created:    lms.Creations(u.Login) > 0,
 		})
 	}
 	return shown
 }
 
-type flip struct {
+// switchChange turns one of the switches, named by its JSON key, on or off.
+type switchChange struct {
 	Name string
 	On   bool
 }
 
-func (s *Server) setSwitch(_ context.Context, _ *fakeslack.Person, f flip) (nothing, error) {
-	replies, outage := 0, fakelms.Up
-	if f.On {
-		replies, outage = 1, fakelms.Unavailable
-	}
-	switch f.Name {
+func (s *Server) setSwitch(_ context.Context, _ *fakeslack.Person, change switchChange) (nothing, error) {
+	switch change.Name {
 	case "noSeats":
-		s.opts.LMS.Configure(func(b *fakelms.Behaviour) { b.NoFreeSeats = f.On })
+		s.opts.LMS.Configure(func(b *fakelms.Behaviour) { b.NoFreeSeats = change.On })
 	case "loseReply":
+		replies := 0
+		if change.On {
+			replies = 1
+		}
 		s.opts.LMS.Configure(func(b *fakelms.Behaviour) { b.LoseReplies = replies })
 	case "down":
+		outage := fakelms.Up
+		if change.On {
+			outage = fakelms.Unavailable
+		}
 		return nothing{}, s.opts.LMS.SetOutage(outage)
 	case "handMade":
-		return nothing{}, s.setHandMadeAdministrator(f.On)
+		return nothing{}, s.setHandMadeAdministrator(change.On)
 	default:
-		return nothing{}, fmt.Errorf("no switch is called %q", f.Name)
+		return nothing{}, fmt.Errorf("no switch is called %q", change.Name)
 	}
 	return nothing{}, nil
 }
@@ -125,11 +155,12 @@ func (s *Server) hasHandMadeAdministrator() bool {
 
 // setHandMadeAdministrator makes or deletes the account as someone at iSpring's own screens would.
 func (s *Server) setHandMadeAdministrator(on bool) (err error) {
-	switch account := fakelms.HandMadeAdministrator(); {
-	case on == s.hasHandMadeAdministrator():
-	case on:
+	account := fakelms.HandMadeAdministrator()
+	exists := s.hasHandMadeAdministrator()
+	switch {
+	case on && !exists:
 		_, err = s.opts.LMS.SeedUser(account)
-	default:
+	case !on && exists:
 		err = s.opts.LMS.DeleteUser(account.Login)
 	}
 	if s.opts.Refresh != nil {

@@ -17,6 +17,7 @@ type modalUse struct {
 	Submit  bool
 }
 
+// entry is what one of the browser's fields holds.
 type entry struct {
 	fakeslack.ID
 	fakeslack.Entry
@@ -33,6 +34,7 @@ func topModal(p *fakeslack.Person, id string) (fakeslack.View, error) {
 	return view, nil
 }
 
+// useModal copies the browser's fields into the person's modal, and then presses or submits if that was asked for.
 func useModal(ctx context.Context, p *fakeslack.Person, use modalUse) (problems, error) {
 	view, err := topModal(p, use.View)
 	if err != nil {
@@ -52,7 +54,7 @@ func useModal(ctx context.Context, p *fakeslack.Person, use modalUse) (problems,
 	if _, refused := errors.AsType[fakeslack.FieldErrors](err); !refused {
 		return found, err
 	}
-	// The error goes by labels, which two fields can share; the view has the same texts by block.
+	// FieldErrors is keyed by label, which two fields can share. The view has the same texts by block.
 	view, _ = p.Modal()
 	for _, field := range view.Fields {
 		if field.Error != "" {
@@ -62,16 +64,21 @@ func useModal(ctx context.Context, p *fakeslack.Person, use modalUse) (problems,
 	return found, nil
 }
 
-// enter sets the fields that changed. Those that tell the bot go last, so that it sees all the others.
+// enter sets the fields that changed. Those that send the bot an event when they change go last,
+// so that the event carries the new values of all the others.
 func enter(ctx context.Context, p *fakeslack.Person, view fakeslack.View, entries []entry) (problems, error) {
 	found := problems{}
 	for _, dispatching := range []bool{false, true} {
 		for _, field := range view.Fields {
-			i := slices.IndexFunc(entries, func(e entry) bool { return e.ID == field.ID })
-			if field.Dispatches != dispatching || i < 0 || holds(field.Value, entries[i].Entry) {
+			if field.Dispatches != dispatching {
 				continue
 			}
-			switch err := p.SetByID(ctx, field.ID, entries[i].Entry); {
+			i := slices.IndexFunc(entries, func(e entry) bool { return e.ID == field.ID })
+			if i < 0 || holds(field.Value, entries[i].Entry) {
+				continue
+			}
+			err := p.SetByID(ctx, field.ID, entries[i].Entry)
+			switch {
 			case errors.Is(err, fakeslack.ErrNotAllowed), errors.Is(err, fakeslack.ErrNotFound):
 				found[field.BlockID] = err.Error()
 			case err != nil:
@@ -82,14 +89,16 @@ func enter(ctx context.Context, p *fakeslack.Person, view fakeslack.View, entrie
 	return found, nil
 }
 
+// holds reports whether a field's value is already what was entered.
 func holds(v fakeslack.Value, e fakeslack.Entry) bool {
-	return v.Text == e.Text &&
-		slices.EqualFunc(v.Options, e.Options, func(o fakeslack.Option, value string) bool { return o.Value == value }) &&
-		slices.EqualFunc(v.Files, e.Files, func(f fakeslack.File, u fakeslack.Upload) bool {
-			return f.Name == u.Name && bytes.Equal(f.Data, u.Data)
-		})
+	sameOption := func(o fakeslack.Option, value string) bool { return o.Value == value }
+	sameFile := func(f fakeslack.File, u fakeslack.Upload) bool {
+		return f.Name == u.Name && bytes.Equal(f.Data, u.Data)
+	}
+	return v.Text == e.Text && slices.EqualFunc(v.Options, e.Options, sameOption) && slices.EqualFunc(v.Files, e.Files, sameFile)
 }
 
+// query is what has been typed into a picker.
 type query struct {
 	fakeslack.ID
 	Text string
@@ -97,9 +106,11 @@ type query struct {
 
 func search(ctx context.Context, p *fakeslack.Person, q query) ([]fakeslack.Option, error) {
 	options, err := p.SearchByID(ctx, q.ID, q.Text)
+	// The browser needs [], not null, when nothing matches.
 	return append([]fakeslack.Option{}, options...), err
 }
 
+// closing names the modal whose close button was pressed.
 type closing struct{ View string }
 
 func closeModal(ctx context.Context, p *fakeslack.Person, c closing) (nothing, error) {

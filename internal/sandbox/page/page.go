@@ -1,7 +1,11 @@
 // Package page serves the demo page: a small Block Kit viewer over the Slack
 // stand-in, beside the accounts and exchanges of the iSpring stand-in.
 //
-// It acts only as a person at a Slack client could, and knows nothing of the
+// The browser asks for all that it shows with a long poll (state.go), and posts each thing that the
+// visitor does as an action (routes.go).
+// long poll (state.go), draws it, and posts each thing that the visitor does as an action (routes.go).
+//
+// The package acts only as a person at a Slack client could, and knows nothing of the
 // bot, the workflow or the database.
 package page
 
@@ -48,7 +52,7 @@ type Options struct {
 type Person struct {
 	ID       string `json:"id"`
 	Label    string `json:"label"`
-	Approver bool   `json:"approver"` // only words the hint; the bot decides who may approve
+	Approver bool   `json:"approver"` // changes only the page's hint; the bot decides who may approve
 }
 
 // Channels are IDs of channels in the Slack stand-in.
@@ -140,7 +144,8 @@ func (o Options) check() error {
 	return errors.Join(problems...)
 }
 
-// The audit channel is left alone: membership there is a right to look requests up.
+// joinChannels puts the people in the requests and approvals channels. It leaves out the audit
+// channel, since membership there gives the right to look requests up.
 func (o Options) joinChannels() error {
 	join := func(c *fakeslack.Channel) {
 		for _, p := range o.People {

@@ -8,11 +8,13 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
 
-// revision is one counter for all that the page shows, for a browser to wait on.
+// revision is a number that goes up whenever anything that the page shows changes. A browser sends
+// the last that it saw, and is answered once there is a newer one.
 type revision struct {
 	mu     sync.Mutex
 	number uint64
-	moved  chan struct{}
+	// moved is closed, and replaced, each time that number changes.
+	moved chan struct{}
 }
 
 func newRevision() *revision { return &revision{number: 1, moved: make(chan struct{})} }
@@ -43,7 +45,8 @@ func (r *revision) after(ctx context.Context, seen uint64) uint64 {
 }
 
 func (r *revision) followSlack(ctx context.Context, slack *fakeslack.Server) {
-	// Wait can end only with ctx or with the stand-in, and then there is nothing left to follow.
+	// Wait calls this function after every change. It is never satisfied, so Wait returns only when
+	// ctx ends or the stand-in closes, and then there is nothing left to follow.
 	_ = slack.Wait(ctx, func() bool {
 		r.advance()
 		return false

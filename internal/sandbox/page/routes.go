@@ -49,11 +49,13 @@ func serveAssets(web fs.FS) http.HandlerFunc {
 	}
 }
 
-// player finds whom a request acts as. Where that is nobody on the page, it answers the request itself.
+// player finds the person whom a request acts as. If that is not one of Options.People, it answers
+// with 404 and reports false.
 func (s *Server) player(w http.ResponseWriter, r *http.Request) (*fakeslack.Person, bool) {
 	id := r.PathValue("person")
 	person, exists := s.opts.Slack.Person(id)
-	if !exists || !slices.ContainsFunc(s.opts.People, func(p Person) bool { return p.ID == id }) {
+	playable := slices.ContainsFunc(s.opts.People, func(p Person) bool { return p.ID == id })
+	if !exists || !playable {
 		http.Error(w, fmt.Sprintf("The demo has no person %q. Reload the page.", id), http.StatusNotFound)
 		return nil, false
 	}
@@ -70,7 +72,8 @@ func action[In, Out any](s *Server, do func(context.Context, *fakeslack.Person, 
 		if !ok {
 			return
 		}
-		if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType != "application/json" {
+		mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+		if mediaType != "application/json" {
 			http.Error(w, "Send application/json.", http.StatusUnsupportedMediaType)
 			return
 		}

@@ -38,8 +38,9 @@ type click struct {
 	Channel, TS, Value string
 }
 
-// among finds the button as it is now, since a block that the bot gave no ID gets a new one at each redraw.
-func (c click) among(buttons []fakeslack.Button) fakeslack.ID {
+// currentID returns the ID that the clicked button has among buttons. It may differ from the one that
+// the browser saw, since a block that the bot gave no ID gets a new one at each redraw.
+func (c click) currentID(buttons []fakeslack.Button) fakeslack.ID {
 	for _, b := range buttons {
 		if b.ActionID == c.ActionID && b.Value == c.Value {
 			return b.ID
@@ -49,17 +50,21 @@ func (c click) among(buttons []fakeslack.Button) fakeslack.ID {
 }
 
 func press(ctx context.Context, p *fakeslack.Person, c click) (nothing, error) {
-	var err error
-	if c.Channel == "" {
-		home, _ := p.Home() // the press reports a missing one
-		err = p.PressHomeByID(ctx, c.among(home.Buttons))
-	} else if message, visible := p.Message(c.Channel, c.TS); visible {
-		err = p.PressOnByID(ctx, message, c.among(message.Buttons))
-	} else {
-		err = errors.New("that message has gone, or you are not in its channel")
-	}
+	err := pressButton(ctx, p, c)
 	if errors.Is(err, fakeslack.ErrNotFound) {
 		err = errors.New("the bot has just taken that button away")
 	}
 	return nothing{}, err
+}
+
+func pressButton(ctx context.Context, p *fakeslack.Person, c click) error {
+	if c.Channel == "" {
+		home, _ := p.Home() // if there is none, the press says so
+		return p.PressHomeByID(ctx, c.currentID(home.Buttons))
+	}
+	message, visible := p.Message(c.Channel, c.TS)
+	if !visible {
+		return errors.New("that message has gone, or you are not in its channel")
+	}
+	return p.PressOnByID(ctx, message, c.currentID(message.Buttons))
 }

@@ -13,7 +13,8 @@ import (
 
 const (
 	shownMessages = 100
-	longestPoll   = 20 * time.Second // which also keeps the clock moving
+	// A poll is answered after longestPoll even if nothing changed, which keeps the page's clock moving.
+	longestPoll = 20 * time.Second
 )
 
 // setup is what stays the same while the page runs.
@@ -48,10 +49,17 @@ type conversation struct {
 }
 
 func (s *Server) getSetup(w http.ResponseWriter, _ *http.Request) {
-	sendJSON(w, setup{s.opts.People, s.opts.Samples, s.opts.ShortcutID != "", s.opts.Skip != nil, s.opts.Leaver, s.opts.Examples})
+	sendJSON(w, setup{
+		People:   s.opts.People,
+		Samples:  s.opts.Samples,
+		Shortcut: s.opts.ShortcutID != "",
+		Skip:     s.opts.Skip != nil,
+		Leaver:   s.opts.Leaver,
+		Examples: s.opts.Examples,
+	})
 }
 
-// getState answers at once, unless the browser has already seen this revision.
+// getState is a long poll. If the browser has already seen the current revision, it waits for the next.
 func (s *Server) getState(w http.ResponseWriter, r *http.Request) {
 	person, ok := s.player(w, r)
 	if !ok {
@@ -64,7 +72,9 @@ func (s *Server) getState(w http.ResponseWriter, r *http.Request) {
 	revision := s.revision.after(ctx, seen)
 
 	st := state{
-		Revision: revision, Now: s.opts.Now(), BotID: fakeslack.BotUserID,
+		Revision:  revision,
+		Now:       s.opts.Now(),
+		BotID:     fakeslack.BotUserID,
 		Requests:  s.conversation(person, s.opts.Channels.Requests),
 		Approvals: s.conversation(person, s.opts.Channels.Approvals),
 		Audit:     s.conversation(person, s.opts.Channels.Audit),
@@ -89,9 +99,12 @@ func (s *Server) conversation(reader *fakeslack.Person, id string) conversation 
 	messages := slices.DeleteFunc(s.opts.Slack.Messages(id), func(m fakeslack.Message) bool {
 		return m.OnlyFor != "" && m.OnlyFor != reader.ID
 	})
-	return conversation{id, append([]fakeslack.Message{}, messages[max(0, len(messages)-shownMessages):]...)}
+	newest := messages[max(0, len(messages)-shownMessages):]
+	// The browser needs [], not null, for an empty channel.
+	return conversation{ID: id, Messages: append([]fakeslack.Message{}, newest...)}
 }
 
+// directory returns the name for each ID that a message may mention, and the people whom a picker offers.
 func (s *Server) directory() (names map[string]string, members []string) {
 	names = map[string]string{}
 	maps.Copy(names, s.opts.GroupNames)

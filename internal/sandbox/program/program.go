@@ -22,7 +22,9 @@ func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 	if runtime.GOOS == "windows" {
 		path += ".exe"
 	}
-	cmd := exec.CommandContext(ctx, "go", slices.Concat([]string{"build", "-o", path}, flags, []string{"github.com/registrar/registrar/cmd/registrar"})...)
+	args := append([]string{"build", "-o", path}, flags...)
+	args = append(args, "github.com/registrar/registrar/cmd/registrar")
+	cmd := exec.CommandContext(ctx, "go", args...)
 	cmd.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("go build: %w\n%s", err, out)
@@ -35,13 +37,16 @@ func Build(ctx context.Context, dir string, flags ...string) (string, error) {
 func Command(ctx context.Context, binary string, env settings.Env, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, binary, args...)
 	cmd.Dir = filepath.Dir(binary)
-	cmd.Env = append(slices.DeleteFunc(os.Environ(), func(pair string) bool {
-		return strings.HasPrefix(pair, "SLACK_") || strings.HasPrefix(pair, "ISPRING_") || strings.HasPrefix(pair, "REGISTRAR_")
-	}), env.Environ()...)
+	inherited := slices.DeleteFunc(os.Environ(), isRegistrarSetting)
+	cmd.Env = append(inherited, env.Environ()...)
 	return cmd
 }
 
-// Process is a running child.
+func isRegistrarSetting(variable string) bool {
+	return strings.HasPrefix(variable, "SLACK_") || strings.HasPrefix(variable, "ISPRING_") || strings.HasPrefix(variable, "REGISTRAR_")
+}
+
+// Process is a running child. Unlike an exec.Cmd, it can be waited for by several goroutines, and more than once.
 type Process struct {
 	cmd  *exec.Cmd
 	done chan struct{}
