@@ -17,17 +17,19 @@ import (
 
 const maxBody = 4 << 20
 
-// Calls a minute.
+// Slack's rate limit tiers, in calls a minute.
 const (
 	tier2 = 20
 	tier3 = 50
 	tier4 = 100
 )
 
+// method is one method of the Web API. Its handler runs with the Server locked, once the token, the
+// scope and the rate limit have been checked.
 type method struct {
 	handle    func(*Server, *call) (reply, *refusal)
-	scope     string
-	perMinute int // 0 where Slack gives no figure
+	scope     string // empty if it needs none, or if that depends on the arguments
+	perMinute int    // 0 where Slack gives no figure
 }
 
 func webMethods() map[string]method {
@@ -56,12 +58,14 @@ func webMethods() map[string]method {
 	}
 }
 
-// call is one request. An argument that came as JSON other than a string is kept as JSON text, as a form would carry it.
+// call is one request to the Web API or to a response URL.
 type call struct {
-	method  string
-	token   string
+	method string
+	token  string
+	// args are all text, as a form carries them. From a JSON body, a value that is not a string is kept as JSON.
 	args    map[string]string
 	arrived time.Time
+	// delayed is set if Faults.Latency held it back, so that being late is not the app's fault.
 	delayed bool
 }
 
@@ -103,19 +107,21 @@ type replyMetadata struct {
 	NextCursor string   `json:"next_cursor"`
 }
 
+// refusal is Slack saying no. Handlers return it in place of an error.
 type refusal struct {
-	code       string
-	details    []string
+	code    string
+	details []string
+	// appsFault is set if a correct app would never get this answer. It is then recorded as a Violation.
 	appsFault  bool
-	scope      string
-	retryAfter time.Duration
+	scope      string        // the scope that is missing, if that is the reason
+	retryAfter time.Duration // set if a rate limit is the reason
 }
 
-// refuse is a refusal that a correct app can meet.
+// refuse makes a refusal that a correct app can meet.
 func refuse(code string) *refusal { return &refusal{code: code} }
 
-// blame is a refusal that is also a Violation.
-func blame(code string, details ...string) *refusal {
+// violation makes a refusal that the app brought on itself.
+func violation(code string, details ...string) *refusal {
 	return &refusal{code: code, details: details, appsFault: true}
 }
 
@@ -133,13 +139,14 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 	if refused == nil {
 		answer, refused = s.invoke(c)
 	}
-	s.record(c, refused)
+	s.recordIfViolation(c, refused)
 	lost := refused == nil && c.method == "chat.postMessage" && s.upcoming.lostPosts > 0
 	if lost {
 		s.upcoming.lostPosts--
 	}
 	s.mu.Unlock()
 	if lost {
+		// net/http hangs up, with no answer and no log.
 		panic(http.ErrAbortHandler)
 	}
 
@@ -147,18 +154,27 @@ func (s *Server) serveAPI(w http.ResponseWriter, r *http.Request) {
 	if c.token == s.opts.BotToken {
 		w.Header().Set("X-OAuth-Scopes", granted)
 	}
+	if refused != nil {
+		writeRefusal(w, refused, granted)
+		return
+	}
+	answer.OK = true
+	writeReply(w, http.StatusOK, answer)
+}
+
+// writeRefusal answers as the Web API does: with status 200 for anything but a rate limit.
+func writeRefusal(w http.ResponseWriter, refused *refusal, grantedScopes string) {
 	status := http.StatusOK
-	if answer.OK = refused == nil; !answer.OK {
-		answer = reply{Error: refused.code}
-		switch {
-		case refused.scope != "":
-			answer.Needed, answer.Provided = refused.scope, granted
-		case refused.retryAfter > 0:
-			status = http.StatusTooManyRequests
-			w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(refused.retryAfter.Seconds()))))
-		case refused.details != nil:
-			answer.Metadata = &replyMetadata{Messages: refused.details}
-		}
+	answer := reply{Error: refused.code}
+	switch {
+	case refused.scope != "":
+		answer.Needed = refused.scope
+		answer.Provided = grantedScopes
+	case refused.retryAfter > 0:
+		status = http.StatusTooManyRequests
+		w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(refused.retryAfter.Seconds()))))
+	case refused.details != nil:
+		answer.Metadata = &replyMetadata{Messages: refused.details}
 	}
 	writeReply(w, status, answer)
 }
@@ -170,16 +186,18 @@ func writeReply(w http.ResponseWriter, status int, answer reply) {
 	_ = json.NewEncoder(w).Encode(answer)
 }
 
-func (s *Server) record(c *call, r *refusal) {
+func (s *Server) recordIfViolation(c *call, r *refusal) {
 	if r != nil && r.appsFault {
-		s.violate(c.method, r.code, strings.Join(r.details, "; "))
+		s.recordViolation(c.method, r.code, strings.Join(r.details, "; "))
 	}
 }
 
-// reachable plays out the Latency and APIDown faults. A delayed call still takes effect if its caller gives up.
+// reachable applies the Latency and APIDown faults, and reports whether the call should go ahead.
+// A delayed call still takes effect if its caller gives up.
 func (s *Server) reachable(w http.ResponseWriter, c *call) bool {
 	faults := s.Faults()
-	if c.delayed = faults.Latency > 0; c.delayed {
+	if faults.Latency > 0 {
+		c.delayed = true
 		select {
 		case <-time.After(faults.Latency):
 		case <-s.done:
@@ -188,8 +206,9 @@ func (s *Server) reachable(w http.ResponseWriter, c *call) bool {
 	}
 	if faults.APIDown {
 		http.Error(w, "Slack is unavailable.", http.StatusServiceUnavailable)
+		return false
 	}
-	return !faults.APIDown
+	return true
 }
 
 func readCall(w http.ResponseWriter, r *http.Request, method string) (*call, *refusal) {
@@ -206,7 +225,7 @@ func readCall(w http.ResponseWriter, r *http.Request, method string) (*call, *re
 	}
 	values, err := url.ParseQuery(form)
 	if err != nil {
-		return c, blame("invalid_form_data")
+		return c, violation("invalid_form_data")
 	}
 	for name := range values {
 		c.args[name] = values.Get(name)
@@ -216,12 +235,15 @@ func readCall(w http.ResponseWriter, r *http.Request, method string) (*call, *re
 	if token, ok := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer "); ok {
 		c.token = token
 	}
-	if isJSON && len(bytes.TrimSpace(body)) > 0 && !c.addJSON(body) {
-		return c, blame("invalid_json")
+	if isJSON && len(bytes.TrimSpace(body)) > 0 {
+		if ok := c.addJSON(body); !ok {
+			return c, violation("invalid_json")
+		}
 	}
 	return c, nil
 }
 
+// addJSON adds the fields of a JSON object to the arguments. It reports false if body is not one.
 func (c *call) addJSON(body []byte) bool {
 	var fields map[string]json.RawMessage
 	if json.Unmarshal(body, &fields) != nil {
@@ -229,7 +251,8 @@ func (c *call) addJSON(body []byte) bool {
 	}
 	for name, raw := range fields {
 		var text string
-		if raw[0] != '"' && raw[0] != 'n' || json.Unmarshal(raw, &text) != nil {
+		// A string is unquoted, null becomes empty, and anything else stays as JSON.
+		if err := json.Unmarshal(raw, &text); err != nil {
 			text = string(raw)
 		}
 		c.args[name] = text
@@ -237,10 +260,11 @@ func (c *call) addJSON(body []byte) bool {
 	return true
 }
 
+// invoke makes the checks that all methods share, and then runs the method's handler.
 func (s *Server) invoke(c *call) (reply, *refusal) {
 	m, known := s.methods[c.method]
 	if !known {
-		return reply{}, blame("unknown_method")
+		return reply{}, violation("unknown_method")
 	}
 	if r := s.authenticate(c); r != nil {
 		return reply{}, r
@@ -254,17 +278,18 @@ func (s *Server) invoke(c *call) (reply, *refusal) {
 		return reply{}, refuse(codes[0])
 	}
 	if m.scope != "" {
-		if r := s.need(m.scope); r != nil {
+		if r := s.requireScope(m.scope); r != nil {
 			return reply{}, r
 		}
 	}
 	if m.perMinute > 0 {
-		if r := s.limit(c.method, rate.Limit(m.perMinute)/60, m.perMinute); r != nil {
+		if r := s.rateLimit(c.method, rate.Limit(m.perMinute)/60, m.perMinute); r != nil {
 			return reply{}, r
 		}
 	}
 	aboutGroups := strings.HasPrefix(c.method, "usergroups.")
-	switch needsTeam := aboutGroups || c.method == "users.list" || c.method == "conversations.list"; {
+	needsTeam := aboutGroups || c.method == "users.list" || c.method == "conversations.list"
+	switch {
 	case needsTeam && s.opts.OrgWide && c.args["team_id"] == "":
 		return reply{}, refuse("missing_argument")
 	case aboutGroups && s.faults.FreePlan:
@@ -292,8 +317,8 @@ func (s *Server) authenticate(c *call) *refusal {
 	return refuse("invalid_auth")
 }
 
-// use reports whether a scope is granted, and if so notes that it was needed.
-func (s *Server) use(scope string) bool {
+// useScope reports whether a scope is granted, and if so notes that it was needed.
+func (s *Server) useScope(scope string) bool {
 	granted := slices.Contains(s.opts.Scopes, scope)
 	if granted {
 		s.needed[scope] = true
@@ -301,15 +326,17 @@ func (s *Server) use(scope string) bool {
 	return granted
 }
 
-func (s *Server) need(scope string) *refusal {
-	if s.use(scope) {
+// requireScope notes that a scope was needed, and refuses if it is not granted.
+func (s *Server) requireScope(scope string) *refusal {
+	if s.useScope(scope) {
 		return nil
 	}
 	s.needed[scope] = true
 	return &refusal{code: "missing_scope", details: []string{scope}, appsFault: true, scope: scope}
 }
 
-func (s *Server) limit(key string, perSecond rate.Limit, burst int) *refusal {
+// rateLimit counts one call against the limit named key, and refuses if that is used up.
+func (s *Server) rateLimit(key string, perSecond rate.Limit, burst int) *refusal {
 	if s.opts.NoRateLimits {
 		return nil
 	}

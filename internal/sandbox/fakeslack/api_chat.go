@@ -15,27 +15,30 @@ const (
 // content is what a message says.
 type content struct {
 	text      string
-	literal   bool // the text is not mrkdwn
-	linkNames bool
+	literal   bool    // the text is not mrkdwn
+	linkNames bool    // a bare @name in the text is a mention
 	layout    *layout // nil when no blocks were given
 	metadata  json.RawMessage
 }
+
+func (c content) hasBlocks() bool { return c.layout != nil && c.layout.count > 0 }
 
 func (s *Server) readContent(c *call) (content, *refusal) {
 	body := content{
 		text:      c.args["text"],
 		literal:   c.args["mrkdwn"] == "false",
-		linkNames: c.args["link_names"] == "true" || c.args["link_names"] == "1" || c.args["parse"] == "full",
+		linkNames: c.flag("link_names") || c.args["parse"] == "full",
 	}
 	if text := s.faults.RefuseText; text != "" && strings.Contains(body.text+c.args["blocks"]+c.args["thread_ts"], text) {
 		return body, refuse("access_denied")
 	}
 	if raw := c.args["attachments"]; raw != "" && raw != "[]" {
-		return body, blame("invalid_attachments", "the stand-in has no legacy attachments; use blocks")
+		return body, violation("invalid_attachments", "the stand-in has no legacy attachments; use blocks")
 	}
 	if raw := c.args["blocks"]; raw != "" {
 		var r *refusal
-		if body.layout, r = s.readMessageBlocks(raw); r != nil {
+		body.layout, r = s.readMessageBlocks(raw)
+		if r != nil {
 			return body, r
 		}
 	}
@@ -44,21 +47,24 @@ func (s *Server) readContent(c *call) (content, *refusal) {
 			Type    string                     `json:"event_type"`
 			Payload map[string]json.RawMessage `json:"event_payload"`
 		}
-		// Wholly blank metadata counts as none: slack-go sends it to every response_url.
-		if json.Unmarshal([]byte(raw), &metadata) != nil || (metadata.Type == "") != (metadata.Payload == nil) {
-			return body, blame("invalid_metadata_format")
+		// The type and the payload go together. Having neither counts as no metadata, since slack-go
+		// sends that to every response_url.
+		err := json.Unmarshal([]byte(raw), &metadata)
+		hasType, hasPayload := metadata.Type != "", metadata.Payload != nil
+		if err != nil || hasType != hasPayload {
+			return body, violation("invalid_metadata_format")
 		}
 		if metadata.Type != "" {
 			body.metadata = json.RawMessage(raw)
 		}
 	}
-	if body.text == "" && (body.layout == nil || body.layout.count == 0) {
-		return body, blame("no_text")
+	if body.text == "" && !body.hasBlocks() {
+		return body, violation("no_text")
 	}
 	return body, nil
 }
 
-// postable finds where the bot may post: a conversation's ID, or a user's for their DM.
+// postable finds a conversation by its ID, or a user's DM by theirs, and refuses if the bot may not post there.
 func (s *Server) postable(id string) (*conversation, *refusal) {
 	if a := s.users[id]; a != nil {
 		id = a.dm.ID
@@ -71,7 +77,7 @@ func (s *Server) postable(id string) (*conversation, *refusal) {
 		return nil, refuse("is_archived")
 	case c.direct:
 		return c, s.refusesDM(s.users[c.Members[0]])
-	case !c.BotMember && !s.use("chat:write.public"):
+	case !c.BotMember && !s.useScope("chat:write.public"):
 		return nil, refuse("not_in_channel")
 	}
 	return c, nil
@@ -98,7 +104,7 @@ func (s *Server) postMessage(c *call) (reply, *refusal) {
 	if r != nil {
 		return reply{}, r
 	}
-	if r := s.limit("post "+channel.ID, 1, postBurst); r != nil {
+	if r := s.rateLimit("post "+channel.ID, 1, postBurst); r != nil {
 		return reply{}, r
 	}
 	if len(body.text) > maxPostedText {
@@ -126,13 +132,14 @@ func (s *Server) postEphemeral(c *call) (reply, *refusal) {
 		return reply{}, r
 	}
 	if length(body.text) > maxPostedText {
-		return reply{}, blame("msg_too_long")
+		return reply{}, violation("msg_too_long")
 	}
 	m := s.post(channel, Message{ThreadTS: c.args["thread_ts"], OnlyFor: c.args["user"]}, body)
 	return reply{MessageTS: m.TS}, nil
 }
 
-func (s *Server) stored(channelID, ts string) (*conversation, *Message, *refusal) {
+// findMessage finds a message that the app can refer to, which an ephemeral one is not.
+func (s *Server) findMessage(channelID, ts string) (*conversation, *Message, *refusal) {
 	channel, r := s.knownToBot(channelID)
 	if r != nil {
 		return nil, nil, r
@@ -146,9 +153,9 @@ func (s *Server) stored(channelID, ts string) (*conversation, *Message, *refusal
 
 func (s *Server) updateMessage(c *call) (reply, *refusal) {
 	if s.users[c.args["channel"]] != nil {
-		return reply{}, blame("channel_not_found", "a DM is updated by its own ID, not the user's")
+		return reply{}, violation("channel_not_found", "a DM is updated by its own ID, not the user's")
 	}
-	channel, m, r := s.stored(c.args["channel"], c.args["ts"])
+	channel, m, r := s.findMessage(c.args["channel"], c.args["ts"])
 	if r != nil {
 		return reply{}, r
 	}
@@ -160,7 +167,7 @@ func (s *Server) updateMessage(c *call) (reply, *refusal) {
 		return reply{}, r
 	}
 	if length(body.text) > maxEditedText {
-		return reply{}, blame("msg_too_long", "text is over 4000 characters")
+		return reply{}, violation("msg_too_long", "text is over 4000 characters")
 	}
 	if body.layout == nil && !s.quirks.UpdateDropsBlocks {
 		body.layout = m.layout
@@ -170,7 +177,7 @@ func (s *Server) updateMessage(c *call) (reply, *refusal) {
 }
 
 func (s *Server) getPermalink(c *call) (reply, *refusal) {
-	channel, m, r := s.stored(c.args["channel"], c.args["message_ts"])
+	channel, m, r := s.findMessage(c.args["channel"], c.args["message_ts"])
 	if r != nil {
 		return reply{}, r
 	}

@@ -64,9 +64,23 @@ func (c *conversation) wire() wireChannel {
 // wireUser leaves is_stranger unset on outsiders, since an app cannot count on it.
 func (s *Server) wireUser(a *account) wireUser {
 	u := wireUser{
-		ID: a.ID, TeamID: a.teamID(), Name: a.Handle, RealName: a.Name, TZ: a.TimeZone, Deleted: a.Deleted,
-		Bot: a.Kind == Bot, Restricted: a.Kind == Guest || a.Kind == SingleChannelGuest, UltraRestricted: a.Kind == SingleChannelGuest,
-		Profile: wireProfile{FirstName: a.FirstName, LastName: a.LastName, RealName: a.Name, DisplayName: a.Handle, Title: a.Title, Phone: a.Phone},
+		ID:              a.ID,
+		TeamID:          a.teamID(),
+		Name:            a.Handle,
+		RealName:        a.Name,
+		TZ:              a.TimeZone,
+		Deleted:         a.Deleted,
+		Bot:             a.Kind == Bot,
+		Restricted:      a.Kind == Guest || a.Kind == SingleChannelGuest,
+		UltraRestricted: a.Kind == SingleChannelGuest,
+		Profile: wireProfile{
+			FirstName:   a.FirstName,
+			LastName:    a.LastName,
+			RealName:    a.Name,
+			DisplayName: a.Handle,
+			Title:       a.Title,
+			Phone:       a.Phone,
+		},
 	}
 	if s.onGrid() && a.Kind != Outsider {
 		u.Enterprise = wireEnterpriseUser{ID: a.ID, EnterpriseID: enterpriseID, Teams: a.workspaces()}
@@ -75,7 +89,7 @@ func (s *Server) wireUser(a *account) wireUser {
 		_, u.TZOffset = time.Now().In(a.zone).Zone()
 	}
 	hidden := a.Deleted && s.quirks.HideDeactivatedEmail
-	if a.Email != "" && !hidden && s.use("users:read.email") {
+	if a.Email != "" && !hidden && s.useScope("users:read.email") {
 		u.Profile.Email = a.Email
 	}
 	return u
@@ -115,7 +129,7 @@ func (s *Server) usersInfo(c *call) (reply, *refusal) {
 }
 
 func (s *Server) usersList(c *call) (reply, *refusal) {
-	accounts, next, r := page(c, s.roll)
+	accounts, next, r := page(c, s.accounts)
 	users := []wireUser{}
 	for _, a := range accounts {
 		if a.Kind != Outsider {
@@ -151,23 +165,24 @@ func (s *Server) conversationsOpen(c *call) (reply, *refusal) {
 // knownToBot finds a conversation; a private one that the bot is not in does not exist for it.
 func (s *Server) knownToBot(id string) (*conversation, *refusal) {
 	c := s.channels[id]
-	if c == nil || c.Private && !c.BotMember {
+	if c == nil || (c.Private && !c.BotMember) {
 		return nil, refuse("channel_not_found")
 	}
 	return c, nil
 }
 
+// inspectable finds a conversation, and refuses unless the bot has the scope to read about one of its type.
 func (s *Server) inspectable(id string) (*conversation, *refusal) {
 	c, r := s.knownToBot(id)
 	switch {
 	case r != nil:
 		return nil, r
 	case c.direct:
-		return c, s.need("im:read")
+		return c, s.requireScope("im:read")
 	case c.Private:
-		return c, s.need("groups:read")
+		return c, s.requireScope("groups:read")
 	}
-	return c, s.need("channels:read")
+	return c, s.requireScope("channels:read")
 }
 
 func (s *Server) conversationsInfo(c *call) (reply, *refusal) {
@@ -204,11 +219,12 @@ func page[T any](c *call, all []T) ([]T, *replyMetadata, *refusal) {
 		offset, ok := strings.CutPrefix(string(text), "offset:")
 		n, err := strconv.Atoi(offset)
 		if !ok || err != nil || n < 0 {
-			return nil, nil, blame("invalid_cursor")
+			return nil, nil, violation("invalid_cursor")
 		}
 		start = min(n, len(all))
 	}
-	end, next := min(start+size, len(all)), &replyMetadata{}
+	end := min(start+size, len(all))
+	next := &replyMetadata{}
 	if end < len(all) {
 		next.NextCursor = base64.StdEncoding.EncodeToString([]byte("offset:" + strconv.Itoa(end)))
 	}

@@ -50,14 +50,14 @@ func (s *Server) conversationsList(c *call) (reply, *refusal) {
 	types := strings.Split(cmp.Or(c.args["types"], "public_channel"), ",")
 	for _, name := range types {
 		if scopes[name] == "" {
-			return reply{}, blame("invalid_types", name)
+			return reply{}, violation("invalid_types", name)
 		}
-		if r := s.need(scopes[name]); r != nil {
+		if r := s.requireScope(scopes[name]); r != nil {
 			return reply{}, r
 		}
 	}
 	if limit, err := strconv.Atoi(cmp.Or(c.args["limit"], "100")); err != nil || limit < 0 || limit > 999 {
-		return reply{}, blame("invalid_limit")
+		return reply{}, violation("invalid_limit")
 	}
 	var visible []*conversation
 	for _, id := range slices.Sorted(maps.Keys(s.channels)) {

@@ -5,8 +5,10 @@ import (
 	"time"
 )
 
+// maxStack is how many modals a person can have, one on top of another.
 const maxStack = 3
 
+// trigger is the permission, sent with an action, to open one modal soon afterwards.
 type trigger struct {
 	*origin
 	issued time.Time
@@ -24,15 +26,15 @@ func (s *Server) checkTrigger(c *call) (*trigger, *refusal) {
 	t := s.triggers[c.args["trigger_id"]]
 	switch {
 	case t == nil:
-		return nil, blame("invalid_trigger_id")
+		return nil, violation("invalid_trigger_id")
 	case t.spent:
-		return nil, blame("exchanged_trigger_id")
+		return nil, violation("exchanged_trigger_id")
 	case time.Since(t.issued) <= s.opts.Deadline:
 		return t, nil
 	case c.delayed && c.arrived.Sub(t.issued) <= s.opts.Deadline:
 		return nil, refuse("expired_trigger_id")
 	}
-	return nil, blame("expired_trigger_id")
+	return nil, violation("expired_trigger_id")
 }
 
 func (s *Server) viewsOpen(c *call) (reply, *refusal) {
@@ -46,7 +48,7 @@ func (s *Server) viewsOpen(c *call) (reply, *refusal) {
 	}
 	t.spent = true
 	s.closeFrom(t.user, 0)
-	s.timed(t.origin, c.method, c.arrived)
+	s.reportTiming(t.origin, c.method, c.arrived)
 	return reply{View: s.wireView(s.push(t.user, spec))}, nil
 }
 
@@ -62,7 +64,7 @@ func (s *Server) viewsPush(c *call) (reply, *refusal) {
 	case len(t.user.modals) == 0:
 		return reply{}, refuse("not_found")
 	case len(t.user.modals) == maxStack:
-		return reply{}, blame("push_limit_reached")
+		return reply{}, violation("push_limit_reached")
 	}
 	t.spent = true
 	return reply{View: s.wireView(s.push(t.user, spec))}, nil
@@ -71,7 +73,7 @@ func (s *Server) viewsPush(c *call) (reply, *refusal) {
 func (s *Server) viewsUpdate(c *call) (reply, *refusal) {
 	id, external := c.args["view_id"], c.args["external_id"]
 	if (id == "") == (external == "") {
-		return reply{}, blame("invalid_arguments", "[ERROR] give exactly one of view_id and external_id")
+		return reply{}, violation("invalid_arguments", "[ERROR] give exactly one of view_id and external_id")
 	}
 	v := s.views[id]
 	if external != "" {
@@ -97,7 +99,7 @@ func (s *Server) viewsPublish(c *call) (reply, *refusal) {
 	}
 	a := s.users[c.args["user_id"]]
 	if a == nil {
-		return reply{}, blame("invalid_arguments", "[ERROR] no such user [json-pointer:/user_id]")
+		return reply{}, violation("invalid_arguments", "[ERROR] no such user [json-pointer:/user_id]")
 	}
 	spec, r := s.readView(c.args["view"], "home", a.home)
 	if r != nil {

@@ -18,19 +18,21 @@ type Text struct {
 type layout struct {
 	raw     json.RawMessage // with the IDs that Slack fills in
 	count   int
-	plain   string
+	plain   string // what a person reads
 	markup  []Text // the mrkdwn texts, which may mention people
 	buttons []Button
 	fields  []Field
 }
 
+// layoutReader checks a list of blocks against Block Kit's rules, and builds its layout on the way.
+// Problems are collected by the nodes that it reads.
 type layoutReader struct {
 	layout
-	s       *Server
-	surface string // "modal", "home" or "message"
-	lines   strings.Builder
-	size    int
-	focused bool
+	server  *Server
+	surface string          // "modal", "home" or "message"
+	lines   strings.Builder // becomes layout.plain
+	size    int             // the characters so far, which a message's limit counts
+	focused bool            // an element has asked for focus_on_load
 }
 
 func readText(n *node, most int, types ...string) Text {
@@ -43,7 +45,7 @@ func readText(n *node, most int, types ...string) Text {
 	} else {
 		t.Emoji = n.flag("emoji")
 	}
-	n.finish()
+	n.rejectUnknownKeys()
 	return t
 }
 
@@ -56,16 +58,16 @@ func anyText(n *node, most int) Text { return readText(n, most, "plain_text", "m
 func (s *Server) readMessageBlocks(raw string) (*layout, *refusal) {
 	var blocks []any
 	if json.Unmarshal([]byte(raw), &blocks) != nil || blocks == nil {
-		return nil, blame("invalid_blocks_format", "[ERROR] must be an array [json-pointer:/blocks]")
+		return nil, violation("invalid_blocks_format", "[ERROR] must be an array [json-pointer:/blocks]")
 	}
 	root := rootNode(map[string]any{"blocks": blocks}, "")
-	r := &layoutReader{s: s, surface: "message"}
+	r := &layoutReader{server: s, surface: "message"}
 	l := r.read(root, 50)
 	if len(*root.problems) > 0 {
-		return nil, blame("invalid_blocks", *root.problems...)
+		return nil, violation("invalid_blocks", *root.problems...)
 	}
 	if r.size > maxBlocksText && !s.quirks.LongMessages {
-		return nil, blame("msg_blocks_too_long", fmt.Sprintf("%d characters in all; keep to %d", r.size, maxBlocksText))
+		return nil, violation("msg_blocks_too_long", fmt.Sprintf("%d characters in all; keep to %d", r.size, maxBlocksText))
 	}
 	return l, nil
 }
@@ -86,7 +88,8 @@ func (r *layoutReader) read(parent *node, most int) *layout {
 		parent.fail("blocks", "%v", err)
 	}
 	l := r.layout
-	l.raw, l.plain = raw, strings.TrimSuffix(r.lines.String(), "\n")
+	l.raw = raw
+	l.plain = strings.TrimSuffix(r.lines.String(), "\n")
 	return &l
 }
 
@@ -94,20 +97,21 @@ func (r *layoutReader) read(parent *node, most int) *layout {
 func (r *layoutReader) id(n *node, key string) string {
 	id := n.str(key, optional, 0, 255)
 	if id == "" {
-		id = r.s.newID("auto")
+		id = r.server.newID("auto")
 		n.fields[key] = id
 	}
 	return id
 }
 
-func (r *layoutReader) say(t Text) {
+// addLine adds a text to what a person reads.
+func (r *layoutReader) addLine(t Text) {
 	if t.Text == "" {
 		return
 	}
 	r.size += length(t.Text)
 	if t.Type == "mrkdwn" {
 		r.markup = append(r.markup, t)
-		t.Text = r.s.render(t.Text)
+		t.Text = r.server.render(t.Text)
 	} else {
 		// Slack does not promise that every client keeps plain_text's line breaks.
 		t.Text = strings.ReplaceAll(t.Text, "\n", " ")
@@ -123,10 +127,10 @@ func (r *layoutReader) block(n *node, id string) {
 	case "rich_text":
 		r.richText(n)
 	case "header":
-		r.say(n.plainText("text", required, 150))
+		r.addLine(n.plainText("text", required, 150))
 	case "context":
 		for _, element := range n.objects("elements", required, 1, 10) {
-			r.say(anyText(element, 3000))
+			r.addLine(anyText(element, 3000))
 		}
 	case "divider":
 	case "actions":
@@ -143,7 +147,7 @@ func (r *layoutReader) block(n *node, id string) {
 	default:
 		return
 	}
-	n.finish()
+	n.rejectUnknownKeys()
 }
 
 func (r *layoutReader) section(n *node, id string) {
@@ -152,9 +156,9 @@ func (r *layoutReader) section(n *node, id string) {
 	}
 	n.flag("expand")
 	text := anyText(n.object("text", optional), 3000)
-	r.say(text)
+	r.addLine(text)
 	for _, field := range n.objects("fields", optional, 1, 10) {
-		r.say(anyText(field, 2000))
+		r.addLine(anyText(field, 2000))
 	}
 	if accessory := n.object("accessory", optional); accessory != nil {
 		r.element(accessory, Field{ID: ID{BlockID: id}})
@@ -162,11 +166,13 @@ func (r *layoutReader) section(n *node, id string) {
 }
 
 func (r *layoutReader) input(n *node, id string) {
-	label, hint := n.plainText("label", required, 2000), n.plainText("hint", optional, 2000)
-	r.say(label)
-	r.say(hint)
+	label := n.plainText("label", required, 2000)
+	hint := n.plainText("hint", optional, 2000)
+	r.addLine(label)
+	r.addLine(hint)
 	f := Field{ID: ID{BlockID: id}, Label: label.Text, Hint: hint.Text, input: true}
-	f.Required, f.Dispatches = !n.flag("optional"), n.flag("dispatch_action")
+	f.Required = !n.flag("optional")
+	f.Dispatches = n.flag("dispatch_action")
 	if element := n.object("element", required); element != nil {
 		r.element(element, f)
 	}

@@ -12,7 +12,7 @@ import (
 // radio buttons with this label; none clears it. A text may be part of an option's, if only one
 // has it. An external select is searched for each text that an earlier search did not offer.
 func (p *Person) Choose(ctx context.Context, label string, texts ...string) error {
-	f, err := p.labelled(label)
+	f, err := p.fieldByLabel(label)
 	if err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func (p *Person) Choose(ctx context.Context, label string, texts ...string) erro
 				options = found
 			}
 		}
-		option, err := named(options, text)
+		option, err := findOption(options, text)
 		if err != nil {
 			return fmt.Errorf("%s: %w", label, err)
 		}
@@ -37,7 +37,8 @@ func (p *Person) Choose(ctx context.Context, label string, texts ...string) erro
 	return p.SetByID(ctx, f.ID, entry)
 }
 
-func named(options []Option, text string) (Option, error) {
+// findOption finds the option with this text, or else the only one whose text contains it.
+func findOption(options []Option, text string) (Option, error) {
 	var (
 		partial []Option
 		texts   []string
@@ -86,7 +87,7 @@ func pick(choices []Option, values []string) (Value, error) {
 // Search types into the top modal's select with this label, and gives the options on show. An
 // external select asks the app once, and only if the query reaches its min_query_length.
 func (p *Person) Search(ctx context.Context, label, query string) ([]Option, error) {
-	f, err := p.labelled(label)
+	f, err := p.fieldByLabel(label)
 	if err != nil {
 		return nil, err
 	}
@@ -104,24 +105,26 @@ func (p *Person) SearchByID(ctx context.Context, id ID, query string) ([]Option,
 		case !f.hasOptions():
 			return nil, fmt.Errorf("%w: %s has no options to search", ErrNotAllowed, f.Label)
 		case !f.external():
-			found = slices.DeleteFunc(slices.Clone(f.Options), func(o Option) bool {
-				return !strings.Contains(strings.ToLower(o.Text.Text), strings.ToLower(query))
-			})
+			found = filterOptions(f.Options, query)
 			return nil, nil
 		case length(query) < f.minQuery:
 			return nil, nil
 		}
-		e := newEnvelope("block_suggestion", p.a)
+		e := newEnvelope("block_suggestion", p.account)
 		e.accept = func(payload json.RawMessage) (r *refusal) {
-			if found, r = readSuggestions(payload); r == nil {
+			found, r = readSuggestions(payload)
+			if r == nil {
 				v.offered[id] = distinct(slices.Concat(found, v.offered[id]))
 			}
 			return r
 		}
 		payload := e.interaction()
-		payload.BlockID, payload.ActionID, payload.Value = id.BlockID, id.ActionID, &query
-		payload.Container, payload.View = wireContainer{Type: "view", ViewID: v.id}, p.s.wireView(v)
-		return p.s.dispatch(e, payload)
+		payload.BlockID = id.BlockID
+		payload.ActionID = id.ActionID
+		payload.Value = &query
+		payload.Container = wireContainer{Type: "view", ViewID: v.id}
+		payload.View = p.server.wireView(v)
+		return p.server.dispatch(e, payload)
 	})
 	if err != nil {
 		return nil, err
@@ -129,16 +132,23 @@ func (p *Person) SearchByID(ctx context.Context, id ID, query string) ([]Option,
 	return found, nil
 }
 
+// filterOptions searches a static select, as Slack's client does without asking the app.
+func filterOptions(options []Option, query string) []Option {
+	return slices.DeleteFunc(slices.Clone(options), func(o Option) bool {
+		return !strings.Contains(strings.ToLower(o.Text.Text), strings.ToLower(query))
+	})
+}
+
 func readSuggestions(payload json.RawMessage) ([]Option, *refusal) {
 	var fields map[string]any
 	if json.Unmarshal(payload, &fields) != nil {
-		return nil, blame("invalid_options", `no match is {"options":[]}`)
+		return nil, violation("invalid_options", `no match is {"options":[]}`)
 	}
 	n := rootNode(fields, "")
 	options := readMenu(n, 0)
-	n.finish()
+	n.rejectUnknownKeys()
 	if len(*n.problems) > 0 {
-		return nil, blame("invalid_options", *n.problems...)
+		return nil, violation("invalid_options", *n.problems...)
 	}
 	return options, nil
 }

@@ -15,11 +15,13 @@ func readConfirm(parent *node) Dialog {
 	if n == nil {
 		return Dialog{}
 	}
-	defer n.finish()
+	defer n.rejectUnknownKeys()
 	n.oneOf("style", optional, "primary", "danger")
 	return Dialog{
-		Title: n.plainText("title", required, 100).Text, Text: anyText(n.object("text", required), 300).Text,
-		Confirm: n.plainText("confirm", required, 30).Text, Deny: n.plainText("deny", required, 30).Text,
+		Title:   n.plainText("title", required, 100).Text,
+		Text:    anyText(n.object("text", required), 300).Text,
+		Confirm: n.plainText("confirm", required, 30).Text,
+		Deny:    n.plainText("deny", required, 30).Text,
 	}
 }
 

@@ -79,7 +79,8 @@ func isDate(text string) bool {
 	return err == nil
 }
 
-// element reads an interactive element into f, which has what its block says of it, and gives its action_id.
+// element reads a button or a field, and returns its action_id. f holds what the enclosing block
+// says of it, such as its label.
 func (r *layoutReader) element(n *node, f Field) string {
 	f.ActionID = r.id(n, "action_id")
 	allowed := []string{
@@ -94,7 +95,8 @@ func (r *layoutReader) element(n *node, f Field) string {
 	default:
 		allowed = append(allowed, "plain_text_input")
 	}
-	if f.Type = n.oneOf("type", required, allowed...); !slices.Contains(allowed, f.Type) {
+	f.Type = n.oneOf("type", required, allowed...)
+	if !slices.Contains(allowed, f.Type) {
 		return f.ActionID
 	}
 	if f.Type == "button" {
@@ -102,15 +104,19 @@ func (r *layoutReader) element(n *node, f Field) string {
 	} else {
 		r.field(n, f)
 	}
-	n.finish()
+	n.rejectUnknownKeys()
 	return f.ActionID
 }
 
 func (r *layoutReader) button(n *node, id ID) {
 	b := Button{
-		ID: id, Text: n.plainText("text", required, 75).Text, Value: n.str("value", optional, 1, 2000),
-		Style: n.oneOf("style", optional, "primary", "danger"), URL: n.str("url", optional, 1, 3000),
-		Confirm: readConfirm(n), offset: r.lines.Len(),
+		ID:      id,
+		Text:    n.plainText("text", required, 75).Text,
+		Value:   n.str("value", optional, 1, 2000),
+		Style:   n.oneOf("style", optional, "primary", "danger"),
+		URL:     n.str("url", optional, 1, 3000),
+		Confirm: readConfirm(n),
+		offset:  r.lines.Len(),
 	}
 	n.str("accessibility_label", optional, 1, 75)
 	r.size += length(b.Text) + length(b.Value)
@@ -118,10 +124,14 @@ func (r *layoutReader) button(n *node, id ID) {
 }
 
 func (r *layoutReader) field(n *node, f Field) {
-	f.Dispatches = f.Dispatches || !f.input
+	if !f.input {
+		// Outside an input block, every change is sent to the app.
+		f.Dispatches = true
+	}
 	switch f.Type {
 	case "file_input":
-		f.maxItems, f.fileTypes = n.number("max_files", 10, 1, 10), n.strs("filetypes", math.MaxInt)
+		f.maxItems = n.number("max_files", 10, 1, 10)
+		f.fileTypes = n.strs("filetypes", math.MaxInt)
 		if f.Dispatches {
 			n.fail("type", "a file_input cannot dispatch actions")
 		}
@@ -134,7 +144,8 @@ func (r *layoutReader) field(n *node, f Field) {
 		f.Value.Text = n.str("initial_user", optional, 1, 255)
 	case "datepicker":
 		readConfirm(n)
-		if f.Value.Text = n.str("initial_date", optional, 1, 255); f.Value.Text != "" && !isDate(f.Value.Text) {
+		f.Value.Text = n.str("initial_date", optional, 1, 255)
+		if f.Value.Text != "" && !isDate(f.Value.Text) {
 			n.fail("initial_date", "must be a date as YYYY-MM-DD")
 		}
 	default:
@@ -156,14 +167,15 @@ func (r *layoutReader) field(n *node, f Field) {
 }
 
 func readTextInput(n *node, f *Field) {
-	f.Value.Text, f.maxLength = n.str("initial_value", optional, 1, 3000), 3000
+	f.Value.Text = n.str("initial_value", optional, 1, 3000)
+	f.maxLength = 3000
 	if config := n.object("dispatch_action_config", optional); config != nil {
 		for _, when := range config.strs("trigger_actions_on", 2) {
 			if when != "on_enter_pressed" && when != "on_character_entered" {
 				config.fail("trigger_actions_on", "unknown trigger %q", when)
 			}
 		}
-		config.finish()
+		config.rejectUnknownKeys()
 	}
 	if f.Type == "email_text_input" {
 		if f.Value.Text != "" && !isEmail(f.Value.Text) {
@@ -172,7 +184,8 @@ func readTextInput(n *node, f *Field) {
 		return
 	}
 	f.multiline = n.flag("multiline")
-	f.minLength, f.maxLength = n.number("min_length", 0, 0, 3000), n.number("max_length", 3000, 1, 3000)
+	f.minLength = n.number("min_length", 0, 0, 3000)
+	f.maxLength = n.number("max_length", 3000, 1, 3000)
 	if f.minLength > f.maxLength {
 		n.fail("min_length", "must not be above max_length")
 	}
@@ -192,9 +205,11 @@ func readChoices(n *node, f *Field) {
 	default:
 		f.Options = readMenu(n, 1)
 	}
-	key, initial := "initial_option", []*node(nil)
+	key := "initial_option"
+	var initial []*node
 	if f.multiple() {
-		key, f.maxItems = "initial_options", math.MaxInt32
+		key = "initial_options"
+		f.maxItems = math.MaxInt32
 		if f.Type != "checkboxes" {
 			f.maxItems = n.number("max_selected_items", math.MaxInt32, 1, math.MaxInt32)
 		}
@@ -215,7 +230,8 @@ func readChoices(n *node, f *Field) {
 
 // readMenu reads a select's options or option_groups, from the element or from a suggestion's ack.
 func readMenu(n *node, least int) []Option {
-	seen, types := map[string]bool{}, []string{"plain_text"}
+	seen := map[string]bool{}
+	types := []string{"plain_text"}
 	if !n.has("option_groups") {
 		return readOptions(n.objects("options", required, least, 100), seen, types)
 	}
@@ -223,7 +239,7 @@ func readMenu(n *node, least int) []Option {
 	for _, group := range n.objects("option_groups", required, least, 100) {
 		group.plainText("label", required, 75)
 		options = append(options, readOptions(group.objects("options", required, 1, 100), seen, types)...)
-		group.finish()
+		group.rejectUnknownKeys()
 	}
 	return options
 }
@@ -240,7 +256,7 @@ func readOptions(nodes []*node, seen map[string]bool, types []string) []Option {
 			n.fail("value", "value %q is used twice", option.Value)
 		}
 		seen[option.Value] = true
-		n.finish()
+		n.rejectUnknownKeys()
 		options = append(options, option)
 	}
 	return options

@@ -19,14 +19,18 @@ type origin struct {
 	sent atomic.Pointer[time.Time]
 }
 
+// envelope is one payload on its way to the app. It is pending from dispatch until its ack arrives
+// or its time runs out.
 type envelope struct {
 	*origin
-	// accept takes the ack's payload, which may be nil. It is itself nil where Slack accepts none.
+	// accept applies the ack's payload, which may be nil. accept is nil if this kind of envelope takes no payload.
 	accept func(payload json.RawMessage) *refusal
-	retry  int
+	// retry counts the earlier deliveries of an event.
+	retry int
 
-	socket  *socket
-	timer   *time.Timer
+	socket *socket
+	timer  *time.Timer
+	// outcome receives one value: nil for a good ack, or else what went wrong.
 	outcome chan error
 }
 
@@ -43,14 +47,16 @@ func newEnvelope(kind string, by *account) *envelope {
 	return &envelope{origin: &origin{kind: kind, user: by}, outcome: make(chan error, 1)}
 }
 
-// dispatch sends a payload down one socket, and starts the clock.
+// dispatch sends a payload down one socket, and starts waiting for its ack.
 func (s *Server) dispatch(e *envelope, payload any) (*envelope, error) {
 	wire := wireEnvelope{ID: s.newID("envelope-"), Type: "interactive", Payload: payload, AcceptsPayload: e.accept != nil}
 	switch e.kind {
 	case "slash_commands":
 		wire.Type = e.kind
 	case "events_api":
-		wire.Type, wire.RetryAttempt, wire.RetryReason = e.kind, &e.retry, new("")
+		wire.Type = e.kind
+		wire.RetryAttempt = &e.retry
+		wire.RetryReason = new("")
 		if e.retry > 0 {
 			wire.RetryReason = new("timeout")
 		}
@@ -59,7 +65,11 @@ func (s *Server) dispatch(e *envelope, payload any) (*envelope, error) {
 	if err != nil {
 		return nil, fmt.Errorf("encoding a %s payload: %w", e.kind, err)
 	}
-	if e.socket = s.nextSocket(); e.socket == nil || !e.socket.send(frame{data: data, origin: e.origin}) {
+	e.socket = s.nextSocket()
+	if e.socket == nil {
+		return nil, ErrDispatchFailed
+	}
+	if queued := e.socket.send(frame{data: data, origin: e.origin}); !queued {
 		return nil, ErrDispatchFailed
 	}
 	s.pending[wire.ID] = e
@@ -67,6 +77,7 @@ func (s *Server) dispatch(e *envelope, payload any) (*envelope, error) {
 	return e, nil
 }
 
+// expire gives up on an envelope's ack. The app is at fault only if the socket was still in good order.
 func (s *Server) expire(id string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -76,7 +87,7 @@ func (s *Server) expire(id string) {
 	}
 	delete(s.pending, id)
 	if slices.Contains(s.sockets, e.socket) && !e.socket.warned {
-		s.violate("ack of "+e.kind, "late_ack", "none within "+s.opts.Deadline.String())
+		s.recordViolation("ack of "+e.kind, "late_ack", "none within "+s.opts.Deadline.String())
 	}
 	e.outcome <- ErrTimeout
 }
@@ -90,7 +101,7 @@ func (s *Server) receiveAck(data []byte, arrived time.Time) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if err != nil || ack.ID == "" {
-		s.violate("ack", "invalid_ack", "a frame must be a JSON object with an envelope_id")
+		s.recordViolation("ack", "invalid_ack", "a frame must be a JSON object with an envelope_id")
 		return
 	}
 	e := s.pending[ack.ID]
@@ -98,31 +109,31 @@ func (s *Server) receiveAck(data []byte, arrived time.Time) {
 		return
 	}
 	if len(data) >= maxAck {
-		s.violate("ack of "+e.kind, "ack_too_large", fmt.Sprintf("%d bytes; Slack ignores %d or more", len(data), maxAck))
+		s.recordViolation("ack of "+e.kind, "ack_too_large", fmt.Sprintf("%d bytes; Slack ignores %d or more", len(data), maxAck))
 		return
 	}
 	delete(s.pending, ack.ID)
 	e.timer.Stop()
-	s.timed(e.origin, "ack", arrived)
+	s.reportTiming(e.origin, "ack", arrived)
 	if string(ack.Payload) == "null" {
 		ack.Payload = nil
 	}
 	if e.kind != "view_submission" || s.quirks.AckViewDelay <= 0 {
-		s.settle(e, ack.Payload)
+		s.applyAck(e, ack.Payload)
 		return
 	}
 	time.AfterFunc(s.quirks.AckViewDelay, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.settle(e, ack.Payload)
+		s.applyAck(e, ack.Payload)
 	})
 }
 
-func (s *Server) settle(e *envelope, payload json.RawMessage) {
+func (s *Server) applyAck(e *envelope, payload json.RawMessage) {
 	if e.accept != nil {
 		if r := e.accept(payload); r != nil {
 			detail := strings.Join(r.details, "; ")
-			s.violate("ack of "+e.kind, r.code, detail)
+			s.recordViolation("ack of "+e.kind, r.code, detail)
 			e.outcome <- fmt.Errorf("%w (%s: %s)", ErrBadAck, r.code, detail)
 			return
 		}

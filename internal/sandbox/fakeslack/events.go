@@ -22,8 +22,8 @@ func (s *Server) Restore(id string) error {
 	return s.ChangeUser(id, func(u *User) { u.Deleted = false })
 }
 
-// announce sends user_change. With no socket open the event is lost.
-func (s *Server) announce(a *account) {
+// sendUserChange tells the app that an account changed. With no socket open the event is lost.
+func (s *Server) sendUserChange(a *account) {
 	if len(s.sockets) > 0 && slices.Contains(s.opts.Scopes, "users:read") {
 		_, _ = s.sendEvent("user_change", a, wireUserChange{Type: "user_change", User: s.wireUser(a), EventTS: s.newTS()})
 	}
@@ -35,8 +35,14 @@ func (s *Server) sendEvent(kind string, about *account, event any) (*envelope, e
 		return nil, nil
 	}
 	payload := wireEventCallback{
-		Type: "event_callback", Token: legacyToken, TeamID: TeamID, AppID: AppID, EventID: s.newID("Ev"),
-		EventTime: time.Now().Unix(), Authorizations: []wireAuthorization{{TeamID, BotUserID, true}}, Event: event,
+		Type:           "event_callback",
+		Token:          legacyToken,
+		TeamID:         TeamID,
+		AppID:          AppID,
+		EventID:        s.newID("Ev"),
+		EventTime:      time.Now().Unix(),
+		Authorizations: []wireAuthorization{{TeamID: TeamID, UserID: BotUserID, Bot: true}},
+		Event:          event,
 	}
 	retry := func() (*envelope, error) {
 		again := newEnvelope("events_api", about)

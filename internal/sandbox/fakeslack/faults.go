@@ -25,10 +25,12 @@ type Faults struct {
 	BotTokenRevoked bool
 	// FreePlan refuses whatever concerns user groups.
 	FreePlan bool
-	// RefuseText makes each post and edit that has this text, or is in the thread of this ts, answer access_denied, while others go through.
+	// RefuseText answers access_denied to each post and edit that contains this text, while others go
+	// through. Set it to a message's timestamp to refuse the replies in its thread.
 	RefuseText string
 }
 
+// upcomingFaults are the faults that strike a set number of times and are then over.
 type upcomingFaults struct {
 	throttles  int
 	retryAfter time.Duration
@@ -52,7 +54,7 @@ func (s *Server) SetFaults(f Faults) {
 	s.faults = f
 	if f.SocketModeOff {
 		for _, c := range slices.Clone(s.sockets) {
-			s.dismiss(c, "link_disabled")
+			s.disconnect(c, "link_disabled")
 		}
 	}
 	s.changed()
@@ -62,7 +64,8 @@ func (s *Server) SetFaults(f Faults) {
 func (s *Server) ThrottleNext(n int, retryAfter time.Duration) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.upcoming.throttles, s.upcoming.retryAfter = n, retryAfter
+	s.upcoming.throttles = n
+	s.upcoming.retryAfter = retryAfter
 }
 
 // LosePostReplies lets the next n successful chat.postMessage calls post, then hangs up instead of answering.
@@ -95,7 +98,7 @@ func (s *Server) RefreshSocket(notice time.Duration) bool {
 	}
 	c := s.sockets[i]
 	if notice <= 0 {
-		s.dismiss(c, "refresh_requested")
+		s.disconnect(c, "refresh_requested")
 		return true
 	}
 	c.warned = true
@@ -103,7 +106,7 @@ func (s *Server) RefreshSocket(notice time.Duration) bool {
 	time.AfterFunc(notice, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.dismiss(c, "refresh_requested")
+		s.disconnect(c, "refresh_requested")
 	})
 	return true
 }

@@ -24,12 +24,21 @@ type File struct {
 
 func (f File) extension() string { return strings.ToLower(strings.TrimPrefix(path.Ext(f.Name), ".")) }
 
+// storedFile is a file in the workspace. The app uploads one in three steps: it announces the length,
+// sends the data, and completes the upload. Only then can the file be seen.
 type storedFile struct {
 	File
 	owner    string
 	length   int
 	complete bool
 	sharedIn *conversation
+}
+
+func (f *storedFile) readableBy(a *account) bool {
+	if f.owner == a.ID {
+		return true
+	}
+	return f.sharedIn != nil && f.sharedIn.readableBy(a)
 }
 
 type wireFile struct {
@@ -61,7 +70,7 @@ func (s *Server) beginUpload(c *call) (reply, *refusal) {
 	case s.faults.UploadsDisabled:
 		return reply{}, refuse("file_uploads_disabled")
 	case err != nil || size < 1 || c.args["filename"] == "":
-		return reply{}, blame("invalid_arguments", "[ERROR] give a filename and a length above 0")
+		return reply{}, violation("invalid_arguments", "[ERROR] give a filename and a length above 0")
 	case size > maxUpload:
 		return reply{}, refuse("storage_limit_reached")
 	}
@@ -98,12 +107,13 @@ func (s *Server) serveUpload(w http.ResponseWriter, r *http.Request) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch f := s.files[r.PathValue("id")]; {
+	f := s.files[r.PathValue("id")]
+	switch {
 	case f == nil || f.complete:
 		http.NotFound(w, r)
 	case len(data) != f.length:
 		detail := fmt.Sprintf("%d bytes were announced and %d sent", f.length, len(data))
-		s.violate("upload", "wrong_length", detail)
+		s.recordViolation("upload", "wrong_length", detail)
 		http.Error(w, detail, http.StatusBadRequest)
 	default:
 		f.Data = data
@@ -114,11 +124,11 @@ func (s *Server) serveUpload(w http.ResponseWriter, r *http.Request) {
 func (s *Server) completeUpload(c *call) (reply, *refusal) {
 	var listed []struct{ ID, Title string }
 	if json.Unmarshal([]byte(c.args["files"]), &listed) != nil || len(listed) == 0 {
-		return reply{}, blame("invalid_arguments", "[ERROR] files must list at least one id")
+		return reply{}, violation("invalid_arguments", "[ERROR] files must list at least one id")
 	}
 	for _, entry := range listed {
 		if f := s.files[entry.ID]; f == nil || f.complete || f.Data == nil {
-			return reply{}, blame("file_not_found", entry.ID+" is not an upload that awaits completion")
+			return reply{}, violation("file_not_found", entry.ID+" is not an upload that awaits completion")
 		}
 	}
 	channel, r := s.shareable(c.args["channel_id"])
@@ -127,7 +137,8 @@ func (s *Server) completeUpload(c *call) (reply, *refusal) {
 	}
 	body := content{text: c.args["initial_comment"]}
 	if raw := c.args["blocks"]; raw != "" && body.text == "" {
-		if body.layout, r = s.readMessageBlocks(raw); r != nil {
+		body.layout, r = s.readMessageBlocks(raw)
+		if r != nil {
 			return reply{}, r
 		}
 	}
@@ -135,7 +146,9 @@ func (s *Server) completeUpload(c *call) (reply, *refusal) {
 	m := Message{ThreadTS: c.args["thread_ts"]}
 	for _, entry := range listed {
 		f := s.files[entry.ID]
-		f.Title, f.complete, f.sharedIn = cmp.Or(entry.Title, f.Name), true, channel
+		f.Title = cmp.Or(entry.Title, f.Name)
+		f.complete = true
+		f.sharedIn = channel
 		m.Files = append(m.Files, f.File)
 		answer.Files = append(answer.Files, s.wireFile(f.File))
 	}
@@ -151,7 +164,7 @@ func (s *Server) shareable(id string) (*conversation, *refusal) {
 		return nil, nil
 	}
 	if s.users[id] != nil {
-		return nil, blame("invalid_channel", "channel_id must be a conversation's ID, not a user's")
+		return nil, violation("invalid_channel", "channel_id must be a conversation's ID, not a user's")
 	}
 	c, r := s.knownToBot(id)
 	switch {
@@ -168,9 +181,9 @@ func (s *Server) shareable(id string) (*conversation, *refusal) {
 func (s *Server) serveDownload(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	allowed := r.Header.Get("Authorization") == "Bearer "+s.opts.BotToken && !s.faults.DownloadSignIn && !s.faults.BotTokenRevoked
-	if allowed && s.need("files:read") != nil {
+	if allowed && s.requireScope("files:read") != nil {
 		allowed = false
-		s.violate("download", "missing_scope", "files:read")
+		s.recordViolation("download", "missing_scope", "files:read")
 	}
 	f := s.files[r.PathValue("id")]
 	found := f != nil && f.complete
@@ -194,10 +207,10 @@ func serveSignIn(w http.ResponseWriter, _ *http.Request) {
 
 // File gives a file that the person attached, or that was shared where they can read.
 func (p *Person) File(id string) (File, bool) {
-	p.s.mu.Lock()
-	defer p.s.mu.Unlock()
-	f := p.s.files[id]
-	if f == nil || f.owner != p.ID && (f.sharedIn == nil || !f.sharedIn.readableBy(p.a)) {
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
+	f := p.server.files[id]
+	if f == nil || !f.readableBy(p.account) {
 		return File{}, false
 	}
 	return f.File, true

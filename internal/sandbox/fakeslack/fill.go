@@ -34,17 +34,17 @@ func (p *Person) Attach(ctx context.Context, label, name string, data []byte) er
 }
 
 func (p *Person) setByLabel(ctx context.Context, label string, entry Entry) error {
-	f, err := p.labelled(label)
+	f, err := p.fieldByLabel(label)
 	if err != nil {
 		return err
 	}
 	return p.SetByID(ctx, f.ID, entry)
 }
 
-// labelled finds a field in the top modal, with every option that can be selected in it now.
-func (p *Person) labelled(label string) (Field, error) {
-	p.s.mu.Lock()
-	defer p.s.mu.Unlock()
+// fieldByLabel finds a field in the top modal, with every option that can be selected in it now.
+func (p *Person) fieldByLabel(label string) (Field, error) {
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
 	v, err := p.modal()
 	if err != nil {
 		return Field{}, err
@@ -87,28 +87,41 @@ func (p *Person) SetByID(ctx context.Context, id ID, entry Entry) error {
 		}
 		v.values[id] = value
 		delete(v.errors, id.BlockID)
-		p.s.changed(&p.a.wake)
+		p.server.changed(&p.account.wake)
 		if !f.Dispatches {
 			return nil, nil
 		}
-		return p.viewAction(v, id, p.s.wireValue(f, value))
+		return p.viewAction(v, id, p.server.wireValue(f, value))
 	})
 }
 
-func (p *Person) enter(v *view, f Field, entry Entry) (Value, error) {
-	takesFiles := f.Type == "file_input"
+// takesKindOf reports whether an entry has only what suits the field: files, options or text.
+func (f Field) takesKindOf(entry Entry) bool {
+	hasFiles, hasOptions, hasText := len(entry.Files) > 0, len(entry.Options) > 0, entry.Text != ""
 	switch {
-	case len(entry.Files) > 0 && !takesFiles, len(entry.Options) > 0 && !f.hasOptions(), entry.Text != "" && (takesFiles || f.hasOptions()):
+	case f.Type == "file_input":
+		return !hasOptions && !hasText
+	case f.hasOptions():
+		return !hasFiles && !hasText
+	default:
+		return !hasFiles && !hasOptions
+	}
+}
+
+// enter turns what a person puts in a field into its value, or refuses it as Slack's client would.
+func (p *Person) enter(v *view, f Field, entry Entry) (Value, error) {
+	switch {
+	case !f.takesKindOf(entry):
 		return Value{}, fmt.Errorf("%w: a %s does not take that kind of value", ErrNotAllowed, f.Type)
 	case len(entry.Files)+len(entry.Options) > f.maxItems:
 		return Value{}, fmt.Errorf("%w: choose at most %d", ErrNotAllowed, f.maxItems)
-	case takesFiles:
+	case f.Type == "file_input":
 		return p.upload(f, entry.Files)
 	case f.hasOptions():
 		return pick(v.choices(f), entry.Options)
 	case entry.Text == "":
 		return Value{}, nil
-	case f.Type == "users_select" && p.s.users[entry.Text] == nil:
+	case f.Type == "users_select" && p.server.users[entry.Text] == nil:
 		return Value{}, fmt.Errorf("user %q: %w", entry.Text, ErrNotFound)
 	case f.Type == "datepicker" && !isDate(entry.Text):
 		return Value{}, fmt.Errorf("%w: give a date as YYYY-MM-DD", ErrNotAllowed)
@@ -122,9 +135,9 @@ func (p *Person) enter(v *view, f Field, entry Entry) (Value, error) {
 func (p *Person) upload(f Field, uploads []Upload) (Value, error) {
 	var value Value
 	for _, u := range uploads {
-		file := File{ID: p.s.newID("F"), Name: u.Name, Title: u.Name, Data: append([]byte{}, u.Data...)}
+		file := File{ID: p.server.newID("F"), Name: u.Name, Title: u.Name, Data: append([]byte{}, u.Data...)}
 		switch {
-		case p.s.faults.UploadsDisabled:
+		case p.server.faults.UploadsDisabled:
 			return Value{}, fmt.Errorf("%w: file uploads are turned off in this workspace", ErrNotAllowed)
 		case u.Name == "":
 			return Value{}, fmt.Errorf("%w: a file needs a name", ErrNotAllowed)
@@ -136,7 +149,7 @@ func (p *Person) upload(f Field, uploads []Upload) (Value, error) {
 		value.Files = append(value.Files, file)
 	}
 	for _, file := range value.Files {
-		p.s.files[file.ID] = &storedFile{File: file, owner: p.ID, complete: true}
+		p.server.files[file.ID] = &storedFile{File: file, owner: p.ID, complete: true}
 	}
 	return value, nil
 }

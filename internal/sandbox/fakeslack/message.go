@@ -67,8 +67,21 @@ type wireMessage struct {
 }
 
 func (m Message) wire() *wireMessage {
-	return &wireMessage{"message", BotUserID, botID, AppID, m.TS, m.ThreadTS, m.Fallback, m.Blocks, m.Metadata}
+	return &wireMessage{
+		Type:     "message",
+		User:     BotUserID,
+		BotID:    botID,
+		AppID:    AppID,
+		TS:       m.TS,
+		ThreadTS: m.ThreadTS,
+		Text:     m.Fallback,
+		Blocks:   m.Blocks,
+		Metadata: m.Metadata,
+	}
 }
+
+// visibleTo is false if the message is an ephemeral one for someone else.
+func (m Message) visibleTo(userID string) bool { return m.OnlyFor == "" || m.OnlyFor == userID }
 
 // revision is an entry in a conversation's log of posts and edits.
 type revision struct {
@@ -76,8 +89,15 @@ type revision struct {
 	message *Message
 }
 
+// isCurrent reports whether a revision's message has been neither edited nor deleted since.
+func (c *conversation) isCurrent(r revision) bool {
+	return r.change == r.message.Change && c.byTS[r.message.TS] != nil
+}
+
 func (s *Server) post(c *conversation, m Message, body content) *Message {
-	m.Channel, m.TS, m.Posted = c.ID, s.newTS(), time.Now()
+	m.Channel = c.ID
+	m.TS = s.newTS()
+	m.Posted = time.Now()
 	// Slack posts to the channel when the thread is unknown, and has no threads within threads.
 	if parent := c.byTS[m.ThreadTS]; parent == nil {
 		m.ThreadTS = ""
@@ -104,23 +124,31 @@ func (s *Server) edit(c *conversation, m *Message, body content) {
 	s.write(c, m, body)
 }
 
+// write gives a new or edited message its content, and logs the revision.
 func (s *Server) write(c *conversation, m *Message, body content) {
-	m.Fallback, m.plain, m.layout, m.Blocks, m.Buttons = body.text, body.text, nil, nil, nil
+	m.Fallback = body.text
+	m.plain = body.text
+	m.layout, m.Blocks, m.Buttons = nil, nil, nil
 	var markup []Text
 	if !body.literal {
 		m.plain = s.render(body.text)
 		markup = append(markup, Text{Text: body.text, Verbatim: !body.linkNames})
 	}
-	if l := body.layout; l != nil && l.count > 0 {
-		m.plain, m.layout, m.Blocks, m.Buttons = l.plain, l, l.raw, l.buttons
-		markup = append(markup, l.markup...)
+	if body.hasBlocks() {
+		m.layout = body.layout
+		m.plain = body.layout.plain
+		m.Blocks = body.layout.raw
+		m.Buttons = body.layout.buttons
+		markup = append(markup, body.layout.markup...)
 	}
 	if body.metadata != nil {
 		m.Metadata = body.metadata
 	}
 	s.changed(&c.wake)
-	m.Mentions, m.Updated, m.Change = s.mentions(markup), time.Now(), s.changes
-	c.history = append(c.history, revision{m.Change, m})
+	m.Mentions = s.mentions(markup)
+	m.Updated = time.Now()
+	m.Change = s.changes
+	c.history = append(c.history, revision{change: m.Change, message: m})
 }
 
 func (s *Server) remove(c *conversation, m *Message) {
@@ -146,8 +174,9 @@ func (s *Server) DeleteMessage(m Message) error {
 // since lists the messages that were posted or edited after a change, in the order of their last changes.
 func (c *conversation) since(change uint64) []*Message {
 	var messages []*Message
-	for _, r := range c.history[sort.Search(len(c.history), func(i int) bool { return c.history[i].change > change }):] {
-		if r.change == r.message.Change && c.byTS[r.message.TS] != nil {
+	first := sort.Search(len(c.history), func(i int) bool { return c.history[i].change > change })
+	for _, r := range c.history[first:] {
+		if c.isCurrent(r) {
 			messages = append(messages, r.message)
 		}
 	}
@@ -159,12 +188,15 @@ func (s *Server) snapshots(reader *account, channel string, pick func(*conversat
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	c := s.channels[channel]
-	if c == nil || reader != nil && !c.readableBy(reader) {
+	if c == nil {
+		return nil
+	}
+	if reader != nil && !c.readableBy(reader) {
 		return nil
 	}
 	var messages []Message
 	for _, m := range pick(c) {
-		if reader == nil || m.OnlyFor == "" || m.OnlyFor == reader.ID {
+		if reader == nil || m.visibleTo(reader.ID) {
 			messages = append(messages, *m)
 		}
 	}
@@ -185,17 +217,17 @@ func (s *Server) MessagesSince(channel string, change uint64) []Message {
 // Messages lists what the person sees in a channel or in [Person.DM], oldest first, with replies
 // and their own ephemeral messages. It is empty where they may not read.
 func (p *Person) Messages(channel string) []Message {
-	return p.s.snapshots(p.a, channel, func(c *conversation) []*Message { return c.messages })
+	return p.server.snapshots(p.account, channel, func(c *conversation) []*Message { return c.messages })
 }
 
 // Thread lists the replies to a message that the person sees, oldest first.
 func (p *Person) Thread(channel, ts string) []Message {
-	return p.s.snapshots(p.a, channel, func(c *conversation) []*Message { return c.replies[ts] })
+	return p.server.snapshots(p.account, channel, func(c *conversation) []*Message { return c.replies[ts] })
 }
 
 // Message gives one message as it is now, if the person can see it.
 func (p *Person) Message(channel, ts string) (Message, bool) {
-	found := p.s.snapshots(p.a, channel, func(c *conversation) []*Message {
+	found := p.server.snapshots(p.account, channel, func(c *conversation) []*Message {
 		if m := c.byTS[ts]; m != nil {
 			return []*Message{m}
 		}
@@ -209,10 +241,10 @@ func (p *Person) Message(channel, ts string) (Message, bool) {
 
 // Notifications lists the messages that notified the person, oldest first, as they are now.
 func (p *Person) Notifications() []Message {
-	p.s.mu.Lock()
-	defer p.s.mu.Unlock()
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
 	var messages []Message
-	for _, m := range p.a.notified {
+	for _, m := range p.account.notified {
 		messages = append(messages, *m)
 	}
 	return messages
@@ -221,21 +253,21 @@ func (p *Person) Notifications() []Message {
 // WaitMessage waits until the person sees a message in the channel whose Text has all of the texts.
 // Of several, it gives the last to have changed.
 func (p *Person) WaitMessage(ctx context.Context, channel string, texts ...string) (Message, error) {
-	p.s.mu.Lock()
-	c := p.s.channels[channel]
-	p.s.mu.Unlock()
+	p.server.mu.Lock()
+	c := p.server.channels[channel]
+	p.server.mu.Unlock()
 	if c == nil {
 		return Message{}, fmt.Errorf("channel %q: %w", channel, ErrNotFound)
 	}
 	var (
 		found Message
-		seen  uint64
-		last  string
+		seen  uint64 // revisions up to this change have been looked at
+		last  string // the latest message that did not match, for the error
 	)
-	err := p.s.waitOn(ctx, &c.wake, func() bool {
-		p.s.mu.Lock()
-		defer p.s.mu.Unlock()
-		if !c.readableBy(p.a) {
+	err := p.server.waitOn(ctx, &c.wake, func() bool {
+		p.server.mu.Lock()
+		defer p.server.mu.Unlock()
+		if !c.readableBy(p.account) {
 			return false
 		}
 		newest := true
@@ -244,7 +276,7 @@ func (p *Person) WaitMessage(ctx context.Context, channel string, texts ...strin
 			if r.change <= seen {
 				break
 			}
-			if r.change != m.Change || m.OnlyFor != "" && m.OnlyFor != p.ID || c.byTS[m.TS] == nil {
+			if !c.isCurrent(r) || !m.visibleTo(p.ID) {
 				continue
 			}
 			if containsAll(m.plain, texts) {
@@ -252,10 +284,11 @@ func (p *Person) WaitMessage(ctx context.Context, channel string, texts ...strin
 				return true
 			}
 			if newest {
-				last, newest = m.plain, false
+				last = m.plain
+				newest = false
 			}
 		}
-		seen = p.s.changes
+		seen = p.server.changes
 		return false
 	})
 	if err != nil {
@@ -265,5 +298,10 @@ func (p *Person) WaitMessage(ctx context.Context, channel string, texts ...strin
 }
 
 func containsAll(text string, parts []string) bool {
-	return !slices.ContainsFunc(parts, func(part string) bool { return !strings.Contains(text, part) })
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			return false
+		}
+	}
+	return true
 }

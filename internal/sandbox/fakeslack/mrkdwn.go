@@ -17,22 +17,25 @@ var (
 
 // render turns mrkdwn into what a person reads, leaving the styling characters in place.
 func (s *Server) render(markup string) string {
-	return unescaper.Replace(bracketed.ReplaceAllStringFunc(markup, func(token string) string {
-		target, label, _ := strings.Cut(token[1:len(token)-1], "|")
-		switch {
-		case strings.HasPrefix(target, "@"):
-			if a := s.users[target[1:]]; a != nil {
-				return "@" + escaper.Replace(a.Name)
-			}
-		case strings.HasPrefix(target, "#"):
-			if c := s.channels[target[1:]]; c != nil {
-				return "#" + escaper.Replace(c.Name)
-			}
-		case strings.HasPrefix(target, "!"):
-			return cmp.Or(label, "@"+strings.TrimPrefix(target[1:], "subteam^"))
+	return unescaper.Replace(bracketed.ReplaceAllStringFunc(markup, s.renderBracketed))
+}
+
+// renderBracketed renders one mention or link, such as <@U123> or <https://example.com|label>.
+func (s *Server) renderBracketed(token string) string {
+	target, label, _ := strings.Cut(token[1:len(token)-1], "|")
+	switch {
+	case strings.HasPrefix(target, "@"):
+		if a := s.users[target[1:]]; a != nil {
+			return "@" + escaper.Replace(a.Name)
 		}
-		return cmp.Or(label, target)
-	}))
+	case strings.HasPrefix(target, "#"):
+		if c := s.channels[target[1:]]; c != nil {
+			return "#" + escaper.Replace(c.Name)
+		}
+	case strings.HasPrefix(target, "!"):
+		return cmp.Or(label, "@"+strings.TrimPrefix(target[1:], "subteam^"))
+	}
+	return cmp.Or(label, target)
 }
 
 func isBroadcast(name string) bool { return name == "channel" || name == "here" || name == "everyone" }
@@ -66,7 +69,7 @@ func (s *Server) mentions(texts []Text) []string {
 	return slices.Compact(found)
 }
 
-// audience lists who is notified of a new message: nobody is, of a channel that they are not in.
+// audience lists who is notified of a new message. A mention notifies only active members of the conversation.
 func (s *Server) audience(c *conversation, mentions []string) []string {
 	var ids []string
 	if c.direct {
@@ -76,14 +79,16 @@ func (s *Server) audience(c *conversation, mentions []string) []string {
 		if isBroadcast(mention) {
 			ids = append(ids, c.Members...)
 		}
-		ids = append(append(ids, mention), s.groups[mention]...)
+		// A mention may be of a user or of a group. Whatever is not a member's ID is dropped below.
+		ids = append(ids, mention)
+		ids = append(ids, s.groups[mention]...)
 	}
 	ids = slices.DeleteFunc(ids, func(id string) bool { return !c.members[id] || s.users[id] == nil || s.users[id].Deleted })
 	slices.Sort(ids)
 	return slices.Compact(ids)
 }
 
-// escapeCommand does to a command's text what should_escape does.
+// escapeCommand does to a command's text what Slack does when the manifest sets should_escape.
 func (s *Server) escapeCommand(typed string) string {
 	return word.ReplaceAllStringFunc(typed, func(w string) string {
 		escaped := escaper.Replace(w)

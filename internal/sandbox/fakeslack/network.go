@@ -19,9 +19,10 @@ func (l droppingListener) Accept() (net.Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &droppingConn{conn, l.drops, l.drops.Load()}, nil
+	return &droppingConn{Conn: conn, drops: l.drops, before: l.drops.Load()}, nil
 }
 
+// droppingConn works until the next DropSilently, and from then on discards what is read or written.
 type droppingConn struct {
 	net.Conn
 	drops *atomic.Int64

@@ -86,8 +86,9 @@ func (s *Server) WaitConnections(ctx context.Context, n int) error {
 	return s.Wait(ctx, func() bool { return s.Connections() >= n })
 }
 
-// waitOn sleeps on one signal. People and channels have signals of their own, so that a thousand
-// waiters do not all wake for each change.
+// waitOn is Wait for one signal. A signal is a channel that the first waiter makes, and that changed
+// closes and clears. People and conversations have signals of their own, so that a thousand waiters
+// do not all wake for each change.
 func (s *Server) waitOn(ctx context.Context, signal *chan struct{}, done func() bool) error {
 	for {
 		s.mu.Lock()
@@ -120,12 +121,12 @@ func (s *Server) changed(signals ...*chan struct{}) {
 	}
 }
 
-func (s *Server) violate(where, code, detail string) {
-	s.violations = append(s.violations, Violation{where, code, detail})
+func (s *Server) recordViolation(where, code, detail string) {
+	s.violations = append(s.violations, Violation{Where: where, Code: code, Detail: detail})
 	s.changed()
 }
 
-func (s *Server) timed(o *origin, answer string, arrived time.Time) {
+func (s *Server) reportTiming(o *origin, answer string, arrived time.Time) {
 	if sent := o.sent.Load(); sent != nil && s.opts.OnTiming != nil {
 		s.opts.OnTiming(Timing{Kind: o.kind, Answer: answer, UserID: o.user.ID, Sent: *sent, Arrived: arrived})
 	}

@@ -143,11 +143,25 @@ func (s *Server) wireView(v *view) *wireView {
 		values[f.BlockID][f.ActionID] = s.wireValue(f, v.values[f.ID])
 	}
 	return &wireView{
-		ID: v.id, TeamID: v.user.teamID(), Type: v.kind, Blocks: v.raw, PrivateMetadata: v.privateMetadata,
-		CallbackID: v.callbackID, State: wireState{values}, Hash: v.hash,
-		Title: orNull(v.title), Submit: orNull(v.submit), Close: orNull(v.close),
-		ClearOnClose: v.clearOnClose, NotifyOnClose: v.notifyOnClose, RootID: v.rootID, PreviousID: orNull(v.previousID),
-		AppID: AppID, ExternalID: v.externalID, InstalledTeamID: TeamID, BotID: botID,
+		ID:              v.id,
+		TeamID:          v.user.teamID(),
+		Type:            v.kind,
+		Blocks:          v.raw,
+		PrivateMetadata: v.privateMetadata,
+		CallbackID:      v.callbackID,
+		State:           wireState{Values: values},
+		Hash:            v.hash,
+		Title:           orNull(v.title),
+		Submit:          orNull(v.submit),
+		Close:           orNull(v.close),
+		ClearOnClose:    v.clearOnClose,
+		NotifyOnClose:   v.notifyOnClose,
+		RootID:          v.rootID,
+		PreviousID:      orNull(v.previousID),
+		AppID:           AppID,
+		ExternalID:      v.externalID,
+		InstalledTeamID: TeamID,
+		BotID:           botID,
 	}
 }
 

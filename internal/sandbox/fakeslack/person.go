@@ -25,13 +25,15 @@ var (
 	ErrClosed = errors.New("the Slack stand-in has stopped")
 )
 
-// Person is someone at a Slack client, with one stack of modals.
+// Person is someone at a Slack client. Its methods do what that person could do, such as typing a
+// command or pressing a button, and read what they would see. Like Slack's client, it refuses what
+// is not on their screen. A person has one stack of modals, and the methods for forms use the top one.
 type Person struct {
 	ID string // their user ID
 	DM string // the ID of their conversation with the app
 
-	s *Server
-	a *account
+	server  *Server
+	account *account
 }
 
 // Person finds the person with a user ID.
@@ -45,36 +47,42 @@ func (s *Server) Person(id string) (*Person, bool) {
 	return s.person(a), true
 }
 
-func (s *Server) person(a *account) *Person { return &Person{ID: a.ID, DM: a.dm.ID, s: s, a: a} }
+func (s *Server) person(a *account) *Person {
+	return &Person{ID: a.ID, DM: a.dm.ID, server: s, account: a}
+}
 
-// act runs the client's part of an action under the lock, then awaits the ack if an envelope went out.
+// act is the frame of every action. It calls do with the Server locked. If do returns an envelope,
+// which it has dispatched, act then waits for the ack with the lock released.
 func (p *Person) act(ctx context.Context, do func() (*envelope, error)) error {
-	e, err := func() (*envelope, error) {
-		p.s.mu.Lock()
-		defer p.s.mu.Unlock()
-		switch {
-		case ctx.Err() != nil:
-			return nil, ctx.Err()
-		case p.s.closed:
-			return nil, ErrClosed
-		case p.a.Deleted:
-			return nil, fmt.Errorf("%w: this account is deactivated", ErrNotAllowed)
-		}
-		return do()
-	}()
+	e, err := p.actLocked(ctx, do)
 	if err != nil || e == nil {
 		return err
 	}
-	return p.s.await(ctx, e)
+	return p.server.await(ctx, e)
 }
 
-// offers checks that the app has a command or a shortcut for this person.
-func (p *Person) offers(name string, registered []string) error {
-	if p.a.Kind == Outsider || registered != nil && !slices.Contains(registered, name) {
+func (p *Person) actLocked(ctx context.Context, do func() (*envelope, error)) (*envelope, error) {
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
+	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case p.server.closed:
+		return nil, ErrClosed
+	case p.account.Deleted:
+		return nil, fmt.Errorf("%w: this account is deactivated", ErrNotAllowed)
+	}
+	return do()
+}
+
+// checkOffered checks that the app has a command or a shortcut for this person.
+func (p *Person) checkOffered(name string, registered []string) error {
+	known := registered == nil || slices.Contains(registered, name)
+	if !known || p.account.Kind == Outsider {
 		return fmt.Errorf("%s is not a valid command or shortcut: %w", name, ErrNotFound)
 	}
-	if r := p.s.need("commands"); r != nil {
-		p.s.violate(name, r.code, r.scope)
+	if r := p.server.requireScope("commands"); r != nil {
+		p.server.recordViolation(name, r.code, r.scope)
 		return fmt.Errorf("%s needs the commands scope: %w", name, ErrNotFound)
 	}
 	return nil
@@ -84,7 +92,8 @@ func (p *Person) offers(name string, registered []string) error {
 // their DM. A user can be mentioned by handle or by ID. A message in the ack is posted before it returns.
 func (p *Person) Command(ctx context.Context, channel, line string) error {
 	return p.act(ctx, func() (*envelope, error) {
-		s, c := p.s, p.s.channels[channel]
+		s := p.server
+		c := s.channels[channel]
 		name, text, _ := strings.Cut(strings.TrimSpace(line), " ")
 		switch {
 		case c == nil:
@@ -96,18 +105,30 @@ func (p *Person) Command(ctx context.Context, channel, line string) error {
 		case !strings.HasPrefix(name, "/"):
 			return nil, fmt.Errorf("%w: a command starts with a slash", ErrNotAllowed)
 		}
-		if err := p.offers(name, s.opts.Commands); err != nil {
+		if err := p.checkOffered(name, s.opts.Commands); err != nil {
 			return nil, err
 		}
-		if text = strings.TrimSpace(text); !s.quirks.RawCommandText {
+		text = strings.TrimSpace(text)
+		if !s.quirks.RawCommandText {
 			text = s.escapeCommand(text)
 		}
-		e, to := newEnvelope("slash_commands", p.a), &responder{user: p.a, channel: c}
+		e := newEnvelope("slash_commands", p.account)
+		to := &responder{user: p.account, channel: c}
 		e.accept = func(payload json.RawMessage) *refusal { return s.acceptCommandAck(to, payload) }
 		return s.dispatch(e, wireCommand{
-			Token: legacyToken, TeamID: TeamID, TeamDomain: teamDomain, ChannelID: c.ID, ChannelName: c.Name,
-			UserID: p.ID, UserName: p.a.Handle, Command: name, Text: text, AppID: AppID, Enterprise: "false",
-			ResponseURL: s.newResponseURL(to), TriggerID: s.newTrigger(e),
+			Token:       legacyToken,
+			TeamID:      TeamID,
+			TeamDomain:  teamDomain,
+			ChannelID:   c.ID,
+			ChannelName: c.Name,
+			UserID:      p.ID,
+			UserName:    p.account.Handle,
+			Command:     name,
+			Text:        text,
+			AppID:       AppID,
+			Enterprise:  "false",
+			ResponseURL: s.newResponseURL(to),
+			TriggerID:   s.newTrigger(e),
 		})
 	})
 }
@@ -115,7 +136,7 @@ func (p *Person) Command(ctx context.Context, channel, line string) error {
 func (s *Server) acceptCommandAck(to *responder, payload json.RawMessage) *refusal {
 	c := &call{args: map[string]string{}}
 	if payload != nil && !c.addJSON(payload) {
-		return blame("invalid_ack", "the payload must be an object")
+		return violation("invalid_ack", "the payload must be an object")
 	}
 	if c.args["text"] == "" && c.args["blocks"] == "" {
 		return nil
@@ -126,13 +147,15 @@ func (s *Server) acceptCommandAck(to *responder, payload json.RawMessage) *refus
 // Shortcut runs a global shortcut.
 func (p *Person) Shortcut(ctx context.Context, callbackID string) error {
 	return p.act(ctx, func() (*envelope, error) {
-		if err := p.offers(callbackID, p.s.opts.Shortcuts); err != nil {
+		if err := p.checkOffered(callbackID, p.server.opts.Shortcuts); err != nil {
 			return nil, err
 		}
-		e := newEnvelope("shortcut", p.a)
+		e := newEnvelope("shortcut", p.account)
 		payload := e.interaction()
-		payload.CallbackID, payload.TriggerID, payload.ActionTS = callbackID, p.s.newTrigger(e), p.s.newTS()
-		return p.s.dispatch(e, payload)
+		payload.CallbackID = callbackID
+		payload.TriggerID = p.server.newTrigger(e)
+		payload.ActionTS = p.server.newTS()
+		return p.server.dispatch(e, payload)
 	})
 }
 
@@ -144,14 +167,18 @@ func (p *Person) OpenMessages(ctx context.Context) error { return p.openTab(ctx,
 
 func (p *Person) openTab(ctx context.Context, tab string) error {
 	return p.act(ctx, func() (*envelope, error) {
-		s := p.s
-		if p.a.Kind == Outsider || tab == "home" && s.quirks.NoHomeTab || tab == "messages" && s.quirks.NoMessagesTab {
+		s := p.server
+		turnedOff := s.quirks.NoHomeTab
+		if tab == "messages" {
+			turnedOff = s.quirks.NoMessagesTab
+		}
+		if turnedOff || p.account.Kind == Outsider {
 			return nil, fmt.Errorf("the app's %s tab: %w", tab, ErrNotFound)
 		}
 		event := wireHomeOpened{Type: "app_home_opened", User: p.ID, Channel: p.DM, Tab: tab, EventTS: s.newTS()}
-		if p.a.home != nil {
-			event.View = s.wireView(p.a.home)
+		if p.account.home != nil {
+			event.View = s.wireView(p.account.home)
 		}
-		return s.sendEvent(event.Type, p.a, event)
+		return s.sendEvent(event.Type, p.account, event)
 	})
 }

@@ -12,13 +12,15 @@ type buttonChoice struct {
 	text, after string
 }
 
+// among finds the chosen button. plain is the text of the view or message that has the buttons.
 func (c buttonChoice) among(buttons []Button, plain string) (Button, error) {
 	start := strings.Index(plain, c.after)
 	if start < 0 {
 		return Button{}, fmt.Errorf("the text %q in %q: %w", c.after, plain, ErrNotFound)
 	}
 	for _, b := range buttons {
-		if (b.ID == c.id || b.Text == c.text) && b.offset >= start+len(c.after) {
+		matches := b.ID == c.id || b.Text == c.text
+		if matches && b.offset >= start+len(c.after) {
 			return b, nil
 		}
 	}
@@ -62,15 +64,15 @@ func (p *Person) PressOnByID(ctx context.Context, m Message, id ID) error {
 }
 
 func (p *Person) modal() (*view, error) {
-	if v := p.a.top(); v != nil {
+	if v := p.account.top(); v != nil {
 		return v, nil
 	}
 	return nil, fmt.Errorf("an open modal: %w", ErrNotFound)
 }
 
 func (p *Person) home() (*view, error) {
-	if p.a.home != nil {
-		return p.a.home, nil
+	if p.account.home != nil {
+		return p.account.home, nil
 	}
 	return nil, fmt.Errorf("a published Home: %w", ErrNotFound)
 }
@@ -91,9 +93,9 @@ func (p *Person) pressInView(ctx context.Context, screen func() (*view, error), 
 
 func (p *Person) pressOnMessage(ctx context.Context, m Message, choice buttonChoice) error {
 	return p.act(ctx, func() (*envelope, error) {
-		c := p.s.channels[m.Channel]
-		if c == nil || !c.readableBy(p.a) || m.OnlyFor != "" && m.OnlyFor != p.ID {
-			return nil, fmt.Errorf("%w: %s cannot see this message", ErrNotAllowed, p.a.Name)
+		c := p.server.channels[m.Channel]
+		if c == nil || !c.readableBy(p.account) || !m.visibleTo(p.ID) {
+			return nil, fmt.Errorf("%w: %s cannot see this message", ErrNotAllowed, p.account.Name)
 		}
 		if c.Archived {
 			return nil, fmt.Errorf("%w: #%s is archived", ErrNotAllowed, c.Name)
@@ -105,24 +107,28 @@ func (p *Person) pressOnMessage(ctx context.Context, m Message, choice buttonCho
 		e, payload := p.blockAction(b.ID, b.wire())
 		payload.Container = wireContainer{Type: "message", MessageTS: m.TS, ThreadTS: m.ThreadTS, ChannelID: c.ID, Ephemeral: new(m.OnlyFor != "")}
 		payload.Channel = wireRef{ID: c.ID, Name: c.Name}
-		payload.ResponseURL = p.s.newResponseURL(&responder{user: p.a, channel: c, clicked: m.TS})
+		payload.ResponseURL = p.server.newResponseURL(&responder{user: p.account, channel: c, clicked: m.TS})
 		if m.OnlyFor == "" {
 			payload.Message = m.wire()
 		}
-		return p.s.dispatch(e, payload)
+		return p.server.dispatch(e, payload)
 	})
 }
 
 func (p *Person) viewAction(v *view, id ID, action wireElement) (*envelope, error) {
 	e, payload := p.blockAction(id, action)
-	payload.Container, payload.View = wireContainer{Type: "view", ViewID: v.id}, p.s.wireView(v)
-	return p.s.dispatch(e, payload)
+	payload.Container = wireContainer{Type: "view", ViewID: v.id}
+	payload.View = p.server.wireView(v)
+	return p.server.dispatch(e, payload)
 }
 
 func (p *Person) blockAction(id ID, action wireElement) (*envelope, wireInteraction) {
-	action["block_id"], action["action_id"], action["action_ts"] = id.BlockID, id.ActionID, p.s.newTS()
-	e := newEnvelope("block_actions", p.a)
+	action["block_id"] = id.BlockID
+	action["action_id"] = id.ActionID
+	action["action_ts"] = p.server.newTS()
+	e := newEnvelope("block_actions", p.account)
 	payload := e.interaction()
-	payload.TriggerID, payload.Actions = p.s.newTrigger(e), []wireElement{action}
+	payload.TriggerID = p.server.newTrigger(e)
+	payload.Actions = []wireElement{action}
 	return e, payload
 }

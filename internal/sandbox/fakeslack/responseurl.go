@@ -11,7 +11,8 @@ const (
 	responseLife = 30 * time.Minute
 )
 
-// responder is the right to answer one command or click, wherever it was made.
+// responder is what a response URL stands for: the right to answer one command or click, even in a
+// channel that the bot is not in.
 type responder struct {
 	user    *account
 	channel *conversation
@@ -34,19 +35,21 @@ func (s *Server) serveResponseURL(w http.ResponseWriter, r *http.Request) {
 	}
 	status := http.StatusBadRequest
 	s.mu.Lock()
-	switch to := s.responders[r.PathValue("secret")]; {
+	to := s.responders[r.PathValue("secret")]
+	switch {
 	case refused != nil:
+		// The request could not be read.
 	case to == nil:
-		status, refused = http.StatusNotFound, blame("invalid_url")
+		status, refused = http.StatusNotFound, violation("invalid_url")
 	case time.Since(to.issued) > responseLife:
-		status, refused = http.StatusNotFound, blame("expired_url")
+		status, refused = http.StatusNotFound, violation("expired_url")
 	case to.uses == responseUses:
-		status, refused = http.StatusNotFound, blame("used_url")
+		status, refused = http.StatusNotFound, violation("used_url")
 	default:
 		to.uses++
 		refused = s.respond(to, c)
 	}
-	s.record(c, refused)
+	s.recordIfViolation(c, refused)
 	s.mu.Unlock()
 	if refused != nil {
 		writeReply(w, status, reply{Error: refused.code})

@@ -23,7 +23,7 @@ func (r *layoutReader) richText(block *node) {
 		default:
 			continue
 		}
-		part.finish()
+		part.rejectUnknownKeys()
 	}
 }
 
@@ -35,7 +35,7 @@ func (r *layoutReader) richList(list *node) {
 	for _, item := range list.objects("elements", required, 1, math.MaxInt32) {
 		item.oneOf("type", required, "rich_text_section")
 		r.richRuns(item)
-		item.finish()
+		item.rejectUnknownKeys()
 	}
 }
 
@@ -75,14 +75,14 @@ func (r *layoutReader) richRun(run *node) (read string) {
 		for _, name := range []string{"bold", "italic", "strike", "code"} {
 			style.flag(name)
 		}
-		style.finish()
+		style.rejectUnknownKeys()
 	}
-	run.finish()
+	run.rejectUnknownKeys()
 	return read
 }
 
 // richMention counts a mention as its mrkdwn form would count.
 func (r *layoutReader) richMention(markup string) string {
 	r.markup = append(r.markup, Text{Type: "mrkdwn", Text: markup, Verbatim: true})
-	return r.s.render(markup)
+	return r.server.render(markup)
 }

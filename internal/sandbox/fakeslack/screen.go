@@ -48,27 +48,39 @@ func (v *view) snapshot() (View, bool) {
 	}
 	fields := slices.Clone(v.fields)
 	for i, f := range fields {
-		fields[i].Value, fields[i].Error = v.values[f.ID], v.errors[f.BlockID]
+		fields[i].Value = v.values[f.ID]
+		fields[i].Error = v.errors[f.BlockID]
 	}
 	return View{
-		ID: v.id, Hash: v.hash, Type: v.kind, Title: v.title.Text, Submit: v.submit.Text, Close: v.close.Text,
-		CallbackID: v.callbackID, ExternalID: v.externalID, PrivateMetadata: v.privateMetadata, PreviousID: v.previousID,
-		Blocks: v.raw, Fields: fields, Buttons: v.buttons, plain: v.plain,
+		ID:              v.id,
+		Hash:            v.hash,
+		Type:            v.kind,
+		Title:           v.title.Text,
+		Submit:          v.submit.Text,
+		Close:           v.close.Text,
+		CallbackID:      v.callbackID,
+		ExternalID:      v.externalID,
+		PrivateMetadata: v.privateMetadata,
+		PreviousID:      v.previousID,
+		Blocks:          v.raw,
+		Fields:          fields,
+		Buttons:         v.buttons,
+		plain:           v.plain,
 	}, true
 }
 
 // Modal gives the person's top modal, if one is open.
 func (p *Person) Modal() (View, bool) {
-	p.s.mu.Lock()
-	defer p.s.mu.Unlock()
-	return p.a.top().snapshot()
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
+	return p.account.top().snapshot()
 }
 
 // Home gives the person's Home, if the app has published one.
 func (p *Person) Home() (View, bool) {
-	p.s.mu.Lock()
-	defer p.s.mu.Unlock()
-	return p.a.home.snapshot()
+	p.server.mu.Lock()
+	defer p.server.mu.Unlock()
+	return p.account.home.snapshot()
 }
 
 // WaitModal waits for a top modal whose Text has all of the texts; with none, for any modal.
@@ -83,7 +95,7 @@ func (p *Person) WaitHome(ctx context.Context, texts ...string) (View, error) {
 
 func (p *Person) waitView(ctx context.Context, name string, look func() (View, bool), texts []string) (View, error) {
 	var v View
-	err := p.s.waitOn(ctx, &p.a.wake, func() (shown bool) {
+	err := p.server.waitOn(ctx, &p.account.wake, func() (shown bool) {
 		v, shown = look()
 		return shown && containsAll(v.Text(), texts)
 	})

@@ -1,6 +1,7 @@
 // Package fakeslack is a stand-in for one Slack workspace with one Socket Mode app installed. It
-// keeps state and refuses what Slack refuses. It reads the wire with its own types, and may know
-// neither slack-go nor the bot.
+// keeps state and refuses what Slack refuses. It reads and writes Slack's JSON with its own
+// types, whose names begin with "wire". It may import neither slack-go nor the bot, so that it cannot
+// share their mistakes.
 //
 // [Start] a [Server], add people and channels, and give the app [Server.APIURL] and the two tokens.
 // A [Person] then does what people do in Slack. Each action returns once the app has acknowledged
@@ -50,22 +51,26 @@ const (
 	legacyToken = "sandbox"
 )
 
-// Server is a running workspace.
+// Server is a running workspace. It serves the Web API and Socket Mode to the app, and lets a test
+// set the workspace up, inject [Faults] and see what the app did.
+//
+// One mutex guards all its state. Exported methods, HTTP handlers and timers take it. Most other
+// methods expect it to be held.
 type Server struct {
 	opts    Options
-	base    string
+	base    string // the scheme, host and port
 	http    *http.Server
 	methods map[string]method
 	done    chan struct{}
 	workers sync.WaitGroup
-	drops   atomic.Int64
+	drops   atomic.Int64 // counts the calls of DropSilently
 
 	mu      sync.Mutex
 	closed  bool
-	serial  int
-	lastTS  int64
+	serial  int   // the number in the latest ID
+	lastTS  int64 // the latest timestamp, in microseconds
 	changes uint64
-	wake    chan struct{}
+	wake    chan struct{} // signals any change; see waitOn
 
 	quirks     Quirks
 	faults     Faults
@@ -73,11 +78,11 @@ type Server struct {
 	limiters   map[string]*rate.Limiter
 	calls      map[string]int
 	throttled  int
-	needed     map[string]bool
+	needed     map[string]bool // scopes
 	violations []Violation
 
 	users    map[string]*account
-	roll     []*account
+	accounts []*account // in the order that they were added
 	byHandle map[string]*account
 	groups   map[string][]string
 	channels map[string]*conversation
@@ -90,10 +95,10 @@ type Server struct {
 	triggers   map[string]*trigger
 	responders map[string]*responder
 
-	tickets map[string]bool
-	sockets []*socket
-	turn    int
-	pending map[string]*envelope
+	tickets map[string]bool      // issued by apps.connections.open, and not yet used
+	sockets []*socket            // those that get payloads
+	turn    int                  // picks the socket for the next payload
+	pending map[string]*envelope // waiting for their acks, by ID
 	// retryEvent delivers the latest event again.
 	retryEvent func() (*envelope, error)
 }
@@ -128,7 +133,8 @@ func Start(opts Options) (*Server, error) {
 	}
 	listener = droppingListener{listener, &s.drops}
 	if opts.TLS != nil {
-		s.base, listener = "https://"+listener.Addr().String(), tls.NewListener(listener, opts.TLS)
+		s.base = "https://" + listener.Addr().String()
+		listener = tls.NewListener(listener, opts.TLS)
 	}
 	s.AddUser(User{ID: BotUserID, Name: s.opts.BotName, Kind: Bot})
 

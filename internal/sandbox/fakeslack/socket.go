@@ -16,23 +16,25 @@ const (
 	// A client that lets this many frames queue up is not reading.
 	socketBacklog = 8192
 	writeTimeout  = 10 * time.Second
-	// After a goodbye the client is given this long to hang up, so that acks on their way still count.
+	// After a disconnect frame the client is given this long to hang up, so that acks on their way still count.
 	closingTime = time.Second
 )
 
+// socket is one Socket Mode connection. serveSocket reads from it, and writeLoop writes to it.
 type socket struct {
 	ws     *websocket.Conn
 	out    chan frame
-	gone   chan struct{}
-	warned bool
+	gone   chan struct{} // closed when reading has ended
+	warned bool          // it has been told that it will soon be closed
 }
 
 type frame struct {
 	data   []byte
 	origin *origin // set on envelopes
-	last   bool
+	last   bool    // the connection closes soon after it
 }
 
+// send queues a frame. It reports false if the queue is full.
 func (c *socket) send(f frame) bool {
 	select {
 	case c.out <- f:
@@ -42,8 +44,8 @@ func (c *socket) send(f frame) bool {
 	}
 }
 
-// cut closes the connection. Both of its loops call it, so a second close is expected to fail.
-func (c *socket) cut() { _ = c.ws.Close() }
+// hangUp closes the connection. Both of its loops call it, so a second close is expected to fail.
+func (c *socket) hangUp() { _ = c.ws.Close() }
 
 func disconnectFrame(reason string) []byte {
 	return fmt.Appendf(nil, `{"type":"disconnect","reason":%q,"debug_info":{"host":"sandbox"}}`, reason)
@@ -91,13 +93,7 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 	c := &socket{ws: ws, out: make(chan frame, socketBacklog), gone: make(chan struct{})}
 	answerClose := ws.CloseHandler()
 	ws.SetCloseHandler(func(code int, text string) error {
-		s.mu.Lock()
-		first := s.upcoming.beforeClose
-		s.upcoming.beforeClose = nil
-		s.mu.Unlock()
-		if first != nil {
-			first()
-		}
+		s.runBeforeClose()
 		return answerClose(code, text)
 	})
 	s.admit(c)
@@ -110,12 +106,24 @@ func (s *Server) serveSocket(w http.ResponseWriter, r *http.Request) {
 		s.receiveAck(data, time.Now())
 	}
 	s.mu.Lock()
-	s.forget(c)
+	s.stopRouting(c)
 	s.mu.Unlock()
 	close(c.gone)
-	c.cut()
+	c.hangUp()
 }
 
+// runBeforeClose runs, once, the function that was given to BeforeNextClose.
+func (s *Server) runBeforeClose() {
+	s.mu.Lock()
+	do := s.upcoming.beforeClose
+	s.upcoming.beforeClose = nil
+	s.mu.Unlock()
+	if do != nil {
+		do()
+	}
+}
+
+// admit greets a new socket and starts routing payloads to it, or tells it why not.
 func (s *Server) admit(c *socket) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -132,7 +140,7 @@ func (s *Server) admit(c *socket) {
 }
 
 func (s *Server) writeLoop(c *socket) {
-	defer c.cut()
+	defer c.hangUp()
 	ping := time.NewTicker(s.opts.PingInterval)
 	defer ping.Stop()
 	var closing <-chan time.Time
@@ -140,14 +148,8 @@ func (s *Server) writeLoop(c *socket) {
 		var err error
 		select {
 		case f := <-c.out:
-			now := time.Now()
-			if f.origin != nil {
-				f.origin.sent.Store(&now)
-			}
-			if err = c.ws.SetWriteDeadline(now.Add(writeTimeout)); err == nil {
-				err = c.ws.WriteMessage(websocket.TextMessage, f.data)
-			}
-			if f.last && err == nil {
+			err = c.write(f)
+			if f.last {
 				closing = time.After(closingTime)
 			}
 		case now := <-ping.C:
@@ -165,25 +167,41 @@ func (s *Server) writeLoop(c *socket) {
 	}
 }
 
-// forget stops routing payloads to a socket, and reports whether any were still routed there.
-func (s *Server) forget(c *socket) bool {
-	i := slices.Index(s.sockets, c)
-	if i >= 0 {
-		s.sockets = slices.Delete(s.sockets, i, i+1)
-		s.changed()
+func (c *socket) write(f frame) error {
+	now := time.Now()
+	if f.origin != nil {
+		f.origin.sent.Store(&now)
 	}
-	return i >= 0
+	if err := c.ws.SetWriteDeadline(now.Add(writeTimeout)); err != nil {
+		return err
+	}
+	return c.ws.WriteMessage(websocket.TextMessage, f.data)
 }
 
-func (s *Server) dismiss(c *socket, reason string) {
-	if s.forget(c) && !c.send(frame{data: disconnectFrame(reason), last: true}) {
-		c.cut()
+// stopRouting sends no more payloads to a socket. It reports false if that was so already.
+func (s *Server) stopRouting(c *socket) bool {
+	i := slices.Index(s.sockets, c)
+	if i < 0 {
+		return false
+	}
+	s.sockets = slices.Delete(s.sockets, i, i+1)
+	s.changed()
+	return true
+}
+
+// disconnect ends a socket as Slack does, with a frame that gives the reason.
+func (s *Server) disconnect(c *socket, reason string) {
+	if wasRouted := s.stopRouting(c); !wasRouted {
+		return
+	}
+	if queued := c.send(frame{data: disconnectFrame(reason), last: true}); !queued {
+		c.hangUp()
 	}
 }
 
 func (s *Server) dropAll() {
 	for _, c := range s.sockets {
-		c.cut()
+		c.hangUp()
 	}
 	s.sockets = nil
 	s.changed()
@@ -194,7 +212,8 @@ func (s *Server) nextSocket() *socket {
 	var c *socket
 	for range s.sockets {
 		s.turn++
-		if c = s.sockets[s.turn%len(s.sockets)]; !c.warned {
+		c = s.sockets[s.turn%len(s.sockets)]
+		if !c.warned {
 			break
 		}
 	}

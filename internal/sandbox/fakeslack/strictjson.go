@@ -14,13 +14,14 @@ const (
 	optional presence = false
 )
 
-// node reads one JSON object strictly. It notes each key that it is asked for, so that finish can
-// refuse the rest. Problems are collected, not returned, since Slack reports them all at once.
+// node reads one JSON object strictly. It notes each key that it is asked for, so that
+// rejectUnknownKeys can refuse the rest. Problems are collected, not returned, since Slack reports
+// them all at once. In its methods, least and most bound a length, a count or a number.
 type node struct {
 	fields   map[string]any
 	path     string
 	asked    []string
-	problems *[]string
+	problems *[]string // shared by all the nodes of one document
 }
 
 // length counts UTF-16 units, the strictest reading of Slack's "characters".
@@ -45,6 +46,7 @@ func (n *node) has(key string) bool {
 	return ok
 }
 
+// lookUp reads a key of type T, and reports whether there is one. what describes T in a problem.
 func lookUp[T any](n *node, key string, need presence, what string) (T, bool) {
 	n.asked = append(n.asked, key)
 	raw, present := n.fields[key]
@@ -131,7 +133,7 @@ func (n *node) strs(key string, most int) []string {
 	return texts
 }
 
-func (n *node) finish() {
+func (n *node) rejectUnknownKeys() {
 	for key := range n.fields {
 		if !slices.Contains(n.asked, key) {
 			n.fail(key, "invalid additional property: %s", key)

@@ -35,17 +35,22 @@ func (p *Person) Submit(ctx context.Context) error {
 		if v.submit.Text == "" {
 			return nil, fmt.Errorf("a submit button on %q: %w", v.title.Text, ErrNotFound)
 		}
-		if p.s.showErrors(v, v.clientErrors()); len(v.errors) > 0 {
+		p.server.showErrors(v, v.clientErrors())
+		if len(v.errors) > 0 {
 			return nil, byLabel(v.fields, v.errors)
 		}
-		e, submitted := newEnvelope("view_submission", p.a), v.fields
+		e := newEnvelope("view_submission", p.account)
+		// The app may redraw the view before it acks, but its errors are about the fields that were submitted.
+		submitted := v.fields
 		e.accept = func(payload json.RawMessage) (r *refusal) {
-			problems, r = p.s.acceptSubmissionAck(v, submitted, payload)
+			problems, r = p.server.acceptSubmissionAck(v, submitted, payload)
 			return r
 		}
 		payload := e.interaction()
-		payload.View, payload.TriggerID, payload.ResponseURLs = p.s.wireView(v), p.s.newTrigger(e), []string{}
-		return p.s.dispatch(e, payload)
+		payload.View = p.server.wireView(v)
+		payload.TriggerID = p.server.newTrigger(e)
+		payload.ResponseURLs = []string{}
+		return p.server.dispatch(e, payload)
 	})
 	if err == nil && problems != nil {
 		return problems
@@ -56,7 +61,8 @@ func (p *Person) Submit(ctx context.Context) error {
 func (v *view) clientErrors() map[string]string {
 	problems := map[string]string{}
 	for _, f := range v.fields {
-		switch value := v.values[f.ID]; {
+		value := v.values[f.ID]
+		switch {
 		case value.blank():
 			if f.Required {
 				problems[f.BlockID] = "Please complete this required field."
@@ -100,7 +106,7 @@ func (s *Server) acceptSubmissionAck(v *view, submitted []Field, payload json.Ra
 		decoder := json.NewDecoder(bytes.NewReader(payload))
 		decoder.DisallowUnknownFields()
 		if err := decoder.Decode(&ack); err != nil {
-			return nil, blame("invalid_ack", err.Error())
+			return nil, violation("invalid_ack", err.Error())
 		}
 	}
 	depth := slices.Index(v.user.modals, v)
@@ -111,7 +117,7 @@ func (s *Server) acceptSubmissionAck(v *view, submitted []Field, payload json.Ra
 	switch ack.Action {
 	case "":
 		if ack.View != nil || ack.Errors != nil {
-			return nil, blame("invalid_ack", "a view or errors need a response_action")
+			return nil, violation("invalid_ack", "a view or errors need a response_action")
 		}
 		s.closeFrom(v.user, depth)
 	case "clear":
@@ -134,25 +140,25 @@ func (s *Server) acceptSubmissionAck(v *view, submitted []Field, payload json.Ra
 			return nil, r
 		}
 		if len(v.user.modals) == maxStack {
-			return nil, blame("push_limit_reached")
+			return nil, violation("push_limit_reached")
 		}
 		s.push(v.user, spec)
 	default:
-		return nil, blame("invalid_ack", fmt.Sprintf("unknown response_action %q", ack.Action))
+		return nil, violation("invalid_ack", fmt.Sprintf("unknown response_action %q", ack.Action))
 	}
 	return nil, nil
 }
 
 func checkErrors(fields []Field, problems map[string]string) *refusal {
 	if len(problems) == 0 {
-		return blame("invalid_errors", "errors must not be empty")
+		return violation("invalid_errors", "errors must not be empty")
 	}
 	for id, text := range problems {
 		if !slices.ContainsFunc(fields, func(f Field) bool { return f.input && f.BlockID == id }) {
-			return blame("invalid_errors", fmt.Sprintf("%q is not an input block of this view", id))
+			return violation("invalid_errors", fmt.Sprintf("%q is not an input block of this view", id))
 		}
 		if text == "" {
-			return blame("invalid_errors", fmt.Sprintf("the error for %q is empty", id))
+			return violation("invalid_errors", fmt.Sprintf("the error for %q is empty", id))
 		}
 	}
 	return nil
@@ -171,17 +177,21 @@ func (p *Person) closeModals(ctx context.Context, all bool) error {
 		if err != nil {
 			return nil, err
 		}
-		depth, cleared := len(p.a.modals)-1, all || v.clearOnClose
+		depth := len(p.account.modals) - 1
+		cleared := all || v.clearOnClose
 		if cleared {
-			depth, v = 0, p.a.modals[0]
+			// The whole stack closes, and it is the bottom modal that the app hears about.
+			depth = 0
+			v = p.account.modals[0]
 		}
-		p.s.closeFrom(p.a, depth)
+		p.server.closeFrom(p.account, depth)
 		if !v.notifyOnClose {
 			return nil, nil
 		}
-		e := newEnvelope("view_closed", p.a)
+		e := newEnvelope("view_closed", p.account)
 		payload := e.interaction()
-		payload.View, payload.Cleared = p.s.wireView(v), &cleared
-		return p.s.dispatch(e, payload)
+		payload.View = p.server.wireView(v)
+		payload.Cleared = &cleared
+		return p.server.dispatch(e, payload)
 	})
 }

@@ -31,11 +31,11 @@ type view struct {
 // readView checks a view that is to be new, or to replace another.
 func (s *Server) readView(raw, kind string, replaces *view) (viewSpec, *refusal) {
 	if len(raw) > maxView {
-		return viewSpec{}, blame("view_too_large")
+		return viewSpec{}, violation("view_too_large")
 	}
 	var fields map[string]any
 	if json.Unmarshal([]byte(raw), &fields) != nil || fields == nil {
-		return viewSpec{}, blame("invalid_arguments", "[ERROR] must be an object [json-pointer:/view]")
+		return viewSpec{}, violation("invalid_arguments", "[ERROR] must be an object [json-pointer:/view]")
 	}
 	n := rootNode(fields, "/view")
 	spec := viewSpec{
@@ -43,24 +43,25 @@ func (s *Server) readView(raw, kind string, replaces *view) (viewSpec, *refusal)
 		callbackID:      n.str("callback_id", optional, 0, 255),
 		externalID:      n.str("external_id", optional, 0, 255),
 		privateMetadata: n.str("private_metadata", optional, 0, 3000),
-		layout:          (&layoutReader{s: s, surface: kind}).read(n, 100),
+		layout:          (&layoutReader{server: s, surface: kind}).read(n, 100),
 	}
 	if kind == "modal" {
 		hasInput := slices.ContainsFunc(spec.fields, func(f Field) bool { return f.input })
 		spec.title = n.plainText("title", required, 24)
 		spec.submit = n.plainText("submit", presence(hasInput), 24)
 		spec.close = n.plainText("close", optional, 24)
-		spec.clearOnClose, spec.notifyOnClose = n.flag("clear_on_close"), n.flag("notify_on_close")
+		spec.clearOnClose = n.flag("clear_on_close")
+		spec.notifyOnClose = n.flag("notify_on_close")
 	}
-	n.finish()
+	n.rejectUnknownKeys()
 	if len(*n.problems) > 0 {
-		return spec, blame("invalid_arguments", *n.problems...)
+		return spec, violation("invalid_arguments", *n.problems...)
 	}
 	if holder := s.byExternal[spec.externalID]; holder != nil && holder != replaces {
-		return spec, blame("duplicate_external_id", spec.externalID)
+		return spec, violation("duplicate_external_id", spec.externalID)
 	}
 	if slices.ContainsFunc(spec.fields, func(f Field) bool { return f.Type == "file_input" }) {
-		return spec, s.need("files:read")
+		return spec, s.requireScope("files:read")
 	}
 	return spec, nil
 }
@@ -75,7 +76,8 @@ func (s *Server) newView(a *account) *view {
 func (s *Server) push(a *account, spec viewSpec) *view {
 	v := s.newView(a)
 	if below := a.top(); below != nil {
-		v.rootID, v.previousID = below.rootID, below.id
+		v.rootID = below.rootID
+		v.previousID = below.id
 	}
 	a.modals = append(a.modals, v)
 	s.show(v, spec)
@@ -101,7 +103,10 @@ func (s *Server) show(v *view, spec viewSpec) {
 	if spec.externalID != "" {
 		s.byExternal[spec.externalID] = v
 	}
-	v.viewSpec, v.values, v.errors, v.hash = spec, values, nil, s.newTS()
+	v.viewSpec = spec
+	v.values = values
+	v.errors = nil
+	v.hash = s.newTS()
 	s.changed(&v.user.wake)
 }
 

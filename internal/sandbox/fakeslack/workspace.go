@@ -50,6 +50,7 @@ type Channel struct {
 	ExtShared bool     `json:"ext_shared"` // shared with another organisation
 }
 
+// account is a User with what is on their screen.
 type account struct {
 	User
 	zone     *time.Location
@@ -67,6 +68,7 @@ func (a *account) teamID() string {
 	return TeamID
 }
 
+// conversation is a channel, or a person's DM with the app, with its messages.
 type conversation struct {
 	Channel
 	direct   bool
@@ -78,9 +80,11 @@ type conversation struct {
 	wake     chan struct{}
 }
 
+// indexMembers rebuilds members from Members, and takes repeats and the bot out of that list.
 func (c *conversation) indexMembers() {
 	listed := c.Members
-	c.Members, c.members = nil, make(map[string]bool, len(listed))
+	c.Members = nil
+	c.members = make(map[string]bool, len(listed))
 	for _, id := range listed {
 		if id == BotUserID {
 			c.BotMember = true
@@ -92,7 +96,10 @@ func (c *conversation) indexMembers() {
 }
 
 func (c *conversation) readableBy(a *account) bool {
-	return c.members[a.ID] || !c.Private && a.Kind == Member
+	if c.members[a.ID] {
+		return true
+	}
+	return !c.Private && a.Kind == Member
 }
 
 // AddUser adds an account, and gives the person who uses it. An ID that exists has its profile replaced.
@@ -104,10 +111,11 @@ func (s *Server) AddUser(u User) *Person {
 	}
 	a := s.users[u.ID]
 	if a == nil {
-		a = &account{dm: s.putChannel(Channel{ID: s.newID("D"), Name: "directmessage", Members: []string{u.ID}, BotMember: true, Private: true})}
-		a.dm.direct = true
+		dm := s.putChannel(Channel{ID: s.newID("D"), Name: "directmessage", Members: []string{u.ID}, BotMember: true, Private: true})
+		dm.direct = true
+		a = &account{dm: dm}
 		s.users[u.ID] = a
-		s.roll = append(s.roll, a)
+		s.accounts = append(s.accounts, a)
 	}
 	s.setProfile(a, u)
 	return s.person(a)
@@ -126,7 +134,7 @@ func (s *Server) ChangeUser(id string, edit func(*User)) error {
 	edit(&u)
 	u.ID = id
 	s.setProfile(a, u)
-	s.announce(a)
+	s.sendUserChange(a)
 	return nil
 }
 
@@ -149,8 +157,8 @@ func (s *Server) setProfile(a *account, u User) {
 func (s *Server) Users() []User {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	users := make([]User, len(s.roll))
-	for i, a := range s.roll {
+	users := make([]User, len(s.accounts))
+	for i, a := range s.accounts {
 		users[i] = a.User
 	}
 	return users
