@@ -11,10 +11,14 @@ const inputs = new WeakMap(); // an input block's node → its block, its contro
 export function drawBlocks(parent, blocks, surface) {
   reconcile(parent, blocks ?? [], {
     key: (block, i) => block.block_id ?? i,
-    // A bot often echoes what was typed as the initial value, which is no reason to disturb the field.
-    look: (block) => (block.type === "input" ? JSON.stringify(block, (name, value) => (name.startsWith("initial_") ? undefined : value)) : block),
+    look: (block) => (block.type === "input" ? withoutInitialValues(block) : block),
     build: (block, old) => (block.type === "input" ? input(block, surface, inputs.get(old)) : layout(block, surface)),
   });
+}
+
+// A bot often echoes what was typed as the initial value, which is no reason to rebuild the field.
+function withoutInitialValues(block) {
+  return JSON.stringify(block, (name, value) => (name.startsWith("initial_") ? undefined : value));
 }
 
 /** The input blocks drawn in parent, each as { id, block, control, setProblem }. */
@@ -46,7 +50,11 @@ const unsupported = ({ type }) => el("p", { class: "unsupported" }, `This page c
 
 function interactive(element, block, surface) {
   const id = idOf(block, element);
-  const ifConfirmed = (act) => async () => (!element.confirm || (await confirmed(element.confirm, surface))) && act();
+  // Wraps act so that it runs only once the person has answered yes to the element's dialog, if it has one.
+  const ifConfirmed = (act) => async () => {
+    if (element.confirm && !(await confirmed(element.confirm, surface))) return;
+    await act();
+  };
   if (element.type === "button") return button(element, ifConfirmed(() => surface.press(id, element.value)));
   const control = drawControl(element, surface.held(id), surface, id, ifConfirmed(() => surface.change(id, control.read())));
   if (!control) return unsupported(element);
@@ -86,8 +94,11 @@ function input(block, surface, previous) {
   const id = idOf(block, element);
   // As in Slack, what is in a field beats a new initial value while its block_id and action_id stay the same.
   const same = previous?.block.element.action_id === element.action_id && previous.block.element.type === element.type;
-  const dispatch = () => block.dispatch_action && surface.change(id, control.read());
-  const control = drawControl(element, same ? previous.control.read() : surface.held(id), surface, id, () => {
+  const startValue = same ? previous.control.read() : surface.held(id);
+  function dispatch() {
+    if (block.dispatch_action) surface.change(id, control.read());
+  }
+  const control = drawControl(element, startValue, surface, id, () => {
     setProblem("");
     dispatch();
   });

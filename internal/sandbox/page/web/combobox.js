@@ -25,6 +25,7 @@ export function combobox({ multiple, placeholder, minLength, search, chosen, cha
   let latest = 0; // answers can overtake each other; only the latest query's counts
   let searching = Promise.resolve();
 
+  // What the input shows while nobody is typing in it.
   const settledText = () => (multiple || !chosen[0] ? "" : plain(chosen[0].text));
 
   function drawChosen() {
@@ -77,7 +78,8 @@ export function combobox({ multiple, placeholder, minLength, search, chosen, cha
   }
 
   function suggest(query) {
-    const turn = ++latest;
+    latest++;
+    const turn = latest;
     if (query.length < minLength) return show([], `Type at least ${minLength} character${minLength > 1 ? "s" : ""}.`);
     searching = search(query).then((found) => {
       const fresh = found.filter((option) => !multiple || !chosen.some((other) => other.value === option.value));

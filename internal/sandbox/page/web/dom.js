@@ -66,8 +66,7 @@ export function keepingFocus(change) {
   if (!active || active === document.activeElement || document.activeElement !== document.body) return;
 
   const home = ancestors.find((node) => node.isConnected);
-  const successor = active.isConnected ? active
-    : active.dataset.focus && home.querySelector(`[data-focus="${CSS.escape(active.dataset.focus)}"]`);
+  const successor = successorOf(active, home);
   if (successor) {
     successor.focus({ preventScroll: true });
     if (selectionStart != null && successor.selectionStart != null) {
@@ -81,6 +80,13 @@ export function keepingFocus(change) {
   const revealed = [...home.querySelectorAll(fields)].find((node) => !fieldsBefore.has(node.dataset.focus));
   if (revealed) revealed.focus();
   else home.closest("[tabindex]")?.focus({ preventScroll: true });
+}
+
+/** Finds the control that now stands for one that had the focus: itself, or the one in container with the same data-focus. */
+function successorOf(control, container) {
+  if (control.isConnected) return control;
+  if (!control.dataset.focus) return null;
+  return container.querySelector(`[data-focus="${CSS.escape(control.dataset.focus)}"]`);
 }
 
 export const timeOfDay = (date) => date.toLocaleTimeString("en-GB", { hour: "2-digit", minute: "2-digit" });

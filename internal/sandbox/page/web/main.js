@@ -12,7 +12,10 @@ import { surfaceAt } from "./surface.js";
 const channels = ["requests", "approvals", "audit"];
 const setup = await get("setup");
 const samples = new Map(); // by the title of the modal that offers each
-for (const { modal, name } of setup.samples ?? []) samples.set(modal, new File([await (await fetch(`samples/${name}`)).blob()], name));
+for (const { modal, name } of setup.samples ?? []) {
+  const response = await fetch(`samples/${name}`);
+  samples.set(modal, new File([await response.blob()], name));
+}
 
 let me;
 let following; // aborts the present long poll
@@ -21,9 +24,11 @@ let lastDirect; // the newest direct message that has been on show
 const act = (action, body) => attempt(() => post(me.id, action, body));
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/** Polls for the chosen person's state and draws it, until it is called again. */
 async function follow() {
   following?.abort();
-  const { signal } = following = new AbortController();
+  following = new AbortController();
+  const { signal } = following;
   let seen = 0;
   let lost = false;
   while (!signal.aborted) {

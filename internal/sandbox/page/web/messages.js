@@ -11,7 +11,9 @@ export function followNewest(pane) {
     if (pane.scrollHeight - pane.scrollTop - pane.clientHeight > 40) readingBack.add(pane);
     else readingBack.delete(pane);
   });
-  new ResizeObserver(() => readingBack.has(pane) || toEnd(pane)).observe(pane);
+  new ResizeObserver(() => {
+    if (!readingBack.has(pane)) toEnd(pane);
+  }).observe(pane);
 }
 
 function toEnd(pane) {

@@ -23,7 +23,8 @@ export function drawModal(view, workspace) {
   const body = bodies.get(view.id);
   const fieldsBefore = new Set(inputsOf(body).map(({ id }) => id.block_id));
   const uncovered = shown?.body !== body;
-  const here = shown = { view, body, personID: workspace.personID };
+  const here = { view, body, personID: workspace.personID };
+  shown = here;
 
   setText(byID("modal-title"), view.title);
   setText(byID("modal-close"), view.close ?? (view.submit ? "Cancel" : "Close"));
@@ -43,7 +44,9 @@ export function drawModal(view, workspace) {
   // Only a form that shares no field with the last is a new screen, which starts at its top.
   const inputs = inputsOf(body);
   const sharesAField = inputs.some(({ id }) => fieldsBefore.has(id.block_id));
-  if (uncovered || (!sharesAField && (inputs.length > 0 || fieldsBefore.size > 0))) {
+  const hasOrHadFields = inputs.length > 0 || fieldsBefore.size > 0;
+  const isNewScreen = hasOrHadFields && !sharesAField;
+  if (uncovered || isNewScreen) {
     byID("modal-views").scrollTop = 0;
     focus(inputs.find(({ block }) => block.element.focus_on_load) ?? inputs[0], body);
   }
@@ -82,7 +85,10 @@ function oversized(fields) {
     .map((file) => [id.block_id, `${file.name} is over Slack's limit of 10 MB. Choose a smaller file.`])));
 }
 
-/** Hands over every field, with changed, which may lie outside the input blocks, and then does what use says. */
+/**
+ * Sends the server the value of every input block. use asks it to press or submit afterwards.
+ * changed, if given, is the field that just changed, which may lie outside the input blocks.
+ */
 function send({ view, body, personID }, use, changed) {
   queue = queue.then(() => attempt(async () => {
     const fields = inputsOf(body).map(({ id, control }) => ({ id, value: control.read() })).concat(changed ?? []);

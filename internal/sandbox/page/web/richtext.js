@@ -22,7 +22,10 @@ export function drawRichText(block, names) {
 }
 
 function styled(node, style = {}) {
-  return Object.entries(styles).reduce((inner, [name, tag]) => (style[name] ? el(tag, {}, inner) : inner), node);
+  for (const [name, tag] of Object.entries(styles)) {
+    if (style[name]) node = el(tag, {}, node);
+  }
+  return node;
 }
 
 function content(run, names) {

@@ -23,6 +23,7 @@ export function drawText(object, names) {
   return el("div", { class: "text" }, object.type === "mrkdwn" ? mrkdwn(object.text, names) : plain(object));
 }
 
+// split puts what its pattern's group matched at the odd indexes. The functions below rely on that.
 function mrkdwn(text, names) {
   return text.split(/```\n?([^]+?)\n?```\n?/).map((part, i) =>
     i % 2 ? el("pre", {}, unstyled(part, names)) : quotes(part, names));
