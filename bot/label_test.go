@@ -19,7 +19,9 @@ func TestARenamedCommandHasItsNewNameWhereverItIsShown(t *testing.T) {
 	)
 	s, config := start(t, fakeslack.Options{NoRateLimits: true})
 	config.Rename, config.Rate = map[string]string{"/add": "/add-test"}, 100
-	c, p, ctx := bot.New(config), s.AddUser(fakeslack.User{}), t.Context()
+	c := bot.New(config)
+	p := s.AddUser(fakeslack.User{})
+	ctx := t.Context()
 	m := text(written)
 	m.Text = written
 	plain := func(s string) *slack.TextBlockObject { return slack.NewTextBlockObject("plain_text", s, false, false) }

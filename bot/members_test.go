@@ -36,7 +36,8 @@ func next[T any](t *testing.T, from <-chan T) (value T) {
 func TestADeactivationReachesTheCacheAndThenTheHandler(t *testing.T) {
 	s, config := start(t, fakeslack.Options{Quirks: fakeslack.Quirks{HideDeactivatedEmail: true}})
 	c := bot.New(config)
-	p, outsider := s.AddUser(fakeslack.User{Email: "leaver@example.com"}), s.AddUser(fakeslack.User{Kind: fakeslack.Outsider})
+	p := s.AddUser(fakeslack.User{Email: "leaver@example.com"})
+	outsider := s.AddUser(fakeslack.User{Kind: fakeslack.Outsider})
 	require.NoError(t, c.LoadMembers(t.Context()))
 	changed := make(chan bot.Member, 8)
 	listen(t, s, c, func(ctx context.Context, e *bot.Event) {

@@ -44,7 +44,9 @@ func TestEveryKindOfCallComesBackAfterASilentDrop(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s, config, trust := overTLS(t, protocols...)
-			c, p, ctx := bot.NewQuick(config, nil, trust), s.AddUser(fakeslack.User{}), t.Context()
+			c := bot.NewQuick(config, nil, trust)
+			p := s.AddUser(fakeslack.User{})
+			ctx := t.Context()
 			listen(t, s, c, func(ctx context.Context, e *bot.Event) {
 				e.Ack()
 				_ = e.Reply(ctx, text("by response_url")) // the test waits for it
@@ -142,7 +144,8 @@ func TestTheBotWorksThroughEitherKindOfProxy(t *testing.T) {
 			t.Parallel()
 			s, config, trust := overTLS(t, "h2", "http/1.1")
 			through := startProxy(t, scheme, s.APIURL())
-			c, p := bot.NewQuick(config, through.url, trust), s.AddUser(fakeslack.User{})
+			c := bot.NewQuick(config, through.url, trust)
+			p := s.AddUser(fakeslack.User{})
 			listen(t, s, c, func(ctx context.Context, e *bot.Event) { assert.NoError(t, e.Reply(ctx, text("through"))) })
 			require.NoError(t, p.Command(t.Context(), p.DM, "/x"))
 			assert.Equal(t, "through", p.Messages(p.DM)[0].Text())
@@ -157,7 +160,8 @@ func TestABarredSocketIsFoundWithoutTakingTraffic(t *testing.T) {
 	through := startProxy(t, "https", s.APIURL())
 	// The Web API is let through, whatever the proxy says of sockets.
 	config.Transport = &http.Transport{TLSClientConfig: trust.Clone()}
-	c, changes := bot.NewQuick(config, through.url, trust), s.Changes()
+	c := bot.NewQuick(config, through.url, trust)
+	changes := s.Changes()
 	require.NoError(t, c.CheckSocket(t.Context()))
 
 	s.SetFaults(fakeslack.Faults{SocketsBarred: true})
