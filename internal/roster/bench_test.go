@@ -78,7 +78,7 @@ func BenchmarkFormattedToTheLastRow(b *testing.B) {
 
 func BenchmarkRefusal(b *testing.B) {
 	dir, rows := sampleDirectory(), intake(50_000, "")
-	benchmarkFile(b, "csv-rows", asCSV(rows), dir, 0, errRows)
+	benchmarkFile(b, "csv-rows", asCSV(rows), dir, 0, errTooManyRows)
 	benchmarkFile(b, "csv-columns", strings.Repeat("a,", sheet.MaxBytes/2), dir, 0, sheet.ErrTooWide)
-	benchmarkFile(b, "xlsx-rows", sheettest.Book(b, rows), dir, 0, errRows)
+	benchmarkFile(b, "xlsx-rows", sheettest.Book(b, rows), dir, 0, errTooManyRows)
 }

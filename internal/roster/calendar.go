@@ -12,129 +12,189 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Month names, without accents, in English, German, French, Spanish and Russian. Each may be cut to three letters or more.
+// monthNames has the twelve months, separated by commas. Each is given in English, German, French,
+// Spanish and Russian, without accents.
 //
 //nolint:misspell // not English
 const monthNames = "january januar janvier enero января,february februar fevrier febrero февраля,march marz mars marzo марта," +
 	"april avril abril апреля,may mai mayo мая,june juni juin junio июня,july juli juillet julio июля,august aout agosto августа," +
 	"september septembre septiembre сентября,october oktober octobre octubre октября,november novembre noviembre ноября,december dezember decembre diciembre декабря"
 
+// monthNamed returns the number of the month whose name starts with word. It returns 0 if the word
+// has fewer than three letters, or fits no month or several.
 func monthNamed(word string) int {
-	found := 0
-	for i, names := range strings.Split(monthNames, ",") {
-		if utf8.RuneCountInString(word) >= 3 && strings.Contains(" "+names, " "+word) {
-			if found != 0 {
-				return 0
-			}
-			found = i + 1
-		}
+	if utf8.RuneCountInString(word) < 3 {
+		return 0
 	}
-	return found
+	month := 0
+	for i, names := range strings.Split(monthNames, ",") {
+		if !strings.Contains(" "+names, " "+word) {
+			continue
+		}
+		if month != 0 {
+			return 0
+		}
+		month = i + 1
+	}
+	return month
 }
 
-// century says how a year of two digits is read.
-type century int
+// yearRange says which century a year of two digits is in.
+type yearRange int
 
 const (
-	// lastCentury is for births. Two digits up to 31 could as well be the day, and are not read.
-	lastCentury century = iota
-	// thisCentury is for days of work, from 1970 on.
-	thisCentury
+	// birthYears are 1932 to 1999. Two digits up to 31 could as well be the day, and are not read.
+	birthYears yearRange = iota
+	// workYears are 1970 to 2069, for start and end dates.
+	workYears
 )
 
-func (c century) year(digits string) string {
+// fullYear adds the century to a year of two digits. It returns "" if the year is out of range.
+func (years yearRange) fullYear(digits string) string {
 	switch {
 	case len(digits) != 2:
 		return digits
-	case c == lastCentury && digits > "31", c == thisCentury && digits >= "70":
-		return "19" + digits
-	case c == thisCentury:
+	case years == birthYears && digits <= "31":
+		return ""
+	case years == workYears && digits < "70":
 		return "20" + digits
 	}
-	return ""
+	return "19" + digits
 }
 
-// reading is one day that a text can mean.
-type reading struct {
-	day time.Time
-	// first is "day" or "month" for a date in numbers that ends with the year, and otherwise empty.
-	first string
+// dateOrder says whether a date such as 03/04/1990 has the day or the month first.
+type dateOrder int
+
+const (
+	// noOrder is for a date that shows neither, such as 1990-04-23, 23 April 1990 or 04/04/1990.
+	noOrder dateOrder = iota
+	dayFirst
+	monthFirst
+)
+
+// dateReading is one day that a text can mean, and the order in which the text must be read to mean it.
+type dateReading struct {
+	day   time.Time
+	order dateOrder
+}
+
+// parseDate returns the days that text can mean: none if it is not a date, and two, with the day-first
+// one first, if it is ambiguous. noDate is set if the text is a way of saying that there is no date,
+// such as "Never", 0000-00-00 or 9999-12-31.
+func parseDate(text string, years yearRange) (readings []dateReading, noDate bool) {
+	const longestDate = 60
+	if len(text) > longestDate {
+		return nil, false
+	}
+	if day, err := time.Parse(time.DateOnly, text); err == nil {
+		return []dateReading{{day: day}}, standsForNever(day)
+	}
+	if inList(squash(text), "never nodate permanent indefinite openended ongoing unlimited unbefristet") {
+		return nil, true
+	}
+	parts, ok := splitDate(text)
+	if !ok {
+		return nil, false
+	}
+	// The zeros may be in a time of day, which is not among the parts.
+	onlyZeros := parts.namedMonth == 0 && isZero(strings.Join(parts.numbers, "")) && strings.Contains(text, "0")
+	if onlyZeros || parts.isExcelZero() {
+		return nil, true
+	}
+	readings = parts.readings(years)
+	noDate = slices.ContainsFunc(readings, func(r dateReading) bool { return standsForNever(r.day) })
+	return readings, noDate
+}
+
+// dateParts is a written date without its punctuation and its time of day.
+type dateParts struct {
+	numbers []string
+	// namedMonth is 0 unless the month is written as a word.
+	namedMonth int
 }
 
 var timeOfDay = regexp.MustCompile(`(^|[t ]+)[0-9]{1,2}:[0-9]{2}.*$`)
 
-// readDate returns the days that text can mean. none is set for a program's way of writing that there is no date.
-func readDate(text string, c century) (readings []reading, none bool) {
-	if len(text) > 60 {
-		return nil, false
+// splitDate fails if text has a word that does not belong in a date.
+func splitDate(text string) (parts dateParts, ok bool) {
+	const ordinalLetters = "stndrhe" // as in 1st, 2nd, 3rd, 4th and 1er
+	text = timeOfDay.ReplaceAllString(request.Fold(text), "")
+	for _, word := range strings.FieldsFunc(text, separatesDateParts) {
+		if digits := strings.TrimRight(word, ordinalLetters); allDigits(digits) {
+			parts.numbers = append(parts.numbers, digits)
+			continue
+		}
+		if month := monthNamed(word); month != 0 && parts.namedMonth == 0 {
+			parts.namedMonth = month
+			continue
+		}
+		isWeekday := strings.HasSuffix(word, "day")
+		if !isWeekday && !inList(word, "of de г") {
+			return dateParts{}, false
+		}
 	}
-	if day, err := time.Parse(time.DateOnly, text); err == nil {
-		return []reading{{day: day}}, standsForNever(day)
-	}
-	if oneOf(squash(text), "never nodate permanent indefinite openended ongoing unlimited unbefristet") {
-		return nil, true
-	}
-	parts, month, ok := dateParts(text)
-	if !ok {
-		return nil, false
-	}
-	// Zeros are an empty date, and Excel shows them as the day before its first.
-	if digits := strings.Trim(strings.Join(parts, ""), "0"); month == 0 && digits == "" && strings.Contains(text, "0") || isExcelZero(parts, month) {
-		return nil, true
-	}
-	try := func(year, month, day, first string) {
-		t, err := time.Parse("2006-1-2", c.year(year)+"-"+month+"-"+day)
+	return parts, true
+}
+
+// separatesDateParts counts Chinese and Korean characters as punctuation, as in 1990年4月23日.
+func separatesDateParts(r rune) bool {
+	return !isLetterOrDigit(r) || unicode.In(r, unicode.Han, unicode.Hangul)
+}
+
+// readings tries each usual order of the parts, and returns those that give a real day.
+func (p dateParts) readings(years yearRange) []dateReading {
+	// try returns one reading, or none.
+	try := func(year, month, day string, order dateOrder) []dateReading {
+		parsed, err := time.Parse("2006-1-2", years.fullYear(year)+"-"+month+"-"+day)
 		if err != nil {
-			return
+			return nil
 		}
-		if none = none || standsForNever(t); len(readings) == 0 || !readings[0].day.Equal(t) {
-			readings = append(readings, reading{t, first})
-		} else {
-			readings[0].first = "" // 04/04 shows no order
-		}
+		return []dateReading{{parsed, order}}
 	}
+	n := p.numbers
+
+	if p.namedMonth != 0 {
+		if len(n) != 2 {
+			return nil
+		}
+		month := strconv.Itoa(p.namedMonth)
+		if yearLast := try(n[1], month, n[0], noOrder); yearLast != nil {
+			return yearLast
+		}
+		return try(n[0], month, n[1], noOrder)
+	}
+
 	switch {
-	case month != 0 && len(parts) == 2:
-		if try(parts[1], strconv.Itoa(month), parts[0], ""); len(readings) == 0 {
-			try(parts[0], strconv.Itoa(month), parts[1], "")
-		}
-	case month != 0:
-	case len(parts) == 1 && len(parts[0]) == 8 && oneOf(parts[0][:2], "19 20 99"):
-		try(parts[0][:4], parts[0][4:6], parts[0][6:], "")
-	case len(parts) == 3 && len(parts[0]) == 4:
-		try(parts[0], parts[1], parts[2], "")
-	case len(parts) == 3:
-		try(parts[2], parts[1], parts[0], "day")
-		try(parts[2], parts[0], parts[1], "month")
+	case len(n) == 1 && len(n[0]) == 8 && inList(n[0][:2], "19 20 99"): // 19900423
+		return try(n[0][:4], n[0][4:6], n[0][6:], noOrder)
+	case len(n) != 3:
+		return nil
+	case len(n[0]) == 4: // 1990/4/23
+		return try(n[0], n[1], n[2], noOrder)
 	}
-	return readings, none
+	both := append(try(n[2], n[1], n[0], dayFirst), try(n[2], n[0], n[1], monthFirst)...)
+	if len(both) == 2 && both[0].day.Equal(both[1].day) {
+		return []dateReading{{both[0].day, noOrder}}
+	}
+	return both
 }
 
-// dateParts returns a date's numbers, and its month if that is a word. It fails on any other word.
-func dateParts(text string) (parts []string, month int, ok bool) {
-	notPart := func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) || unicode.In(r, unicode.Han, unicode.Hangul)
+// isExcelZero recognises how Excel shows 0 in a cell that is formatted as a date: 1/0/1900 or 0-Jan-00.
+func (p dateParts) isExcelZero() bool {
+	if slices.Contains(p.numbers, "1900") && slices.ContainsFunc(p.numbers, isZero) {
+		return true
 	}
-	for _, word := range strings.FieldsFunc(timeOfDay.ReplaceAllString(request.Fold(text), ""), notPart) {
-		if digits := strings.TrimRight(word, "stndrhe"); allDigits(digits) {
-			parts = append(parts, digits)
-		} else if m := monthNamed(word); m != 0 && month == 0 {
-			month = m
-		} else if !oneOf(word, "of de г") && !strings.HasSuffix(word, "day") {
-			return nil, 0, false
-		}
-	}
-	return parts, month, true
+	return p.namedMonth == 1 && len(p.numbers) == 2 && isZero(p.numbers[0]+p.numbers[1])
 }
 
-func isExcelZero(parts []string, month int) bool {
-	zero := func(part string) bool { return strings.Trim(part, "0") == "" }
-	return slices.ContainsFunc(parts, zero) && slices.Contains(parts, "1900") || month == 1 && len(parts) == 2 && zero(parts[0]+parts[1])
-}
+func isZero(digits string) bool { return strings.Trim(digits, "0") == "" }
 
-// standsForNever recognises the first and last days of programs' calendars, such as 1753-01-01 and 9999-12-31.
-// Any other far-off day is more likely a slip.
+// standsForNever recognises the first and last days of programs' calendars, such as 1753-01-01 and
+// 9999-12-31, which exports write in place of an empty date. Any other far-off day is more likely a
+// typing mistake, and is left for validation to report.
 func standsForNever(day time.Time) bool {
-	edge := day.YearDay() == 1 || day.Month() == time.December && day.Day() >= 30
-	return edge && (day.Year() <= 1900 || day.Year() >= 2099)
+	startsYear := day.YearDay() == 1
+	endsYear := day.Month() == time.December && day.Day() >= 30
+	farOff := day.Year() <= 1900 || day.Year() >= 2099
+	return farOff && (startsYear || endsYear)
 }

@@ -9,165 +9,216 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// source is a column of the file.
-type source struct {
+// column is one column of the file, with what it means. [Column] is what the sender is told of it.
+type column struct {
 	meaning
-	col    int
+	// index counts from 0.
+	index int
+	// header is shortened for messages.
 	header string
-	// byCode is set for a header like Department ID, whose values are IDs or codes before they are names.
-	byCode bool
+	// holdsCodes is set for a header like "Department ID". Its values are looked up as IDs or codes
+	// first, and only then as names.
+	holdsCodes bool
 }
 
-// layout lists, for each input, the columns that fill it, the surest first.
-type layout map[string][]source
+func (c column) letter() string { return sheet.Letter(c.index) }
 
-// sourcesOf says what each column means by its header, or by the person's word. It has an entry for each column up to width.
-func (v *vocabulary) sourcesOf(head sheet.Row, width int) []source {
-	sources := make([]source, width)
-	for col := range sources {
-		text := head.At(col).Text
+// columnsByInput lists, for each input, the columns that are read for it, the preferred one first.
+type columnsByInput map[string][]column
+
+// identifiers returns the columns of email addresses, and then those of logins.
+func (c columnsByInput) identifiers() []column {
+	return slices.Concat(c[request.FieldEmail], c[request.FieldLogin])
+}
+
+// columnsOf returns the first width columns, each with the meaning of its header.
+func (v *vocabulary) columnsOf(header sheet.Row, width int) []column {
+	columns := make([]column, width)
+	for i := range columns {
+		text := header.At(i).Text
 		key := squash(shorten(text))
-		byCode := strings.HasSuffix(key, "id") || strings.HasSuffix(key, "code")
-		sources[col] = source{meaning: v.meaningOf(text), col: col, header: shorten(plainText(text)), byCode: byCode}
+		columns[i] = column{
+			meaning:    v.meaningOf(text),
+			index:      i,
+			header:     shorten(plainText(text)),
+			holdsCodes: strings.HasSuffix(key, "id") || strings.HasSuffix(key, "code"),
+		}
 	}
-	return sources
+	return columns
 }
 
-// settleColumns decides by the values what the headers left open, and says in s.Columns what each column is read as.
-func (s *Sheet) settleColumns(t *table, words *vocabulary) layout {
-	for i := range t.sources {
-		t.settleByValues(&t.sources[i])
+// chooseColumns decides which columns are read, now that their values are known. It also returns the
+// report that tells the sender so.
+func (t *table) chooseColumns(vocab *vocabulary) (chosen columnsByInput, report []Column) {
+	for i := range t.columns {
+		t.refineByValues(&t.columns[i])
 	}
-	// A column that also has the label of a profile field fills that field, unless it has a column of its own.
-	all := slices.Clone(t.sources)
-	for _, src := range t.sources {
-		if src.field != "" {
-			src.meaning = meaning{input: src.field, rank: rankSecond}
-			all = append(all, src)
-		}
-	}
-	slices.SortStableFunc(all, func(a, b source) int { return cmp.Compare(a.rank, b.rank) })
 
-	l, columns := layout{}, make([]Column, len(t.sources))
-	for _, src := range all {
-		read, note := t.admit(src, l, words)
-		if read {
-			l[src.input] = append(l[src.input], src)
+	chosen = columnsByInput{}
+	entries := make([]Column, len(t.columns))
+	for _, col := range t.candidatesByRank() {
+		read, note := t.shouldRead(col, chosen, vocab)
+		entry := &entries[col.index]
+		entry.Letter = col.letter()
+		entry.Header = col.header
+		entry.Note = cmp.Or(entry.Note, note)
+		if !read {
+			continue
 		}
-		c := &columns[src.col]
-		c.Letter, c.Header, c.Note = sheet.Letter(src.col), src.header, cmp.Or(c.Note, note)
-		if label := words.label(src.choice()); read && label != "" && c.ReadAs != "" {
-			c.ReadAs += " and the field " + label
-		} else if read {
-			c.ReadAs = label
+		chosen[col.input] = append(chosen[col.input], col)
+		label := vocab.label(col.choiceID())
+		if entry.ReadAs != "" && label != "" {
+			entry.ReadAs += " and the field " + label
+		} else {
+			entry.ReadAs = label
 		}
 	}
-	for col, c := range columns {
-		if c.Header != "" || t.used[col] {
-			s.Columns = append(s.Columns, c)
+
+	for i, entry := range entries {
+		if entry.Header != "" || t.hasValues[i] {
+			report = append(report, entry)
 		}
 	}
-	return l
+	return chosen, report
 }
 
-// admit decides whether a column is read, given the surer ones in l.
-func (t *table) admit(src source, l layout, words *vocabulary) (read bool, note string) {
-	surer := slices.IndexFunc(l[src.input], func(o source) bool { return t.used[o.col] })
-	switch {
-	case src.input == "" && src.header == "":
-		return false, cmp.Or(src.note, "It has values but no header.")
-	case src.input == "":
-		return false, src.note
-	case src.input == request.InputPassword:
+// candidatesByRank returns the columns, best rank first. One that also fills a profile field is
+// listed again for that field, with a rank that gives way to a column of the field's own.
+func (t *table) candidatesByRank() []column {
+	candidates := slices.Clone(t.columns)
+	for _, col := range t.columns {
+		if col.alsoField != "" {
+			col.meaning = meaning{input: col.alsoField, rank: rankSecond}
+			candidates = append(candidates, col)
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b column) int { return cmp.Compare(a.rank, b.rank) })
+	return candidates
+}
+
+// shouldRead decides whether a column is read, given those that were chosen before it.
+func (t *table) shouldRead(col column, chosen columnsByInput, vocab *vocabulary) (read bool, note string) {
+	switch col.input {
+	case "":
+		if col.header == "" && col.note == "" {
+			return false, "It has values but no header."
+		}
+		return false, col.note
+	case request.InputPassword:
+		// Nothing takes a value from it. It is listed so that checkWidth knows where it is.
 		return true, "Passwords are never read from a file. People are invited by email, or get a generated password."
-	case src.input == inputResult || src.input == inputMatched:
-		if t.has(inputMatched) {
-			note = "It belongs to an earlier result."
+	case inputResult, inputMatchedIDs:
+		if t.isResultFile() {
+			return true, "It belongs to an earlier result."
 		}
-		return true, note
-	case src.input == inputFullName && t.has(request.FieldFirstName) && t.has(request.FieldLastName):
-		return false, "The first and last names have columns of their own."
-	case surer < 0 || src.input == inputActive || src.input == request.InputGroups || src.input == request.InputManages:
-		return true, src.note
+		return true, ""
+	case inputStatus, request.InputGroups, request.InputManages:
+		return true, col.note // all such columns count
+	case inputFullName:
+		if t.hasValuesFor(request.FieldFirstName) && t.hasValuesFor(request.FieldLastName) {
+			return false, "The first and last names have columns of their own."
+		}
 	}
-	other, label := l[src.input][surer], words.label(src.input)
-	column := sheet.Letter(other.col)
-	field, _ := words.field(src.input)
-	switch overruled := other.rank == rankChosen && src.rank != rankChosen; {
-	case src.input == request.InputEnd && !overruled:
-		return true, "Column " + column + " is also " + label + ". The earliest counts."
-	case field.Type == request.FieldPhone && src.rank < rankPrivate && !overruled:
-		return true, "It is read where column " + column + " is empty."
-	case src.rank > other.rank || src.input == inputFullName:
-		return false, label + " is read from column " + column + " instead."
+	for _, preferred := range chosen[col.input] {
+		if t.hasValues[preferred.index] {
+			return shouldReadBeside(col, preferred, vocab)
+		}
 	}
-	return true, "Column " + column + " is also " + label + ". A row where they differ is a problem."
+	return true, col.note
 }
 
-// has reports whether some column with values means an input.
-func (t *table) has(input string) bool {
-	return slices.ContainsFunc(t.sources, func(src source) bool { return src.input == input && t.used[src.col] })
-}
-
-func (t *table) settleByValues(src *source) {
-	key := squash(src.header)
+// shouldReadBeside decides whether a column is read although a preferred one fills the same input.
+func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note string) {
+	label := vocab.label(col.input)
+	field, _ := vocab.field(col.input)
+	overruled := preferred.isCorrected() && !col.isCorrected()
 	switch {
-	case src.rank == rankChosen:
-	case src.input == inputName:
-		t.settleName(src)
-	case key == "title" && mostly(t.rows, src.col, isHonorific):
-		src.meaning = meaning{note: "It holds forms of address, not job titles."}
-	case key == "countrycode" && mostly(t.rows, src.col, func(_ *sheet.Row, text string) bool { return text[0] == '+' }):
-		src.meaning = meaning{note: "It holds dialling codes, not countries."}
+	case col.input == request.InputEnd && !overruled:
+		return true, "Column " + preferred.letter() + " is also " + label + ". The earliest counts."
+	case field.Type == request.FieldPhone && col.rank < rankPrivate && !overruled:
+		return true, "It is read where column " + preferred.letter() + " is empty."
+	case col.rank > preferred.rank || col.input == inputFullName:
+		return false, label + " is read from column " + preferred.letter() + " instead."
 	}
+	return true, "Column " + preferred.letter() + " is also " + label + ". A row where they differ is a problem."
 }
 
-// settleName reads a column called Name as the half of a name that the file otherwise lacks, or else as a whole name.
-func (t *table) settleName(src *source) {
-	src.input = inputFullName
-	first := slices.IndexFunc(t.sources, func(o source) bool { return o.input == request.FieldFirstName })
-	last := slices.IndexFunc(t.sources, func(o source) bool { return o.input == request.FieldLastName })
-	if (first < 0) == (last < 0) {
+// refineByValues changes the meaning of a column whose header alone can mean two things.
+func (t *table) refineByValues(col *column) {
+	if col.isCorrected() {
 		return
 	}
-	other := t.sources[max(first, last)]
-	whole := mostly(t.rows, src.col, func(r *sheet.Row, name string) bool {
-		_, found := otherHalf(name, plainText(r.At(other.col).Text))
+	header := squash(col.header)
+	switch {
+	case col.input == inputNameOrHalf:
+		t.refineNameColumn(col)
+	case header == "title" && mostValues(t.rows, col.index, isHonorific):
+		col.meaning = meaning{note: "It holds forms of address, not job titles."}
+	case header == "countrycode" && mostValues(t.rows, col.index, isDiallingCode):
+		col.meaning = meaning{note: "It holds dialling codes, not countries."}
+	}
+}
+
+func isHonorific(text string) bool {
+	return inList(squash(text), "mr mrs ms miss mx dr prof sir herr frau m mme")
+}
+
+func isDiallingCode(text string) bool { return strings.HasPrefix(text, "+") }
+
+// refineNameColumn decides what a column called Name holds. If the file has a column for just one
+// half of the name, it is the other half, as in the German "Vorname, Name". Otherwise, or if its
+// values include that half, it is the whole name.
+func (t *table) refineNameColumn(col *column) {
+	col.input = inputFullName
+	firstName, hasFirstName := t.columnFor(request.FieldFirstName)
+	lastName, hasLastName := t.columnFor(request.FieldLastName)
+	if hasFirstName == hasLastName {
+		return
+	}
+	half := lastName
+	missingInput := request.FieldFirstName
+	if hasFirstName {
+		half = firstName
+		missingInput = request.FieldLastName
+	}
+	includesHalf := mostRows(t.rows, col.index, func(row *sheet.Row, name string) bool {
+		_, found := otherHalf(name, plainText(row.At(half.index).Text))
 		return found
 	})
-	if whole {
-		return
-	}
-	src.input, src.note = request.FieldFirstName, "Column "+sheet.Letter(other.col)+" has the other half of the name."
-	if first >= 0 {
-		src.input = request.FieldLastName
+	if !includesHalf {
+		col.input = missingInput
+		col.note = "Column " + half.letter() + " has the other half of the name."
 	}
 }
 
-// mostly reports whether at least half of a column's first values pass a test.
-func mostly(rows []sheet.Row, col int, test func(r *sheet.Row, text string) bool) bool {
+// columnFor returns the leftmost column that means an input.
+func (t *table) columnFor(input string) (column, bool) {
+	for _, col := range t.columns {
+		if col.input == input {
+			return col, true
+		}
+	}
+	return column{}, false
+}
+
+// mostValues reports whether at least half of the values that a column has in the first rows pass a test.
+func mostValues(rows []sheet.Row, columnIndex int, test func(text string) bool) bool {
+	return mostRows(rows, columnIndex, func(_ *sheet.Row, text string) bool { return test(text) })
+}
+
+// mostRows is mostValues for a test that also needs the rest of the row.
+func mostRows(rows []sheet.Row, columnIndex int, test func(row *sheet.Row, text string) bool) bool {
+	const sampleRows = 100
 	filled, passed := 0, 0
-	for i := range rows[:min(len(rows), 100)] {
-		if text := shorten(rows[i].At(col).Text); text != "" {
-			filled++
-			if test(&rows[i], text) {
-				passed++
-			}
+	for i := range min(len(rows), sampleRows) {
+		text := shorten(rows[i].At(columnIndex).Text)
+		if text == "" {
+			continue
+		}
+		filled++
+		if test(&rows[i], text) {
+			passed++
 		}
 	}
 	return filled > 0 && 2*passed >= filled
-}
-
-func isHonorific(_ *sheet.Row, text string) bool {
-	return oneOf(squash(text), "mr mrs ms miss mx dr prof sir herr frau m mme")
-}
-
-// oneOf reports whether word is in a list with spaces between its words.
-func oneOf(word, list string) bool {
-	for w := range strings.FieldsSeq(list) {
-		if w == word {
-			return true
-		}
-	}
-	return false
 }

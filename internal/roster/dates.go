@@ -12,131 +12,187 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// dateOrder has a place in the file that shows the day first, and one that shows the month first. Either may be empty.
-type dateOrder struct{ day, month string }
+// orderEvidence is what a file shows of the order in its dates, which decides how 03/04/1990 is read.
+// Each field names a place that shows that order, such as "D3", or is empty. The order is known only
+// if exactly one is set.
+type orderEvidence struct{ dayFirstAt, monthFirstAt string }
 
-func (o *dateOrder) see(first, place string) {
-	switch first {
-	case "day":
-		o.day = cmp.Or(o.day, place)
-	case "month":
-		o.month = cmp.Or(o.month, place)
+// add records a place that shows an order, unless an earlier place has shown the same.
+func (e *orderEvidence) add(order dateOrder, place string) {
+	switch order {
+	case dayFirst:
+		e.dayFirstAt = cmp.Or(e.dayFirstAt, place)
+	case monthFirst:
+		e.monthFirstAt = cmp.Or(e.monthFirstAt, place)
 	}
 }
 
-var dayFirstHint, monthFirstHint = regexp.MustCompile(`(?i)\b(dd|tt|jj)[./-]mm[./-][yja]`), regexp.MustCompile(`(?i)\bmm[./-]dd[./-]y`)
-
-// settleDateOrders looks for dates with only one reading, such as 23/04/1990. A column without any follows the file's others.
-func (r *reader) settleDateOrders() {
-	sources := slices.Concat(r.layout[request.InputStart], r.layout[request.InputEnd])
-	for _, f := range r.words.fields {
-		if f.Type == request.FieldBirthdate {
-			sources = append(sources, r.layout[f.Name]...)
+// dateColumns returns the columns of start dates, end dates and dates of birth.
+func dateColumns(columns columnsByInput, fields []request.Field) []column {
+	dates := slices.Concat(columns[request.InputStart], columns[request.InputEnd])
+	for _, field := range fields {
+		if field.Type == request.FieldBirthdate {
+			dates = append(dates, columns[field.Name]...)
 		}
 	}
-	var file dateOrder
-	r.orders = map[int]dateOrder{}
-	for _, src := range sources {
-		var own dateOrder
-		if place := "the header of column " + sheet.Letter(src.col); dayFirstHint.MatchString(src.header) {
-			own.day = place
-		} else if monthFirstHint.MatchString(src.header) {
-			own.month = place
-		}
-		for i := range r.table.rows {
-			row := &r.table.rows[i]
-			if readings, none := readDate(plainText(row.At(src.col).Text), thisCentury); len(readings) == 1 && !none {
-				own.see(readings[0].first, sheet.Position{Row: row.Number, Col: src.col}.String())
-			}
-		}
-		r.orders[src.col], file = own, dateOrder{cmp.Or(file.day, own.day), cmp.Or(file.month, own.month)}
-	}
-	for col, own := range r.orders {
-		r.orders[col] = cmp.Or(own, file)
-	}
+	return dates
 }
 
-// date rewrites a cell as yyyy-mm-dd, or as nothing if it stands for no date. Otherwise it reports the cell and returns it as it is.
-func (r *reader) date(src source, text string, c century) (day string, ok bool) {
-	readings, none := readDate(text, c)
-	if none || src.input == request.InputEnd && len(readings) == 1 && readings[0].day.Unix() == 0 {
-		r.note("A stand-in for no date, such as 0000-00-00 or 9999-12-31, was read as an empty cell, in {rows}.")
+// findDateOrders returns the evidence for each column of dates, by its index. A column that has none
+// of its own gets that of all the others.
+func findDateOrders(rows []sheet.Row, columns []column) map[int]orderEvidence {
+	byColumn := map[int]orderEvidence{}
+	var wholeFile orderEvidence
+	for _, col := range columns {
+		evidence := findDateOrder(rows, col)
+		byColumn[col.index] = evidence
+		wholeFile.add(dayFirst, evidence.dayFirstAt)
+		wholeFile.add(monthFirst, evidence.monthFirstAt)
+	}
+	for index, evidence := range byColumn {
+		if evidence == (orderEvidence{}) {
+			byColumn[index] = wholeFile
+		}
+	}
+	return byColumn
+}
+
+// These match a format in a header, such as dd/mm/yyyy, the German TT.MM.JJJJ or the French jj/mm/aaaa.
+var (
+	dayFirstFormat   = regexp.MustCompile(`(?i)\b(dd|tt|jj)[./-]mm[./-][yja]`)
+	monthFirstFormat = regexp.MustCompile(`(?i)\bmm[./-]dd[./-]y`)
+)
+
+// findDateOrder looks in one column for a format in the header, and for dates that can be read in
+// only one way, such as 23/04/1990.
+func findDateOrder(rows []sheet.Row, col column) orderEvidence {
+	var evidence orderEvidence
+	header := "the header of column " + col.letter()
+	if dayFirstFormat.MatchString(col.header) {
+		evidence.add(dayFirst, header)
+	} else if monthFirstFormat.MatchString(col.header) {
+		evidence.add(monthFirst, header)
+	}
+	for i := range rows {
+		row := &rows[i]
+		readings, noDate := parseDate(plainText(row.At(col.index).Text), workYears)
+		if len(readings) == 1 && !noDate {
+			cell := sheet.Position{Row: row.Number, Col: col.index}
+			evidence.add(readings[0].order, cell.String())
+		}
+	}
+	return evidence
+}
+
+// today is in the form yyyy-mm-dd, like every day in this file, so days can be compared as strings.
+func (r *rowReader) today() string { return r.options.Now.Format(time.DateOnly) }
+
+// readDate returns a cell's date as yyyy-mm-dd, or "" if the cell stands for no date. If it cannot be
+// read, readDate adds a problem and returns the text as it is.
+func (r *rowReader) readDate(col column, text string, years yearRange) (day string, ok bool) {
+	readings, noDate := parseDate(text, years)
+	// Some systems export an end date that is not set as 1970-01-01, the zero of Unix time.
+	unsetEnd := col.input == request.InputEnd && len(readings) == 1 && readings[0].day.Unix() == 0
+	if noDate || unsetEnd {
+		r.addNote("A stand-in for no date, such as 0000-00-00 or 9999-12-31, was read as an empty cell, in {rows}.")
 		return "", true
 	}
-	if len(readings) == 0 {
-		if len(text) == 5 && allDigits(text) {
-			r.faultOnce(src, text+" looks like a date that lost its format. Format the cell as a date, or write it like 1990-04-23.")
-		}
-		r.faultOnce(src, "Write the date as year-month-day, like 1990-04-23.")
+	switch len(readings) {
+	case 0:
+		r.addFirstProblemAt(col, describeBadDate(text))
 		return text, false
+	case 1:
+		return readings[0].day.Format(time.DateOnly), true
 	}
-	a, b := readings[0].day, readings[len(readings)-1].day
-	dayFirst, monthFirst := a.Format(time.DateOnly), b.Format(time.DateOnly)
-	switch order := r.orders[src.col]; {
-	case len(readings) == 1:
-		return dayFirst, true
-	case order.day != "" && order.month == "":
-		r.note("Dates were read with the day first, as in " + order.day + ", in {rows}.")
-		return dayFirst, true
-	case order.month != "" && order.day == "":
-		r.note("Dates were read with the month first, as in " + order.month + ", in {rows}.")
-		return monthFirst, true
-	case c == thisCentury && max(dayFirst, monthFirst) < r.today():
-		return max(dayFirst, monthFirst), true // all that matters of it is that it has passed
+	return r.readAmbiguousDate(col, text, readings[0].day, readings[1].day, years)
+}
+
+func describeBadDate(text string) string {
+	// A spreadsheet stores a date as a count of days, which has five digits from 1927 on.
+	if len(text) == 5 && allDigits(text) {
+		return text + " looks like a date that lost its format. Format the cell as a date, or write it like 1990-04-23."
 	}
-	r.faultOnce(src, fmt.Sprintf("%s could be %s or %s. Write %s or %s.", text, a.Format("2 January"), b.Format("2 January"), dayFirst, monthFirst))
+	return "Write the date as year-month-day, like 1990-04-23."
+}
+
+// readAmbiguousDate is readDate for text that can mean two days.
+func (r *rowReader) readAmbiguousDate(col column, text string, ifDayFirst, ifMonthFirst time.Time, years yearRange) (day string, ok bool) {
+	dayFirstDate := ifDayFirst.Format(time.DateOnly)
+	monthFirstDate := ifMonthFirst.Format(time.DateOnly)
+	evidence := r.dateOrders[col.index]
+	if evidence.dayFirstAt != "" && evidence.monthFirstAt == "" {
+		r.addNote("Dates were read with the day first, as in " + evidence.dayFirstAt + ", in {rows}.")
+		return dayFirstDate, true
+	}
+	if evidence.monthFirstAt != "" && evidence.dayFirstAt == "" {
+		r.addNote("Dates were read with the month first, as in " + evidence.monthFirstAt + ", in {rows}.")
+		return monthFirstDate, true
+	}
+	// If a start or end date has passed either way, it does not matter which day it was.
+	later := max(dayFirstDate, monthFirstDate)
+	if years == workYears && later < r.today() {
+		return later, true
+	}
+	r.addFirstProblemAt(col, fmt.Sprintf("%s could be %s or %s. Write %s or %s.",
+		text, ifDayFirst.Format("2 January"), ifMonthFirst.Format("2 January"), dayFirstDate, monthFirstDate))
 	return text, false
 }
 
-func (r *reader) today() string { return r.options.Now.Format(time.DateOnly) }
-
-func (r *reader) birthdate(src source, text string) string {
-	day, _ := r.date(src, text, lastCentury)
-	return day
-}
-
-// day reads the row's Start date or End date. Of several end dates, the earliest counts.
-func (r *reader) day(input string) (day string, ok bool) {
-	for src, text := range r.filled(input) {
-		next, ok := r.date(src, text, thisCentury)
-		switch {
-		case !ok:
+// readDay reads the row's start date or end date, and returns it as readDate does. Of several end
+// dates, the earliest counts. Several start dates must agree, unless they have all passed.
+func (r *rowReader) readDay(input string) (day string, ok bool) {
+	for col, text := range r.values(input) {
+		next, ok := r.readDate(col, text, workYears)
+		if !ok {
 			return next, false
-		case next == "":
-		case day == "" || input == request.InputEnd && next < day:
+		}
+		if next == "" || next == day {
+			continue
+		}
+		switch {
+		case day == "":
 			day = next
-		case input == request.InputStart && next != day && max(next, day) >= r.today():
-			return r.disagree(src, day, next), false
+		case input == request.InputEnd:
+			day = min(day, next)
+		case max(day, next) >= r.today():
+			both := r.addDisagreement(col, day, next)
+			return both, false
 		}
 	}
 	return day, true
 }
 
-// dates reads the row's own days, or takes those chosen with the upload. ended is set when the last day has passed.
-func (r *reader) dates() (dates request.Dates, ended bool) {
-	start, startOK := r.day(request.InputStart)
-	end, endOK := r.day(request.InputEnd)
-	start, end = cmp.Or(start, r.options.Start), cmp.Or(end, r.options.End)
-	if ended = endOK && end != "" && end < r.today(); ended {
-		r.fault(request.InputEnd, "This day has passed, so the person has left. Delete the row, or change the date.")
+// readDates reads a new account's start and end dates, or takes the defaults.
+func (r *rowReader) readDates() (dates request.Dates, endHasPassed bool) {
+	start, startOK := r.readDay(request.InputStart)
+	end, endOK := r.readDay(request.InputEnd)
+	start = cmp.Or(start, r.options.Start)
+	end = cmp.Or(end, r.options.End)
+
+	asWritten := request.Dates{Start: start, End: end}
+	if endOK && end != "" && end < r.today() {
+		r.addProblem(request.InputEnd, "This day has passed, so the person has left. Delete the row, or change the date.")
+		return asWritten, true
 	}
-	if !startOK || !endOK || ended {
-		return request.Dates{Start: start, End: end}, ended
+	if !startOK || !endOK {
+		return asWritten, false
 	}
 	if start != "" && start < r.today() {
 		start = ""
-		r.note("The start date has passed, so the account is created on approval, in {rows}.")
+		r.addNote("The start date has passed, so the account is created on approval, in {rows}.")
 	}
-	return r.checkDates(start, end), false
+	return r.validateDates(start, end), false
 }
 
-func (r *reader) checkDates(start, end string) request.Dates {
+// validateDates checks the days as the form would, and adds the problems. Either day may be empty.
+func (r *rowReader) validateDates(start, end string) request.Dates {
 	if start == "" && end == "" {
 		return request.Dates{}
 	}
 	dates, problems := request.NewDates(start, end, r.options.Now.Location(), r.options.Now)
-	for _, p := range problems {
-		r.fault(p.Input, strings.Replace(p.Text, "Choose", "Write", 1))
+	for _, problem := range problems {
+		// The form has a date picker, where a file has a cell.
+		r.addProblem(problem.Input, strings.Replace(problem.Text, "Choose", "Write", 1))
 	}
 	return dates
 }

@@ -6,28 +6,37 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-func (r *reader) holders(a *request.Account) (login, email request.Holder) {
+// holders says whether a person's login and email address are taken.
+func (r *rowReader) holders(person *request.Account) (login, email request.Holder) {
 	if r.options.Holders != nil {
-		return r.options.Holders(a.Login, a.Email)
+		return r.options.Holders(person.Login, person.Email)
 	}
-	return request.Holder{Exists: r.dir.HasLogin(a.Login)}, request.Holder{Exists: r.dir.ByEmail(a.Email) != nil}
+	login.Exists = r.dir.HasLogin(person.Login)
+	email.Exists = r.dir.ByEmail(person.Email) != nil
+	return login, email
 }
 
-// existing says why a row is skipped if its person has an account. It is the zero Failure if they
-// have none, and where the login may as well be a namesake's.
-func (r *reader) existing(a *request.Account, login, email request.Holder) request.Failure {
-	// One that was made a moment ago has a holder but is not in the directory.
-	account, _ := r.dir.AccountByEmail(a.Email)
+// findExisting reports whether a row's person has an account already, and if so gives the reason to
+// skip the row. A login that is taken does not count where it could be somebody else's.
+func (r *rowReader) findExisting(person *request.Account, login, email request.Holder) (reason request.Failure, found bool) {
+	// An account that was made a moment ago has a holder but is not in the directory yet, so these
+	// look-ups may find nothing.
+	account, _ := r.dir.AccountByEmail(person.Email)
 	if !email.Exists {
-		account, _ = r.dir.AccountByLogin(a.Login)
-		unnamed := account.FirstName+account.LastName == ""
-		sameName := unnamed || request.Fold(account.Name()) == request.Fold(a.Name())
-		if samePerson := a.Login == a.Email || a.Email == "" && sameName; !login.Exists || !samePerson {
-			return request.Failure{}
+		if !login.Exists {
+			return request.Failure{}, false
+		}
+		account, _ = r.dir.AccountByLogin(person.Login)
+		nameUnknown := account.FirstName == "" && account.LastName == ""
+		nameFits := nameUnknown || request.Fold(account.Name()) == request.Fold(person.Name())
+		samePerson := person.Login == person.Email || (person.Email == "" && nameFits)
+		if !samePerson {
+			return request.Failure{}, false
 		}
 	}
 	if account.ID != "" && !account.Active {
-		return request.Failure{Cause: request.Returner, Text: "This person has an inactive account. To reactivate it, use /adduser with " + cmp.Or(a.Email, a.Login) + "."}
+		advice := "This person has an inactive account. To reactivate it, use /adduser with " + cmp.Or(person.Email, person.Login) + "."
+		return request.Failure{Cause: request.Returner, Text: advice}, true
 	}
-	return request.Failure{Cause: request.AlreadyExists}
+	return request.Failure{Cause: request.AlreadyExists}, true
 }

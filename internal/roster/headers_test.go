@@ -32,7 +32,7 @@ func TestAHeaderIsUnderstoodByItsWords(t *testing.T) {
 			"Job code;Position ID;Office Number;Marital status;billing-active;State;Probation period end;role1;User 1;Primary user;Employee ID;Home Address;Fax",
 	} {
 		for header := range strings.SplitSeq(headers, ";") {
-			assert.Equal(t, want, words.meaningOf(header).choice(), header)
+			assert.Equal(t, want, words.meaningOf(header).choiceID(), header)
 		}
 	}
 }
@@ -86,7 +86,7 @@ func TestALoginThatIsAnAddressIsTheEmailToo(t *testing.T) {
 	assert.Equal(t, []string{"a@example.com a@example.com A A in eng as r1", "b  B B in eng as r1"}, people(s)[:2])
 	assert.True(t, s.Accounts[0].ByEmail)
 	assert.Contains(t, notes(s), "it is the email too, in row 2.")
-	assert.Equal(t, noteOthers, s.Columns[3].Note)
+	assert.Equal(t, noteOtherPerson, s.Columns[3].Note)
 	require.Len(t, s.Problems, 1)
 	assert.Contains(t, s.Problems[0].String(), "(C4): This is the sign-in name of a Microsoft guest")
 }

@@ -12,122 +12,200 @@ import (
 
 const errNoIdentifiers sheet.Refusal = "No logins or addresses were found. Put one on each row, or name their column Login or Email."
 
-// ReadIdentifiers reads a file that names existing accounts: a bare list, or any export with a login or an email column.
-// Each of Sheet.Accounts has its Row, a clean Login or Email or both, and any last day as Dates.End; one that has
-// passed is left out, and so means now. An address in a bare list may be either, so it is given as both.
-// Nothing is looked up, and no status excludes a row. Of o, Encoding, Columns, End and Now count.
+// ReadIdentifiers reads a file that names existing accounts. The file is either a bare list, with no
+// header, or any export that has a login or an email column.
+//
+// Each of Sheet.Accounts has its Row, and a cleaned Login or Email or both. An address in a bare list
+// may be either, so it is given as both. A last day is in Dates.End; one that has passed is left out,
+// which means "now". No account is looked up, and no status excludes a row.
+//
+// Only Encoding, Columns, End and Now of the options are used.
 func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
-	s, words := &Sheet{}, newVocabulary(dir.Fields())
-	corrections, err := words.learnCorrections(o.Columns)
+	f, err := openFile(file, dir, o)
 	if err != nil {
 		return nil, err
 	}
-	ws, first, err := s.open(file, dir, words, o.Encoding)
+	header, hasHeader := findIdentifiersHeader(f.firstRows, f.vocabulary)
+	var guessed []correction
+	if !hasHeader {
+		header, guessed, err = guessBareList(f.firstRows)
+		if err != nil {
+			return nil, err
+		}
+	}
+	// The sender's corrections come last, so that they win over the guesses.
+	t, err := f.readTable(header, append(guessed, f.corrections...))
 	if err != nil {
 		return nil, err
 	}
-	head, guessed, ok := listLayout(first, words)
+	ignoreAllButIdentifiers(t.columns)
+	for _, choice := range f.vocabulary.choices() {
+		if choice.ID == choiceIgnore || isIdentifierOrEnd(choice.ID) {
+			f.result.Choices = append(f.result.Choices, choice)
+		}
+	}
+	f.readItems(t, func(r *rowReader) request.Item { return r.readIdentifier(!hasHeader) })
+	return f.result, nil
+}
+
+// isIdentifier reports whether an input is one by which an account can be found.
+func isIdentifier(input string) bool {
+	return input == request.FieldEmail || input == request.FieldLogin
+}
+
+func isIdentifierOrEnd(input string) bool { return isIdentifier(input) || input == request.InputEnd }
+
+// ignoreAllButIdentifiers takes the meaning from each column that ReadIdentifiers has no use for.
+// A column of passwords keeps its meaning, which is what keeps it from being read by accident.
+func ignoreAllButIdentifiers(columns []column) {
+	for i := range columns {
+		col := &columns[i]
+		col.alsoField = ""
+		if !isIdentifierOrEnd(col.input) && col.input != request.InputPassword {
+			col.input = ""
+		}
+	}
+}
+
+// findIdentifiersHeader returns the header among a file's first rows. It finds none in a bare list.
+func findIdentifiersHeader(rows []sheet.Row, vocab *vocabulary) (header sheet.Row, found bool) {
+	known := vocab.findHeader(rows)
+	if known.inputs > 1 {
+		return rows[known.index], true
+	}
+	if known.inputs == 1 && !isAmongLogins(rows, known.index) {
+		return rows[known.index], true
+	}
+	index, ok := guessHeader(rows)
 	if !ok {
-		return nil, errNoIdentifiers
+		return sheet.Row{}, false
 	}
-	t, err := readTable(ws, first, head, words, append(guessed, corrections...))
-	if err != nil {
-		return nil, err
+	// A row that ends in a date is a login with its last day.
+	if mostValues(rows[index:index+1], rows[index].LastCol(), isDate) {
+		return sheet.Row{}, false
 	}
-	wanted := func(input string) bool { return identifies(input) || input == request.InputEnd }
-	for i, src := range t.sources {
-		if t.sources[i].field = ""; !wanted(src.input) && src.input != request.InputPassword {
-			t.sources[i].input = ""
-		}
-	}
-	s.Choices = slices.DeleteFunc(words.choices(), func(c request.Ref) bool { return !wanted(c.ID) && c.ID != choiceIgnore })
-	r := newReader(t, s.settleColumns(t, words), words, dir, o)
-	r.readInto(s, func() request.Item { return r.identifier(len(guessed) > 0) })
-	return s, nil
+	return rows[index], true
 }
 
-// listLayout finds the header. For a bare list it returns none, or a title, and what the columns hold by the look of them.
-func listLayout(rows []sheet.Row, words *vocabulary) (head sheet.Row, guessed []correction, ok bool) {
-	h := words.findHeader(rows)
-	if h.score > 1 || h.score == 1 && !amongLogins(rows, h.at) {
-		return rows[h.at], nil, true
-	}
-	if at, ok := guessHeader(rows); ok && !mostly(rows[at:at+1], rows[at].LastCol(), isDate) {
-		return rows[at], nil, true
-	}
-	var addresses []int
-	for _, c := range rows[len(rows)-1].Cells {
-		if mostly(rows, int(c.Col), func(_ *sheet.Row, text string) bool { return isAddress(text) }) {
-			addresses = append(addresses, int(c.Col))
-		}
-	}
-	col := int(rows[0].Cells[0].Col)
-	if len(addresses) > 0 {
-		col = addresses[0]
-	}
-	onlyAddresses := len(rows) > 1 && !slices.ContainsFunc(rows[1:], func(r sheet.Row) bool { return !hasAddress(r) })
-	if onlyAddresses && !hasAddress(rows[0]) {
-		head = rows[0]
-	}
-	guessed = []correction{{sheet.Letter(col), meaning{input: request.FieldLogin}}}
-	// Beside more columns, a date could be anything.
-	if !slices.ContainsFunc(rows, func(r sheet.Row) bool { return len(r.Cells) > 2 }) && mostly(rows, col+1, isDate) {
-		guessed = append(guessed, correction{sheet.Letter(col + 1), meaning{input: request.InputEnd}})
-	}
-	return head, guessed, len(addresses) <= 1 && !aboutOthers(head.At(col).Text)
-}
-
-// amongLogins reports whether a row that reads like a header, such as "mail", is one login in a list of them.
-func amongLogins(rows []sheet.Row, at int) bool {
-	if at == 0 || len(rows[at].Cells) > 1 {
+// isAmongLogins reports whether a row that reads like a header, such as "mail", is really one login
+// in a list of logins.
+func isAmongLogins(rows []sheet.Row, index int) bool {
+	if index == 0 || len(rows[index].Cells) > 1 {
 		return false
 	}
-	above := rows[at-1]
-	return !strings.ContainsAny(above.Cells[0].Text, " :") && (at == len(rows)-1 || hasAddress(above) || !hasAddress(rows[at+1]))
+	above := rows[index-1]
+	if strings.ContainsAny(above.Cells[0].Text, " :") {
+		return false // the row above is a title, which no login is
+	}
+	if index == len(rows)-1 {
+		return true
+	}
+	addressesStartBelow := !hasAddress(above) && hasAddress(rows[index+1])
+	return !addressesStartBelow
 }
 
-func isDate(_ *sheet.Row, text string) bool {
-	readings, _ := readDate(text, thisCentury)
+// guessBareList works out from the values which column of a list holds the logins, and which the last
+// days. If a title stands above the list, it is returned to serve as the header.
+//
+// It fails where it might take someone else's address, such as a manager's, for the person's.
+func guessBareList(rows []sheet.Row) (title sheet.Row, guessed []correction, err error) {
+	var addressColumns []int
+	for _, cell := range rows[len(rows)-1].Cells {
+		if mostValues(rows, int(cell.Col), isAddress) {
+			addressColumns = append(addressColumns, int(cell.Col))
+		}
+	}
+	loginColumn := int(rows[0].Cells[0].Col)
+	if len(addressColumns) > 0 {
+		loginColumn = addressColumns[0]
+	}
+	if hasTitleAboveAddresses(rows) {
+		title = rows[0]
+	}
+	if len(addressColumns) > 1 || mentionsOtherPerson(title.At(loginColumn).Text) {
+		return sheet.Row{}, nil, errNoIdentifiers
+	}
+
+	guessed = []correction{{sheet.Letter(loginColumn), meaning{input: request.FieldLogin}}}
+	// In a list with more than two columns, a date could be anything.
+	hasMoreColumns := slices.ContainsFunc(rows, func(row sheet.Row) bool { return len(row.Cells) > 2 })
+	if !hasMoreColumns && mostValues(rows, loginColumn+1, isDate) {
+		guessed = append(guessed, correction{sheet.Letter(loginColumn + 1), meaning{input: request.InputEnd}})
+	}
+	return title, guessed, nil
+}
+
+// hasTitleAboveAddresses reports whether every row has an email address but the first.
+func hasTitleAboveAddresses(rows []sheet.Row) bool {
+	if len(rows) < 2 || hasAddress(rows[0]) {
+		return false
+	}
+	for _, row := range rows[1:] {
+		if !hasAddress(row) {
+			return false
+		}
+	}
+	return true
+}
+
+func isDate(text string) bool {
+	readings, _ := parseDate(text, workYears)
 	return len(readings) > 0
 }
 
-// identifier reads the row in hand as an account to find.
-func (r *reader) identifier(bare bool) request.Item {
-	it := request.Item{Row: r.row.Number}
-	it.Login = request.CleanLogin(r.profileValue(request.Field{Name: request.FieldLogin}))
-	it.Email = request.CleanEmail(r.profileValue(request.Field{Name: request.FieldEmail}))
-	if isAddress(it.Login) && it.Email == "" {
-		it.Login = request.CleanEmail(it.Login)
-		it.Email = it.Login
+// readIdentifier reads the current row as an account to look for.
+func (r *rowReader) readIdentifier(bareList bool) request.Item {
+	item := request.Item{Row: r.row.Number}
+	item.Login = request.CleanLogin(r.readField(request.Field{Name: request.FieldLogin}))
+	item.Email = request.CleanEmail(r.readField(request.Field{Name: request.FieldEmail}))
+	if isAddress(item.Login) && item.Email == "" {
+		item.Login = request.CleanEmail(item.Login)
+		item.Email = item.Login
 	}
-	others := func(c sheet.Cell) bool { return r.table.sources[c.Col].input == "" && isAddress(c.Text) }
-	switch {
-	case len(r.problems) > 0:
-	case it.Login == "" && it.Email == "":
-		r.fault(request.FieldEmail, "This row has no login or address. Fill one in, or choose the column that holds them.")
-	case it.Email != "" && !request.ValidEmail(it.Email):
-		r.fault(request.FieldEmail, "This is not an email address. Write one address, like name@example.com.")
-	case strings.ContainsAny(it.Login, " ,;") || len(it.Login) > request.MaxValue || bare && slices.ContainsFunc(r.row.Cells, others):
-		r.fault(request.FieldLogin, "This is not one login or address. Write one on each row.")
-	default:
-		r.checkDuplicate(&it)
+	if len(r.problems) == 0 {
+		r.checkIdentifier(&item, bareList)
 	}
-	if it.Dates = r.lastDay(); len(r.problems) > 0 {
-		r.skip(&it, request.BadValues)
+	item.Dates = r.readLastDay()
+	if len(r.problems) > 0 {
+		r.markSkipped(&item, request.BadValues)
 	}
-	return it
+	return item
 }
 
-func (r *reader) lastDay() request.Dates {
-	day, ok := r.day(request.InputEnd)
+// checkIdentifier adds a problem unless the row names exactly one account, which no earlier row names.
+func (r *rowReader) checkIdentifier(item *request.Item, bareList bool) {
+	severalLogins := strings.ContainsAny(item.Login, " ,;") || len(item.Login) > request.MaxValue
+	severalAddresses := bareList && r.hasUnreadAddress()
+	switch {
+	case item.Login == "" && item.Email == "":
+		r.addProblem(request.FieldEmail, "This row has no login or address. Fill one in, or choose the column that holds them.")
+	case item.Email != "" && !request.ValidEmail(item.Email):
+		r.addProblem(request.FieldEmail, "This is not an email address. Write one address, like name@example.com.")
+	case severalLogins || severalAddresses:
+		r.addProblem(request.FieldLogin, "This is not one login or address. Write one on each row.")
+	default:
+		r.checkDuplicate(item)
+	}
+}
+
+// hasUnreadAddress reports whether the row has an email address in a column that is not read.
+func (r *rowReader) hasUnreadAddress() bool {
+	return slices.ContainsFunc(r.row.Cells, func(cell sheet.Cell) bool {
+		return r.table.columns[cell.Col].input == "" && isAddress(cell.Text)
+	})
+}
+
+// readLastDay reads the day after which the account is to be deactivated. No date means on approval.
+func (r *rowReader) readLastDay() request.Dates {
+	day, ok := r.readDay(request.InputEnd)
 	switch {
 	case !ok:
 		return request.Dates{End: day}
 	case day == "":
-		day = r.options.End
+		return r.validateDates("", r.options.End)
 	case day < r.today():
-		day = ""
-		r.note("The last day has passed, so the account is deactivated on approval, in {rows}.")
+		r.addNote("The last day has passed, so the account is deactivated on approval, in {rows}.")
+		return request.Dates{}
 	}
-	return r.checkDates("", day)
+	return r.validateDates("", day)
 }

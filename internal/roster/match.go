@@ -1,156 +1,233 @@
 package roster
 
 import (
-	"math/bits"
+	"errors"
 	"slices"
 	"strings"
-
-	"github.com/agnivade/levenshtein"
 
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 )
 
-// One file gets so many searches for near misses, and so many steps of edit distance. Later misses get no suggestion.
-const (
-	maxSearches = 200
-	maxSteps    = 40_000_000
-)
-
-const listSeparators = ";,|\n"
-
-// matcher finds departments, groups or roles by what people call them.
-type matcher struct {
-	what    string
-	index   *directory.Index
-	entries []directory.Entry
-	// whole has paths, and loose has what may well be shared: names, codes and the ends of paths.
-	whole, loose map[string][]int
-	keys         []entryKeys
-	// mostSeparators is the most list separators within one name.
-	mostSeparators int
-	// pathKeys and complaints remember what was worked out for a text, since rows repeat it.
-	pathKeys, complaints map[string]string
-	searches, steps      int
+// FindDepartment returns the ID of the department that text names. It reads text as it would a cell.
+func FindDepartment(dir *directory.Snapshot, text string) (string, error) {
+	return newMatcher(kindDepartment, dir.Departments).findID(text)
 }
 
-type entryKeys struct {
-	leaf, path               string
-	leafLetters, pathLetters uint64
+// FindGroup returns the ID of the group that text names. It reads text as it would a cell.
+func FindGroup(dir *directory.Snapshot, text string) (string, error) {
+	return newMatcher(kindGroup, dir.Groups).findID(text)
 }
 
-func newMatcher(what string, index *directory.Index) *matcher {
-	m := &matcher{what: what, index: index, entries: index.All(), pathKeys: map[string]string{}, complaints: map[string]string{}}
-	m.whole, m.loose = make(map[string][]int, len(m.entries)), make(map[string][]int, len(m.entries))
-	for i, e := range m.entries {
-		add := func(to map[string][]int, key string) {
-			if known := to[key]; key != "" && (len(known) == 0 || known[len(known)-1] != i) {
-				to[key] = append(known, i)
-			}
-		}
-		// Namesakes have their code after the path.
-		leaf, path := pathKey(e.Leaf), pathKey(e.Name)
-		if end := strings.LastIndex(e.Name, e.Leaf+" ("); end >= 0 && !strings.HasSuffix(e.Name, e.Leaf) {
-			add(m.whole, path)
-			path = pathKey(e.Name[:end] + e.Leaf)
-		}
-		if path != leaf {
-			add(m.whole, path)
-		}
-		rooted := path
-		if e.Root != "" {
-			rooted = pathKey(e.Root) + "/" + path
-			add(m.whole, rooted)
-		}
-		add(m.whole, "/"+rooted)
-		add(m.loose, "/"+path)
-		for end, more := path, true; more && len(end) >= len(leaf); _, end, more = strings.Cut(end, "/") {
-			add(m.loose, end)
-		}
-		add(m.loose, pathKey(e.Code))
-		m.keys = append(m.keys, entryKeys{leaf, path, letterSet(leaf), letterSet(path)})
-		m.mostSeparators = max(m.mostSeparators, len(pieceEnds(e.Root+e.Name))-1)
-	}
-	return m
-}
-
-// DepartmentFinder returns a function that reads a department's path, code or ID as a file's cell is read.
-// It gives all that the text could mean and, unless that is one department, what is wrong with it.
+// DepartmentFinder returns a function that reads a department's path, code or ID as it would a cell.
+// That function returns all that the text could mean and, unless that is one department, the problem.
 func DepartmentFinder(departments *directory.Index) func(text string) (found []request.Ref, problem string) {
-	m := newMatcher("department", departments)
+	m := newMatcher(kindDepartment, departments)
 	return func(text string) ([]request.Ref, string) {
 		found := m.find(text, false)
 		if len(found) == 1 {
 			return found, ""
 		}
-		return found, m.complain(text, found)
+		return found, m.describeProblem(text, found)
 	}
 }
 
-// pathKey folds a name, and writes each usual separator of levels as one slash.
+// What a matcher can find. Each is also the noun for it in messages.
+const (
+	kindDepartment = "department"
+	kindGroup      = "group"
+	kindRole       = "role"
+)
+
+// matcher finds the entries of one of iSpring's lists (departments, groups or roles) by what people
+// write for them: a name, a path, the end of a path, a code or an ID. Case, accents and the separator
+// between a path's levels do not matter.
+//
+// It never takes a misspelling for a match. It only suggests one, in describeProblem. A matcher serves
+// one file, and is not safe for concurrent use.
+type matcher struct {
+	kind    string
+	index   *directory.Index
+	entries []directory.Entry
+	// byFullPath is searched first. byShortName has what several entries may well share: names, codes
+	// and the ends of paths.
+	byFullPath, byShortName entryIndex
+	// spellings has an element for each entry, for finding those that are close to a misspelling.
+	spellings []entrySpelling
+	// maxSeparators is the most list separators that any one name has in it.
+	maxSeparators int
+
+	// pathKeyCache and problemCache are by text, which many rows repeat.
+	pathKeyCache, problemCache map[string]string
+	// searches and steps count the work done for suggestions, up to maxSearches and maxSteps.
+	searches, steps int
+}
+
+// entryIndex maps a pathKey to indexes into matcher.entries.
+type entryIndex map[string][]int
+
+// add must be given all of one entry's keys before the next entry's.
+func (x entryIndex) add(key string, entry int) {
+	known := x[key]
+	alreadyAdded := len(known) > 0 && known[len(known)-1] == entry
+	if key != "" && !alreadyAdded {
+		x[key] = append(known, entry)
+	}
+}
+
+func newMatcher(kind string, index *directory.Index) *matcher {
+	entries := index.All()
+	m := &matcher{
+		kind:         kind,
+		index:        index,
+		entries:      entries,
+		byFullPath:   make(entryIndex, len(entries)),
+		byShortName:  make(entryIndex, len(entries)),
+		spellings:    make([]entrySpelling, len(entries)),
+		pathKeyCache: map[string]string{},
+		problemCache: map[string]string{},
+	}
+	for i := range entries {
+		m.indexEntry(i)
+	}
+	return m
+}
+
+// indexEntry adds each way to write an entry. The examples are for Sales / EMEA in the organisation Acme.
+func (m *matcher) indexEntry(i int) {
+	entry := &m.entries[i]
+	leaf := pathKey(entry.Leaf) // emea
+	path := pathKey(entry.Name) // sales/emea
+
+	// Where two entries have the same path, the directory tells them apart like "Sales / EMEA (E1)".
+	// Both that and the bare path are indexed.
+	leafStart := strings.LastIndex(entry.Name, entry.Leaf+" (")
+	if leafStart >= 0 && !strings.HasSuffix(entry.Name, entry.Leaf) {
+		m.byFullPath.add(path, i)
+		path = pathKey(entry.Name[:leafStart] + entry.Leaf)
+	}
+	// A path of one level is only a name, which entries further down may share.
+	if path != leaf {
+		m.byFullPath.add(path, i)
+	}
+	fromRoot := path
+	if entry.Root != "" {
+		fromRoot = pathKey(entry.Root) + "/" + path // acme/sales/emea
+		m.byFullPath.add(fromRoot, i)
+	}
+	m.byFullPath.add("/"+fromRoot, i)
+
+	m.byShortName.add("/"+path, i)
+	// Drop one level at a time, but do not cut a leaf that has a slash in it, such as "UI/UX".
+	for tail := path; len(tail) >= len(leaf); {
+		m.byShortName.add(tail, i)
+		_, shorter, hasLevels := strings.Cut(tail, "/")
+		if !hasLevels {
+			break
+		}
+		tail = shorter
+	}
+	m.byShortName.add(pathKey(entry.Code), i)
+
+	m.spellings[i] = entrySpelling{leaf: newSpelling(leaf), path: newSpelling(path)}
+	separators := len(pieceEnds(entry.Root+entry.Name)) - 1
+	m.maxSeparators = max(m.maxSeparators, separators)
+}
+
+// pathKey returns a name without case or accents, and with a slash for each usual separator of
+// levels: "Sales > EMEA" becomes "sales/emea". A leading slash is kept.
 func pathKey(name string) string {
 	name = request.Fold(name)
-	for _, sep := range []string{"->", "=>", "::", " - ", " – ", " — "} {
-		name = strings.ReplaceAll(name, sep, "/")
+	for _, separator := range []string{"->", "=>", "::", " - ", " – ", " — "} {
+		name = strings.ReplaceAll(name, separator, "/")
 	}
-	isSeparator := func(r rune) bool { return strings.ContainsRune(`/\>|:»›→`, r) }
-	if !strings.ContainsFunc(name, isSeparator) {
+	if !strings.ContainsFunc(name, separatesLevels) {
 		return name
 	}
 	var levels []string
 	if name[0] == '/' || name[0] == '\\' {
 		levels = append(levels, "")
 	}
-	for level := range strings.FieldsFuncSeq(name, isSeparator) {
-		if level = strings.TrimSpace(level); level != "" {
+	for level := range strings.FieldsFuncSeq(name, separatesLevels) {
+		level = strings.TrimSpace(level)
+		if level != "" {
 			levels = append(levels, level)
 		}
 	}
 	return strings.Join(levels, "/")
 }
 
-// find returns everything that clean text could mean, up to a number that no message would show.
-func (m *matcher) find(text string, byCode bool) []request.Ref {
-	const most = 200
+func separatesLevels(r rune) bool { return strings.ContainsRune(`/\>|:»›→`, r) }
+
+// findID returns the ID of the one entry that text means.
+func (m *matcher) findID(text string) (string, error) {
+	text = request.Clean(text)
+	found := m.find(text, false)
+	if len(found) != 1 {
+		return "", errors.New(m.describeProblem(text, found))
+	}
+	return found[0].ID, nil
+}
+
+// find returns the entries that cleaned text could mean. With preferCodes, an entry that has the text
+// as its ID or code wins over one that has it as its name.
+func (m *matcher) find(text string, preferCodes bool) []request.Ref {
 	if len(text) > 4*request.MaxText {
 		return nil
 	}
 	id := text
 	if !m.index.Listed() {
+		// Without a list, entries are named like "ID 123", and a result file repeats that name.
 		id = strings.TrimPrefix(text, "ID ")
 	}
 	byID, isID := m.index.ByID(id)
-	if isID && byCode {
+	if isID && preferCodes {
 		return []request.Ref{byID}
 	}
-	key, known := m.pathKeys[text]
-	if !known {
+	found := m.findByName(text, preferCodes)
+	if isID && !slices.Contains(found, byID) {
+		found = append(found, byID)
+	}
+	return found
+}
+
+// findByName returns the entries whose path, name or code fits text. If some fit exactly, it returns only those.
+func (m *matcher) findByName(text string, preferCodes bool) []request.Ref {
+	const maxFound = 200 // far more than a message would show
+	key, cached := m.pathKeyCache[text]
+	if !cached {
 		key = pathKey(text)
-		m.pathKeys[text] = key
+		m.pathKeyCache[text] = key
 	}
-	found := m.whole[key]
-	if len(found) == 0 {
-		found = m.loose[key]
+	indexes := m.byFullPath[key]
+	if len(indexes) == 0 {
+		indexes = m.byShortName[key]
 	}
-	var refs, exact []request.Ref
-	for _, i := range found[:min(len(found), most)] {
-		e := &m.entries[i]
-		refs = append(refs, e.Ref)
-		// A department's bare name is no surer for being at the top of the tree.
-		if byCode && strings.EqualFold(e.Code, text) || e.Name == text && (m.what != "department" || e.Name != e.Leaf) {
-			exact = append(exact, e.Ref)
+
+	var all, exact []request.Ref
+	for _, i := range indexes[:min(len(indexes), maxFound)] {
+		entry := &m.entries[i]
+		all = append(all, entry.Ref)
+		// A top-level department's path is just its name. Someone who writes that name may as well
+		// mean a department of the same name further down.
+		isTopLevel := m.kind == kindDepartment && entry.Name == entry.Leaf
+		exactName := entry.Name == text && !isTopLevel
+		exactCode := preferCodes && strings.EqualFold(entry.Code, text)
+		if exactName || exactCode {
+			exact = append(exact, entry.Ref)
 		}
 	}
 	if len(exact) > 0 {
-		refs = exact
+		return exact
 	}
-	if isID && !slices.Contains(refs, byID) {
-		refs = append(refs, byID)
-	}
-	return refs
+	return all
 }
 
-// pieceEnds returns the offset of each list separator, and of the end.
+// listSeparators may stand between the names in one cell.
+const listSeparators = ";,|\n"
+
+// pieceEnds cuts text at list separators, and returns the offset at which each piece ends. Text with
+// far more pieces than a list may have keeps the rest in its last piece.
 func pieceEnds(text string) []int {
 	var ends []int
 	for i := 0; i < len(text) && len(ends) <= 5*request.MaxRefs; i++ {
@@ -161,116 +238,27 @@ func pieceEnds(text string) []int {
 	return append(ends, len(text))
 }
 
-// split cuts a cell into names, keeping together a known name that has a separator in it.
-func (m *matcher) split(text string) []string {
+// splitList cuts a cell into names. A known name with a separator in it, such as "Health, Safety", stays whole.
+func (m *matcher) splitList(text string) []string {
 	ends := pieceEnds(text)
-	if whole := request.Clean(text); len(ends) == 1 || len(m.find(whole, false)) > 0 {
-		return []string{whole}
+	if len(ends) == 1 || m.isKnown(text) {
+		return []string{request.Clean(text)}
 	}
 	var names []string
-	for i, start := 0, 0; i < len(ends); i++ {
-		for j := min(i+m.mostSeparators, len(ends)-1); j > i; j-- {
-			if len(m.find(request.Clean(text[start:ends[j]]), false)) > 0 {
-				i = j
-			}
+	start := 0
+	for len(ends) > 0 {
+		// Take as many pieces as make a known name, or else one.
+		last := min(m.maxSeparators, len(ends)-1)
+		for last > 0 && !m.isKnown(text[start:ends[last]]) {
+			last--
 		}
-		if name := request.Clean(text[start:ends[i]]); name != "" {
+		if name := request.Clean(text[start:ends[last]]); name != "" {
 			names = append(names, name)
 		}
-		start = ends[i] + 1
+		start = ends[last] + 1
+		ends = ends[last+1:]
 	}
 	return names
 }
 
-// complain says why text, for which find gave candidates, is not one entry.
-func (m *matcher) complain(text string, candidates []request.Ref) string {
-	if known, ok := m.complaints[text]; ok {
-		return known
-	}
-	complaint := "There is no " + m.what + " " + quote(text) + "."
-	switch {
-	case len(candidates) > 1:
-		complaint = quote(text) + " could be more than one " + m.what + ": " + m.spell(candidates) + ". Write the one that you mean."
-	case !m.index.Listed() && m.what != "role":
-		complaint = "iSpring will not list its " + m.what + "s, so " + quote(text) + " cannot be looked up. Write the " + m.what + "'s ID."
-	default:
-		if near := m.near(text); len(near) > 0 {
-			complaint += " Did you mean " + m.spell(near) + "?"
-		} else if m.what == "role" {
-			var all []request.Ref
-			for _, e := range m.entries {
-				all = append(all, e.Ref)
-			}
-			complaint += " Leave it empty for Learner, or write one of " + m.spell(all) + ". If the column holds job titles, rename it."
-		} else {
-			complaint += " Write its name as iSpring has it."
-		}
-	}
-	m.complaints[text] = complaint
-	return complaint
-}
-
-// spell lists entries, each in a form that finds it and no other.
-func (m *matcher) spell(refs []request.Ref) string {
-	var names []string
-	for _, ref := range refs[:min(len(refs), 8)] {
-		name := ref.Name
-		if len(m.find(name, false)) > 1 {
-			for _, i := range m.loose[pathKey(name)] {
-				if m.entries[i].ID == ref.ID {
-					name = strings.TrimSpace(m.entries[i].Root + directory.PathSeparator + name)
-					break
-				}
-			}
-		}
-		names = append(names, `"`+name+`"`)
-	}
-	if len(refs) <= 3 {
-		return strings.Join(names, " or ")
-	}
-	return few(names, len(refs))
-}
-
-// near returns the few entries that are a slip of the keyboard away from text, or else that contain it.
-func (m *matcher) near(text string) []request.Ref {
-	const most = 3
-	if m.searches++; m.searches > maxSearches || len(text) > request.MaxValue {
-		return nil
-	}
-	key := pathKey(text)
-	letters, isPath := letterSet(key), strings.Contains(key, "/")
-	within := min(1+len([]rune(key))/5, 3)
-	var found []request.Ref
-	for i, k := range m.keys {
-		other, otherLetters := k.leaf, k.leafLetters
-		if isPath {
-			other, otherLetters = k.path, k.pathLetters
-		}
-		// Each edit changes the set of letters by at most two, which rules out most names at no cost.
-		if bits.OnesCount64(letters^otherLetters) > 2*within || max(len(key)-len(other), len(other)-len(key)) > 3*within {
-			continue
-		}
-		if m.steps += len(key) * len(other); m.steps > maxSteps {
-			return nil
-		}
-		distance := levenshtein.ComputeDistance(key, other)
-		if distance < within {
-			within, found = distance, nil
-		}
-		if distance == within && len(found) < most {
-			found = append(found, m.entries[i].Ref)
-		}
-	}
-	if leaf := key[strings.LastIndexByte(key, '/')+1:]; len(found) == 0 && len(leaf) > 1 {
-		return m.index.Search(leaf, most)
-	}
-	return found
-}
-
-func letterSet(s string) uint64 {
-	var set uint64
-	for _, r := range s {
-		set |= 1 << (r % 64)
-	}
-	return set
-}
+func (m *matcher) isKnown(text string) bool { return len(m.find(request.Clean(text), false)) > 0 }

@@ -2,90 +2,131 @@ package roster
 
 import (
 	"cmp"
-	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// splitName fills the halves of a name that have no cell of their own, where the whole name has only one reading.
-func (r *reader) splitName(a *request.Account) {
-	first, last := a.Value(request.FieldFirstName), a.Value(request.FieldLastName)
+// isName reports whether an input is a person's name, or half of it.
+func isName(input string) bool {
+	switch input {
+	case request.FieldFirstName, request.FieldLastName, inputNameOrHalf, inputFullName:
+		return true
+	}
+	return false
+}
+
+// readFullName fills in a missing first or last name from the row's whole name.
+func (r *rowReader) readFullName(person *request.Account) {
+	first := person.Value(request.FieldFirstName)
+	last := person.Value(request.FieldLastName)
 	if first != "" && last != "" {
 		return
 	}
-	for src, whole := range r.filled(inputFullName) {
-		r.checkName(src, whole)
-		var ok bool
-		if first == "" && last == "" {
-			first, last, ok = halves(whole, src.lastFirst)
-		} else if rest, found := otherHalf(whole, first+last); found {
-			first, last, ok = cmp.Or(first, rest), cmp.Or(last, rest), rest != ""
-		}
-		if ok {
-			r.note("A whole name was split into first and last name, in {rows}. Check that they are the right way round.")
-		} else {
-			r.faultOnce(src, quote(whole)+` cannot be split into a first and a last name without guessing. Write it as "Last, First", or use First name and Last name columns.`)
-			r.faulted = append(r.faulted, request.FieldFirstName, request.FieldLastName)
-			// The result file has the name for correcting, and is not ready until that is done.
-			if first == "" && last == "" {
-				first = whole
-			}
-		}
-		a.Set(request.FieldFirstName, first)
-		a.Set(request.FieldLastName, last)
-		return
+	for col, whole := range r.values(inputFullName) {
+		r.checkName(col, whole)
+		first, last = r.completeName(col, whole, first, last)
+		person.Set(request.FieldFirstName, first)
+		person.Set(request.FieldLastName, last)
+		return // only the first whole name is read
 	}
 }
 
-// halves splits "Last, First", or a name of two words.
-func halves(whole string, lastFirst bool) (first, last string, ok bool) {
+// completeName returns first and last, with whichever is empty taken from the whole name. If that
+// would take a guess, it adds a problem.
+func (r *rowReader) completeName(col column, whole, first, last string) (newFirst, newLast string) {
+	const note = "A whole name was split into first and last name, in {rows}. Check that they are the right way round."
+	knownHalf := cmp.Or(first, last)
+	if knownHalf == "" {
+		if first, last, ok := splitFullName(whole, col.lastFirst); ok {
+			r.addNote(note)
+			return first, last
+		}
+	} else if rest, _ := otherHalf(whole, knownHalf); rest != "" {
+		r.addNote(note)
+		return cmp.Or(first, rest), cmp.Or(last, rest)
+	}
+
+	r.addFirstProblemAt(col, quote(whole)+` cannot be split into a first and a last name without guessing. Write it as "Last, First", or use First name and Last name columns.`)
+	// Validation need not add that a half is missing.
+	r.badInputs = append(r.badInputs, request.FieldFirstName, request.FieldLastName)
+	if knownHalf == "" {
+		// The result file shows the name for correcting. Without a last name, the row stays a
+		// problem until that is done.
+		return whole, ""
+	}
+	return first, last
+}
+
+// splitFullName splits "Last, First", or a name of exactly two words.
+func splitFullName(whole string, lastFirst bool) (first, last string, ok bool) {
 	parts := strings.Fields(whole)
 	if strings.Contains(whole, ",") {
-		parts, lastFirst = strings.Split(whole, ","), true
+		parts = strings.Split(whole, ",")
+		lastFirst = true
 	}
-	notName := func(part string) bool {
-		return squash(part) == "" || strings.ContainsAny(part, "()@") || oneOf(squash(part), "mr mrs ms miss mx dr prof herr frau mme jr sr ii iii phd md mba")
-	}
-	if len(parts) != 2 || slices.ContainsFunc(parts, notName) {
+	if len(parts) != 2 || !canBeName(parts[0]) || !canBeName(parts[1]) {
 		return "", "", false
 	}
-	first, last = strings.TrimSpace(parts[0]), strings.TrimSpace(parts[1])
-	// A last name in capitals is marked so on purpose, as in "PERSON Sample".
-	capitals := func(s string) bool { return len([]rune(s)) > 2 && s == strings.ToUpper(s) && !strings.Contains(s, ".") }
-	if lastFirst || capitals(first) && last != strings.ToUpper(last) {
-		first, last = last, first
+	left := strings.TrimSpace(parts[0])
+	right := strings.TrimSpace(parts[1])
+	// Some countries mark the last name by writing only it in capitals, as in "PERSON Sample".
+	leftIsMarked := isWordInCapitals(left) && right != strings.ToUpper(right)
+	if lastFirst || leftIsMarked {
+		return right, left, true
 	}
-	return first, last, true
+	return left, right, true
+}
+
+// canBeName rules out punctuation, remarks, addresses, titles and suffixes.
+func canBeName(part string) bool {
+	const titles = "mr mrs ms miss mx dr prof herr frau mme jr sr ii iii phd md mba"
+	letters := squash(part)
+	return letters != "" && !strings.ContainsAny(part, "()@") && !inList(letters, titles)
+}
+
+// isWordInCapitals is false for initials, such as "JP" and "J.P.".
+func isWordInCapitals(text string) bool {
+	return text == strings.ToUpper(text) && utf8.RuneCountInString(text) > 2 && !strings.Contains(text, ".")
 }
 
 // otherHalf returns what is left of a whole name that starts or ends with half.
 func otherHalf(whole, half string) (rest string, found bool) {
-	words, n := strings.Fields(strings.ReplaceAll(whole, ",", " ")), len(strings.Fields(half))
-	is := func(part []string) bool { return request.Fold(strings.Join(part, " ")) == request.Fold(half) }
-	switch {
-	case n == 0 || n > len(words):
-	case is(words[:n]):
-		return strings.Join(words[n:], " "), true
-	case is(words[len(words)-n:]):
-		return strings.Join(words[:len(words)-n], " "), true
+	words := strings.Fields(strings.ReplaceAll(whole, ",", " "))
+	halfLength := len(strings.Fields(half))
+	if halfLength == 0 || halfLength > len(words) {
+		return "", false
+	}
+	isHalf := func(part []string) bool { return request.Fold(strings.Join(part, " ")) == request.Fold(half) }
+	if isHalf(words[:halfLength]) {
+		return strings.Join(words[halfLength:], " "), true
+	}
+	restLength := len(words) - halfLength
+	if isHalf(words[restLength:]) {
+		return strings.Join(words[:restLength], " "), true
 	}
 	return "", false
 }
 
-func (r *reader) checkName(src source, text string) {
+// checkName adds a problem for a name that an encoding has damaged.
+func (r *rowReader) checkName(col column, text string) {
 	if strings.Contains(text, "?") {
-		r.faultOnce(src, quote(text)+" has a question mark, which is what is left of a letter that the file's encoding lacks. Type it again, and save as CSV UTF-8 or .xlsx.")
+		r.addFirstProblemAt(col, quote(text)+" has a question mark, which is what is left of a letter that the file's encoding lacks. Type it again, and save as CSV UTF-8 or .xlsx.")
 	}
-	r.checkGarbled(src, text)
+	r.checkGarbled(col, text)
 }
 
-func (r *reader) checkGarbled(src source, text string) {
-	const cure = " opened in the wrong encoding. Type it again, or upload the original file."
-	if meant, garbled := sheet.Garbled(text); garbled && meant != "" {
-		r.faultOnce(src, quote(text)+" looks like "+quote(meant)+cure)
-	} else if garbled {
-		r.faultOnce(src, quote(text)+" looks like text that was"+cure)
+// checkGarbled adds a problem for text like "MÃ¼ller".
+func (r *rowReader) checkGarbled(col column, text string) {
+	original, garbled := sheet.Garbled(text)
+	if !garbled {
+		return
 	}
+	looksLike := "text that was"
+	if original != "" {
+		looksLike = quote(original)
+	}
+	r.addFirstProblemAt(col, quote(text)+" looks like "+looksLike+" opened in the wrong encoding. Type it again, or upload the original file.")
 }

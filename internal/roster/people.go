@@ -1,102 +1,114 @@
 package roster
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/registrar/registrar/internal/request"
 )
 
-// account reads the row in hand as a person to create.
-func (r *reader) account() request.Item {
-	a := request.Item{Row: r.row.Number, Account: request.Account{ByEmail: true}}
-	for _, f := range r.words.fields {
-		if text := r.profileValue(f); text != "" {
-			a.Set(f.Name, text)
-		}
-	}
-	r.splitName(&a.Account)
-	r.loginAsEmail(&a.Account)
-	a.Department = r.department()
-	a.Role, a.LearnerToo = r.role()
-	a.Manages = r.list(request.InputManages, r.departments)
-	if a.Groups = r.list(request.InputGroups, r.groups); len(a.Groups) == 0 {
-		for _, id := range r.options.GroupIDs {
-			a.Groups = append(a.Groups, request.Ref{ID: id})
-		}
-	}
-	if a.Role.Kind == request.Learner && len(a.Manages) > 0 {
-		r.fault(request.InputManages, "A Learner manages no departments. Fill in Role, or empty this cell.")
-	}
-	var ended bool
-	a.Dates, ended = r.dates()
-	markedLeft := r.markedAsLeft()
+// readPerson reads the current row as a person to create an account for.
+func (r *rowReader) readPerson() request.Item {
+	item := request.Item{Row: r.row.Number, Account: request.Account{ByEmail: true}}
+	person := &item.Account
+	r.readProfile(person)
+	r.readAccess(person)
+	dates, endHasPassed := r.readDates()
+	item.Dates = dates
+	hasLeft := r.checkHasLeft()
 
-	// Validation would only repeat, less exactly, what has been said of an input.
-	written, explained := a.Account, len(r.faulted)
-	problems := a.Prepare(r.dir)
-	login, email := r.holders(&a.Account)
-	for _, p := range append(problems, a.Conflicts(login, email)...) {
-		if !slices.Contains(r.faulted[:explained], p.Input) {
-			r.fault(p.Input, r.reword(p, &a.Account))
-		}
-	}
-	r.checkDuplicate(&a)
-	switch existing := r.existing(&a.Account, login, email); {
-	case markedLeft:
-		r.skip(&a, causeLeft)
-	case existing.Cause != "" && !ended:
+	asWritten := *person
+	login, email := r.validate(person)
+	r.checkDuplicate(&item)
+	existing, hasAccount := r.findExisting(person, login, email)
+	switch {
+	case hasLeft:
+		r.markSkipped(&item, causeLeft)
+	case hasAccount && !endHasPassed:
+		item.Status = request.Skipped
+		item.Failure = existing
 		// Nothing will be created, so nothing else about the row needs correcting.
-		a.Status, a.Failure, r.problems = request.Skipped, existing, r.problems[:0]
+		r.problems = r.problems[:0]
 	case len(r.problems) > 0:
-		r.skip(&a, request.BadValues)
+		r.markSkipped(&item, request.BadValues)
 	default:
-		return a
+		return item
 	}
-	// The result file shows what validation dropped.
-	a.Role, a.LearnerToo, a.Manages = written.Role, written.LearnerToo, written.Manages
-	return a
+
+	// Validation may have dropped these, and the result file must show them for correcting.
+	person.Role = asWritten.Role
+	person.LearnerToo = asWritten.LearnerToo
+	person.Manages = asWritten.Manages
+	return item
 }
 
-// loginAsEmail lets the invitation reach someone whose only address is their login, as in Microsoft's files.
-func (r *reader) loginAsEmail(a *request.Account) {
-	switch {
-	case a.Email != "" || !isAddress(a.Login):
-	case strings.Contains(strings.ToUpper(a.Login), "#EXT#"):
-		r.fault(request.FieldEmail, "This is the sign-in name of a Microsoft guest, which takes no mail. Give the person's own address.")
-	default:
-		a.Email = a.Login
-		r.note("The login is an address and no other is given, so it is the email too, in {rows}.")
+// readProfile fills in the profile fields, among them the name, the login and the email address.
+func (r *rowReader) readProfile(person *request.Account) {
+	for _, field := range r.vocabulary.fields {
+		if text := r.readField(field); text != "" {
+			person.Set(field.Name, text)
+		}
+	}
+	r.readFullName(person)
+	r.useLoginAsEmail(person)
+}
+
+// useLoginAsEmail lets the invitation reach someone whose only address is their login, as in Microsoft's files.
+func (r *rowReader) useLoginAsEmail(person *request.Account) {
+	if person.Email != "" || !isAddress(person.Login) {
+		return
+	}
+	if strings.Contains(strings.ToUpper(person.Login), "#EXT#") {
+		r.addProblem(request.FieldEmail, "This is the sign-in name of a Microsoft guest, which takes no mail. Give the person's own address.")
+		return
+	}
+	person.Email = person.Login
+	r.addNote("The login is an address and no other is given, so it is the email too, in {rows}.")
+}
+
+// readAccess fills in the department, the role, the managed departments and the groups.
+func (r *rowReader) readAccess(person *request.Account) {
+	person.Department = r.readDepartment()
+	role, roleListsLearner := r.readRole()
+	saysLearnerToo := r.readLearnerToo()
+	person.Role = role
+	person.LearnerToo = saysLearnerToo || roleListsLearner
+	person.Manages = r.readList(request.InputManages, r.departments)
+	person.Groups = r.readGroups()
+	if role.Kind == request.Learner && len(person.Manages) > 0 {
+		r.addProblem(request.InputManages, "A Learner manages no departments. Fill in Role, or empty this cell.")
 	}
 }
 
-// reword replaces advice that suits only the form.
-func (r *reader) reword(p request.Problem, a *request.Account) string {
+// validate cleans and checks a person as the form would, and adds the problems. It returns who holds
+// the cleaned login and email address.
+func (r *rowReader) validate(person *request.Account) (login, email request.Holder) {
+	// Where reading an input has found a problem, validation would only repeat it less exactly.
+	alreadyReported := r.badInputs
+
+	problems := person.Prepare(r.dir)
+	login, email = r.holders(person)
+	problems = append(problems, person.Conflicts(login, email)...)
+	for _, problem := range problems {
+		if !slices.Contains(alreadyReported, problem.Input) {
+			r.addProblem(problem.Input, r.wordingForFile(problem, person))
+		}
+	}
+	return login, email
+}
+
+// wordingForFile returns a problem's text, or another where its advice would suit only the form.
+func (r *rowReader) wordingForFile(problem request.Problem, person *request.Account) string {
+	input := problem.Input
 	switch {
-	case p.Input == request.InputDepartment && r.options.DepartmentID == "":
+	case input == request.InputDepartment && r.options.DepartmentID == "":
 		return "This row names no department. Fill one in, or choose a department for rows that name none."
-	case p.Input == request.InputManages && len(a.Manages) == 0:
-		return "Name the departments that this " + a.Role.Name + " will manage, in a column called " + headManages + "."
-	case identifies(p.Input) && len(r.layout[request.FieldEmail])+len(r.layout[request.FieldLogin]) == 0:
+	case input == request.InputManages && len(person.Manages) == 0:
+		return "Name the departments that this " + person.Role.Name + " will manage, in a column called " + headerManages + "."
+	case isIdentifier(input) && len(r.columns.identifiers()) == 0:
 		return "The file has no Email or Login column. Add one, or choose the column that holds it."
-	case isName(p.Input) && len(r.layout[p.Input])+len(r.layout[inputFullName]) == 0:
-		return "The file has no " + r.words.label(p.Input) + " column. Add one, or choose the column that holds it."
+	case isName(input) && len(r.columns[input]) == 0 && len(r.columns[inputFullName]) == 0:
+		return "The file has no " + r.vocabulary.label(input) + " column. Add one, or choose the column that holds it."
 	}
-	return p.Text
-}
-
-func (r *reader) checkDuplicate(a *request.Item) {
-	const text = "Row %d has the same %s. Delete one of the rows, or give each person their own."
-	emailRow, loginRow := r.emails[a.Email], r.logins[a.Login]
-	if emailRow != 0 {
-		r.fault(request.FieldEmail, fmt.Sprintf(text, emailRow, "email address"))
-	} else if a.Email != "" {
-		r.emails[a.Email] = a.Row
-	}
-	if loginRow != 0 && loginRow != emailRow {
-		r.fault(request.FieldLogin, fmt.Sprintf(text, loginRow, "login"))
-	} else if loginRow == 0 && a.Login != "" {
-		r.logins[a.Login] = a.Row
-	}
+	return problem.Text
 }

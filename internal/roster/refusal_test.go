@@ -20,8 +20,8 @@ func TestAFileWithoutPeopleOrWithTooManyIsRefused(t *testing.T) {
 	}{
 		{",,\n,,", sheet.ErrEmpty}, {sheettest.Book(t, nil), sheet.ErrEmpty},
 		{"Sample,Person,a@example.com", errNoHeader}, {"Email,Login\n\n", errNoPeople},
-		{"Email\n" + strings.Repeat("a\n", MaxRows+1), errRows},
-		{sheettest.Raw(t, sheettest.RawHeader+strings.Repeat("<row><c><v>1</v></c></row>", 2*MaxRows)), errRows},
+		{"Email\n" + strings.Repeat("a\n", MaxRows+1), errTooManyRows},
+		{sheettest.Raw(t, sheettest.RawHeader+strings.Repeat("<row><c><v>1</v></c></row>", 2*MaxRows)), errTooManyRows},
 		{"Email,Login\n" + strings.Repeat("a,", sheet.MaxColumns+1), sheet.ErrTooWide},
 		{strings.Repeat("a,", sheet.MaxColumns+1), sheet.ErrTooWide},
 	} {

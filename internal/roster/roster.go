@@ -1,5 +1,20 @@
-// Package roster turns the cells of a spreadsheet into validated accounts, and writes the template, the
-// list of problems and the results. It knows nothing of file formats, Slack, SOAP or SQL.
+// Package roster reads people from the cells of a spreadsheet file, and writes the CSV files that go
+// back to the sender: the template, the list of problems and the results. It leaves file formats to
+// package sheet, and knows nothing of Slack, SOAP or SQL.
+//
+// Files come from HR systems, directories and people's own hands, so the package takes them as they
+// are. [Read] and [ReadIdentifiers] both go through four steps:
+//
+//  1. Open the file, and choose the worksheet that looks most like a list of people (file.go).
+//  2. Find the header row (headerrow.go), understand each header (headers.go, words.go), and apply
+//     the sender's corrections (corrections.go).
+//  3. Keep the rows that name someone (table.go), and decide which columns are read (columns.go).
+//  4. Turn each row into a request.Item (rows.go, then people.go or identifiers.go).
+//
+// Three words recur. An input is something that a column can fill: a profile field, by its name, or
+// one of the form's other inputs, such as request.InputDepartment. A problem is a reason why one row
+// cannot be requested; the other rows are not affected. A note tells the sender of something that
+// was assumed or left out, and stops nothing.
 package roster
 
 import (
@@ -15,21 +30,26 @@ import (
 type Options struct {
 	// Encoding is a name from sheet.Encodings, or a usual alias. Empty means that it is detected.
 	Encoding string
-	// Columns corrects how columns are read. A key is a column's letter or header, and its value the ID or name of one of Sheet.Choices.
+	// Columns corrects how columns are read. A key is a column's letter or header, and its value is
+	// the ID or name of one of Sheet.Choices.
 	Columns map[string]string
-	// DepartmentID, GroupIDs and the days Start and End, as yyyy-mm-dd, are for rows that name none.
+	// DepartmentID and GroupIDs are the defaults for rows that name none.
 	DepartmentID string
 	GroupIDs     []string
-	Start, End   string
+	// Start and End, as yyyy-mm-dd, are the defaults for rows that have no such date.
+	Start, End string
 	// Now is the present, in the time zone that the file's dates are meant in.
 	Now time.Time
-	// Holders says who has a clean login and address. It is called for every row. Nil asks the snapshot.
+	// Holders says whether a login and an email address are taken, and by whom. It is called for
+	// every row, with cleaned values. If it is nil, the directory snapshot is asked.
 	Holders func(login, email string) (request.Holder, request.Holder)
 }
 
-// Sheet is a file as it was understood.
+// Sheet is the result of reading a file: an item for each person, and all that a preview needs to
+// show how the file was understood. A sender who disagrees with it changes the Options, and the file
+// is read again.
 type Sheet struct {
-	// Name is the worksheet's. It is empty for CSV.
+	// Name is the name of the worksheet that was read. It is empty for CSV.
 	Name string
 	// Encoding is a name from sheet.Encodings. It is empty for a workbook.
 	Encoding string
@@ -40,8 +60,8 @@ type Sheet struct {
 	Choices []request.Ref
 	// Notes are what a person must know beyond the problems, such as rows and sheets that were not read.
 	Notes []string
-	// Accounts has every person's row, in order. One with a problem, or with an account already, is
-	// request.Skipped, and keeps what was written.
+	// Accounts has an item for each person's row, in order. If the row has a problem, or the person
+	// has an account already, the item is request.Skipped and keeps the values as they were written.
 	Accounts []request.Item
 	Problems []Problem
 }
@@ -67,12 +87,13 @@ func (s *Sheet) SkippedAs(cause request.Cause) (rows []*request.Item) {
 	return rows
 }
 
-// Column says what was made of one column.
+// Column tells the person how one column of their file was read.
 type Column struct {
 	Letter, Header string
 	// ReadAs is the label of the field that it fills. It is empty for a column that was ignored.
 	ReadAs string
-	Note   string
+	// Note gives the reason, where that is not obvious.
+	Note string
 }
 
 // Problem is one reason why a row is not ready.
@@ -97,35 +118,28 @@ func (p Problem) String() string {
 	return place + ": " + p.Text
 }
 
-// Read tells a file's format from its content, and validates each row as the form would.
+// Read reads a file of people to create accounts for, and validates each row as the form would.
+// The file's format is told from its content.
+//
 // An error means that no row could be read. Its text is fit to show to the person who sent the file.
 func Read(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
-	s, words := &Sheet{}, newVocabulary(dir.Fields())
-	corrections, err := words.learnCorrections(o.Columns)
+	f, err := openFile(file, dir, o)
 	if err != nil {
 		return nil, err
 	}
-	ws, first, err := s.open(file, dir, words, o.Encoding)
+	header, ok := findPeopleHeader(f.firstRows, f.vocabulary)
+	if !ok {
+		return nil, errNoHeader
+	}
+	t, err := f.readTable(header, f.corrections)
 	if err != nil {
 		return nil, err
 	}
-	h := words.findHeader(first)
-	if h.score == 0 {
-		var ok bool
-		if h.at, ok = guessHeader(first); !ok {
-			return nil, errNoHeader
-		}
-	}
-	t, err := readTable(ws, first, first[h.at], words, corrections)
-	if err != nil {
-		return nil, err
-	}
-	s.Choices = words.choices()
-	r := newReader(t, s.settleColumns(t, words), words, dir, o)
-	r.readInto(s, r.account)
-	return s, nil
+	f.result.Choices = f.vocabulary.choices()
+	f.readItems(t, (*rowReader).readPerson)
+	return f.result, nil
 }
 
-func (s *Sheet) note(format string, args ...any) {
+func (s *Sheet) addNote(format string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
 }

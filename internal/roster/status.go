@@ -1,17 +1,16 @@
 package roster
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/registrar/registrar/internal/request"
-	"github.com/registrar/registrar/internal/sheet"
 )
 
-// causeLeft marks a skipped row whose status says so, which the result file must repeat if it is to be uploaded again.
+// causeLeft is the cause of a row that is skipped because its status says that the person has left.
+// The result file repeats that status, so that the row is skipped again if the file is sent back.
 const causeLeft request.Cause = "has left"
 
-// The words of a status, folded.
+// The words that a status column may hold, in lower case and without accents.
 //
 //nolint:misspell // not all English
 const (
@@ -19,7 +18,7 @@ const (
 	noWords   = "no n false f 0 ✗ ✘ nein non nao nie nee nej ne hayir нет ні falsch faux falso onwaar ложь 否 いいえ"
 	negations = "not no non nicht kein pas plus nao niet ej ikke ei nie ne nem не"
 
-	// leftStems start a word, and leftWords are whole.
+	// A stem matches the start of a word. The lists of words match only whole words.
 	leftStems = "inact inakt inativ inattiv deact deakt desact desativ disattiv gedeact dezaktyw disabl deshabilit deprovision suspen sospes terminat archiv arquiv " +
 		"block bloq blocc geblok zablok delet offboard resign retire dismiss separated departed deceased withdrawn unemployed expired removed revoked " +
 		"gesperrt geloscht ausgeschieden ausgetreten gekundigt entlassen ehemalig beendet supprim licencie demission retraite desped eliminad jubilad cesad " +
@@ -33,69 +32,112 @@ const (
 		"primaryowner workspaceadmin workspaceowner orgadmin orgowner singlechannelguest multichannelguest alta vollzeit teilzeit"
 )
 
-// hasLeft reads a status. In an inverted column, such as Suspended, yes means that the person has left.
-func hasLeft(status string, inverted bool) (left, known bool) {
-	word, key, words := strings.TrimSuffix(request.Fold(status), ".0"), squash(status), wordsOf(status)
-	starts := func(word, stems string) bool {
-		for stem := range strings.FieldsSeq(stems) {
-			if strings.HasPrefix(word, stem) {
-				return true
-			}
-		}
-		return false
-	}
-	some := func(whole, stems string) bool {
-		return starts(key, stems) || slices.ContainsFunc(words, func(w string) bool { return oneOf(w, whole) || starts(w, stems) })
-	}
-	negated := len(words) > 1 && oneOf(words[0], negations)
-	switch {
-	case oneOf(word, foldedYes):
+// request.Fold decomposes the letters of some scripts, so the lists must be folded as the cells are.
+var (
+	foldedYes          = request.Fold(yesWords)
+	foldedNo           = request.Fold(noWords)
+	foldedLeftStems    = request.Fold(leftStems)
+	foldedPresentStems = request.Fold(presentStems)
+)
+
+// hasLeft reports whether a status says that the person has left, and whether it was understood at
+// all. In an inverted column, such as Suspended, yes means that they have left.
+func hasLeft(status string, inverted bool) (left, understood bool) {
+	// Some exports write 1 and 0 as 1.0 and 0.0.
+	answer := strings.TrimSuffix(request.Fold(status), ".0")
+	if inList(answer, foldedYes) {
 		return inverted, true
-	case oneOf(word, foldedNo):
+	}
+	if inList(answer, foldedNo) {
 		return !inverted, true
-	case oneOf(key, presentWords):
+	}
+	if inList(squash(status), presentWords) {
 		return false, true
-	case some(leftWords, foldedLeft):
-		// "Not suspended" is present, but "No, terminated" is not.
-		return !negated || len(words) > 2 || words[0] == "no", true
-	case some("current working", foldedPresent):
+	}
+
+	words := wordsOf(status)
+	negated := len(words) > 1 && inList(words[0], negations)
+	if mentions(words, leftWords, foldedLeftStems) {
+		// "Not suspended" is present, but "No, terminated" has left.
+		denied := negated && len(words) == 2 && words[0] != "no"
+		return !denied, true
+	}
+	if mentions(words, "current working", foldedPresentStems) {
 		return negated, true
-	case !inverted:
+	}
+	if !inverted {
 		return false, false
 	}
-	// Such a column may hold the day on which it happened.
-	readings, none := readDate(status, thisCentury)
-	return len(readings) > 0 && !none, len(readings) > 0 || none
+
+	// A column such as Deleted may hold the day on which it happened.
+	readings, noDate := parseDate(status, workYears)
+	if noDate {
+		return false, true
+	}
+	isDate := len(readings) > 0
+	return isDate, isDate
 }
 
-// Folding takes some scripts apart, so the lists are folded like the cells.
-var foldedYes, foldedNo, foldedLeft, foldedPresent = request.Fold(yesWords), request.Fold(noWords), request.Fold(leftStems), request.Fold(presentStems)
-
-// markedAsLeft reports a row that any status column marks so.
-func (r *reader) markedAsLeft() bool {
-	for src, text := range r.filled(inputActive) {
-		switch left, known := hasLeft(shorten(text), src.inverted); {
-		case left:
-			r.faultAt(src, "This says "+quote(text)+", so the person has left or is to have no access, but accounts are created active. Delete the row, or change the cell.")
+// mentions reports whether any of words is in wholeWords or starts with one of stems. A stem may
+// also span words, as "uitdienst" does in "Uit dienst".
+func mentions(words []string, wholeWords, stems string) bool {
+	for _, word := range words {
+		if inList(word, wholeWords) || startsWithAny(word, stems) {
 			return true
-		case !known:
-			r.noteStatus(src, text)
 		}
 	}
-	for _, src := range r.layout[inputActive] {
-		if !src.inverted && r.table.used[src.col] && !r.table.has(inputMatched) && r.row.At(src.col).Text == "" {
-			r.note("The status in column " + sheet.Letter(src.col) + " is empty, and was read as active, in {rows}. Delete anyone who has left.")
+	return startsWithAny(strings.Join(words, ""), stems)
+}
+
+func startsWithAny(word, stems string) bool {
+	for stem := range strings.FieldsSeq(stems) {
+		if strings.HasPrefix(word, stem) {
+			return true
 		}
 	}
 	return false
 }
 
-// noteStatus names the first few statuses that are not known.
-func (r *reader) noteStatus(src source, text string) {
-	const mostNotes, rest = 12, " is not known, and was read as active, in {rows}. Delete anyone who has left."
-	note := "The status " + quote(strings.ReplaceAll(text, "{", "(")) + rest
-	if notes := r.table.notes; len(notes) >= mostNotes && !slices.ContainsFunc(notes, func(n rowNote) bool { return n.text == note }) {
-		note = "Another status in column " + sheet.Letter(src.col) + rest
+// checkHasLeft reports whether any status column says that the person has left, and if so adds a problem.
+func (r *rowReader) checkHasLeft() bool {
+	for col, text := range r.values(inputStatus) {
+		left, understood := hasLeft(shorten(text), col.inverted)
+		if left {
+			r.addProblemAt(col, "This says "+quote(text)+", so the person has left or is to have no access, but accounts are created active. Delete the row, or change the cell.")
+			return true
+		}
+		if !understood {
+			r.noteUnknownStatus(col, text)
+		}
 	}
-	r.note(note)
+	r.noteEmptyStatus()
+	return false
+}
+
+// noteEmptyStatus warns of an empty status where other rows have one.
+func (r *rowReader) noteEmptyStatus() {
+	for _, col := range r.columns[inputStatus] {
+		// In a column such as Suspended, and in our own result files, empty is the usual value.
+		if col.inverted || r.table.isResultFile() {
+			continue
+		}
+		if r.table.hasValues[col.index] && r.cell(col).Text == "" {
+			r.addNote("The status in column " + col.letter() + " is empty, and was read as active, in {rows}. Delete anyone who has left.")
+		}
+	}
+}
+
+// noteUnknownStatus gives each status that is not understood a note of its own. Once the file has
+// many notes, further statuses share one.
+func (r *rowReader) noteUnknownStatus(col column, status string) {
+	const (
+		maxNotes = 12
+		ending   = " is not known, and was read as active, in {rows}. Delete anyone who has left."
+	)
+	// A brace in the status could be taken for the start of {rows}.
+	note := "The status " + quote(strings.ReplaceAll(status, "{", "(")) + ending
+	if len(r.table.notes) >= maxNotes && r.table.notes.find(note) == nil {
+		note = "Another status in column " + col.letter() + ending
+	}
+	r.addNote(note)
 }

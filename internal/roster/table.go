@@ -5,136 +5,169 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// MaxRows is the most people in one file, and maxCells the most cells that are read for them.
-const (
-	MaxRows  = 10_000
-	maxCells = 1_000_000
-)
+// MaxRows is the most people in one file.
+const MaxRows = 10_000
+
+// maxCells is the most cells that are kept in memory for them.
+const maxCells = 1_000_000
 
 const (
-	errRows     sheet.Refusal = "The file has more than 10,000 people. Split it into files of at most 10,000."
-	errCells    sheet.Refusal = "The sheet has more than a million filled cells. Delete the columns that are not needed."
-	errNoHeader sheet.Refusal = "No header row was found. Above the people, put a row that names the columns, such as First name, Last name, Email and Department, or start from the template."
-	errNoPeople sheet.Refusal = "The file has a header row but no people below it. Add one person on each row, and upload it again."
+	errTooManyRows  sheet.Refusal = "The file has more than 10,000 people. Split it into files of at most 10,000."
+	errTooManyCells sheet.Refusal = "The sheet has more than a million filled cells. Delete the columns that are not needed."
+	errNoHeader     sheet.Refusal = "No header row was found. Above the people, put a row that names the columns, such as First name, Last name, Email and Department, or start from the template."
+	errNoPeople     sheet.Refusal = "The file has a header row but no people below it. Add one person on each row, and upload it again."
+	errNobodyNamed  sheet.Refusal = "No row below the header has a name, an address or a login. If they come from formulas, open the workbook in Excel and save it again."
 )
 
-// table is the part of a sheet that is about people.
+// table is the part of a worksheet that is about people: the header, and the rows below it that name
+// someone. It is held in memory, since what a column means can depend on its values in any row.
 type table struct {
-	sheet *sheet.Sheet
-	// head is the zero Row in a bare list.
-	head sheet.Row
-	// sources has each column, in order.
-	sources []source
-	// rows has the people's, without the cells of columns that mean nothing.
+	worksheet *sheet.Sheet
+	// header is the zero Row in a bare list.
+	header sheet.Row
+	// columns has every column, by its index, whether it is read or not.
+	columns []column
+	// rows lack most cells of the columns that have no meaning.
 	rows []sheet.Row
-	// used is set for each column in which some person has a value.
-	used  [sheet.MaxColumns]bool
-	notes rowNotes
+	// hasValues is set, by index, for each column in which some person has a value.
+	hasValues [sheet.MaxColumns]bool
+	notes     rowNotes
 }
 
-// readTable reads the header, applies the person's corrections, and reads the rows. first are the sheet's first rows.
-func readTable(ws *sheet.Sheet, first []sheet.Row, head sheet.Row, words *vocabulary, corrections []correction) (*table, error) {
-	t, width := &table{sheet: ws, head: head}, 0
-	for _, r := range first {
-		if width = max(width, r.LastCol()+1); r.Number < head.Number {
-			t.notes.add(r.Number, "Not read, being above the header: {rows}.")
-		}
-	}
-	// The corrections helped to find the header. From here on they go by column, so that none can unmask a password.
-	words.chosen = nil
-	t.sources = words.sourcesOf(head, width)
-	for _, c := range corrections {
-		if err := c.apply(t.sources); err != nil {
-			return nil, err
-		}
-	}
-	return t, t.readRows()
-}
-
-// readRows keeps the rows that name someone, so that the limits count people and not what is filled in far below them.
-func (t *table) readRows() error {
-	var naming []source
-	for _, src := range t.sources {
-		if identifies(src.input) || isName(src.input) {
-			naming = append(naming, src)
-		}
-	}
+// loadRows fills t.rows. It keeps only the rows that name someone, so that the limits count people
+// and not the formulas or numbering that may go on far below them.
+func (t *table) loadRows() error {
+	personColumns := t.personColumns()
 	cells := 0
-	err := t.sheet.Rows(func(r sheet.Row) error {
-		switch {
-		case r.Number <= t.head.Number:
-		case slices.EqualFunc(r.Cells, t.head.Cells, func(a, b sheet.Cell) bool { return strings.EqualFold(a.Text, b.Text) }):
-			t.notes.add(r.Number, "Not read, being the header again: {rows}.")
-		case len(naming) > 0 && !t.namesSomeone(&r, naming):
-			t.notes.add(r.Number, "Not read, having no name, address or login: {rows}.")
-		case len(t.rows) == MaxRows:
-			return errRows
-		default:
-			if cells += t.keep(r); cells > maxCells {
-				return errCells
-			}
+	leftOutRows := false
+	err := t.worksheet.Rows(func(row sheet.Row) error {
+		if row.Number <= t.header.Number {
+			return nil
+		}
+		if note := t.whyLeftOut(&row, personColumns); note != "" {
+			t.notes.add(row.Number, note)
+			leftOutRows = true
+			return nil
+		}
+		if len(t.rows) == MaxRows {
+			return errTooManyRows
+		}
+		cells += t.addRow(row)
+		if cells > maxCells {
+			return errTooManyCells
 		}
 		return nil
 	})
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case len(t.rows) == 0 && len(naming) > 0 && slices.ContainsFunc(t.notes, func(n rowNote) bool { return n.last > t.head.Number }):
-		return errNobodyNamed
-	case len(t.rows) == 0:
-		return errNoPeople
 	}
-	return t.sheet.FillMerges(t.rows)
+	if len(t.rows) > 0 {
+		return t.worksheet.FillMerges(t.rows)
+	}
+	if leftOutRows && len(personColumns) > 0 {
+		return errNobodyNamed
+	}
+	return errNoPeople
 }
 
-const errNobodyNamed sheet.Refusal = "No row below the header has a name, an address or a login. If they come from formulas, open the workbook in Excel and save it again."
-
-func isName(input string) bool {
-	return input == request.FieldFirstName || input == request.FieldLastName || input == inputName || input == inputFullName
+// personColumns returns the columns that say who a row is about: names, logins and email addresses.
+func (t *table) personColumns() []column {
+	var columns []column
+	for _, col := range t.columns {
+		if isIdentifier(col.input) || isName(col.input) {
+			columns = append(columns, col)
+		}
+	}
+	return columns
 }
 
-func (t *table) namesSomeone(r *sheet.Row, naming []source) bool {
-	hasNames := slices.ContainsFunc(naming, func(src source) bool { return isName(src.input) })
-	for _, src := range naming {
-		// An address that a formula makes of empty names is nobody's.
-		if c := r.At(src.col); isSomeone(c.Text) && (!c.Formula || !hasNames || isName(src.input)) {
+// whyLeftOut returns the note for a row that is not a person's, and "" for one that is.
+func (t *table) whyLeftOut(row *sheet.Row, personColumns []column) string {
+	sameText := func(a, b sheet.Cell) bool { return strings.EqualFold(a.Text, b.Text) }
+	if slices.EqualFunc(row.Cells, t.header.Cells, sameText) {
+		return "Not read, being the header again: {rows}."
+	}
+	if len(personColumns) == 0 {
+		return "" // nothing can be told until the sender has corrected the columns
+	}
+	if namesSomeone(row, personColumns) || t.hasMisplacedAddress(row) {
+		return ""
+	}
+	return "Not read, having no name, address or login: {rows}."
+}
+
+func namesSomeone(row *sheet.Row, personColumns []column) bool {
+	fileHasNames := slices.ContainsFunc(personColumns, func(col column) bool { return isName(col.input) })
+	for _, col := range personColumns {
+		cell := row.At(col.index)
+		// A formula that builds a login or an address from the names gives a result even where they
+		// are empty, so it proves nothing.
+		mayBeBuiltFromNames := cell.Formula && fileHasNames && !isName(col.input)
+		if !mayBeBuiltFromNames && isRealName(cell.Text) {
 			return true
 		}
 	}
-	// An address in a column that is not understood yet, or a line with other separators than the header's.
-	return slices.ContainsFunc(r.Cells, func(c sheet.Cell) bool {
-		unknown := int(c.Col) >= len(t.sources) || t.sources[c.Col].meaning == meaning{} || r.Width == 1
-		return unknown && !c.Formula && strings.Contains(c.Text, "@") && isSomeone(c.Text)
-	})
+	return false
 }
 
-// isSomeone tells a name or an address from what formulas make of empty cells: 0, #N/A, or ".@example.com".
-func isSomeone(text string) bool {
-	own, _, _ := strings.Cut(text, "@")
-	significant := strings.ContainsFunc(own, func(r rune) bool {
-		return unicode.IsLetter(r) || r >= '1' && r <= '9' || r == '?' || r == unicode.ReplacementChar
-	})
-	return significant && !isErrorValue(text) && text != sheet.Uncalculated && !isPlaceholder(text, true)
-}
-
-// keep stores a copy of a row, and returns the number of cells kept.
-func (t *table) keep(r sheet.Row) int {
-	all := r.Cells
-	r.Cells = make([]sheet.Cell, 0, min(len(all), 16))
-	for i, c := range all {
-		for len(t.sources) <= int(c.Col) {
-			t.sources = append(t.sources, source{col: len(t.sources)})
+// hasMisplacedAddress reports whether a row has an email address in a column that is not understood,
+// or is a CSV line with an address that was not split, because its separators are not the header's.
+// Either is a person's row, which should get a problem and not be left out.
+func (t *table) hasMisplacedAddress(row *sheet.Row) bool {
+	notSplit := row.Width == 1
+	for _, cell := range row.Cells {
+		understood := int(cell.Col) < len(t.columns) && t.columns[cell.Col].meaning != meaning{}
+		if understood && !notSplit {
+			continue
 		}
-		t.used[c.Col] = true
-		// The last cell and any with line breaks can show that the row is out of shape.
-		if t.sources[c.Col].input != "" || i == len(all)-1 || strings.Contains(c.Text, "\n") {
-			r.Cells = append(r.Cells, c)
+		if !cell.Formula && strings.Contains(cell.Text, "@") && isRealName(cell.Text) {
+			return true
 		}
 	}
-	t.rows = append(t.rows, r)
-	return len(r.Cells)
+	return false
 }
+
+// isRealName tells a name, login or address from what formulas make of empty cells: 0, #N/A, or ".@example.com".
+func isRealName(text string) bool {
+	if isErrorValue(text) || text == sheet.Uncalculated {
+		return false
+	}
+	if isNullMarker(text) || isTypedPlaceholder(text) {
+		return false
+	}
+	beforeDomain, _, _ := strings.Cut(text, "@")
+	return strings.ContainsFunc(beforeDomain, func(r rune) bool {
+		isLostLetter := r == '?' || r == unicode.ReplacementChar // left by a wrong encoding
+		return unicode.IsLetter(r) || (r >= '1' && r <= '9') || isLostLetter
+	})
+}
+
+// addRow stores a copy of a row without the cells that nothing reads. It returns the number of cells kept.
+func (t *table) addRow(row sheet.Row) int {
+	kept := make([]sheet.Cell, 0, min(len(row.Cells), 16))
+	for i, cell := range row.Cells {
+		for len(t.columns) <= int(cell.Col) {
+			t.columns = append(t.columns, column{index: len(t.columns)})
+		}
+		t.hasValues[cell.Col] = true
+		// checkWidth needs the last cell, and checkSwallowedRows needs any with a line break.
+		isLast := i == len(row.Cells)-1
+		if t.columns[cell.Col].input != "" || isLast || strings.Contains(cell.Text, "\n") {
+			kept = append(kept, cell)
+		}
+	}
+	row.Cells = kept
+	t.rows = append(t.rows, row)
+	return len(kept)
+}
+
+// hasValuesFor reports whether some column that means an input has a value.
+func (t *table) hasValuesFor(input string) bool {
+	return slices.ContainsFunc(t.columns, func(col column) bool { return col.input == input && t.hasValues[col.index] })
+}
+
+// isResultFile reports whether the file was written by WriteResults.
+func (t *table) isResultFile() bool { return t.hasValuesFor(inputMatchedIDs) }

@@ -9,28 +9,29 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// plainText undoes both ways of keeping a value as text in CSV: our apostrophe, and ="007".
+// plainText cleans a cell's text. It also undoes the two ways in which a CSV file keeps a spreadsheet
+// from changing a value: the formula ="007", and the apostrophe that sheet.Writer adds.
 func plainText(text string) string {
 	text = strings.TrimSpace(text)
-	if inner, ok := strings.CutPrefix(text, `="`); ok && inner != "" && strings.IndexByte(inner, '"') == len(inner)-1 {
-		return request.Clean(inner[:len(inner)-1])
+	if formula, ok := strings.CutPrefix(text, `="`); ok {
+		value, rest, closed := strings.Cut(formula, `"`)
+		if closed && rest == "" {
+			return request.Clean(value)
+		}
 	}
 	return request.Clean(sheet.Unguard(text))
 }
 
-const errorValues = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NUM! #NULL! #SPILL! #CALC! #ERROR! #FIELD! #NV #BEZUG! #WERT! #VALEUR! #NOM? #N/D #¡REF! #¡VALOR! #Н/Д #ЗНАЧ! #ССЫЛКА!"
-
-// damage says why a cell does not hold what its author meant, if it does not.
-func damage(text string, from sheet.Origin) string {
+// describeDamage says why a cell does not hold what its author meant. It returns "" for a sound cell.
+func describeDamage(text string, origin sheet.Origin) string {
 	switch {
-	case text == "":
 	case text == sheet.Uncalculated:
 		return "This formula was saved without its value. Open the workbook in Excel and save it again, or type the value."
 	case isErrorValue(text):
 		return "The cell shows the error " + shorten(text) + " in place of a value. Mend its formula, or type the value."
-	case from == sheet.RoundedNumber || text[0] >= '0' && text[0] <= '9' && exponent.MatchString(text):
+	case origin == sheet.RoundedNumber || hasExponent(text):
 		return "The spreadsheet turned this into " + shorten(text) + ", so some of its digits may be lost. Format the column as Text, and type it again."
-	case from == sheet.OpenQuote:
+	case origin == sheet.OpenQuote:
 		return "A quotation mark opens here and is not closed. Remove it, or add the closing one."
 	case strings.ContainsRune(text, utf8.RuneError):
 		return "Some characters in " + quote(text) + " cannot be read. Choose another encoding, or type them again and save the file as CSV UTF-8."
@@ -38,21 +39,44 @@ func damage(text string, from sheet.Origin) string {
 	return ""
 }
 
-var exponent = regexp.MustCompile(`^[0-9]([.,][0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}$`)
+var exponentPattern = regexp.MustCompile(`^[0-9]([.,][0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}$`)
 
-func allDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
-
-func isErrorValue(text string) bool {
-	return strings.HasPrefix(text, "#") && (oneOf(text, errorValues) || len(text) > 3 && strings.Trim(text, "#") == "")
+// hasExponent recognises a number like 4.477E+11. It runs for every cell, so it looks at the first
+// character before it runs the pattern.
+func hasExponent(text string) bool {
+	startsWithDigit := text != "" && text[0] >= '0' && text[0] <= '9'
+	return startsWithDigit && exponentPattern.MatchString(text)
 }
 
-// isPlaceholder recognises how programs write no value and, with typed, how people do. Null and Nan are names.
-func isPlaceholder(text string, typed bool) bool {
-	if text == "" || len(text) > len("undefined") {
+// errorValues are what spreadsheets, in several languages, show for a formula that failed.
+const errorValues = "#N/A #REF! #VALUE! #NAME? #DIV/0! #NUM! #NULL! #SPILL! #CALC! #ERROR! #FIELD! #NV #BEZUG! #WERT! #VALEUR! #NOM? #N/D #¡REF! #¡VALOR! #Н/Д #ЗНАЧ! #ССЫЛКА!"
+
+// isErrorValue recognises errorValues, and the #### that is shown in a column that is too narrow.
+func isErrorValue(text string) bool {
+	if !strings.HasPrefix(text, "#") {
 		return false
 	}
-	return oneOf(text, `NULL null NaN NaT \N <null> (null) (blank) undefined`) || typed && oneOf(strings.ToLower(text), "n/a n.a. none (none) - -- --- – — k.a.")
+	onlyHashes := len(text) > 3 && strings.Trim(text, "#") == ""
+	return onlyHashes || inList(text, errorValues)
 }
 
-// withoutSeparators removes what is left around an address that was copied from a list.
-func withoutSeparators(text string) string { return strings.Trim(text, sheet.Separators+" ") }
+// longestPlaceholder spares most cells the search through the two lists below.
+const longestPlaceholder = len("undefined")
+
+// isNullMarker recognises what programs write for no value. Case matters, since Null and Nan are names.
+func isNullMarker(text string) bool {
+	return len(text) <= longestPlaceholder && inList(text, `NULL null NaN NaT \N <null> (null) (blank) undefined`)
+}
+
+// isTypedPlaceholder recognises what people type for no value.
+func isTypedPlaceholder(text string) bool {
+	return len(text) <= longestPlaceholder && inList(strings.ToLower(text), "n/a n.a. none (none) - -- --- – — k.a.")
+}
+
+// isAddress reports whether text is an email address, once it is cleaned.
+func isAddress(text string) bool {
+	return strings.Contains(text, "@") && request.ValidEmail(request.CleanEmail(trimSeparators(text)))
+}
+
+// trimSeparators removes what is left around an address that was copied from a list.
+func trimSeparators(text string) string { return strings.Trim(text, sheet.Separators+" ") }

@@ -2,77 +2,99 @@ package roster
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/registrar/registrar/internal/request"
 )
 
-// shorten makes a person's text fit into a message.
+// shorten cleans text from a file, and cuts it to a length that fits into a message.
 func shorten(text string) string {
-	count := 0
-	for i := range text {
-		if count++; count > 80 {
-			return request.Clean(text[:i]) + "…"
+	const maxRunes = 80
+	runes := 0
+	for offset := range text {
+		if runes == maxRunes {
+			return request.Clean(text[:offset]) + "…"
 		}
+		runes++
 	}
 	return request.Clean(text)
 }
 
 func quote(text string) string { return `"` + shorten(text) + `"` }
 
-const fewShown = 8
+// maxListed is the most entries that a message lists.
+const maxListed = 8
 
-// few lists the first items, and counts the rest.
-func few(items []string, total int) string {
-	if total <= fewShown {
-		return strings.Join(items, ", ")
+// listFirst lists the first entries out of a total, and counts the rest, as in "a, b and 3 more".
+// entries need not hold more than are listed.
+func listFirst(entries []string, total int) string {
+	if total <= maxListed {
+		return strings.Join(entries, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(items[:fewShown], ", "), total-fewShown)
+	return fmt.Sprintf("%s and %d more", strings.Join(entries[:maxListed], ", "), total-maxListed)
 }
 
-// rowNotes gathers the rows that each note is about, in bounded memory.
+// rowNotes collects notes about rows. Rows with the same note share one, which lists their numbers,
+// so the memory that a note takes does not grow with the file.
 type rowNotes []rowNote
 
 type rowNote struct {
-	// text has {rows} where the rows go.
+	// text has {rows} where the row numbers go.
 	text string
-	// runs are the first few runs of adjacent rows, and count is the number of all.
-	runs        [][2]int
-	count, last int
+	// ranges has the first maxListed ranges of adjacent rows, and rangeCount counts them all.
+	ranges     []rowRange
+	rangeCount int
+	lastRow    int
 }
 
-// add takes each note's rows in ascending order.
+type rowRange struct{ first, last int }
+
+// find returns the note with a text, or nil.
+func (notes rowNotes) find(text string) *rowNote {
+	for i := range notes {
+		if notes[i].text == text {
+			return &notes[i]
+		}
+	}
+	return nil
+}
+
+// add adds a row to the note with a text. A note's rows must be added in ascending order.
 func (notes *rowNotes) add(row int, text string) {
-	at := slices.IndexFunc(*notes, func(n rowNote) bool { return n.text == text })
-	if at < 0 {
-		at, *notes = len(*notes), append(*notes, rowNote{text: text, last: -1})
+	note := notes.find(text)
+	if note == nil {
+		*notes = append(*notes, rowNote{text: text, ranges: []rowRange{{row, row}}, rangeCount: 1, lastRow: row})
+		return
 	}
-	n := &(*notes)[at]
-	if row > n.last+1 {
-		if n.count++; n.count <= fewShown {
-			n.runs = append(n.runs, [2]int{row, row})
-		}
-	} else if n.count <= fewShown {
-		n.runs[n.count-1][1] = row
+	startsRange := row > note.lastRow+1
+	note.lastRow = row
+	if startsRange {
+		note.rangeCount++
 	}
-	n.last = row
+	if note.rangeCount > maxListed {
+		return
+	}
+	if startsRange {
+		note.ranges = append(note.ranges, rowRange{row, row})
+	} else {
+		note.ranges[len(note.ranges)-1].last = row
+	}
 }
 
-// String writes the rows like "rows 2-5, 9".
+// String returns the text with its rows written like "rows 2-5, 9".
 func (n rowNote) String() string {
-	var runs []string
-	for _, run := range n.runs {
-		text := strconv.Itoa(run[0])
-		if run[1] > run[0] {
-			text += "-" + strconv.Itoa(run[1])
+	var ranges []string
+	for _, r := range n.ranges {
+		text := strconv.Itoa(r.first)
+		if r.last > r.first {
+			text += "-" + strconv.Itoa(r.last)
 		}
-		runs = append(runs, text)
+		ranges = append(ranges, text)
 	}
-	rows := "rows "
-	if n.last == n.runs[0][0] {
-		rows = "row "
+	noun := "rows "
+	if n.lastRow == n.ranges[0].first {
+		noun = "row "
 	}
-	return strings.Replace(n.text, "{rows}", rows+few(runs, n.count), 1)
+	return strings.Replace(n.text, "{rows}", noun+listFirst(ranges, n.rangeCount), 1)
 }

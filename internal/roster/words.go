@@ -1,10 +1,16 @@
 package roster
 
-import "github.com/registrar/registrar/internal/request"
+import (
+	"slices"
 
-// term lists the words that name one input, written without spaces. Each bar starts a group that gives way to those before it.
+	"github.com/registrar/registrar/internal/request"
+)
+
+// term lists the headers that name one input, in several languages.
 type term struct {
 	meaning
+	// words has the headers, each written without its spaces. A bar starts a group with a worse
+	// rank: if a file has both "phone" and "mobile", then "phone" is preferred.
 	words string
 }
 
@@ -16,7 +22,7 @@ func terms() []term {
 			"vorname prénom nombres primeironome voornaam förnamn fornavn etunimi imię jméno keresztnév adı имя імя όνομα 名 이름"),
 		plain(request.FieldLastName, "lastname last surname familyname lname sn nachname familienname nomdefamille apellido apellidos "+
 			"cognome sobrenome apelido achternaam efternamn etternavn efternavn sukunimi nazwisko příjmení vezetéknév soyad soyadı фамилия прізвище επώνυμο 姓 성"),
-		plain(inputName, "name nom nombre nome naam ad"),
+		plain(inputNameOrHalf, "name nom nombre nome naam ad"),
 		plain(inputFullName, "fullname realname firstnamelastname firstandlastname firstlast employeename nomcomplet prénomnom nombrecompleto nombreyapellidos "+
 			"nomecompleto vollständigername vornamenachname vorundnachname imięinazwisko adsoyad adısoyadı | displayname anzeigename nomdaffichage | worker"),
 		{meaning{input: inputFullName, lastFirst: true}, "lastnamefirstname lastfirst surnamefirstname surnameforename namevorname nachnamevorname nomprénom nometprénom " +
@@ -44,38 +50,36 @@ func terms() []term {
 		plain(request.InputEnd, "end ends ending lastday lastworkingday lastdayworked termination leaving exit separation employeeleave expiry expiration expires validuntil validto "+
 			"enddatum ende austritt austrittsdatum vertragsende letzterarbeitstag befristetbis gültigbis datedefin findecontrat datedesortie datededépart dernierjour "+
 			"fechadefin fechadebaja datadifine datadicessazione datadetérmino einddatum datumuitdienst datazakończenia датаокончания датаувольнения"),
-		plain(inputActive, "active status enabled employed accountstate aktiv aktiviert beschäftigungsstatus mitarbeiterstatus statut actif activo ativo attivo actief stato aktywny статус активен активный"),
-		{meaning{input: inputActive, inverted: true}, "inactive disabled deactivated suspended blocked blockcredential blocksignin signinblocked archived deleted softdeletion " +
+		plain(inputStatus, "active status enabled employed accountstate aktiv aktiviert beschäftigungsstatus mitarbeiterstatus statut actif activo ativo attivo actief stato aktywny статус активен активный"),
+		{meaning{input: inputStatus, inverted: true}, "inactive disabled deactivated suspended blocked blockcredential blocksignin signinblocked archived deleted softdeletion " +
 			"terminated left leaver hasleft leftcompany former offboarded resigned retired inaktiv deaktiviert gesperrt ausgeschieden ausgetreten inactif désactivé suspendu " +
 			"inactivo desactivado bloqueado suspendido inativo inattivo inactief nieaktywny уволен заблокирован неактивен"},
 	}
 }
 
-// qualifier lists words that may stand beside a term without making it something else.
+// qualifier lists words that may stand beside a term without changing the input that it names, as
+// "work" does in "Work email". A header with any other word, such as "Recovery email", is not read.
 type qualifier struct {
-	// inputs is empty for words that suit any.
+	// inputs are those whose terms the words may stand beside. Nil means all.
 	inputs []string
-	// rank is added to the term's.
+	// rank is added to the term's rank, so that a column with the bare term is preferred.
 	rank  int
 	words string
 }
 
-// The ranks of what is not the first choice. A private value is read only if the file has no other.
-const (
-	rankChosen  = -1
-	rankSecond  = 3
-	rankPrivate = 10
-)
+func (q qualifier) suitsAll() bool { return q.inputs == nil }
+
+func (q qualifier) suits(input string) bool { return q.suitsAll() || slices.Contains(q.inputs, input) }
 
 //nolint:misspell // not all English
 func qualifiers() []qualifier {
 	var (
-		names   = []string{request.FieldFirstName, request.FieldLastName, inputName, inputFullName}
-		contact = []string{request.FieldEmail, request.FieldPhone}
-		placed  = []string{request.FieldEmail, request.FieldPhone, request.FieldCountry}
-		lists   = []string{request.InputGroups, request.InputManages}
-		listed  = []string{request.InputDepartment, request.InputRole, request.InputGroups, request.InputManages}
-		days    = []string{request.InputStart, request.InputEnd}
+		names       = []string{request.FieldFirstName, request.FieldLastName, inputNameOrHalf, inputFullName}
+		contact     = []string{request.FieldEmail, request.FieldPhone}
+		workOrHome  = []string{request.FieldEmail, request.FieldPhone, request.FieldCountry}
+		multiValued = []string{request.InputGroups, request.InputManages}
+		lookedUp    = []string{request.InputDepartment, request.InputRole, request.InputGroups, request.InputManages}
+		dates       = []string{request.InputStart, request.InputEnd}
 	)
 	return []qualifier{
 		{nil, 0, "required mandatory optional readonly pflichtfeld erforderlich obligatoire obligatorio обязательно " +
@@ -83,26 +87,26 @@ func qualifiers() []qualifier {
 		{names, 0, "name full"},
 		{names, 1, "legal bürgerlich ingeneraldisplayformat"},
 		{names, 2, "preferred bevorzugt"},
-		{placed, 0, "work business office corporate official geschäftlich dienstlich arbeit professionnel professionnelle trabajo рабочий рабочая"},
+		{workOrHome, 0, "work business office corporate official geschäftlich dienstlich arbeit professionnel professionnelle trabajo рабочий рабочая"},
 		{contact, 0, "1 value main"},
 		{contact, 1, "contact company"},
 		{contact, rankSecond, "2 3 second secondary alternate alternative other"},
-		{placed, rankPrivate, "home personal private privat personnel personnelle domicile личный личная домашний"},
+		{workOrHome, rankPrivate, "home personal private privat personnel personnelle domicile личный личная домашний"},
 		{[]string{request.FieldEmail}, 0, "address adresse adres indirizzo direcciónde id"},
 		{[]string{request.FieldLogin}, 0, "name id"},
 		{[]string{request.FieldPhone}, 0, "phone telefon téléphone teléfono телефон number no nr nummer numérode"},
 		{[]string{request.FieldJobTitle}, 1, "business work"},
 		{[]string{request.FieldCountry}, 0, "or region name address"},
 		{[]string{request.FieldCountry}, 1, "code iso"},
-		{listed, 0, "name names path id ids code код"},
-		{lists, 0, "0 1 2 3 4 5 6 7 8 9"},
-		{days, 0, "date datetime datum on at of work employment contract account access planned expected"},
+		{lookedUp, 0, "name names path id ids code код"},
+		{multiValued, 0, "0 1 2 3 4 5 6 7 8 9"},
+		{dates, 0, "date datetime datum on at of work employment contract account access planned expected"},
 		{[]string{request.InputStart}, 1, "original"},
-		{[]string{inputActive}, 0, "is account employment work contract hr status new uploadonly flag currently timestamp datetime"},
+		{[]string{inputStatus}, 0, "is account employment work contract hr status new uploadonly flag currently timestamp datetime"},
 	}
 }
 
-// otherPeople are words for someone else whose details a list of staff may hold.
+// otherPeople are words that show a header to be about someone other than the row's person, as in "Manager email".
 //
 //nolint:misspell // not all English
 const otherPeople = "manager supervisor boss lead reportsto assistant emergency nextofkin spouse partner parent guardian approver requester mentor buddy sponsor recruiter " +

@@ -14,124 +14,162 @@ import (
 
 // WriteTemplate writes a CSV file to fill in. It has no sample row, which could be submitted by accident.
 func WriteTemplate(w io.Writer, dir *directory.Snapshot) error {
-	return writeCSV(w, inputHeaders(dir.Fields()), 0, nil)
+	return writeCSV(w, templateHeaders(dir.Fields()), 0, nil)
 }
 
 // WriteProblems writes a list of problems as CSV.
 func WriteProblems(w io.Writer, problems []Problem) error {
-	return writeCSV(w, []string{"Row", "Column", "Cell", "Problem"}, len(problems), func(i int) []string {
-		p := problems[i]
-		return []string{strconv.Itoa(p.Row), p.Column, p.Cell, p.Text}
+	header := []string{"Row", "Column", "Cell", "Problem"}
+	return writeCSV(w, header, len(problems), func(i int) []string {
+		problem := problems[i]
+		return []string{strconv.Itoa(problem.Row), problem.Column, problem.Cell, problem.Text}
 	})
 }
 
-// WriteResults writes each account's values and outcome as CSV that Read takes back. done is the word for
-// a row that is done, such as "created". It never writes a password.
-func WriteResults(w io.Writer, accounts []request.Item, done string) error {
-	fields := usedFields(accounts)
-	head := append(inputHeaders(fields), headStatus, headRow, headUserID, headResult, headMatched)
-	return writeCSV(w, head, len(accounts), func(i int) []string {
-		a := &accounts[i]
-		cells := make([]string, 0, len(head))
-		for _, f := range fields {
-			text := a.Value(f.Name)
-			if f.Name == request.FieldLogin && text == a.Email {
-				text = "" // so that correcting the address corrects the login
-			}
-			cells = append(cells, text)
-		}
-		role, learnerToo, status := a.Role.Name, "", ""
-		if a.Forgotten {
-			role = ""
-		}
-		if a.LearnerToo {
-			learnerToo = "yes"
-		}
-		if a.Failure.Cause == causeLeft {
-			status = "left"
-		}
-		return append(cells, cmp.Or(a.Department.Name, a.Department.ID), role, request.Names(a.Manages), learnerToo, request.Names(a.Groups),
-			a.Dates.Start, a.Dates.End, status, strconv.Itoa(a.Row), a.UserID, result(a, done), matchedIDs(a))
+// WriteResults writes the result file: each item's values and outcome, as CSV that the sender can
+// correct and give to Read again. done is the word for an item that is done, such as "created".
+// It never writes a password.
+func WriteResults(w io.Writer, items []request.Item, done string) error {
+	fields := usedFields(items)
+	header := append(templateHeaders(fields), headerStatus, headerSheetRow, headerUserID, headerResult, headerMatchedIDs)
+	return writeCSV(w, header, len(items), func(i int) []string {
+		return resultRow(&items[i], fields, done)
 	})
 }
 
-func writeCSV(w io.Writer, head []string, rows int, row func(int) []string) error {
+// writeCSV writes a header, and then row(0) to row(count-1).
+func writeCSV(w io.Writer, header []string, count int, row func(i int) []string) error {
 	out := sheet.NewWriter(w)
-	err := out.Write(head)
-	for i := 0; i < rows && err == nil; i++ {
-		err = out.Write(row(i))
+	if err := out.Write(header); err != nil {
+		return err
 	}
-	return cmp.Or(err, out.Flush())
-}
-
-// inputHeaders names fields by label, adding the name wherever the label alone would be read as something else.
-func inputHeaders(fields []request.Field) []string {
-	words := newVocabulary(fields)
-	var head []string
-	for _, f := range fields {
-		label := cmp.Or(f.Label, f.Name)
-		if words.meaningOf(label).input != f.Name {
-			label += " [" + f.Name + "]"
+	for i := range count {
+		if err := out.Write(row(i)); err != nil {
+			return err
 		}
-		head = append(head, label)
 	}
-	return append(head, headDepartment, headRole, headManages, headLearnerToo, headGroups, headStart, headEnd)
+	return out.Flush()
 }
 
-// usedFields lists the core fields, then each other that some account has a value for.
-func usedFields(accounts []request.Item) []request.Field {
-	fields := []request.Field{
-		{Name: request.FieldFirstName, Label: "First name"}, {Name: request.FieldLastName, Label: "Last name"},
-		{Name: request.FieldEmail, Label: "Email"}, {Name: request.FieldLogin, Label: "Login"},
+func templateHeaders(fields []request.Field) []string {
+	return append(fieldHeaders(fields), headerDepartment, headerRole, headerManages, headerLearnerToo, headerGroups, headerStart, headerEnd)
+}
+
+// fieldHeaders returns each field's label. Where that alone would be read as something else, it adds
+// the field's name, as in "Role [custom2]".
+func fieldHeaders(fields []request.Field) []string {
+	vocab := newVocabulary(fields)
+	var headers []string
+	for _, field := range fields {
+		header := cmp.Or(field.Label, field.Name)
+		if vocab.meaningOf(header).input != field.Name {
+			header += " [" + field.Name + "]"
+		}
+		headers = append(headers, header)
 	}
-	for i := range accounts {
-		for _, v := range accounts[i].Values {
-			if !slices.ContainsFunc(fields, func(f request.Field) bool { return f.Name == v.Name }) {
-				fields = append(fields, request.Field{Name: v.Name, Label: v.Label})
+	return headers
+}
+
+// usedFields lists the four core fields, and then each other field that some item has a value for.
+func usedFields(items []request.Item) []request.Field {
+	fields := []request.Field{
+		{Name: request.FieldFirstName, Label: "First name"},
+		{Name: request.FieldLastName, Label: "Last name"},
+		{Name: request.FieldEmail, Label: "Email"},
+		{Name: request.FieldLogin, Label: "Login"},
+	}
+	for i := range items {
+		for _, value := range items[i].Values {
+			listed := slices.ContainsFunc(fields, func(field request.Field) bool { return field.Name == value.Name })
+			if !listed {
+				fields = append(fields, request.Field{Name: value.Name, Label: value.Label})
 			}
 		}
 	}
 	return fields
 }
 
-func result(a *request.Item, done string) string {
-	why := string(a.Failure.Cause)
-	if a.Failure.Text != "" {
-		why += ": " + a.Failure.Text
+// resultRow returns an item's cells, in the order of the header that WriteResults writes.
+func resultRow(item *request.Item, fields []request.Field, done string) []string {
+	var cells []string
+	for _, field := range fields {
+		text := item.Value(field.Name)
+		if field.Name == request.FieldLogin && text == item.Email {
+			text = "" // so that correcting the address corrects the login
+		}
+		cells = append(cells, text)
 	}
-	switch a.Status {
+
+	var role, learnerToo, status string
+	if !item.Forgotten {
+		role = item.Role.Name
+	}
+	if item.LearnerToo {
+		learnerToo = "yes"
+	}
+	if item.Failure.Cause == causeLeft {
+		status = "left"
+	}
+	return append(cells,
+		cmp.Or(item.Department.Name, item.Department.ID),
+		role,
+		request.Names(item.Manages),
+		learnerToo,
+		request.Names(item.Groups),
+		item.Dates.Start,
+		item.Dates.End,
+		status,
+		strconv.Itoa(item.Row),
+		item.UserID,
+		describeOutcome(item, done),
+		matchedIDs(item),
+	)
+}
+
+// describeOutcome returns the text of an item's Result cell.
+func describeOutcome(item *request.Item, done string) string {
+	failure := string(item.Failure.Cause)
+	if item.Failure.Text != "" {
+		failure += ": " + item.Failure.Text
+	}
+	switch item.Status {
 	case request.ItemDone, request.Unverified:
-		if a.Inactive {
+		if item.Inactive {
 			return done + " inactive"
 		}
-		if a.Unneeded {
+		if item.Unneeded {
 			return "already " + done
 		}
 		return done
 	case request.Sending, request.Checking, request.NeedsApprover:
 		return "outcome unknown"
 	case request.ItemFailed:
-		return cmp.Or(why, "failed")
+		return cmp.Or(failure, "failed")
 	case request.Skipped:
-		if a.Failure.Cause.Faultless() {
-			return why
+		if item.Failure.Cause.Faultless() {
+			return failure
 		}
-		return cmp.Or(a.Failure.Text, "skipped")
+		return cmp.Or(item.Failure.Text, "skipped")
 	}
 	return "not sent"
 }
 
-// matchedIDs lets Read tell a department at the top of the tree from its namesakes further down.
-func matchedIDs(a *request.Item) string {
+// matchedIDs returns the text of an item's Matched IDs cell. A top-level department's path is just
+// its name, which a department further down may share. With the ID, Read can tell which was meant.
+func matchedIDs(item *request.Item) string {
 	var ids []string
-	add := func(input string, refs ...request.Ref) {
-		for _, ref := range refs {
-			if ref.ID != "" {
-				ids = append(ids, matchedID(input, ref))
-			}
+	if item.Department.ID != "" {
+		ids = append(ids, matchedID(request.InputDepartment, item.Department))
+	}
+	for _, managed := range item.Manages {
+		if managed.ID != "" {
+			ids = append(ids, matchedID(request.InputManages, managed))
 		}
 	}
-	add(request.InputDepartment, a.Department)
-	add(request.InputManages, a.Manages...)
 	return strings.Join(ids, " ")
+}
+
+// matchedID returns one word of a Matched IDs cell, such as "department:123".
+func matchedID(input string, ref request.Ref) string {
+	return strings.TrimPrefix(input, "@") + ":" + ref.ID
 }

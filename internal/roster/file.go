@@ -1,0 +1,189 @@
+package roster
+
+import (
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/registrar/registrar/internal/directory"
+	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/sheet"
+)
+
+// openedFile holds the steps that Read and ReadIdentifiers share. They call openFile, find the header
+// in firstRows in their own way, and then call readTable and readItems.
+type openedFile struct {
+	dir         *directory.Snapshot
+	options     Options
+	vocabulary  *vocabulary
+	corrections []correction
+	// worksheet is the one that is read. firstRows are its first filled rows, of which there is at
+	// least one unless the worksheet is too wide to read.
+	worksheet *sheet.Sheet
+	firstRows []sheet.Row
+	// result is filled in by each step.
+	result *Sheet
+}
+
+// openFile decodes a file, and chooses the worksheet to read.
+func openFile(content io.Reader, dir *directory.Snapshot, o Options) (*openedFile, error) {
+	vocab := newVocabulary(dir.Fields())
+	corrections, err := vocab.parseCorrections(o.Columns)
+	if err != nil {
+		return nil, err
+	}
+	vocab.learnCorrectedHeaders(corrections)
+
+	file, err := sheet.Open(content, sheet.Options{
+		Encoding: o.Encoding,
+		Expected: func() []string { return namesInISpring(dir) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	result := &Sheet{Encoding: file.Encoding, Guessed: file.Guessed}
+	if file.Overruled != "" {
+		result.addNote("The file says that it is %s, so it was not read as %s.", file.Encoding, file.Overruled)
+	}
+
+	f := &openedFile{dir: dir, options: o, vocabulary: vocab, corrections: corrections, result: result}
+	if err := f.chooseWorksheet(file.Sheets); err != nil {
+		return nil, err
+	}
+	for _, name := range file.Missing {
+		result.addNote("The workbook lists a sheet %s that it does not hold.", quote(name))
+	}
+	return f, nil
+}
+
+// namesInISpring lists the names of departments, groups and fields. A file is likely to repeat some,
+// which helps to guess its encoding.
+func namesInISpring(dir *directory.Snapshot) []string {
+	var names []string
+	for _, entry := range slices.Concat(dir.Departments.All(), dir.Groups.All()) {
+		names = append(names, entry.Leaf)
+	}
+	for _, field := range dir.Fields() {
+		names = append(names, field.Label)
+	}
+	return names
+}
+
+// chooseWorksheet sets f.worksheet and f.firstRows to those that look most like a list of people.
+func (f *openedFile) chooseWorksheet(worksheets []*sheet.Sheet) error {
+	countInputs := func(rows []sheet.Row) int { return f.vocabulary.findHeader(rows).inputs }
+	var filled []*sheet.Sheet
+	var bestScore []int
+	for _, worksheet := range worksheets {
+		// One row more than is searched shows whether anybody is below the header.
+		rows, err := worksheet.Head(headerSearchRows+1, countInputs)
+		if err == nil && len(rows) == 0 {
+			continue
+		}
+		// One worksheet that is too wide must not keep another from being read.
+		tolerable := errors.Is(err, sheet.ErrTooWide) && len(worksheets) > 1
+		if err != nil && !tolerable {
+			return err
+		}
+		filled = append(filled, worksheet)
+		score := scoreWorksheet(worksheet, rows, f.vocabulary.findHeader(rows))
+		if slices.Compare(score, bestScore) > 0 {
+			bestScore = score
+			f.worksheet = worksheet
+			f.firstRows = rows
+		}
+	}
+	if f.worksheet == nil {
+		return sheet.ErrEmpty
+	}
+	f.result.Name = shorten(f.worksheet.Name)
+	f.noteWorksheets(filled)
+	return nil
+}
+
+// scoreWorksheet lists a worksheet's merits, the most important first, for slices.Compare.
+func scoreWorksheet(worksheet *sheet.Sheet, rows []sheet.Row, header headerRow) []int {
+	point := func(merit bool) int {
+		if merit {
+			return 1
+		}
+		return 0
+	}
+	name := squash(worksheet.Name)
+	isExample := strings.Contains(name, "example") || strings.Contains(name, "sample") || strings.Contains(name, "instruction")
+	hasRowsBelowHeader := header.index < len(rows)-1
+	return []int{
+		point(header.found()),
+		point(!worksheet.Hidden),
+		point(hasRowsBelowHeader),
+		point(header.hasIdentifier),
+		point(!isExample),
+		point(header.inputs > 3),
+		point(worksheet.Active),
+		header.inputs,
+	}
+}
+
+// noteWorksheets tells the sender if the chosen worksheet is hidden, or is not the only filled one.
+func (f *openedFile) noteWorksheets(filled []*sheet.Sheet) {
+	chosen := quote(f.worksheet.Name)
+	if f.worksheet.Hidden {
+		f.result.addNote("The sheet that was read, %s, is hidden.", chosen)
+	}
+	var others []string
+	for _, worksheet := range filled {
+		if worksheet != f.worksheet {
+			others = append(others, quote(worksheet.Name))
+		}
+	}
+	if len(others) > 0 {
+		f.result.addNote("Only the sheet %s was read. Not read: %s. To use another sheet, save it as a file of its own.", chosen, listFirst(others, len(others)))
+	}
+}
+
+// readTable gives each column its meaning, from the header and the corrections, and loads the rows below the header.
+func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*table, error) {
+	t := &table{worksheet: f.worksheet, header: header}
+	width := 0
+	for _, row := range f.firstRows {
+		width = max(width, row.LastCol()+1)
+		if row.Number < header.Number {
+			t.notes.add(row.Number, "Not read, being above the header: {rows}.")
+		}
+	}
+
+	// Each column first gets the meaning of its own header, and is corrected only then. That is how
+	// a column of passwords is recognised, and stays unread whatever a correction says.
+	f.vocabulary.forgetCorrectedHeaders()
+	t.columns = f.vocabulary.columnsOf(header, width)
+	for _, c := range corrections {
+		if err := c.apply(t.columns); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.loadRows(); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// readItems decides which columns are read, calls readRow for each row, and completes f.result.
+func (f *openedFile) readItems(t *table, readRow func(*rowReader) request.Item) {
+	columns, report := t.chooseColumns(f.vocabulary)
+	f.result.Columns = report
+
+	r := newRowReader(f, t, columns)
+	f.result.Accounts = make([]request.Item, 0, len(t.rows))
+	for i := range t.rows {
+		r.startRow(&t.rows[i])
+		f.result.Accounts = append(f.result.Accounts, readRow(r))
+		f.result.Problems = append(f.result.Problems, r.problems...)
+		if r.row.Hidden {
+			r.addNote("Hidden or filtered out in the sheet, but read like the rest: {rows}. Delete any that do not belong.")
+		}
+	}
+	for _, note := range t.notes {
+		f.result.Notes = append(f.result.Notes, note.String())
+	}
+}
