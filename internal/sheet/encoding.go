@@ -3,6 +3,7 @@ package sheet
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -24,22 +25,27 @@ type Encoding struct{ Name, Label string }
 func Encodings() []Encoding {
 	var list []Encoding
 	for _, c := range charsets() {
-		list = append(list, Encoding{c.name, c.script + " (" + c.name + ")"})
+		list = append(list, Encoding{Name: c.name, Label: c.label + " (" + c.name + ")"})
 	}
 	return list
 }
 
+// charset is an encoding that a text file can be read in.
 type charset struct {
-	name, script string
-	codec        encoding.Encoding
-	// aliases are those that web browsers do not know.
+	name string
+	// label tells people what it is used for.
+	label string
+	codec encoding.Encoding
+	// aliases are further names, as charsetKey writes them. Those that web browsers know are not listed.
 	aliases string
-	// rarity is a handicap in guessing, and alphabets are what the guess expects to find.
-	rarity    float64
+	// rarity is taken from the score in guessCodePage, so that the commoner of two code pages wins a tie.
+	rarity float64
+	// alphabets are the letters of the code page's languages. It is empty for Unicode and for a
+	// double-byte code page.
 	alphabets string
 }
 
-func (c *charset) unicode() bool { return strings.HasPrefix(c.name, "utf-") }
+func (c *charset) isUnicode() bool { return strings.HasPrefix(c.name, "utf-") }
 
 func charsets() []charset {
 	return []charset{
@@ -71,94 +77,133 @@ func charsets() []charset {
 	}
 }
 
-func nameKey(name string) string {
+// charsetKey makes "UTF-8", "utf_8" and "utf8" the same.
+func charsetKey(name string) string {
 	return strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
 }
 
-// findCharset returns nil for a name that asks for detection.
+// findCharset finds an encoding by any of its usual names. Beyond those in charsets, it knows all
+// that web browsers do. It returns nil for "" and "auto", which ask for detection.
 func findCharset(name string) (*charset, error) {
-	key := nameKey(name)
+	key := charsetKey(name)
 	if key == "" || key == "auto" {
 		return nil, nil
 	}
+	// windows-1251, win1251 and cp1251 all become 1251.
 	for _, prefix := range []string{"windows", "win", "cp", "ibm", "dos"} {
 		key = strings.TrimPrefix(key, prefix)
 	}
-	codec, err := htmlindex.Get(name)
-	if err != nil && key == "437" {
+	webCodec, err := htmlindex.Get(name)
+	knownToBrowsers := err == nil
+	if !knownToBrowsers && key == "437" {
 		return &charset{name: "ibm437", codec: charmap.CodePage437}, nil
 	}
-	standard, _ := htmlindex.Name(codec)
+	webName, _ := htmlindex.Name(webCodec)
 	for _, c := range charsets() {
-		if c.name == standard || nameKey(c.name) == key || key != "" && strings.Contains(" "+c.aliases+" ", " "+key+" ") {
+		isAlias := slices.Contains(strings.Fields(c.aliases), key)
+		if c.name == webName || charsetKey(c.name) == key || isAlias {
 			return &c, nil
 		}
 	}
-	if err != nil || standard == "replacement" {
+	// "replacement" is how browsers refuse an encoding: it decodes everything as U+FFFD.
+	if !knownToBrowsers || webName == "replacement" {
 		return nil, Refusal(fmt.Sprintf("The encoding %.40q is not known. Use a name such as utf-8, windows-1252 or windows-1251, or leave it out to have it detected.", name))
 	}
-	return &charset{name: standard, codec: codec}, nil
+	return &charset{name: webName, codec: webCodec}, nil
 }
 
-// decode turns data into text. Bytes that mean nothing become U+FFFD, which makes their cell a problem.
+// decode turns data into text, and records the encoding in f. A byte-order mark decides it, or else
+// the sender's choice, or else a guess. Bytes that mean nothing become U+FFFD, for the caller to
+// report in their cell.
 func (f *File) decode(data []byte, chosen *charset, expected func() []string) (string, error) {
-	name, marked := sniffUnicode(data)
-	c, _ := findCharset(name)
+	detected, hasBOM := detectUnicode(data)
+	var used *charset
 	switch {
-	case marked && chosen != nil && chosen.name != name:
-		f.Overruled = chosen.name
+	case hasBOM:
+		used = detected
+		if chosen != nil && chosen.name != detected.name {
+			f.Overruled = chosen.name
+		}
 	case chosen != nil:
-		c = chosen
-	case c == nil:
-		c = guessCodePage(data, expected)
+		used = chosen
+	case detected != nil:
+		used = detected
+	default:
+		used = guessCodePage(data, expected)
 	}
-	f.Encoding, f.Guessed = c.name, !c.unicode()
-	text, err := c.codec.NewDecoder().Bytes(data)
+	f.Encoding = used.name
+	f.Guessed = !used.isUnicode()
+	text, err := used.codec.NewDecoder().Bytes(data)
 	if err != nil {
 		return "", errBinary
 	}
 	return string(text), nil
 }
 
-// sniffUnicode names the form of Unicode that data is in, if any, and says whether a byte-order mark told it.
-func sniffUnicode(data []byte) (name string, marked bool) {
-	for _, m := range [][2]string{
-		{"\xef\xbb\xbf", "utf-8"}, {"\xff\xfe\x00\x00", "utf-32le"}, {"\x00\x00\xfe\xff", "utf-32be"},
-		{"\xff\xfe", "utf-16le"}, {"\xfe\xff", "utf-16be"},
-	} {
-		if bytes.HasPrefix(data, []byte(m[0])) {
-			return m[1], true
+// byteOrderMarks has UTF-32 before UTF-16, whose little-endian mark is the start of UTF-32's.
+var byteOrderMarks = []struct{ bytes, encoding string }{
+	{"\xef\xbb\xbf", "utf-8"},
+	{"\xff\xfe\x00\x00", "utf-32le"},
+	{"\x00\x00\xfe\xff", "utf-32be"},
+	{"\xff\xfe", "utf-16le"},
+	{"\xfe\xff", "utf-16be"},
+}
+
+// detectUnicode returns the form of Unicode that data is in, or nil, and whether a byte-order mark said so.
+func detectUnicode(data []byte) (detected *charset, hasBOM bool) {
+	name := ""
+	for _, mark := range byteOrderMarks {
+		if bytes.HasPrefix(data, []byte(mark.bytes)) {
+			name = mark.encoding
+			break
 		}
 	}
-	// Whatever the language, separators and addresses are ASCII, whose other byte in UTF-16 is zero.
-	head := bytes.TrimRight(data[:min(len(data), 4096)], "\x00")
-	var zeros [2]int
-	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
+	hasBOM = name != ""
+	if !hasBOM {
+		name = guessUnmarkedUnicode(data)
+	}
+	detected, _ = findCharset(name) // every such name is known, and "" gives nil
+	return detected, hasBOM
+}
+
+// guessUnmarkedUnicode names the form of Unicode that data without a byte-order mark is in, if any.
+func guessUnmarkedUnicode(data []byte) string {
+	// Whatever the language, separators and addresses are ASCII. In UTF-16 each has a zero byte, which
+	// comes second in little-endian order and first in big-endian.
+	start := bytes.TrimRight(data[:min(len(data), 4096)], "\x00")
+	zerosFirst, zerosSecond := 0, 0
+	for i, b := range start {
+		if b != 0 {
+			continue
+		}
+		if i%2 == 0 {
+			zerosFirst++
+		} else {
+			zerosSecond++
 		}
 	}
 	switch {
-	case zeros[1] > len(head)/20+4*zeros[0]:
-		return "utf-16le", false
-	case zeros[0] > len(head)/20+4*zeros[1]:
-		return "utf-16be", false
-	case utf8.Valid(data):
-		return "utf-8", false
+	case zerosSecond > len(start)/20+4*zerosFirst:
+		return "utf-16le"
+	case zerosFirst > len(start)/20+4*zerosSecond:
+		return "utf-16be"
+	case utf8.Valid(data) || isMostlyUTF8(data):
+		return "utf-8"
 	}
-	// A few stray bytes do not make a code page of a file that is otherwise UTF-8.
-	good, bad := 0, 0
+	return ""
+}
+
+// isMostlyUTF8 keeps a few stray bytes from making a code page of a file that is otherwise UTF-8.
+func isMostlyUTF8(data []byte) bool {
+	multibyte, invalid := 0, 0
 	for len(data) > 0 {
 		r, size := utf8.DecodeRune(data)
 		if size > 1 {
-			good++
+			multibyte++
 		} else if r == utf8.RuneError {
-			bad++
+			invalid++
 		}
 		data = data[size:]
 	}
-	if good >= 2*bad {
-		return "utf-8", false
-	}
-	return "", false
+	return multibyte >= 2*invalid
 }

@@ -23,56 +23,66 @@ var (
 	doubleByte = []encoding.Encoding{simplifiedchinese.GBK, japanese.ShiftJIS, traditionalchinese.Big5, korean.EUCKR}
 )
 
-// Garbled reports whether text was once opened in the wrong encoding and saved so. meant is the
-// original, where that can be told.
-func Garbled(text string) (meant string, garbled bool) {
-	const longest = 2000
-	if utf8.RuneCountInString(text) == len(text) || len(text) > longest {
+// Garbled reports whether text was once opened in the wrong encoding and then saved, as "MÃ¼ller" was.
+// Decoding the file rightly cannot undo that. original is the text that was meant, where that can be told.
+func Garbled(text string) (original string, garbled bool) {
+	const longestChecked = 2000
+	if allASCII(text) || len(text) > longestChecked {
 		return "", false
 	}
-	if meant, ok := asUTF8(text, 2); ok {
-		return meant, true
+	if original, ok := recoverUTF8(text, 2); ok {
+		return original, true
 	}
 	for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return !unicode.IsLetter(r) }) {
-		if wrongAlphabet(word) {
+		if isInWrongAlphabet(word) {
 			return "", true
 		}
 	}
 	return "", false
 }
 
-// asUTF8 undoes up to the given number of times that UTF-8 was read in a code page.
-func asUTF8(text string, times int) (string, bool) {
-	var originals []string
-	if strings.ContainsFunc(text, func(r rune) bool { return r >= 0x3000 }) {
-		for _, codec := range doubleByte {
-			raw, err := codec.NewEncoder().String(text)
-			// Two of these characters often make two letters of a small alphabet by chance.
-			if err == nil && (strings.ContainsFunc(raw, asciiLetter) || utf8.RuneCountInString(text) > 4) {
-				originals = append(originals, raw)
-			}
-		}
-	} else if hasPairBeyondASCII(text) {
-		for _, page := range singleByte {
-			if raw, ok := bytesIn(page, text); ok {
-				originals = append(originals, raw)
-			}
-		}
-	}
-	for _, original := range originals {
-		if !utf8.ValidString(original) {
-			continue
-		}
-		if times > 1 {
-			if earlier, ok := asUTF8(original, times-1); ok {
+// recoverUTF8 returns the original of text that was UTF-8 and was read in a code page, up to maxTimes over.
+func recoverUTF8(text string, maxTimes int) (original string, ok bool) {
+	for _, candidate := range possibleOriginals(text) {
+		if maxTimes > 1 {
+			if earlier, ok := recoverUTF8(candidate, maxTimes-1); ok {
 				return earlier, true
 			}
 		}
-		if plausible(original) {
-			return original, true
+		if isPlausible(candidate) {
+			return candidate, true
 		}
 	}
 	return "", false
+}
+
+// possibleOriginals encodes text in each code page that could have garbled it, and returns the results that are valid UTF-8.
+func possibleOriginals(text string) []string {
+	const firstCJK = 0x3000
+	var originals []string
+	if strings.ContainsFunc(text, func(r rune) bool { return r >= firstCJK }) {
+		for _, codec := range doubleByte {
+			raw, err := codec.NewEncoder().String(text)
+			if err != nil || !utf8.ValidString(raw) {
+				continue
+			}
+			// A short Chinese name is often valid UTF-8 by chance, as a few letters of another alphabet.
+			if strings.ContainsFunc(raw, isASCIILetter) || utf8.RuneCountInString(text) > 4 {
+				originals = append(originals, raw)
+			}
+		}
+		return originals
+	}
+	// A single-byte code page makes at least two characters of each one beyond ASCII.
+	if !hasPairBeyondASCII(text) {
+		return nil
+	}
+	for _, page := range singleByte {
+		if raw, ok := encodeToValidUTF8(page, text); ok {
+			originals = append(originals, raw)
+		}
+	}
+	return originals
 }
 
 func hasPairBeyondASCII(text string) bool {
@@ -86,18 +96,20 @@ func hasPairBeyondASCII(text string) bool {
 	return false
 }
 
-// bytesIn encodes text, and gives up if the result cannot be UTF-8.
-func bytesIn(page *charmap.Charmap, text string) (string, bool) {
+// encodeToValidUTF8 encodes text in a code page. It fails unless the bytes that result are valid UTF-8.
+func encodeToValidUTF8(page *charmap.Charmap, text string) (string, bool) {
 	raw := make([]byte, 0, 64)
 	for _, r := range text {
 		b, ok := page.EncodeRune(r)
-		if !ok && r >= 0x80 && r < 0xa0 {
-			b, ok = byte(r), true // a byte that the code page lacks is passed on as a control character
-		}
-		if !ok {
+		switch {
+		case ok:
+			raw = append(raw, b)
+		case between(r, 0x80, 0x9f):
+			// Programs decode a byte that the code page lacks as the control character of that number.
+			raw = append(raw, byte(r))
+		default:
 			return "", false
 		}
-		raw = append(raw, b)
 	}
 	if !utf8.Valid(raw) {
 		return "", false
@@ -105,73 +117,106 @@ func bytesIn(page *charmap.Charmap, text string) (string, bool) {
 	return string(raw), true
 }
 
-func asciiLetter(r rune) bool { return r|0x20 >= 'a' && r|0x20 <= 'z' }
-
-// plausible tells an original from the odd characters that sound text turns into by chance: each
-// word is Latin with some ASCII in it, or several letters of one other script.
-func plausible(text string) bool {
-	const punctuation = "\u00a0\ufeff‘’“”„–—…«»°€£·®©™№"
-	for word := range strings.FieldsFuncSeq(text, func(r rune) bool {
-		return r < utf8.RuneSelf && !asciiLetter(r) || strings.ContainsRune(punctuation, r)
-	}) {
-		letters := map[string]int{}
+// isPlausible tells a real original from the odd characters that sound text turns into by chance.
+// Each word must be in one script, and accented Latin letters must come with some plain ones.
+func isPlausible(text string) bool {
+	hasASCIILetter := strings.ContainsFunc(text, isASCIILetter)
+	for word := range strings.FieldsFuncSeq(text, isUsualNonLetter) {
+		scripts := map[script]bool{}
 		for _, r := range word {
-			letters[script(r)]++
+			scripts[scriptOf(r)] = true
 		}
-		delete(letters, "mark")
-		switch {
-		case letters[""] > 0 || len(letters) > 1:
+		delete(scripts, combiningMark)
+		if scripts[noScript] || len(scripts) > 1 {
 			return false
-		case letters["latin"] > 0 && !strings.ContainsFunc(word, asciiLetter) && !strings.ContainsFunc(text, asciiLetter):
+		}
+		if scripts[latinScript] && !hasASCIILetter {
 			return false
 		}
 	}
-	return utf8.RuneCountInString(text) > 1 || len(text) == 3 && strings.Contains(commonCJK, text)
+	// One character alone is believed only if it is a common Chinese, Japanese or Korean one.
+	isCommonCJK := len(text) == 3 && strings.Contains(commonCJK, text)
+	return utf8.RuneCountInString(text) > 1 || isCommonCJK
 }
 
-// script names the writing system of a letter in everyday use, and is empty for any other character.
-func script(r rune) string {
+// isUsualNonLetter recognises the digits, spaces and punctuation that ordinary text has between its words.
+func isUsualNonLetter(r rune) bool {
+	if r < utf8.RuneSelf {
+		return !isASCIILetter(r)
+	}
+	return strings.ContainsRune("\u00a0\ufeff‘’“”„–—…«»°€£·®©™№", r)
+}
+
+// script is a writing system.
+type script int
+
+const (
+	// noScript is for any character that is not a letter in everyday use.
+	noScript script = iota
+	// combiningMark is an accent that is stored apart from its letter.
+	combiningMark
+	latinScript
+	greekScript
+	cyrillicScript
+	hebrewScript
+	arabicScript
+	georgianScript
+	// indicScript covers the scripts from Devanagari to Thai.
+	indicScript
+	// cjkScript covers kana, Chinese characters and Hangul.
+	cjkScript
+)
+
+// scriptOf knows only the letters in everyday use. Unicode's own tables would not serve, since they
+// include the rare letters that garbling produces.
+func scriptOf(r rune) script {
 	switch {
-	case r >= 0x300 && r <= 0x30c, r == 0x327, r == 0x328:
-		return "mark"
-	case r >= 0x900 && r <= 0xe7f:
-		return "indic"
-	case r >= 0x3040 && r <= 0x30ff, r >= 0x4e00 && r <= 0x9fff, r >= 0xac00 && r <= 0xd7a3:
-		return "cjk"
+	case between(r, 0x300, 0x30c), r == 0x327, r == 0x328:
+		return combiningMark
+	case between(r, 0x900, 0xe7f):
+		return indicScript
+	case between(r, 0x3040, 0x30ff), between(r, 0x4e00, 0x9fff), between(r, 0xac00, 0xd7a3):
+		return cjkScript
 	case !unicode.IsLetter(r):
-		return ""
-	case r < 0x180, r >= 0x218 && r <= 0x21b, r >= 0x1ea0 && r <= 0x1ef9, strings.ContainsRune("ơƠưƯəƏ", r):
-		return "latin"
-	case r >= 0x386 && r <= 0x3ce:
-		return "greek"
-	case r >= 0x400 && r <= 0x45f, strings.ContainsRune("ґҐәӘғҒқҚңҢөӨұҰүҮ", r):
-		return "cyrillic"
-	case r >= 0x5d0 && r <= 0x5ea:
-		return "hebrew"
-	case r >= 0x621 && r <= 0x6d3:
-		return "arabic"
-	case r >= 0x10d0 && r <= 0x10f0:
-		return "georgian"
+		return noScript
+	case r < 0x180, between(r, 0x218, 0x21b), between(r, 0x1ea0, 0x1ef9), strings.ContainsRune("ơƠưƯəƏ", r):
+		return latinScript
+	case between(r, 0x386, 0x3ce):
+		return greekScript
+	case between(r, 0x400, 0x45f), strings.ContainsRune("ґҐәӘғҒқҚңҢөӨұҰүҮ", r):
+		return cyrillicScript
+	case between(r, 0x5d0, 0x5ea):
+		return hebrewScript
+	case between(r, 0x621, 0x6d3):
+		return arabicScript
+	case between(r, 0x10d0, 0x10f0):
+		return georgianScript
 	}
-	return ""
+	return noScript
 }
 
-// wrongAlphabet recognises one code page read as another: Èâàí for Иван, or Mьller for Müller.
-func wrongAlphabet(word string) bool {
-	var ascii, accented, latin1, foreign int
+// isInWrongAlphabet recognises one code page that was read as another: Èâàí for Иван, or Mьller for Müller.
+func isInWrongAlphabet(word string) bool {
+	var ascii, accented, accentedLatin1, nonLatin int
 	for _, r := range word {
-		switch kind := script(r); {
-		case r < utf8.RuneSelf:
+		if r < utf8.RuneSelf {
 			ascii++
-		case kind == "latin":
-			if accented++; r <= unicode.MaxLatin1 {
-				latin1++
+			continue
+		}
+		switch scriptOf(r) {
+		case latinScript:
+			accented++
+			if r <= unicode.MaxLatin1 {
+				accentedLatin1++
 			}
-		case kind == "cyrillic", kind == "hebrew", kind == "arabic", kind == "greek" && r != 'μ':
-			foreign++
+		case cyrillicScript, hebrewScript, arabicScript, greekScript:
+			if r != 'μ' { // which Latin text has in units
+				nonLatin++
+			}
 		}
 	}
-	// Polish and Czech have real words of four accented letters, such as Żółć.
-	allAccents := ascii == 0 && (latin1 >= 4 || accented >= 5)
-	return allAccents || foreign > 0 && ascii >= 2*foreign
+	// Polish and Czech have real words of four accented letters, such as Żółć, but not all in Latin-1.
+	onlyAccents := ascii == 0 && (accentedLatin1 >= 4 || accented >= 5)
+	strayNonLatin := nonLatin > 0 && ascii >= 2*nonLatin
+	return onlyAccents || strayNonLatin
 }

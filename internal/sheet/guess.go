@@ -9,7 +9,8 @@ import (
 	"unicode/utf8"
 )
 
-// Each word is one language's letters beyond ASCII, roughly from the commonest in names to the rarest.
+// The alphabets of each family of code pages. Each word has one language's letters beyond ASCII,
+// roughly from the commonest in names to the rarest.
 const (
 	western  = "éèçëêïôîâàùûœÿ üöäß íáéóñúü ãéçáíóêõúâôà øåæé öäåé àòèìùé ëéïöü áóíðúéöýæþ àíéèòóçïúü"
 	central  = "łńśóżąęćź áíěřčšýžéůňúťďó áčíšľýžéúňťôóäďĺŕ áéóöőíüúű ćčšžđ ăşţîâ üöäß"
@@ -21,116 +22,141 @@ const (
 	arabic   = "اليمرنبدوعحهسةتفقكجأصخزطشىإضغثذءئظآؤپچگکژ"
 	thai     = "านรอกงมิเัวยสี่ด้ลทตชพบุะปคห์แจขไืศณใโูธำ็ภษญผถฐซึฒฉฟฤฏฎฑฝฮฬ๊ฆ๋ๆฯ"
 
+	// commonCJK has characters that are frequent in Chinese, Japanese and Korean names and departments.
 	commonCJK = "王李张張刘劉陈陳杨楊黄黃赵趙吴吳周徐孙孫林马馬朱胡郭何高郑鄭伟偉芳娜敏静靜丽麗明华華文志美小国國建部销銷售技术術" +
 		"田中山本藤佐木村井川野松子太郎一大鈴橋渡辺伊加営業김이박최정강조윤장임한오서신권황안송민지현영수준우진은희성호연부팀"
 )
 
-// Scores are logarithms of likelihood, give or take.
+// A score is roughly the logarithm of a likelihood: scores add up, and the highest wins. These are
+// the scores for one character or one word.
 const (
-	impossible    = -25.0
-	unlikely      = -9.0
-	odd           = -5.0
+	impossible = -25.0
+	unlikely   = -9.0
+	odd        = -5.0
+	// otherLanguage is for a word that fits another language than most of the file.
 	otherLanguage = -2.0
-	knownWord     = 8.0
+	// expectedWord is for a word from Options.Expected.
+	expectedWord = 8.0
 )
 
-// guessCodePage picks the code page in which the file's words look most like words.
+// guessCodePage is for a file that is not Unicode, and so does not say how it is encoded. It decodes
+// a sample of words in each code page, and picks the one in which they look most like real words.
 func guessCodePage(data []byte, expected func() []string) *charset {
-	sample, known := sampleWords(data), knownWords(expected)
+	sample := sampleWords(data)
+	isExpected := expectedWords(expected)
 	var best *charset
 	bestScore := math.Inf(-1)
-	for _, c := range charsets() {
-		if c.unicode() {
+	for _, candidate := range charsets() {
+		if candidate.isUnicode() {
 			continue
 		}
-		score, decoder := -c.rarity, c.codec.NewDecoder()
-		var words []string
-		for _, raw := range sample {
-			word, _ := decoder.String(raw)
-			if known[strings.ToLower(word)] {
-				score += knownWord
-			}
-			if c.alphabets == "" {
-				score += scoreDoubleByte(c.name, raw, word)
-			}
-			words = append(words, word)
-		}
-		if c.alphabets != "" {
-			score += scoreAlphabetic(words, strings.Fields(c.alphabets))
-		}
-		if score > bestScore {
-			best, bestScore = &c, score
+		if score := scoreCodePage(&candidate, sample, isExpected); score > bestScore {
+			best = &candidate
+			bestScore = score
 		}
 	}
 	return best
 }
 
-// sampleWords returns the first distinct words that are not ASCII. It cuts only at bytes below @,
-// since any other can be the second half of a character.
+func scoreCodePage(page *charset, sample []string, isExpected map[string]bool) float64 {
+	isDoubleByte := page.alphabets == ""
+	decoder := page.codec.NewDecoder()
+	score := -page.rarity
+	var words []string
+	for _, raw := range sample {
+		word, _ := decoder.String(raw) // a byte that means nothing becomes U+FFFD, which is scored
+		words = append(words, word)
+		if isExpected[strings.ToLower(word)] {
+			score += expectedWord
+		}
+		if isDoubleByte {
+			score += scoreDoubleByte(page.name, raw, word)
+		}
+	}
+	if !isDoubleByte {
+		score += scoreAlphabetic(words, strings.Fields(page.alphabets))
+	}
+	return score
+}
+
+// separatesWords is true only below @, since any other byte can be the second half of a double-byte character.
+func separatesWords(r rune) bool { return r < '@' }
+
+// sampleWords returns the first distinct words that are not ASCII, still undecoded.
 func sampleWords(data []byte) []string {
-	const enough, longest = 400, 40
+	const maxWords, maxWordBytes = 400, 40
 	var words []string
 	seen := map[string]bool{}
-	for word := range bytes.FieldsFuncSeq(data, func(r rune) bool { return r < '@' }) {
-		word = word[:min(len(word), longest)]
-		if slices.Max(word) >= utf8.RuneSelf && !seen[string(word)] {
-			seen[string(word)] = true
-			if words = append(words, string(word)); len(words) == enough {
-				break
+	for word := range bytes.FieldsFuncSeq(data, separatesWords) {
+		word = word[:min(len(word), maxWordBytes)]
+		onlyASCII := slices.Max(word) < utf8.RuneSelf
+		if onlyASCII || seen[string(word)] {
+			continue
+		}
+		seen[string(word)] = true
+		words = append(words, string(word))
+		if len(words) == maxWords {
+			break
+		}
+	}
+	return words
+}
+
+// expectedWords returns the set of words in Options.Expected that are not ASCII, in lower case.
+func expectedWords(expected func() []string) map[string]bool {
+	words := map[string]bool{}
+	if expected == nil {
+		return words
+	}
+	for _, text := range expected() {
+		for word := range strings.FieldsFuncSeq(text, separatesWords) {
+			if !allASCII(word) {
+				words[strings.ToLower(word)] = true
 			}
 		}
 	}
 	return words
 }
 
-// knownWords are those beyond ASCII that a file read rightly is likely to have.
-func knownWords(expected func() []string) map[string]bool {
-	known := map[string]bool{}
-	if expected == nil {
-		return known
-	}
-	for _, text := range expected() {
-		for word := range strings.FieldsFuncSeq(text, func(r rune) bool { return r < '@' }) {
-			if utf8.RuneCountInString(word) < len(word) {
-				known[strings.ToLower(word)] = true
-			}
-		}
-	}
-	return known
-}
-
-// scoreAlphabetic supposes that most words are in one language, and the rest in its neighbours.
+// scoreAlphabetic scores words that were decoded in a single-byte code page. It supposes that most
+// are in one of the code page's languages and the rest in its others, and takes the language that fits best.
 func scoreAlphabetic(words, alphabets []string) float64 {
-	letters := make([][]rune, len(alphabets))
-	for i, a := range alphabets {
-		letters[i] = []rune(strings.ToLower(strings.ReplaceAll(a, "İ", "i")))
+	languages := make([][]rune, len(alphabets))
+	for i, alphabet := range alphabets {
+		languages[i] = []rune(strings.ToLower(strings.ReplaceAll(alphabet, "İ", "i")))
 	}
-	totals, scores := make([]float64, len(letters)), make([]float64, len(letters))
+	totals := make([]float64, len(languages))
+	wordScores := make([]float64, len(languages))
 	for _, word := range words {
-		runes := []rune(word)
-		for i := range letters {
-			scores[i] = scoreLetters(runes, letters[i])
+		letters := []rune(word)
+		for i, alphabet := range languages {
+			wordScores[i] = scoreLetters(letters, alphabet)
 		}
-		shape, foreign := scoreShape(runes), slices.Max(scores)+otherLanguage
+		asOtherLanguage := slices.Max(wordScores) + otherLanguage
+		spelling := scoreSpelling(letters)
 		for i := range totals {
-			totals[i] += shape + max(scores[i], foreign)
+			totals[i] += spelling + max(wordScores[i], asOtherLanguage)
 		}
 	}
 	return slices.Max(totals)
 }
 
+// scoreLetters scores each of a word's characters beyond ASCII by how common it is in one language.
 func scoreLetters(word, alphabet []rune) float64 {
+	// A Latin alphabet lists only its few accented letters. Any other lists all its letters.
+	isWholeScript := len(alphabet) > 20
 	score := 0.0
 	for i, r := range word {
 		if r < utf8.RuneSelf {
 			continue
 		}
-		// Icelandic has these where Turkish has ğ, ş and ı, and far fewer people write it. A last ý is Czech.
-		if lower := unicode.ToLower(r); (lower == 'ð' || lower == 'þ' || lower == 'ý' && i < len(word)-1) && slices.Contains(alphabet, 'þ') {
+		letter := unicode.ToLower(r)
+		if mayBeMisreadTurkish(letter, i == len(word)-1) && slices.Contains(alphabet, 'þ') {
 			score -= 2
 		}
-		switch rank := slices.Index(alphabet, unicode.ToLower(r)); {
-		case rank >= 0 && len(alphabet) > 20:
+		rank := slices.Index(alphabet, letter)
+		switch {
+		case rank >= 0 && isWholeScript:
 			score -= 2.2 + 3.6*float64(rank)/float64(len(alphabet))
 		case rank >= 0:
 			score -= 1.5 + 0.2*float64(rank)
@@ -145,53 +171,102 @@ func scoreLetters(word, alphabet []rune) float64 {
 	return score
 }
 
-// scoreShape marks down neighbours that spelling does not allow.
-func scoreShape(word []rune) float64 {
-	latin := func(r rune) bool { return r < 0x250 }
-	vowel := func(r rune) bool {
-		return strings.ContainsRune("aeiouyáéíóúàèìòùâêîôûäëïöüãõåøæ", unicode.ToLower(r))
-	}
+// mayBeMisreadTurkish recognises the Icelandic letters that have the same bytes as the Turkish ğ, ş
+// and ı. Far more people write Turkish. At the end of a word, ý is more likely Czech.
+func mayBeMisreadTurkish(letter rune, endsWord bool) bool {
+	return letter == 'ð' || letter == 'þ' || (letter == 'ý' && !endsWord)
+}
+
+// scoreSpelling marks a word down for neighbouring characters that no language would put together.
+func scoreSpelling(word []rune) float64 {
 	score := 0.0
 	if word[0] >= utf8.RuneSelf && unicode.IsLower(word[0]) {
 		score-- // names start with a capital
 	}
 	for i := 1; i < len(word); i++ {
-		a, b := word[i-1], word[i]
-		switch {
-		case a < utf8.RuneSelf && b < utf8.RuneSelf:
-		case !unicode.IsLetter(a) || !unicode.IsLetter(b):
-			if unicode.IsLetter(a) && i+1 < len(word) && unicode.IsLetter(word[i+1]) && !strings.ContainsRune("’\u00a0–", b) && !unicode.IsMark(b) {
-				score += odd
-			}
-		case latin(a) != latin(b), unicode.IsLower(a) && unicode.IsUpper(b):
-			score += unlikely
-		case strings.ContainsRune("ςךםןףץة", a), a == 'ñ' && !vowel(b), b == 'þ', notTurkish(word[:i], b),
-			unicode.IsUpper(a) && unicode.IsLower(b) && i > 1 && unicode.IsUpper(word[i-2]):
-			score += odd
-		case latin(a) && a >= utf8.RuneSelf && b >= utf8.RuneSelf:
-			score--
-			if vowel(a) && vowel(b) && a != b {
-				score += odd
-			}
-		case unicode.IsUpper(a) && unicode.IsUpper(b):
-			score -= 0.4
-		}
+		score += scorePair(word, i)
 	}
 	return score
 }
 
-// notTurkish reports a letter where Turkish would not have it: ğ comes after a vowel, and ı after a syllable with a or ı.
-func notTurkish(before []rune, letter rune) bool {
-	for i, r := range slices.Backward(before) {
-		if strings.ContainsRune("aeıioöuüâî", unicode.ToLower(r)) {
-			return letter == 'ğ' && i < len(before)-1 || letter == 'ı' && !strings.ContainsRune("aAıIâ", r)
+// scorePair scores word[i] as the character that follows word[i-1].
+func scorePair(word []rune, i int) float64 {
+	previous, current := word[i-1], word[i]
+	if previous < utf8.RuneSelf && current < utf8.RuneSelf {
+		return 0 // the same in every code page
+	}
+	if !unicode.IsLetter(previous) || !unicode.IsLetter(current) {
+		betweenLetters := unicode.IsLetter(previous) && i+1 < len(word) && unicode.IsLetter(word[i+1])
+		belongsInWords := strings.ContainsRune("’\u00a0–", current) || unicode.IsMark(current)
+		if betweenLetters && !belongsInWords {
+			return odd
 		}
+		return 0
+	}
+
+	mixesScripts := isLatin(previous) != isLatin(current)
+	capitalAfterSmall := unicode.IsLower(previous) && unicode.IsUpper(current)
+	bothAccented := isLatin(previous) && previous >= utf8.RuneSelf && current >= utf8.RuneSelf
+	switch {
+	case mixesScripts || capitalAfterSmall:
+		return unlikely
+	case breaksSpellingRule(word, i):
+		return odd
+	case bothAccented && isVowel(previous) && isVowel(current) && previous != current:
+		return odd - 1
+	case bothAccented:
+		return -1
+	case unicode.IsUpper(previous) && unicode.IsUpper(current):
+		return -0.4
+	}
+	return 0
+}
+
+// breaksSpellingRule reports whether the letter word[i] is where its own language would not have it.
+func breaksSpellingRule(word []rune, i int) bool {
+	const finalForms = "ςךםןףץة" // Greek, Hebrew and Arabic letters that only end a word
+	previous, current := word[i-1], word[i]
+	switch {
+	case strings.ContainsRune(finalForms, previous):
+		return true
+	case previous == 'ñ' && !isVowel(current):
+		return true
+	case current == 'þ': // it only starts a word
+		return true
+	case breaksTurkishRule(word[:i], current):
+		return true
+	}
+	afterTwoCapitals := i > 1 && unicode.IsUpper(word[i-2]) && unicode.IsUpper(previous)
+	return afterTwoCapitals && unicode.IsLower(current)
+}
+
+// breaksTurkishRule checks that ğ comes straight after a vowel, and ı after a syllable with a or ı.
+func breaksTurkishRule(before []rune, letter rune) bool {
+	if letter != 'ğ' && letter != 'ı' {
+		return false
+	}
+	for i, r := range slices.Backward(before) {
+		if !strings.ContainsRune("aeıioöuüâî", unicode.ToLower(r)) {
+			continue
+		}
+		// r is the nearest vowel.
+		if letter == 'ğ' {
+			return i < len(before)-1
+		}
+		return !strings.ContainsRune("aAıIâ", r)
 	}
 	return letter == 'ğ'
 }
 
-// scoreDoubleByte relies on each standard keeping its everyday characters in one block.
-func scoreDoubleByte(name, raw, word string) float64 {
+// isLatin is true up to the end of Unicode's block Latin Extended-B.
+func isLatin(letter rune) bool { return letter < 0x250 }
+
+func isVowel(letter rune) bool {
+	return strings.ContainsRune("aeiouyáéíóúàèìòùâêîôûäëïöüãõåøæ", unicode.ToLower(letter))
+}
+
+// scoreDoubleByte scores a word in a Chinese, Japanese or Korean code page. raw is the word before it was decoded.
+func scoreDoubleByte(codePage, raw, word string) float64 {
 	score := 0.0
 	for _, r := range word {
 		if r == utf8.RuneError {
@@ -200,30 +275,50 @@ func scoreDoubleByte(name, raw, word string) float64 {
 			score += 3.5
 		}
 	}
-	for i := 0; i < len(raw); i++ {
-		lead := raw[i]
-		if lead < utf8.RuneSelf {
-			score -= 2 // these scripts seldom share a word with Latin letters
-			continue
-		}
-		if i+1 == len(raw) || name == "shift_jis" && lead >= 0xa1 && lead <= 0xdf {
-			score += unlikely
-			continue
-		}
-		i++
-		high := raw[i] >= 0xa1
+	for raw != "" {
+		lead := raw[0]
+		isHalfWidthKatakana := codePage == "shift_jis" && between(lead, 0xa1, 0xdf)
 		switch {
-		case name == "shift_jis" && (lead == 0x82 || lead == 0x83 || lead == 0x81 && raw[i] <= 0x5b):
-			score -= 5
-		case name == "euc-kr" && high && lead >= 0xb0 && lead <= 0xc8:
-			score -= 7.5
-		case name == "shift_jis" && lead >= 0x88 && lead <= 0x98,
-			name == "gbk" && high && lead >= 0xb0 && lead <= 0xd7,
-			name == "big5" && lead >= 0xa4 && lead <= 0xc6:
-			score -= 8
+		case lead < utf8.RuneSelf:
+			score -= 2 // these scripts seldom share a word with Latin letters
+			raw = raw[1:]
+		case len(raw) == 1 || isHalfWidthKatakana:
+			score += unlikely
+			raw = raw[1:]
 		default:
-			score -= 14
+			score += scoreBytePair(codePage, lead, raw[1])
+			raw = raw[2:]
 		}
 	}
 	return score
+}
+
+// scoreBytePair scores one double-byte character. Each standard keeps its everyday characters in one
+// block, and a character of a small block is likelier than one of a large block.
+func scoreBytePair(codePage string, lead, trail byte) float64 {
+	const everydayIdeograph, rareCharacter = -8, -14
+	switch codePage {
+	case "shift_jis":
+		isKana := lead == 0x82 || lead == 0x83
+		isPunctuation := lead == 0x81 && trail <= 0x5b
+		if isKana || isPunctuation {
+			return -5
+		}
+		if between(lead, 0x88, 0x98) {
+			return everydayIdeograph
+		}
+	case "euc-kr":
+		if between(lead, 0xb0, 0xc8) && trail >= 0xa1 {
+			return -7.5 // a Hangul syllable
+		}
+	case "gbk":
+		if between(lead, 0xb0, 0xd7) && trail >= 0xa1 {
+			return everydayIdeograph
+		}
+	case "big5":
+		if between(lead, 0xa4, 0xc6) {
+			return everydayIdeograph
+		}
+	}
+	return rareCharacter
 }

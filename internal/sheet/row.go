@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
 )
 
-// Origin is what a cell's text cannot show of where it came from.
+// Origin says how a cell was stored, where that may have changed its text.
 type Origin uint8
 
 // The origins.
 const (
+	// Typed is text, a date, or anything else that needs no warning.
 	Typed Origin = iota
+	// Number was stored as a number, so it has lost any leading 0 or +.
 	Number
 	// RoundedNumber has more digits than a spreadsheet keeps.
 	RoundedNumber
@@ -21,16 +21,18 @@ const (
 	OpenQuote
 )
 
-// Cell is a value that is not blank. Columns count from 0.
+// Cell is a value that is not blank.
 type Cell struct {
-	Text   string
+	Text string
+	// Col counts from 0.
 	Col    int32
 	Origin Origin
-	// Formula is set when Text is the result of one.
+	// Formula is set when Text is the result of a formula.
 	Formula bool
 }
 
-// Row holds its filled cells in order, and has at least one.
+// Row is a row that has at least one filled cell. It holds only the filled ones, in the order of
+// their columns, so use At to get the cell in a given column.
 type Row struct {
 	// Number is the one that a spreadsheet program shows.
 	Number int
@@ -56,8 +58,8 @@ func (r *Row) At(col int) Cell {
 // LastCol is the column of the last filled cell.
 func (r *Row) LastCol() int { return int(r.Cells[len(r.Cells)-1].Col) }
 
-// emit visits r unless it is blank.
-func (r *Row) emit(visit func(Row) error) error {
+// visitIfFilled calls visit with r, unless r is blank or too wide.
+func (r *Row) visitIfFilled(visit func(Row) error) error {
 	switch {
 	case len(r.Cells) == 0:
 		return nil
@@ -67,53 +69,15 @@ func (r *Row) emit(visit func(Row) error) error {
 	return visit(*r)
 }
 
-// Position is a row's number and a column.
+// Position is where a cell is: a Row.Number and a Cell.Col. It prints like C7.
 type Position struct{ Row, Col int }
 
 func (p Position) String() string { return Letter(p.Col) + strconv.Itoa(p.Row) }
 
-// Letter names a column as a spreadsheet program does.
+// Letter names a column as a spreadsheet program does: 0 is A, and 26 is AA.
 func Letter(col int) string {
 	if col < 26 {
 		return string(rune('A' + col))
 	}
 	return Letter(col/26-1) + Letter(col%26)
-}
-
-// merge is a cell that reaches down to a later row.
-type merge struct {
-	Position
-	lastRow int
-}
-
-// FillMerges gives each of rows, which Rows has visited, the value of a merged cell that spans it.
-func (s *Sheet) FillMerges(rows []Row) error {
-	copied := 0
-	for _, m := range s.merges {
-		top, ok := slices.BinarySearchFunc(rows, m.Row, func(r Row, n int) int { return cmp.Compare(r.Number, n) })
-		if !ok {
-			continue
-		}
-		value := rows[top].At(m.Col)
-		for i := top + 1; value.Text != "" && i < len(rows) && rows[i].Number <= m.lastRow; i++ {
-			// A long value counts as several cells, since the caller goes through each copy.
-			if copied += 1 + len(value.Text)/16; copied > maxMerged {
-				return errMerged
-			}
-			if at, filled := rows[i].Find(m.Col); !filled {
-				rows[i].Cells = slices.Insert(rows[i].Cells, at, value)
-			}
-		}
-	}
-	return nil
-}
-
-const maxMerged = 1_000_000
-
-// blank reports whether text shows nothing.
-func blank(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool {
-		return r > ' ' && r <= '~' ||
-			!unicode.IsSpace(r) && !unicode.In(r, unicode.Cc, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Noncharacter_Code_Point)
-	})
 }

@@ -1,17 +1,25 @@
 // Package sheet turns the bytes of a CSV file or an Excel workbook into cells, and cells into CSV.
 // It knows formats and encodings, and nothing of people or of what a cell means.
+//
+// To read a file, call [Open], and pick one of the [File]'s sheets. Call [Sheet.Head] to see its first
+// rows, which also settles a CSV file's separator, and then [Sheet.Rows] to go through all of them.
+// To write one, use a [Writer].
+//
+// Files come from anyone and from any program. The package therefore repairs the usual damage, such as
+// a CSV file that was saved again by a spreadsheet of another locale, and bounds the time and memory
+// that one file can take. A file that it cannot read gives a [Refusal], which tells the sender what to do.
 package sheet
 
 import (
-	"bytes"
 	"errors"
 	"io"
 	"slices"
 )
 
-// The most bytes in a file, and the most columns in a sheet.
 const (
-	MaxBytes   = 10 << 20
+	// MaxBytes is the size of the largest file that is read.
+	MaxBytes = 10 << 20
+	// MaxColumns is the most columns in a sheet.
 	MaxColumns = 500
 )
 
@@ -23,7 +31,7 @@ type Options struct {
 	Expected func() []string
 }
 
-// File is an open CSV file, which has one sheet, or a workbook.
+// File is an open CSV file, which has one sheet, or a workbook. It is held in memory, and needs no closing.
 type File struct {
 	// Encoding is a name from Encodings. It is empty for a workbook.
 	Encoding string
@@ -36,101 +44,136 @@ type File struct {
 	Missing []string
 }
 
-// Sheet is a worksheet, or the whole of a CSV file.
+// Sheet is a worksheet, or the whole of a CSV file. Its rows are not stored: they are parsed as Head
+// or Rows asks for them, so a sheet that is not wanted costs little. It is not safe for concurrent use.
 type Sheet struct {
-	Name string
+	Name   string
+	Hidden bool
 	// Active is set for the worksheet that was open when the workbook was saved.
-	Hidden, Active bool
+	Active bool
 
-	// readings are the ways to cut the sheet into cells, one for each separator. The first is in use.
-	readings []reading
-	merges   []merge
-	links    map[Position]string
+	// sources are the possible ways to read the sheet. A worksheet has one, and a CSV file has one
+	// for each separator until Head has chosen among them. Rows uses the first.
+	sources []rowSource
+	// merges and links are a worksheet's merged cells and mailto links, as far as it has been read.
+	merges []merge
+	links  map[Position]string
 }
 
-// A reading visits each filled row. The row's cells are reused after the visit.
-type reading func(visit func(Row) error) error
+// A rowSource calls visit with each filled row, from the top, and stops at the first error. It may
+// reuse a row's Cells after the visit.
+type rowSource func(visit func(Row) error) error
 
-// Open tells a file's format from its content. The text of any error is fit to show to the file's sender.
+// Open reads a file, and tells its format from its content. The text of any error is fit to show to
+// the file's sender.
 func Open(r io.Reader, o Options) (*File, error) {
 	chosen, err := findCharset(o.Encoding)
 	if err != nil {
 		return nil, err
 	}
 	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
-	switch {
-	case err != nil:
-		return nil, interrupted{err}
-	case len(data) > MaxBytes:
+	if err != nil {
+		return nil, readError{err}
+	}
+	if len(data) > MaxBytes {
 		return nil, errTooBig
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("PK\x05\x06")):
+	}
+	const zipArchive, emptyZipArchive = "PK\x03\x04", "PK\x05\x06"
+	if startsWithAny(data, zipArchive, emptyZipArchive) {
 		return openWorkbook(data)
 	}
-	return openText(data, chosen, o.Expected)
+	return openCSV(data, chosen, o.Expected)
 }
 
-// Head returns the first count filled rows, and settles how Rows will cut lines into cells: in the way
-// in which headers recognises the most column names, or else in the way that gives the most even table.
-func (s *Sheet) Head(count int, headers func([]Row) int) ([]Row, error) {
-	var (
-		best     reading
-		bestRows []Row
-		bestErr  error
-		bestRank []int
-	)
-	try := func(read, sample reading) {
-		// A wrong separator may break a limit that the right one keeps.
-		rows, err := firstRows(sample, count)
-		width := evenWidth(rows)
-		if errors.Is(err, ErrTooWide) {
-			width = max(width, 2) // better than a separator that the file does not have
-		}
-		if rank := []int{headers(rows), width}; slices.Compare(rank, bestRank) > 0 {
-			best, bestRows, bestErr, bestRank = read, rows, err, rank
+// Head returns the first count filled rows, and settles how Rows will split lines into cells.
+//
+// It tries each separator, and asks countHeaders how many column names it recognises in the rows that
+// result. The separator with the most wins. Among equals, the one that gives the widest table does.
+func (s *Sheet) Head(count int, countHeaders func([]Row) int) ([]Row, error) {
+	var best *trial
+	try := func(source, sample rowSource) {
+		t := newTrial(source, sample, count, countHeaders)
+		if best == nil || t.beats(best) {
+			best = t
 		}
 	}
-	for _, read := range s.readings {
-		try(read, read)
+	for _, source := range s.sources {
+		try(source, source)
 	}
-	if whole, rows := best, bestRows; bestErr == nil && bestRank[0] <= 1 {
-		for _, sep := range []byte(Separators) {
-			try(resplit(whole, sep), resplit(replay(rows), sep))
+	// If hardly a header was recognised, the first column may hold whole lines of CSV.
+	if best.err == nil && best.headers <= 1 {
+		unsplit := best
+		for _, separator := range []byte(Separators) {
+			try(splitAgain(unsplit.source, separator), splitAgain(replay(unsplit.rows), separator))
 		}
 	}
-	if bestErr == nil && len(bestRows) < count {
-		best = replay(bestRows) // that was the whole sheet
+
+	s.sources = []rowSource{best.source}
+	if best.err == nil && len(best.rows) < count {
+		// That was the whole sheet, so it need not be parsed again.
+		s.sources = []rowSource{replay(best.rows)}
 	}
-	s.readings = []reading{best}
-	return bestRows, bestErr
+	return best.rows, best.err
 }
 
-// Rows visits each filled row until visit fails. A row's cells are reused after its visit.
-func (s *Sheet) Rows(visit func(Row) error) error { return s.readings[0](visit) }
+// Rows calls visit with each filled row, until visit fails. A row's Cells are reused after its visit,
+// so copy them to keep them.
+func (s *Sheet) Rows(visit func(Row) error) error { return s.sources[0](visit) }
 
 // Link returns the address behind a cell's mailto link, once Rows has read the whole sheet.
 func (s *Sheet) Link(at Position) string { return s.links[at] }
 
-var errEnough = errors.New("enough rows have been read")
+// trial is the result of reading a sheet's first rows from one source. One that failed still takes
+// part: its error matters only if it wins, since a wrong separator may break a limit that the right one keeps.
+type trial struct {
+	source rowSource
+	rows   []Row
+	err    error
+	// headers is the number of column names that were recognised, and width the usual width of a row.
+	headers, width int
+}
 
-func firstRows(read reading, count int) ([]Row, error) {
+// newTrial reads count rows from sample, which is source itself or a quicker way to its first rows.
+func newTrial(source, sample rowSource, count int, countHeaders func([]Row) int) *trial {
+	rows, err := firstRows(sample, count)
+	width := medianWidth(rows)
+	if errors.Is(err, ErrTooWide) {
+		width = max(width, 2) // so that it beats a separator that the file does not have at all
+	}
+	return &trial{source: source, rows: rows, err: err, headers: countHeaders(rows), width: width}
+}
+
+func (t *trial) beats(other *trial) bool {
+	if t.headers != other.headers {
+		return t.headers > other.headers
+	}
+	return t.width > other.width
+}
+
+var errEnoughRows = errors.New("enough rows have been read")
+
+// firstRows returns copies of up to count rows. After an error, it returns those that were read before it.
+func firstRows(source rowSource, count int) ([]Row, error) {
 	var rows []Row
-	err := read(func(r Row) error {
-		r.Cells = slices.Clone(r.Cells)
-		if rows = append(rows, r); len(rows) == count {
-			return errEnough
+	err := source(func(row Row) error {
+		row.Cells = slices.Clone(row.Cells)
+		rows = append(rows, row)
+		if len(rows) == count {
+			return errEnoughRows
 		}
 		return nil
 	})
-	if errors.Is(err, errEnough) {
+	if errors.Is(err, errEnoughRows) {
 		return rows, nil
 	}
 	return rows, err
 }
 
-func replay(rows []Row) reading {
+// replay is a source of rows that have been read already.
+func replay(rows []Row) rowSource {
 	return func(visit func(Row) error) error {
-		for _, r := range rows {
-			if err := visit(r); err != nil {
+		for _, row := range rows {
+			if err := visit(row); err != nil {
 				return err
 			}
 		}
@@ -138,14 +181,14 @@ func replay(rows []Row) reading {
 	}
 }
 
-// evenWidth is the number of columns that more than half of rows reach.
-func evenWidth(rows []Row) int {
+// medianWidth is the number of columns that more than half of rows reach.
+func medianWidth(rows []Row) int {
 	if len(rows) == 0 {
 		return 0
 	}
 	widths := make([]int, len(rows))
-	for i, r := range rows {
-		widths[i] = r.LastCol() + 1
+	for i, row := range rows {
+		widths[i] = row.LastCol() + 1
 	}
 	slices.Sort(widths)
 	return widths[(len(widths)-1)/2]

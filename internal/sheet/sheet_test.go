@@ -46,14 +46,14 @@ func TestEachUnreadableFileGetsItsOwnMessage(t *testing.T) {
 		{"", ErrEmpty}, {"\ufeff \r\n", ErrEmpty},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", errOldExcel}, {string(encrypted), errEncrypted},
 		{"%PDF-1.7", errPDF}, {"\x89PNG\r\n", errPicture}, {strings.Repeat("\x01\x02\x03\x00\x00", 50), errBinary},
-		{"\n<!DOCTYPE html><html><title>Slack</title>", errSignIn}, {"<html><table><td>Slack", errMarkup},
-		{sheettest.Zip(t, "mimetype", "", "content.xml", ""), errODS}, {sheettest.Zip(t, "Index/Document.iwa", ""), errNumbers},
+		{"\n<!DOCTYPE html><html><title>Slack</title>", errSignInPage}, {"<html><table><td>Slack", errMarkup},
+		{sheettest.Zip(t, "mimetype", "", "content.xml", ""), errODS}, {sheettest.Zip(t, "Index/Document.iwa", ""), errAppleNumbers},
 		{sheettest.Zip(t, "xl/workbook.bin", ""), errXLSB}, {sheettest.Zip(t, "word/document.xml", ""), errDocument},
 		{sheettest.Zip(t, "people.csv", "a"), errArchive}, {plain[:len(plain)/2], errDamaged},
 		{sheettest.Raw(t, `<row><c t="s"><v>99</v></c></row>`), errDamaged}, {sheettest.Raw(t, sheettest.RawHeader+"<row>"), errDamaged},
-		{sheettest.Raw(t, "<row"+strings.Repeat(` a=""`, maxToken/4)+"/>"), errDamaged},
-		{claiming(t, maxUnpacked+1), errUnpacked},
-		{oneStringEverywhere(t), errContent},
+		{sheettest.Raw(t, "<row"+strings.Repeat(` a=""`, maxTokenBytes/4)+"/>"), errDamaged},
+		{claiming(t, maxUnpackedBytes+1), errTooBigUnpacked},
+		{oneStringEverywhere(t), errTooMuchContent},
 		{strings.Repeat("a", MaxBytes+1), errTooBig},
 	} {
 		_, err := cells(c.file)
@@ -115,10 +115,10 @@ func claiming(t *testing.T, size uint64) string {
 // oneStringEverywhere makes a small workbook whose cells add up to more than can be read.
 func oneStringEverywhere(t *testing.T) string {
 	t.Helper()
-	const length = maxToken / 2
+	const length = maxTokenBytes / 2
 	return sheettest.Zip(t,
 		"xl/workbook.xml", `<workbook><sheets><sheet name="People" r:id="a"/></sheets></workbook>`,
 		"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Target="one.xml"/></Relationships>`,
 		"xl/sharedStrings.xml", "<sst><si><t>"+strings.Repeat("a", length)+"</t></si></sst>",
-		"xl/one.xml", "<worksheet>"+strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, maxParsed/length+1)+"</worksheet>")
+		"xl/one.xml", "<worksheet>"+strings.Repeat(`<row><c t="s"><v>0</v></c></row>`, maxParsedBytes/length+1)+"</worksheet>")
 }

@@ -8,6 +8,7 @@ import (
 	"unicode"
 )
 
+// guard, at the start of a cell, makes a spreadsheet take the rest as text.
 const guard = "'"
 
 // Writer writes CSV that a spreadsheet opens as the text it was given: no cell runs as a formula or
@@ -30,7 +31,9 @@ func (w *Writer) Write(row []string) error {
 			cell = guard + cell
 		}
 		// Unlike encoding/csv, this quotes the separators of other locales too.
-		if strings.ContainsAny(cell, "\",;\t\r\n") || len(row) == 1 && cell == "" {
+		hasSpecial := strings.ContainsAny(cell, "\",;\t\r\n")
+		wouldBeBlankLine := len(row) == 1 && cell == ""
+		if hasSpecial || wouldBeBlankLine {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 		}
 		cells[i] = cell
@@ -50,11 +53,12 @@ func Unguard(cell string) string {
 	return cell
 }
 
-// Numbers that lose a leading or trailing zero, or are shown with an exponent.
+// fragileNumber matches a number that a spreadsheet would show without a leading or trailing zero, or with an exponent.
 var fragileNumber = regexp.MustCompile(`^(0[0-9][0-9.,]*|[0-9]{12,}|[0-9.,]+[eE][+-]?[0-9]+|[0-9]+[.,][0-9]*0) *$`)
 
+// needsGuard reports whether a spreadsheet would run a cell as a formula, or change it as a number.
 func needsGuard(cell string) bool {
-	// Looking past apostrophes guards a cell that only seems guarded, which keeps Unguard exact.
+	// A value like '=1 gets a guard of its own, or Unguard would take its apostrophe for one.
 	cell = strings.TrimLeft(cell, guard)
 	if cell == "" {
 		return false
@@ -62,10 +66,15 @@ func needsGuard(cell string) bool {
 	if strings.ContainsAny(cell[:1], "\t\r\n") {
 		return true
 	}
+	// The first character that shows decides.
 	for _, r := range cell {
-		if !unicode.IsSpace(r) && unicode.IsGraphic(r) {
-			return strings.ContainsRune("=+-@＝＋－＠", r) || r >= '0' && r <= '9' && fragileNumber.MatchString(strings.TrimSpace(cell))
+		if unicode.IsSpace(r) || !unicode.IsGraphic(r) {
+			continue
 		}
+		if between(r, '0', '9') {
+			return fragileNumber.MatchString(strings.TrimSpace(cell))
+		}
+		return strings.ContainsRune("=+-@＝＋－＠", r)
 	}
 	return false
 }

@@ -7,165 +7,242 @@ import (
 	"strings"
 )
 
+// A small archive can unpack to a huge workbook, so all that is read from one has a limit.
 const (
-	// maxUnpacked leaves room for a sheet that is formatted to its last row. Of that, maxParsed may be
-	// anything but blank rows, and maxShared the strings, which are held in memory.
-	maxUnpacked = 500 << 20
-	maxParsed   = 200 << 20
-	maxShared   = 40 << 20
-	// maxToken bounds one tag or text, which encoding/xml holds whole. A cell has at most 32,767 characters.
-	maxToken = 1 << 20
-	// maxListed bounds a workbook's lists of relationships and formats.
-	maxListed  = 100_000
-	maxSheets  = 250
-	maxStrings = 2_000_000
+	// maxUnpackedBytes leaves room for a sheet that is formatted to its last row.
+	maxUnpackedBytes = 500 << 20
+	// maxParsedBytes bounds the XML that is parsed, which is all but the blank rows.
+	maxParsedBytes = 200 << 20
+	// maxSharedStringBytes and maxSharedStrings bound the shared strings, which are held in memory.
+	maxSharedStringBytes = 40 << 20
+	maxSharedStrings     = 2_000_000
+	// maxTokenBytes bounds one tag or text, which encoding/xml holds whole. A cell has at most 32,767 characters.
+	maxTokenBytes = 1 << 20
+	// maxListLength bounds the lists of relationships, formats, merges and links. The rest are ignored.
+	maxListLength = 100_000
+	maxSheets     = 250
 )
 
-// workbook streams the XML of an .xlsx file. A spreadsheet library would hold whole sheets in memory
-// to tell a date from a number, a formula without a value from a blank, or where a link leads.
+// workbook reads an .xlsx file, which is a zip archive of XML files called parts. The main part lists
+// the worksheets, and each worksheet has a part of its own. Cells refer by number to two further
+// parts, the shared strings and the styles, which are loaded when the workbook is opened.
+//
+// The XML is streamed. A spreadsheet library would hold whole sheets in memory to tell a date from a
+// number, a formula without a value from a blank, or where a link leads.
 type workbook struct {
+	// parts is by partKey.
 	parts map[string]*zip.File
-	// unpacked and parsed are the bytes that may yet be read, since many sheets can name one part.
-	unpacked, parsed int
-	missing          []string
-	sheets           []*Sheet
-	strings          []string
+	// unpackBudget and parseBudget are the bytes that may yet be read. They are for the whole
+	// workbook, since many sheets can name the same part.
+	unpackBudget, parseBudget int
+
+	sheets []*Sheet
+	// missingSheets names the visible sheets that are listed but have no part.
+	missingSheets []string
+	sharedStrings []string
 	// formats has the number format of each cell style.
-	formats  []numberFormat
-	from1904 bool
+	formats []numberFormat
+	// datesFrom1904 is set if dates count from 1904, as in old Excel for Mac, and not from 1900.
+	datesFrom1904 bool
 }
 
 func openWorkbook(data []byte) (*File, error) {
+	parts, err := listParts(data)
+	if err != nil {
+		return nil, err
+	}
+	// Head and Rows may each unpack a sheet.
+	w := &workbook{parts: parts, unpackBudget: 2 * maxUnpackedBytes, parseBudget: maxParsedBytes}
+	if err := w.refuseOtherFormats(); err != nil {
+		return nil, err
+	}
+	mainPart, err := w.findMainPart()
+	if err != nil {
+		return nil, err
+	}
+	related, err := w.relationships(mainPart)
+	if err != nil {
+		return nil, err
+	}
+	if err := w.loadSheetList(mainPart, related); err != nil {
+		return nil, err
+	}
+	if err := w.loadFormats(findPart(related, "styles", "xl/styles.xml")); err != nil {
+		return nil, err
+	}
+	if err := w.loadSharedStrings(findPart(related, "sharedStrings", "xl/sharedStrings.xml")); err != nil {
+		return nil, err
+	}
+	return &File{Sheets: w.sheets, Missing: w.missingSheets}, nil
+}
+
+// listParts returns an archive's files by partKey, without unpacking them.
+func listParts(data []byte) (map[string]*zip.File, error) {
 	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil {
 		return nil, errDamaged
 	}
-	w := &workbook{parts: map[string]*zip.File{}, unpacked: 2 * maxUnpacked, parsed: maxParsed}
-	// archive/zip fails a part that is longer than it claims, so the claims can be trusted.
-	var unpacked uint64
-	for _, f := range archive.File {
-		if unpacked += min(f.UncompressedSize64, maxUnpacked+1); unpacked > maxUnpacked {
-			return nil, errUnpacked
+	parts := map[string]*zip.File{}
+	var total uint64
+	for _, file := range archive.File {
+		// archive/zip fails a part that is longer than it claims, so the claims can be trusted.
+		// min keeps the sum from overflowing.
+		total += min(file.UncompressedSize64, maxUnpackedBytes+1)
+		if total > maxUnpackedBytes {
+			return nil, errTooBigUnpacked
 		}
-		w.parts[partKey(f.Name)] = f
+		parts[partKey(file.Name)] = file
 	}
-	switch {
-	case w.has("xl/workbook.bin"):
-		return nil, errXLSB
-	case w.has("word/document.xml"):
-		return nil, errDocument
-	case w.has("content.xml") && w.has("mimetype"):
-		return nil, errODS
-	case w.has("index/document.iwa") || w.has("index.zip"):
-		return nil, errNumbers
-	}
-	roots, err := w.relationships("")
-	if err != nil {
-		return nil, err
-	}
-	main := "xl/workbook.xml"
-	for _, rel := range roots {
-		if rel.kind == "officeDocument" && !w.has("xl/workbook.xml") {
-			main = rel.target
-		}
-	}
-	if !w.has(main) {
-		return nil, errArchive
-	}
-	if err := w.readIndex(main); err != nil {
-		return nil, err
-	}
-	return &File{Sheets: w.sheets, Missing: w.missing}, nil
+	return parts, nil
 }
 
+// partKey evens out how programs write a part's name: its case, its slashes, and a leading one.
 func partKey(name string) string {
 	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
 }
 
 func (w *workbook) has(part string) bool { return w.parts[partKey(part)] != nil }
 
-func (w *workbook) readIndex(main string) error {
-	rels, err := w.relationships(main)
-	if err != nil {
-		return err
+// refuseOtherFormats recognises the documents that are zip archives too.
+func (w *workbook) refuseOtherFormats() error {
+	switch {
+	case w.has("xl/workbook.bin"):
+		return errXLSB
+	case w.has("word/document.xml"):
+		return errDocument
+	case w.has("content.xml") && w.has("mimetype"):
+		return errODS
+	case w.has("index/document.iwa") || w.has("index.zip"):
+		return errAppleNumbers
 	}
-	active, listed := 0, 0
-	err = w.scan(main, func(e element) error {
-		switch e.opens {
+	return nil
+}
+
+// findMainPart returns the usual name if there is such a part, and otherwise the one that the archive points to.
+func (w *workbook) findMainPart() (string, error) {
+	const usual = "xl/workbook.xml"
+	related, err := w.relationships("")
+	if err != nil {
+		return "", err
+	}
+	if w.has(usual) {
+		return usual, nil
+	}
+	if part := findPart(related, "officeDocument", usual); w.has(part) {
+		return part, nil
+	}
+	return "", errArchive
+}
+
+// loadSheetList reads the main part. related are its relationships.
+func (w *workbook) loadSheetList(mainPart string, related map[string]relationship) error {
+	activeIndex, listed := 0, 0
+	err := w.scan(mainPart, func(token xmlToken) error {
+		switch token.start {
 		case "workbookPr":
-			w.from1904 = w.from1904 || e.flag("date1904")
+			if token.boolAttr("date1904") {
+				w.datesFrom1904 = true
+			}
 		case "workbookView":
-			active = e.number("activeTab")
+			activeIndex = token.intAttr("activeTab")
 		case "sheet":
-			if listed++; listed > maxSheets {
-				return Refusal("The workbook has more than 250 sheets. Save the one with the people as a file of its own.")
+			if listed == maxSheets {
+				return errTooManySheets
 			}
-			s := &Sheet{Name: e.attr("name"), Hidden: strings.HasSuffix(e.attr("state"), "idden"), Active: listed-1 == active}
-			// Some programs list an empty sheet, or an old macro module, without giving it a part.
-			if part := rels[e.attr("id")].target; w.has(part) {
-				s.readings = []reading{func(visit func(Row) error) error { return w.readSheet(s, part, visit) }}
-				w.sheets = append(w.sheets, s)
-			} else if !s.Hidden {
-				w.missing = append(w.missing, s.Name)
+			s := &Sheet{
+				Name:   token.attr("name"),
+				Hidden: strings.HasSuffix(token.attr("state"), "idden"), // hidden or veryHidden
+				Active: listed == activeIndex,
 			}
+			w.addSheet(s, related[token.attr("id")].target)
+			listed++
 		}
 		return nil
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
-	}
-	if listed == 0 {
+	case listed == 0:
 		return errBinary
-	} else if len(w.sheets) == 0 {
+	case len(w.sheets) == 0:
 		return errDamaged
 	}
-	parts := map[string]string{"sharedStrings": "xl/sharedStrings.xml", "styles": "xl/styles.xml"}
-	for _, rel := range rels {
-		parts[rel.kind] = rel.target
-	}
-	if w.has(parts["styles"]) {
-		err = w.readFormats(parts["styles"])
-	}
-	if err == nil && w.has(parts["sharedStrings"]) {
-		err = w.readStrings(parts["sharedStrings"])
-	}
-	return err
+	return nil
 }
 
-type relationship struct{ kind, target string }
+func (w *workbook) addSheet(s *Sheet, part string) {
+	// Some programs list an empty sheet, or an old macro module, without giving it a part.
+	if !w.has(part) {
+		if !s.Hidden {
+			w.missingSheets = append(w.missingSheets, s.Name)
+		}
+		return
+	}
+	source := func(visit func(Row) error) error { return w.readWorksheet(s, part, visit) }
+	s.sources = []rowSource{source}
+	w.sheets = append(w.sheets, s)
+}
 
+// relationship is how one part points to another, or to a link's address.
+type relationship struct {
+	// kind is the last word of the relationship's type, such as "styles" or "hyperlink".
+	kind string
+	// target is a part's name from the archive's root, or a link's address.
+	target string
+}
+
+// relationships returns those of a part, by ID. The part "" is the archive itself.
 func (w *workbook) relationships(part string) (map[string]relationship, error) {
 	dir, file := path.Split(part)
-	rels, name := map[string]relationship{}, dir+"_rels/"+file+".rels"
-	if !w.has(name) {
-		return rels, nil
+	listPart := dir + "_rels/" + file + ".rels"
+	byID := map[string]relationship{}
+	if !w.has(listPart) {
+		return byID, nil
 	}
-	return rels, w.scan(name, func(e element) error {
-		if e.opens == "Relationship" && len(rels) < maxListed {
-			rel := relationship{path.Base(e.attr("Type")), e.attr("Target")}
-			if rel.kind != "hyperlink" && !strings.HasPrefix(rel.target, "/") {
-				rel.target = path.Join(dir, rel.target)
-			}
-			rels[e.attr("Id")] = rel
+	err := w.scan(listPart, func(token xmlToken) error {
+		if token.start != "Relationship" || len(byID) >= maxListLength {
+			return nil
 		}
+		rel := relationship{kind: path.Base(token.attr("Type")), target: token.attr("Target")}
+		if rel.kind != "hyperlink" && !strings.HasPrefix(rel.target, "/") {
+			rel.target = path.Join(dir, rel.target)
+		}
+		byID[token.attr("Id")] = rel
 		return nil
 	})
+	return byID, err
 }
 
-func (w *workbook) readStrings(part string) error {
-	if w.parts[partKey(part)].UncompressedSize64 > maxShared {
-		return errContent
+// findPart returns the target of a relationship of some kind, or usual if there is none.
+func findPart(related map[string]relationship, kind, usual string) string {
+	for _, rel := range related {
+		if rel.kind == kind {
+			return rel.target
+		}
 	}
+	return usual
+}
+
+// loadSharedStrings fills w.sharedStrings, if the workbook has that part.
+func (w *workbook) loadSharedStrings(part string) error {
+	if !w.has(part) {
+		return nil
+	}
+	if w.parts[partKey(part)].UncompressedSize64 > maxSharedStringBytes {
+		return errTooMuchContent
+	}
+	// Each <si> is a string. It has several <t> if its formatting changes along the way.
 	var text []byte
-	return w.scan(part, func(e element) error {
+	return w.scan(part, func(token xmlToken) error {
 		switch {
-		case e.within == "t":
-			text = append(text, e.text...)
-		case e.closes == "si":
-			if len(w.strings) == maxStrings {
-				return errContent
+		case token.textOf == "t":
+			text = append(text, token.text...)
+		case token.end == "si":
+			if len(w.sharedStrings) == maxSharedStrings {
+				return errTooMuchContent
 			}
-			w.strings, text = append(w.strings, unescape(string(text))), text[:0]
+			w.sharedStrings = append(w.sharedStrings, unescape(string(text)))
+			text = text[:0]
 		}
 		return nil
 	})

@@ -10,34 +10,42 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 )
 
-// element is one step through XML: a tag that opens, one that closes, or the text within one.
-type element struct {
-	opens, closes, within string
-	attrs                 []xml.Attr
-	text                  []byte
+// xmlToken is a start tag, an end tag, or text. Names are without their namespace.
+type xmlToken struct {
+	// start is the name of a start tag, which has attrs.
+	start string
+	attrs []xml.Attr
+	// end is the name of an end tag.
+	end string
+	// textOf is the name of the start tag that text directly follows. text is valid only during the visit.
+	textOf string
+	text   []byte
 }
 
-func (e element) attr(name string) string {
-	for _, a := range e.attrs {
-		if a.Name.Local == name {
-			return a.Value
+func (t xmlToken) attr(name string) string {
+	for _, attr := range t.attrs {
+		if attr.Name.Local == name {
+			return attr.Value
 		}
 	}
 	return ""
 }
 
-func (e element) flag(name string) bool { return e.attr(name) == "1" || e.attr(name) == "true" }
+func (t xmlToken) boolAttr(name string) bool { return isXMLTrue(t.attr(name)) }
 
-func (e element) number(name string) int {
-	n, err := strconv.ParseUint(e.attr(name), 10, 24)
+func isXMLTrue(text string) bool { return text == "1" || text == "true" }
+
+// intAttr is 0 for an attribute that is missing, negative, or far larger than any row number.
+func (t xmlToken) intAttr(name string) int {
+	n, err := strconv.ParseUint(t.attr(name), 10, 24)
 	if err != nil {
 		return 0
 	}
 	return int(n)
 }
 
-// scan visits each start tag, end tag and text of a part, leaving out phonetic guides.
-func (w *workbook) scan(part string, visit func(element) error) error {
+// scan calls visit with each token of a part, within the workbook's limits on size.
+func (w *workbook) scan(part string, visit func(xmlToken) error) error {
 	if !w.has(part) {
 		return errDamaged
 	}
@@ -46,76 +54,109 @@ func (w *workbook) scan(part string, visit func(element) error) error {
 		return errDamaged
 	}
 	defer file.Close()
-	m := &meter{Reader: skipBlankRows(asUTF8Reader(&meter{Reader: file, budget: &w.unpacked})), budget: &w.parsed, longestToken: maxToken}
-	decoder, within, phonetic, depth := xml.NewDecoder(m), "", false, 0
-	decoder.CharsetReader = declaredCharset
+
+	unpacked := &budgetReader{source: file, budget: &w.unpackBudget}
+	filtered := newBlankRowFilter(decodeUTF16(unpacked))
+	return scanXML(&budgetReader{source: filtered, budget: &w.parseBudget, maxTokenBytes: maxTokenBytes}, visit)
+}
+
+// scanXML calls visit with each token, until visit fails. It leaves out phonetic guides, which
+// Japanese Excel stores within a string and which would otherwise be read as part of it.
+func scanXML(input *budgetReader, visit func(xmlToken) error) error {
+	const phoneticGuide = "rPh"
+	decoder := xml.NewDecoder(input)
+	decoder.CharsetReader = decodeDeclaredCharset
+	var (
+		depth           int
+		lastStart       string
+		inPhoneticGuide bool
+	)
 	for {
 		// RawToken keeps no stack of open elements, so deep nesting costs nothing.
-		token, err := decoder.RawToken()
-		if errors.Is(err, io.EOF) && depth == 0 {
-			return nil
-		} else if errors.Is(err, errContent) {
-			return errContent
-		} else if err != nil {
-			return errDamaged
+		raw, err := decoder.RawToken()
+		if err != nil {
+			return endOfXML(err, depth)
 		}
-		m.sinceToken = 0
-		var e element
-		switch t := token.(type) {
+		input.tokenBytes = 0
+
+		var token xmlToken
+		switch raw := raw.(type) {
 		case xml.StartElement:
-			e.opens, e.attrs, within = t.Name.Local, t.Attr, t.Name.Local
-			phonetic = phonetic || within == "rPh"
+			token = xmlToken{start: raw.Name.Local, attrs: raw.Attr}
+			lastStart = token.start
 			depth++
-		case xml.EndElement:
-			e.closes, within = t.Name.Local, ""
-			phonetic = phonetic && e.closes != "rPh"
-			depth--
-		case xml.CharData:
-			e.within, e.text = within, t
-		}
-		if !phonetic {
-			if err := visit(e); err != nil {
-				return err
+			if token.start == phoneticGuide {
+				inPhoneticGuide = true
 			}
+		case xml.EndElement:
+			token = xmlToken{end: raw.Name.Local}
+			lastStart = ""
+			depth--
+			if token.end == phoneticGuide {
+				inPhoneticGuide = false
+			}
+		case xml.CharData:
+			token = xmlToken{textOf: lastStart, text: raw}
+		}
+		if inPhoneticGuide {
+			continue
+		}
+		if err := visit(token); err != nil {
+			return err
 		}
 	}
 }
 
-// meter stops a part that passes a budget of bytes, or has too long a token.
-type meter struct {
-	io.Reader
-	budget *int
-	// longestToken is 0 for no limit.
-	longestToken, sinceToken int
+// endOfXML turns the error that stopped the decoder into a Refusal, or nil if the XML was complete.
+func endOfXML(err error, openElements int) error {
+	switch {
+	case errors.Is(err, io.EOF) && openElements == 0:
+		return nil
+	case errors.Is(err, errTooMuchContent):
+		return errTooMuchContent
+	}
+	return errDamaged
 }
 
-func (m *meter) Read(p []byte) (int, error) {
-	switch {
-	case *m.budget < 0:
-		return 0, errContent
-	case m.longestToken > 0 && m.sinceToken > m.longestToken:
+// budgetReader takes the bytes that it reads from a budget, and fails once that is spent. It can also
+// fail on an XML token that is too long.
+type budgetReader struct {
+	source io.Reader
+	budget *int
+	// maxTokenBytes is 0 for no limit. The caller sets tokenBytes to 0 after each token.
+	maxTokenBytes, tokenBytes int
+}
+
+func (r *budgetReader) Read(p []byte) (int, error) {
+	if *r.budget < 0 {
+		return 0, errTooMuchContent
+	}
+	if r.maxTokenBytes > 0 && r.tokenBytes > r.maxTokenBytes {
 		return 0, errDamaged
 	}
-	n, err := m.Reader.Read(p)
-	*m.budget -= n
-	m.sinceToken += n
+	n, err := r.source.Read(p)
+	*r.budget -= n
+	r.tokenBytes += n
 	return n, err
 }
 
-// asUTF8Reader decodes a part that is in UTF-16, with or without a byte-order mark.
-func asUTF8Reader(part io.Reader) io.Reader {
-	r := bufio.NewReader(part)
-	start, _ := r.Peek(32) // an error comes again with the next read
-	name, _ := sniffUnicode(start)
-	if c, _ := findCharset(name); c != nil && name != "utf-8" {
-		return c.codec.NewDecoder().Reader(r)
+// decodeUTF16 decodes a part that is in UTF-16, with or without a byte-order mark, or in UTF-32.
+// It passes any other on as it is.
+func decodeUTF16(part io.Reader) io.Reader {
+	buffered := bufio.NewReader(part)
+	start, _ := buffered.Peek(32) // an error comes again with the next read
+	detected, _ := detectUnicode(start)
+	if detected == nil || detected.name == "utf-8" {
+		return buffered
 	}
-	return r
+	return detected.codec.NewDecoder().Reader(buffered)
 }
 
-// declaredCharset decodes a part that declares a code page. One that declares UTF-16 has been decoded by now, or is wrong.
-func declaredCharset(name string, r io.Reader) (io.Reader, error) {
-	if c, err := findCharset(name); err == nil && (c == nil || c.unicode()) {
+// decodeDeclaredCharset decodes a part whose XML declaration names a code page. One that names UTF-16
+// has been through decodeUTF16 by now, or is wrong about itself.
+func decodeDeclaredCharset(name string, r io.Reader) (io.Reader, error) {
+	declared, err := findCharset(name)
+	if err == nil && (declared == nil || declared.isUnicode()) {
 		return r, nil
 	}
 	codec, err := htmlindex.Get(name)

@@ -1,4 +1,6 @@
-// Package sheettest builds workbooks for tests.
+// Package sheettest builds workbooks for tests. Book makes one as a spreadsheet program would. Raw and
+// Zip make one from XML that the test writes, for the quirks and damage that no library produces.
+// Each returns the bytes of the file as a string.
 package sheettest
 
 import (
@@ -35,7 +37,7 @@ func Book(t testing.TB, rows [][]any, edits ...func(*excelize.File) error) strin
 	return out.String()
 }
 
-// Zip makes an archive of names and contents.
+// Zip makes an archive. parts has a name and then its content, for each file.
 func Zip(t testing.TB, parts ...string) string {
 	t.Helper()
 	var out bytes.Buffer
@@ -50,7 +52,7 @@ func Zip(t testing.TB, parts ...string) string {
 	return out.String()
 }
 
-// Raw wraps a worksheet's XML. Its shared strings are the headers of a list of people.
+// Raw makes a workbook of the XML within one worksheet. Its shared strings are the headers of a list of people.
 func Raw(t testing.TB, sheet string) string {
 	t.Helper()
 	return Zip(t,
