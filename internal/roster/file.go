@@ -19,7 +19,7 @@ type openedFile struct {
 	vocabulary  *vocabulary
 	corrections []correction
 	// worksheet is the one that is read. firstRows are its first filled rows, of which there is at
-	// least one unless the worksheet is too wide to read.
+	// least one.
 	worksheet *sheet.Sheet
 	firstRows []sheet.Row
 	// result is filled in by each step.
@@ -96,6 +96,9 @@ func (f *openedFile) chooseWorksheet(worksheets []*sheet.Sheet) error {
 	}
 	if f.worksheet == nil {
 		return sheet.ErrEmpty
+	}
+	if len(f.firstRows) == 0 {
+		return sheet.ErrTooWide // in its very first row, and no other worksheet is better
 	}
 	f.result.Name = shorten(f.worksheet.Name)
 	f.noteWorksheets(filled)

@@ -31,6 +31,19 @@ func TestAFileWithoutPeopleOrWithTooManyIsRefused(t *testing.T) {
 	assert.Len(t, read(t, "Title\nEmail\n"+strings.Repeat("a\n\n", MaxRows)).Accounts, MaxRows)
 }
 
+func TestAWorkbookWhoseOnlyFilledSheetIsTooWideIsRefused(t *testing.T) {
+	file := sheettest.Zip(t,
+		"xl/workbook.xml", `<workbook><sheets><sheet name="Wide" r:id="a"/><sheet name="Empty" r:id="b"/></sheets></workbook>`,
+		"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Target="wide.xml"/><Relationship Id="b" Target="empty.xml"/></Relationships>`,
+		"xl/wide.xml", `<worksheet><row><c r="ZZ1"><v>1</v></c></row></worksheet>`,
+		"xl/empty.xml", "<worksheet/>")
+
+	_, err := Read(strings.NewReader(file), sampleDirectory(), Options{})
+	assert.ErrorIs(t, err, sheet.ErrTooWide)
+	_, err = identifiers(file)
+	assert.ErrorIs(t, err, sheet.ErrTooWide)
+}
+
 func TestLimitsCountPeople(t *testing.T) {
 	text := func(s string) string { return `<c t="str"><v>` + s + `</v></c>` }
 	formula := func(s string) string { return `<c t="str"><f>A1</f><v>` + s + `</v></c>` }
