@@ -67,19 +67,20 @@ func (r *rig) seedOne(tx *store.Tx, catalog request.Catalog, policy request.Poli
 	if problems := a.Prepare(catalog); len(problems) > 0 {
 		return problems
 	}
-	req := &request.Request{ID: rand.Text(), Number: int64(number), Action: request.Create, Channel: r.Requests, Reason: "Joins the team on Monday."}
+	req := &request.Request{ID: rand.Text(), Number: int64(number), Action: request.Create, Source: request.FromPerson, Channel: r.Requests, Reason: "Joins the team on Monday."}
 	if err := req.Submit(manager, items, policy, at); err != nil {
 		return err
 	}
 	if !open {
 		at = at.Add(time.Duration(1+number%50) * time.Second)
-		if err := req.Approve(approver, nil, []string{a.Email}, policy, at); err != nil {
+		if err := req.Approve(approver, nil, request.Holders{Addresses: []string{a.Email}}, policy, at); err != nil {
 			return err
 		}
 		req.Send(a, true, at)
 		req.Applied(a, fmt.Sprintf("00000000-0000-4000-8000-f%011d", number), "", at)
 		req.Finish(a, "", at)
-		if req.Settle(request.Outlook{}, policy, at); req.State != request.Done {
+		req.Settle(request.DueTimes{}, policy, at)
+		if req.State != request.Done {
 			return fmt.Errorf("a seeded request is %s, and should be done", req.State)
 		}
 	}

@@ -2,9 +2,12 @@ package commands
 
 import (
 	"context"
+	"crypto/rand"
+	"errors"
 
 	"github.com/slack-go/slack"
 
+	"github.com/registrar/registrar/bot"
 	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/modals"
@@ -59,7 +62,7 @@ func (h *Handlers) submitUserIDs(v *visit) error {
 }
 
 func (h *Handlers) openExtension(v *visit) error {
-	d, err := h.flow.MayExtend(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User))
+	d, err := h.flow.MayAskForLaterDate(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User))
 	if err != nil {
 		return err
 	}
@@ -67,12 +70,41 @@ func (h *Handlers) openExtension(v *visit) error {
 }
 
 func (h *Handlers) submitExtension(v *visit) error {
-	_, err := h.flow.Extend(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User), formOf(v, modals.Origin{}), modals.ReadEnd(v.View.State))
+	_, err := h.flow.AskForLaterDate(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User), formOf(v, modals.Origin{}), modals.ReadEnd(v.View.State))
 	return err
 }
 
-func (h *Handlers) passwords(d request.Detail, page paging.Page) slack.ModalViewRequest {
-	return modals.PasswordsFor(h.config.SignInURL, d, page)
+// deactivateNow brings a Last day forward. For several accounts it opens a new request, which needs its own approval.
+func (h *Handlers) deactivateNow(v *visit) error {
+	several, err := h.flow.DeactivateNow(v.ctx, v.target.ID, h.decider(v.ctx, v.User))
+	if err != nil || len(several) == 0 {
+		return err
+	}
+	return h.openDeactivation(v, several...)
+}
+
+// showPasswords opens the modal first and fills it in afterwards, since iSpring must be read before a password is shown.
+func (h *Handlers) showPasswords(v *visit) error {
+	by := h.decider(v.ctx, v.User)
+	if _, err := h.flow.MayShowPasswords(v.ctx, v.target.ID, by); err != nil {
+		return err
+	}
+	placeholder := rand.Text()
+	if err := v.Show(v.later, modals.CheckingAccounts(placeholder)); err != nil {
+		return err
+	}
+	var view slack.ModalViewRequest
+	d, page, err := h.flow.Passwords(v.later, v.target.ID, by, paging.Page{Number: v.target.Page, Size: modals.PasswordsPage})
+	if err != nil {
+		view = modals.Notice(h.problemsOf(v, err).Error())
+	} else {
+		view = modals.PasswordsFor(h.config.SignInURL, d, page)
+	}
+	err = v.Replace(v.later, placeholder, view)
+	if errors.Is(err, bot.ErrGone) {
+		return nil // they have closed the modal
+	}
+	return err
 }
 
 func (h *Handlers) submitPasswords(v *visit) error {

@@ -131,6 +131,8 @@ func (h *Handlers) route(action modals.Action) func(*visit) error {
 		return h.click(h.flow.Retry)
 	case modals.Cancel:
 		return h.click(h.flow.Cancel)
+	case modals.DeactivateNow:
+		return h.deactivateNow
 	case modals.Deny:
 		return h.dialog(h.flow.MayDeny, modals.Denial)
 	case modals.SubmitDenial:
@@ -144,7 +146,7 @@ func (h *Handlers) route(action modals.Action) func(*visit) error {
 	case modals.SubmitExtension:
 		return h.submitExtension
 	case modals.ShowPassword:
-		return h.paged(h.flow.Passwords, h.passwords, modals.PasswordsPage)
+		return h.showPasswords
 	case modals.SubmitPasswords:
 		return h.submitPasswords
 	case modals.ShowRows:
@@ -186,13 +188,7 @@ func (h *Handlers) explain(v *visit, err error) error {
 	if sent, ok := errors.AsType[*workflow.AlreadySent](err); ok {
 		return v.Show(v.later, modals.Notice(fmt.Sprintf("This form has already been sent, as request #%d. Nothing was asked for twice. To change it, press Edit on its message.", sent.Number)))
 	}
-	problems, ok := errors.AsType[request.Problems](err)
-	if refusal, refused := errors.AsType[*request.Refusal](err); refused {
-		problems = request.Problems{{Text: refusal.Text}}
-	} else if !ok {
-		h.config.Log.Error("an interaction failed", "kind", v.Kind, "name", v.Name, "user", v.User, "error", err)
-		problems = request.Problems{{Text: faultText(err)}}
-	}
+	problems := h.problemsOf(v, err)
 	switch {
 	case v.Kind == bot.Suggestion:
 		return v.AckOptions(nil)
@@ -205,4 +201,16 @@ func (h *Handlers) explain(v *visit, err error) error {
 		return v.AckErrors(byBlock)
 	}
 	return h.orByDM(v, problems.Error(), v.Interject(v.later, modals.Notice(problems.Error())))
+}
+
+// problemsOf puts an error in words for the person. One that is no fault of theirs is logged.
+func (h *Handlers) problemsOf(v *visit, err error) request.Problems {
+	if refusal, ok := errors.AsType[*request.Refusal](err); ok {
+		return request.Problems{{Text: refusal.Text}}
+	}
+	if problems, ok := errors.AsType[request.Problems](err); ok {
+		return problems
+	}
+	h.config.Log.Error("an interaction failed", "kind", v.Kind, "name", v.Name, "user", v.User, "error", err)
+	return request.Problems{{Text: faultText(err)}}
 }

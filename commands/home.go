@@ -13,6 +13,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/registrar/registrar/bot"
+	"github.com/registrar/registrar/internal/notify"
 	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/modals"
 )
@@ -137,6 +138,7 @@ func (h *Handlers) publish(ctx context.Context, user string, one *home) error {
 	}
 	for i := range list {
 		list[i].Seats = h.config.Review.Seats()
+		notify.NameHolders(ctx, h.config.Slack, list[i])
 	}
 	view := modals.HomeWithReview(by, list, page, counts)
 	raw, err := json.Marshal(view)

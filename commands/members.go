@@ -21,7 +21,7 @@ const (
 
 // slackMember is false for bots, people of other organisations, and anyone whom Slack does not know.
 func slackMember(m bot.Member) (_ workflow.SlackMember, ours bool) {
-	return workflow.SlackMember{ID: m.ID, Email: m.Email, Deactivated: m.Deactivated, At: m.At}, m.Full || m.Guest || m.Deactivated
+	return workflow.SlackMember{ID: m.ID, Email: m.Email, Deactivated: m.Deactivated, InOrganisation: m.InOrganisation, At: m.At}, m.Full || m.Guest || m.Deactivated
 }
 
 // followMembers keeps the cache and the stored list of members current until ctx ends.

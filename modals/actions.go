@@ -22,6 +22,7 @@ const (
 	Deny              Action = "deny"
 	Retry             Action = "retry"
 	Cancel            Action = "cancel"
+	DeactivateNow     Action = "deactivate_now"
 	Edit              Action = "edit"
 	EnterUserID       Action = "enter_user_id"
 	Extend            Action = "extend"

@@ -59,6 +59,7 @@ func warningsOf(d request.Detail) (list []warning) {
 	warn(s.Postponed, warning{"Later than its end date.", " This keeps the account active for longer."}, warning{"Later than the present end date", " in %s."})
 	warn(s.Own, warning{lead: "The address is the requester's own."}, warning{"The requester's own address", " is in %s."})
 	warn(s.Outside, warning{lead: "The address is outside the organisation's domains."}, warning{"An address outside the organisation's domains", " is in %s."})
+	list = append(list, holderWarnings(d)...)
 	if d.RequesterLeft {
 		list = append(list, requesterLeftWarning(d))
 	}
@@ -87,7 +88,7 @@ func decisions(d request.Detail) (out blocks) {
 		}
 		out = append(out, stamped(text, yes.At))
 	}
-	if d.Needed == 0 {
+	if d.Needed == 0 && d.HasRequester() {
 		out = append(out, stamped("Approved by policy: a learner needs no approval", d.CreatedAt))
 	}
 	if d.Closed.By.Name != "" {
@@ -108,12 +109,12 @@ func approverButtons(d request.Detail) (row []slack.BlockElement) {
 		}
 		row = append(row, cancelButton(d))
 	default:
-		return takeOverButtons(d)
+		return append(deactivateNowButtons(d), takeOverButtons(d)...)
 	}
 	if d.Many() {
 		row = append(row, button("Show rows", ShowRows, t))
 	}
-	return append(row, takeOverButtons(d)...)
+	return slices.Concat(row, deactivateNowButtons(d), takeOverButtons(d))
 }
 
 // approveButton asks first where an administrative role is concerned.
@@ -138,8 +139,8 @@ func approveButton(d request.Detail) slack.BlockElement {
 
 func cancelButton(d request.Detail) slack.BlockElement {
 	b, what := button("Cancel", Cancel, Target{ID: d.ID}), clip(title(d), 120)
-	if d.DropsEndings() {
-		return askFirst(b, "Cancel the deactivation?", what+". Registrar will stop trying to deactivate, and leave iSpring as it is.", "Cancel it", "Keep it")
+	if d.Source == request.FromEndDate {
+		return askFirst(b, "Cancel the deactivation?", what+". Registrar will remove the end date, and leave iSpring as it is.", "Cancel it", "Keep it")
 	}
 	return askFirst(b, "Cancel this request?", what+". What has not been sent to iSpring will not be, and any approval ends.", "Cancel request", "Keep it")
 }
@@ -155,14 +156,14 @@ func Reminder(d request.Detail, approvers []string) slack.Msg {
 func Alert(d request.Detail, approvers []string) slack.Msg {
 	var what string
 	switch f := failureOf(d); {
-	case d.Held != "":
+	case d.State == request.Held:
 		what = capitalised(onHold(d, forApprover))
-	case hasFailures(d.Request) && f.Cause == "":
+	case d.Source == request.FromEndDate:
+		what = "The end date has come, and " + plural.Of(d.Tally.Stuck()+d.Tally.Waiting, "account") + " could not be deactivated."
+	case d.Retriable() && f.Cause == "":
 		what = capitalised(d.Progress()) + "."
-	case hasFailures(d.Request):
+	case d.Retriable():
 		what = explain(f.Cause, wordingOf(d.Action)).what + "."
-	case d.Endings.Stuck() > 0:
-		what = "The end date has come, and " + plural.Of(d.Endings.Stuck(), "account") + " could not be deactivated."
 	case d.Tally.Inactive > 0:
 		what = "iSpring has no free seats, and made " + plural.Of(d.Tally.Inactive, "account") + " inactive."
 	}

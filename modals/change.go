@@ -16,14 +16,17 @@ func changeWording() wording {
 		askedOfOne: changeOf,
 		done: func(it *request.Item) string {
 			if it.Unneeded {
-				return "✅ Already as asked, so nothing was changed. userId " + it.UserID
+				return "✅ Already as asked, so nothing was changed."
 			}
-			return "✅ Changed. userId " + it.UserID
+			if it.OnlyMovesEndDate() && it.Dates.End != "" {
+				return "✅ Changed. The end date has been moved to " + day(it.Dates.End) + "."
+			}
+			return "✅ Changed."
 		},
 		facts:       existingSignIn,
 		settleDoubt: lookThenRetry,
 		form:        changeForm,
-		fill:        func(f *Form, a *request.Existing) { f.Account, f.End = a.Account, a.End },
+		fill:        func(f *Form, a *request.Existing) { f.Account, f.End = a.Account, a.EndDay() },
 	}
 }
 
@@ -36,14 +39,10 @@ func changeOf(it *request.Item) string {
 		}
 		names = append(names, strings.ToLower(change.Label))
 	}
-	switch last := len(names) - 1; last {
-	case -1:
+	if len(names) == 0 {
 		return ""
-	case 0:
-		return "change of " + names[0]
-	default:
-		return "change of " + strings.Join(names[:last], ", ") + " and " + names[last]
 	}
+	return "change of " + request.JoinWithAnd(names)
 }
 
 // existingSignIn says who would hold an administrative role, since the account's password is not new.

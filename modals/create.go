@@ -28,7 +28,7 @@ func whoSignsIn(it *request.Item) request.Value {
 
 func created(it *request.Item) string {
 	if it.Inactive {
-		return "⚠️ Created, but inactive, because there is no free seat. Nobody can sign in yet. userId " + it.UserID
+		return "⚠️ Created, but inactive, because there is no free seat. Nobody can sign in yet."
 	}
-	return "✅ Created. userId " + it.UserID
+	return "✅ Created."
 }

@@ -29,11 +29,11 @@ func deactivateWording() wording {
 func deactivated(it *request.Item) string {
 	switch {
 	case it.Unneeded:
-		return "✅ Already inactive, so nothing was changed. userId " + it.UserID
-	case it.Ending:
-		return "📅 Deactivated after its end date. userId " + it.UserID
+		return "✅ Already inactive, so nothing was changed."
+	case it.ReplacesEndDates:
+		return "📅 The last day has been moved. The account will be deactivated after " + day(it.Dates.End) + "."
 	}
-	return "✅ Deactivated. userId " + it.UserID
+	return "✅ Deactivated."
 }
 
 func deactivateForm(f *Form, _ *directory.Snapshot) (title, submit string, body blocks) {

@@ -91,6 +91,13 @@ func PasswordsFor(signInURL string, d request.Detail, page paging.Page) slack.Mo
 	return modal("Password", submit, SubmitPasswords, Target{ID: d.ID, N: d.Tally.Applied()}.encode(), append(body, stamped(note, d.PasswordsUntil)))
 }
 
+// CheckingAccounts stands in for the passwords while iSpring is read.
+func CheckingAccounts(externalID string) slack.ModalViewRequest {
+	view := modal("Password", "", "", "", blocks{say("Checking with iSpring…"), aside("If this takes more than a minute, close it and try again.")})
+	view.ExternalID = externalID
+	return view
+}
+
 // RowsPage is how many rows of a batch a page holds.
 const RowsPage = 20
 

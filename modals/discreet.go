@@ -19,11 +19,7 @@ func discreet(d request.Detail) request.Detail {
 	d.Request, d.Items = &r, slices.Clone(d.Items)
 	for i := range d.Items {
 		it := &d.Items[i]
-		it.Failure, r.Halt = withoutValues(it.Failure, it), withoutValues(r.Halt, it)
-	}
-	if d.Ending != nil {
-		ending := *d.Ending
-		ending.Failure, d.Ending = withoutValues(ending.Failure, &ending), &ending
+		it.Failure, r.Obstacle = withoutValues(it.Failure, it), withoutValues(r.Obstacle, it)
 	}
 	return d
 }

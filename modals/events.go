@@ -25,7 +25,7 @@ func what(e *audit.Event) string {
 	case request.EventLeaverBack:
 		return "Left out"
 	case request.EventEndMoved:
-		return "Extended"
+		return "End date moved"
 	case request.EventPasswordShown:
 		return "Password viewed"
 	case request.EventReminded:

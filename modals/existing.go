@@ -41,7 +41,10 @@ func (f *Form) Outdated(account *request.Existing) bool {
 }
 
 func digest(a *request.Existing) string {
-	parts := []string{a.Role.Key(), fmt.Sprint(a.LearnerToo), a.End}
+	parts := []string{a.Role.Key(), fmt.Sprint(a.LearnerToo), a.EndDay()}
+	for _, other := range a.OtherRoles {
+		parts = append(parts, other.Key())
+	}
 	for _, ref := range slices.Concat([]request.Ref{a.Department}, a.Manages, a.Groups) {
 		parts = append(parts, ref.ID)
 	}
@@ -83,8 +86,8 @@ func accountSummary(a *request.Existing) string {
 	if a.Inactive {
 		text += " · inactive"
 	}
-	if a.End != "" {
-		text += " · ends after " + day(a.End)
+	if a.EndDay() != "" {
+		text += " · ends after " + day(a.EndDay())
 	}
 	return text
 }

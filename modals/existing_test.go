@@ -6,6 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/request"
 )
@@ -14,7 +15,7 @@ import (
 func aboutAnAdministrator(t *testing.T, action request.Action, edit func(*request.Item)) request.Detail {
 	sample := learner(t)
 	account := request.Existing{Account: sample.Items[0].Account, UserID: "feb6", End: "2027-04-01"}
-	account.Role = request.Role{Name: "Account Administrator", Kind: request.AccountAdmin}
+	account.Role = request.Role{Name: "Account Administrator", Kind: account.AccountAdmin}
 	d := request.Detail{
 		Request: &request.Request{ID: "RANDOM", Number: 7, Action: action},
 		Items:   []request.Item{{Row: 1, Account: account.Account, UserID: account.UserID, Before: &account}},
@@ -26,7 +27,7 @@ func aboutAnAdministrator(t *testing.T, action request.Action, edit func(*reques
 
 func demotion(t *testing.T) request.Detail {
 	return aboutAnAdministrator(t, request.Change, func(it *request.Item) {
-		it.Role, it.NewEnd = request.Role{Name: "Learner", Kind: request.Learner}, true
+		it.Role, it.NewEnd = request.Role{Name: "Learner", Kind: account.Learner}, true
 	})
 }
 

@@ -17,7 +17,8 @@ func approvalFacts(d request.Detail) (facts []request.Value) {
 	case d.Many():
 		facts = fileFacts(d)
 	case d.Items[0].Forgotten:
-		facts = []request.Value{{Name: request.InputRole, Label: "Role", Text: d.Items[0].RoleName()}}
+		facts = []request.Value{{Name: request.InputRole, Label: "Role", Text: d.Items[0].RoleName()}, {Label: "userId", Text: d.Items[0].UserID}}
+		facts = append(facts, dateFacts(d)...)
 	default:
 		facts = append(d.FactsOf(&d.Items[0]), wordingOf(d.Action).facts(&d.Items[0])...)
 	}
@@ -69,7 +70,7 @@ func dateFacts(d request.Detail) []request.Value {
 // highlights lists the few rows of a file that a Detail holds.
 func highlights(d request.Detail) request.Value {
 	label, total := "Administrative roles", d.Summary.Administrative
-	if d.ByBot() {
+	if !d.HasRequester() {
 		label, total = "Accounts", d.Tally.Total()
 	}
 	stuck := d.Tally.Stuck()
@@ -79,14 +80,14 @@ func highlights(d request.Detail) request.Value {
 	var lines []string
 	for i := range d.Items {
 		it := &d.Items[i]
-		if d.Halt.Cause != "" && it.Failure.Cause == d.Halt.Cause {
+		if d.Obstacle.Cause != "" && it.Failure.Cause == d.Obstacle.Cause {
 			continue // said once, for the whole file
 		}
 		what := it.RoleName()
 		if stuck > 0 {
 			what = outcome(d.Request, it)
 		}
-		lines = append(lines, fmt.Sprintf("Row %d, %s (%s): %s", it.Row, clip(it.Name(), 80), clip(it.Login, 80), what))
+		lines = append(lines, fmt.Sprintf("Row %d, %s (%s): %s", it.Row, clip(it.Name(), 80), clip(cmp.Or(it.Login, it.UserID), 80), what))
 	}
 	if len(lines) > 0 && total > len(lines) {
 		lines = append(lines, fmt.Sprintf("and %d more", total-len(lines)))

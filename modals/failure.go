@@ -61,7 +61,7 @@ func explain(cause request.Cause, w wording) explanation {
 	case request.PartlyDone:
 		return explanation{what: "iSpring did only part of what was asked", approverStep: "Mend the cause or do the rest in iSpring, then press Retry. Press Cancel to leave the account as it is."}
 	case request.EndOverdue:
-		return explanation{what: "The date passed while a later request was to take its place, and that one was not carried out"}
+		return explanation{what: "It was already waiting for IT when Registrar was upgraded"}
 	case request.UnknownAction:
 		return explanation{what: "This version of Registrar does not know what is asked for, so nothing was done", approverStep: "Upgrade Registrar and press Retry."}
 	}
@@ -97,42 +97,40 @@ func nextStep(d request.Detail, to reader) string {
 	return ""
 }
 
-// hasFailures reports whether any of a request's own items, as against its endings, waits for Retry.
-func hasFailures(r *request.Request) bool {
-	return r.State == request.Failed || r.Scheduled() && r.Tally.Stuck() > 0
-}
-
 func approverStep(d request.Detail) string {
-	const holds = " The approval still holds."
-	noRequester := d.ByBot() || d.RequesterLeft
-	switch f := failureOf(d); {
-	case hasFailures(d.Request) && !d.Many() && d.Endings.Done > 0:
-		return "There is nothing left to do, so press Cancel."
-	case hasFailures(d.Request) && d.Scheduled() && !d.Editable():
-		return "Retry runs the rows that failed. Cancel would also withdraw those that wait for their dates."
-	case hasFailures(d.Request) && noRequester && (f.Cause == "" || explain(f.Cause, wordingOf(d.Action)).correction != ""):
-		return askAgainStep(d.Request)
-	case hasFailures(d.Request) && f.Cause == "" && !d.Editable():
-		return "Retry runs the rows that are left. After Cancel, the requester can correct them in a new file."
-	case hasFailures(d.Request) && f.Cause == "":
-		return "Retry runs the rows that are left. The requester can also correct them in a new file."
-	case hasFailures(d.Request):
-		e := explain(f.Cause, wordingOf(d.Action))
-		if !d.Many() && d.Items[0].Altered && d.Items[0].Dates.End != "" && d.Ending == nil {
-			return e.approverStep + " Its end date holds only once Retry has finished it."
-		}
-		if e.correction != "" || f.Cause == request.CannotTell || f.Cause == request.SideEffect || f.Cause == request.PartlyDone {
-			return e.approverStep
-		}
-		return e.approverStep + holds
-	case d.Endings.Stuck() > 0 && d.Ending.Failure.Cause == request.EndOverdue:
-		return "Press Retry to deactivate it now, or Cancel to leave it active."
-	case d.Endings.Stuck() > 0:
-		return "Press Retry, or deactivate it in iSpring and press Cancel."
-	case d.Tally.Inactive > 0 && d.Endings.Done == 0:
+	if d.Retriable() {
+		return retryStep(d)
+	}
+	if d.Tally.Inactive > 0 && d.EndDates.Spent() == 0 {
 		return "Free a seat, then activate it in iSpring."
 	}
 	return ""
+}
+
+// retryStep tells an approver what to do about a request in which something has failed.
+func retryStep(d request.Detail) string {
+	cause := failureOf(d).Cause
+	explained := explain(cause, wordingOf(d.Action))
+	rowsDiffer := cause == ""
+	needsNewRequest := rowsDiffer || explained.correction != ""
+	nobodyToCorrectIt := !d.HasRequester() || d.RequesterLeft
+	switch {
+	case d.Source == request.FromEndDate:
+		return "Press Retry to deactivate now. Cancel removes the end date, and leaves iSpring as it is."
+	case !d.Many() && d.EndDates.Spent() > 0:
+		return "There is nothing left to do, so press Cancel."
+	case d.State == request.Scheduled && !d.Editable():
+		return "Retry runs the rows that failed, or each can be asked about again by itself. Cancel would also withdraw those that wait for their dates."
+	case needsNewRequest && nobodyToCorrectIt:
+		return askAgainStep(d.Request)
+	case rowsDiffer && !d.Editable():
+		return "Retry runs the rows that are left. The requester can also ask about each again."
+	case rowsDiffer:
+		return "Retry runs the rows that are left. The requester can also correct them in a new file."
+	case needsNewRequest, cause == request.CannotTell, cause == request.SideEffect, cause == request.PartlyDone:
+		return explained.approverStep
+	}
+	return explained.approverStep + " The approval still holds."
 }
 
 func requesterStep(d request.Detail) string {
@@ -141,18 +139,18 @@ func requesterStep(d request.Detail) string {
 	if f.Cause == "" {
 		correction = "upload the result file with those rows corrected"
 	}
-	switch canCorrect := hasFailures(d.Request) && correction != ""; {
+	switch canCorrect := d.Retriable() && correction != ""; {
 	case canCorrect && d.Editable():
 		return "Press Edit to " + correction + ", which needs approval again."
-	case canCorrect && d.Scheduled():
+	case canCorrect && d.State == request.Scheduled:
 		return leaveItToIT // cancelling would withdraw the rows that wait for their dates
 	case canCorrect && f.Cause == "":
 		return "Press Cancel, and then " + correction + "."
 	case canCorrect:
 		return "Press Cancel, and ask again to " + correction + "."
-	case approverStep(d) != "" || d.Held != "" && d.State == request.Approved:
+	case approverStep(d) != "" || d.State == request.Held:
 		return leaveItToIT
-	case d.State == request.Done && faultyRows(d) > 0 && d.Endings.Done == 0:
+	case d.State == request.Done && faultyRows(d) > 0 && d.EndDates.Spent() == 0:
 		return "The result file in your direct messages names the problems. Correct it and upload it again."
 	}
 	return ""

@@ -266,8 +266,8 @@ func (f *Form) roleInputs(dir *directory.Snapshot) blocks {
 		hint = "An administrative role is invited by email only."
 	}
 	body := blocks{input(f.refilled(request.InputRole), "Role", hint, required, picker(PickRole, dir.Roles, request.Ref{ID: role.Key()})).WithDispatchAction(true)}
-	if role.Manages() {
-		body = append(body, input(f.refilled(request.InputManages), "Manages", "The departments that they will manage.", required, multiPicker(pickDepartment, dir.Departments, a.Manages)))
+	if role.MayManage() {
+		body = append(body, input(f.refilled(request.InputManages), "Manages", "The departments that they will manage.", !role.MustManage(), multiPicker(pickDepartment, dir.Departments, a.Manages)))
 	}
 	if role.Administrative() {
 		body = append(body, input(f.refilled(request.InputLearnerToo), "Learner too", "", optional,

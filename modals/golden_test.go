@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/internal/request"
@@ -51,7 +52,7 @@ func TestARequestsMessages(t *testing.T) {
 		Items: []request.Item{{Row: 1, Account: request.Account{
 			Login: "sample", Email: "sample@example.org", ByEmail: true, EmailText: "Welcome.",
 			Values:     []request.Value{{Name: request.FieldFirstName, Label: "First name", Text: "Sample"}, {Name: "phone", Label: "Phone", Text: "+15555550100"}},
-			Department: request.Ref{ID: "d1", Name: "Sales"}, Role: request.Role{Name: "Account Administrator", Kind: request.AccountAdmin},
+			Department: request.Ref{ID: "d1", Name: "Sales"}, Role: request.Role{Name: "Account Administrator", Kind: account.AccountAdmin},
 		}}},
 	}
 	require.NoError(t, d.Submit(manager, d.Items, policy, at))

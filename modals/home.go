@@ -80,6 +80,7 @@ func homeEntry(viewer request.Actor, d request.Detail) blocks {
 		row, text = approverButtons(d), summary(d, forApprover)
 	} else if viewer.InRoute(d.Request) {
 		row = routeButtons(d)
+		d = forRoute(d)
 	}
 	if viewer.Decides(d.Request) && d.State == request.Pending {
 		if text = particulars(d).line(statusSpans(d, forApprover)); !fitsHome(d) {
@@ -90,11 +91,8 @@ func homeEntry(viewer request.Actor, d request.Detail) blocks {
 	}
 	var more []slack.BlockElement
 	if own {
-		more = requesterButtons(d)
-		if d.Ending != nil && d.Ending.Status == request.Waiting {
-			more = append(more, extendButton(d.Request, d.Ending))
-		}
-	} else if d.State == request.Approved {
+		more = append(requesterButtons(d), laterDateButtons(d)...)
+	} else if d.State.InProgress() {
 		more = append(more, cancelButton(d))
 	}
 	for _, b := range append(more, button("History", ShowHistory, Target{ID: d.ID})) {

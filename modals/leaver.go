@@ -8,6 +8,7 @@ import (
 	"github.com/slack-go/slack"
 
 	"github.com/registrar/registrar/internal/audit"
+	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -20,6 +21,32 @@ func requesterLeftWarning(d request.Detail) warning {
 		w.rest += " An approver can be shown the password in their place."
 	}
 	return w
+}
+
+// holderWarnings say why the accounts on a leavers' card may still be needed.
+func holderWarnings(d request.Detail) (list []warning) {
+	if here := d.Holders.StillHere; len(here) > 0 {
+		var names []string
+		for _, p := range here[:min(len(here), request.Highlights)] {
+			names = append(names, strings.TrimSpace(clip(p.Name, 80)+" ("+p.ID+")"))
+		}
+		if more := len(here) - len(names); more > 0 {
+			names = append(names, plural.Of(more, "other"))
+		}
+		whose := "this account's address"
+		if d.Many() {
+			whose = "the address of one of these accounts"
+		}
+		list = append(list, warning{"Still in Slack: " + request.JoinWithAnd(names) + ".", " They have, or had, " + whose + " too. Check whose account it is."})
+	}
+	if n := d.Holders.InOrganisation; n > 0 {
+		lead := "They are still in the organisation."
+		if d.Many() {
+			lead = fmt.Sprintf("Some of these people are still in the organisation (%d).", n)
+		}
+		list = append(list, warning{lead, " They have left this workspace, and are in another."})
+	}
+	return list
 }
 
 // takeOverNote says who stands in for a requester who has left. An open request has the warning instead.
@@ -45,15 +72,12 @@ func takeOverButtons(d request.Detail) (row []slack.BlockElement) {
 	if !d.PasswordsUntil.IsZero() {
 		row = append(row, button("Show password", ShowPassword, Target{ID: d.ID}))
 	}
-	if !d.Many() && d.Ending != nil && d.Ending.Status == request.Waiting {
-		row = append(row, extendButton(d.Request, d.Ending))
-	}
-	return row
+	return append(row, laterDateButtons(d)...)
 }
 
 // askAgainStep replaces an approver's next step where no requester is there to correct a request.
 func askAgainStep(r *request.Request) string {
-	if r.ByBot() {
+	if !r.HasRequester() {
 		return "Press Retry if that has been put right. Otherwise press Cancel, and ask again from Home."
 	}
 	return "Press Retry if that has been put right. Otherwise press Cancel, and ask again in the requester's place."
@@ -62,7 +86,7 @@ func askAgainStep(r *request.Request) string {
 // denialHint says what becomes of a denial's reason.
 func denialHint(r *request.Request) string {
 	switch {
-	case r.ByBot():
+	case r.Source == request.FromLeaver:
 		return "It goes on record. Registrar will not ask again, unless they come back and leave again."
 	case r.RequesterLeft:
 		return "It goes on record. The requester has left."
@@ -74,7 +98,7 @@ func denialHint(r *request.Request) string {
 func LeaverNotice(e *audit.Event) slack.Msg {
 	text := capitalised(e.Outcome) + "."
 	if e.Request != 0 {
-		text = strings.Replace(text, "This request", fmt.Sprintf("Request #%d", e.Request), 1)
+		text = fmt.Sprintf("Request #%d: %s", e.Request, text)
 	}
 	body := new(richText).line(bold(clip(person(e.Name, e.Login, e.Department, e.Role), 600))).line(words("⚠️ " + text))
 	return message(inert(text), append(body.blocks(), small(when(e.At()))))

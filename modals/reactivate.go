@@ -13,12 +13,16 @@ func reactivateWording() wording {
 		when: func(d request.Dates) string { return "on the morning of " + day(d.Start) },
 		done: func(it *request.Item) string {
 			if it.Unneeded {
-				return "✅ Already active, so nothing was changed. userId " + it.UserID
+				return "✅ Already active, so nothing was changed."
 			}
-			return "✅ Reactivated. userId " + it.UserID
+			return "✅ Reactivated."
 		},
 		facts: func(it *request.Item) []request.Value {
-			return append(existingSignIn(it), dateFact("Start date", it.Dates.Start, it.Dates.Zone), dateFact("End date", it.Dates.End, it.Dates.Zone))
+			facts := append(existingSignIn(it), dateFact("Start date", it.Dates.Start, it.Dates.Zone))
+			if it.ReplacesEndDates {
+				return facts // the end date is among the changes
+			}
+			return append(facts, dateFact("End date", it.Dates.End, it.Dates.Zone))
 		},
 		settleDoubt: lookThenRetry,
 		form:        reactivateForm,

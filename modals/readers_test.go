@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -25,7 +26,7 @@ func learner(t *testing.T) request.Detail {
 		Items: []request.Item{{Row: 1, Account: request.Account{
 			Login: "ada@example.com", Email: "ada@example.com", ByEmail: true, EmailText: request.DefaultEmailText,
 			Values:     []request.Value{{Name: request.FieldFirstName, Text: "Sample"}, {Name: request.FieldLastName, Text: "Ada"}},
-			Department: request.Ref{ID: "d1", Name: "Sales"}, Role: request.Role{Name: "Learner", Kind: request.Learner},
+			Department: request.Ref{ID: "d1", Name: "Sales"}, Role: request.Role{Name: "Learner", Kind: account.Learner},
 		}}},
 	}
 	manager := request.Actor{Person: request.Person{ID: "U1", Name: "Sample Manager"}, Email: "manager@example.com", Member: true, MayRequest: true}

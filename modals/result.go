@@ -16,7 +16,7 @@ func Result(d request.Detail, private bool) slack.Msg {
 		shown = inPrivate(d)
 	}
 	text := new(richText).line(bold(who(d)+":"), words(" "), statusSpans(shown, forRequester))
-	if d.Scheduled() && d.Many() {
+	if d.State == request.Scheduled && d.Many() {
 		text.facts(dateFacts(d))
 	}
 	switch {
@@ -26,7 +26,7 @@ func Result(d request.Detail, private bool) slack.Msg {
 		text.line(words("The reason is in your direct messages."))
 	case !d.PasswordsUntil.IsZero():
 		text.line(words("Press Show password, and pass it on. It is erased when you confirm that you have it, or in a week."))
-	case d.State == request.Done && d.Summary.Invited > 0 && d.Tally.Inactive == 0 && d.Endings.Done == 0:
+	case d.State == request.Done && d.Summary.Invited > 0 && d.Tally.Inactive == 0 && d.EndDates.Spent() == 0:
 		text.line(words("iSpring sends the invitation."))
 	}
 	// The mention stands apart, so that the two people's names do not run together.
@@ -35,7 +35,7 @@ func Result(d request.Detail, private bool) slack.Msg {
 	return message(inert(news(shown, forRequester))+" "+mention(d.Requester.ID), body)
 }
 
-// EndWarning tells the requester, in private, that accounts are about to be deactivated. d.Items are their endings.
+// EndWarning tells the requester, in private, that accounts are about to be deactivated. d.Items are the rows that set their end dates.
 func EndWarning(d request.Detail) slack.Msg {
 	const most = 20
 	var body blocks
@@ -47,7 +47,7 @@ func EndWarning(d request.Detail) slack.Msg {
 			preview = name + rest
 		}
 		text := new(richText).line(words("📅 "), bold(name), words(rest)).line(words(clip(it.Login+" · "+it.Department.Name+" · "+it.RoleName(), 300)))
-		body = append(append(body, text.blocks()...), buttons(extendButton(d.Request, it))...)
+		body = append(append(body, text.blocks()...), buttons(laterDateButton(d.Request, it))...)
 	}
 	if more := len(d.Items) - most; more > 0 {
 		body = append(append(body, say("And %d more. Show rows has every date, and `/changeuser` moves one.", more)), buttons(button("Show rows", ShowRows, Target{ID: d.ID}))...)

@@ -87,12 +87,13 @@ func ReviewCall(e *audit.Event, approvers []string) slack.Msg {
 	case request.EventOutsideSummary:
 		lead = "Administrative roles have no approval behind them."
 	default:
-		_, what, _ := strings.Cut(e.Outcome, " was ")
-		rest = "The account was " + what + "."
+		rest = "The account was " + e.OutsideChange + "."
 	}
 	text := new(richText).line(mentions(approvers...), bold(lead))
 	if e.Login != "" {
 		text.line(words(clip(person(e.Name, e.Login, e.Department, e.Role), 600)))
+	} else if e.UserID != "" {
+		text.line(words("userId "), code(e.UserID))
 	}
 	return message(inert(strings.TrimSpace(lead+" "+rest))+" "+mention(approvers...), append(text.line(words(rest)).blocks(), buttons(open)...))
 }

@@ -10,7 +10,15 @@ import (
 
 // RouteCard is the card in a department's channel, whose members can decide the request and nothing more.
 func RouteCard(d request.Detail) slack.Msg {
-	return card(discreet(d), forOnlooker, routeButtons(d))
+	return card(discreet(forRoute(d)), forOnlooker, routeButtons(d))
+}
+
+// forRoute leaves out the request that an edit replaced, unless the same route had that one too.
+func forRoute(d request.Detail) request.Detail {
+	if d.Replaced != nil && d.Replaced.Route.Channel != d.Route.Channel {
+		d.Replaced = nil
+	}
+	return d
 }
 
 // routeButtons are those of the approvers' buttons that a route's members can use.

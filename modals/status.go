@@ -17,7 +17,8 @@ func Status(d request.Detail) slack.Msg {
 // summary says whom a request is for, when, and where it stands.
 func summary(d request.Detail, to reader) *richText {
 	text := introduction(d)
-	if d.State == request.Pending || d.Scheduled() && d.Many() {
+	waitsForSeveralDates := d.State == request.Scheduled && d.Many()
+	if d.State == request.Pending || waitsForSeveralDates {
 		text.facts(dateFacts(d))
 	}
 	return text.line(statusSpans(d, to)).line(words(progress(d.Request)))

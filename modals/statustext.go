@@ -9,9 +9,19 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
+// stateLine says where a request stands. userID, if set, goes at its end, where a notification leaves it out.
+type stateLine struct{ text, userID string }
+
+func (l stateLine) String() string {
+	if l.userID == "" {
+		return l.text
+	}
+	return l.text + " userId " + l.userID
+}
+
 // statusText says where a request stands, and then what its reader can do about it.
 func statusText(d request.Detail, to reader) string {
-	return joinLines(stateText(d, to), endingsText(d, to), earlierEndText(d), nextStep(d, to))
+	return joinLines(stateOf(d, to).String(), endDatesText(d), nextStep(d, to))
 }
 
 func joinLines(lines ...string) (text string) {
@@ -25,26 +35,34 @@ func joinLines(lines ...string) (text string) {
 
 // statusSpans is statusText with the userId set off for copying.
 func statusSpans(d request.Detail, to reader) spans {
-	text := statusText(d, to)
-	if !d.Many() {
-		if id := d.Items[0].UserID; id != "" {
-			if before, after, found := strings.Cut(text, "userId "+id); found {
-				return join(words(before+"userId "), code(id), words(after))
-			}
-		}
+	state := stateOf(d, to)
+	if state.userID == "" {
+		return words(statusText(d, to))
 	}
-	return words(text)
+	text := join(words(state.text+" userId "), code(state.userID))
+	if rest := joinLines(endDatesText(d), nextStep(d, to)); rest != "" {
+		text = join(text, words("\n"+rest))
+	}
+	return text
 }
 
 // news is a notification's text: the person, and the first line of the status without the userId.
 func news(d request.Detail, to reader) string {
-	text, _, _ := strings.Cut(stateText(d, to), "\n")
-	text, _, _ = strings.Cut(text, " userId ")
-	return clip(who(d), 80) + ": " + text
+	firstLine, _, _ := strings.Cut(stateOf(d, to).text, "\n")
+	return clip(who(d), 80) + ": " + firstLine
+}
+
+func stateOf(d request.Detail, to reader) stateLine {
+	line := stateLine{text: stateText(d, to)}
+	endsInOutcome := !d.State.Open() && d.Tally.Applied() > 0
+	if !d.Many() && endsInOutcome {
+		line.userID = d.Items[0].UserID
+	}
+	return line
 }
 
 func stateText(d request.Detail, to reader) string {
-	switch d.State {
+	switch d.State.Summary() {
 	case request.Pending:
 		if d.Needed > 1 {
 			return fmt.Sprintf("⏳ Waiting for approval: %d of %d given.", len(d.Approvals), d.Needed)
@@ -64,7 +82,10 @@ func stateText(d request.Detail, to reader) string {
 	if d.ReplacedBy.ID != "" {
 		return fmt.Sprintf("✏️ Replaced by request #%d.", d.ReplacedBy.Number) + remains(d)
 	}
-	if d.ByBot() && d.Closed.By.ID == "" {
+	if d.Tally.CalledOff == d.Tally.Total() {
+		return calledOffText(d)
+	}
+	if d.Obstacle.Cause == request.BackInSlack {
 		return "↩️ Back in Slack, so the request is closed and no account was deactivated."
 	}
 	return "🚫 Cancelled by " + d.Closed.By.Name + "." + remains(d)
@@ -75,7 +96,7 @@ func expiredText(d request.Detail) string {
 	if len(d.Approvals) >= d.Needed {
 		text = "⌛ Expired: it failed, and was not tried again." + remains(d)
 	}
-	if d.ByBot() {
+	if d.Source == request.FromLeaver {
 		text += " Registrar asks again about any account that it has not deactivated."
 	}
 	return text
@@ -83,19 +104,19 @@ func expiredText(d request.Detail) string {
 
 func runningText(d request.Detail, to reader) string {
 	switch w := wordingOf(d.Action); {
-	case d.Held != "":
+	case d.State == request.Held:
 		return "⏸️ Approved, and " + onHold(d, to)
-	case d.Scheduled() && !d.Many() && w.when != nil:
+	case d.State == request.Scheduled && !d.Many() && w.when != nil:
 		text, dates := "📅 Approved. The account will be "+w.past+" ", d.Items[0].Dates
 		if text += w.when(dates); dates.Start != "" && dates.End != "" {
 			text += ", and deactivated after " + day(dates.End)
 		}
 		return text + "."
-	case d.Scheduled():
+	case d.State == request.Scheduled:
 		return "📅 Approved. Each account will be " + w.past + " on its date. So far: " + d.Progress() + "."
-	case d.Delayed && d.Tally.Checking > 0:
+	case d.State == request.Delayed && d.Tally.Checking > 0:
 		return "⏳ Approved. Waiting for iSpring, which gave no clear answer. The bot will look before it tries again, so nothing is " + w.past + " twice."
-	case d.Delayed:
+	case d.State == request.Delayed:
 		return "⏳ Approved. Waiting for iSpring, which is not answering. The bot keeps trying; nothing is lost."
 	case d.Many():
 		return "⚙️ Approved. " + w.doing + " the accounts…"
@@ -106,14 +127,14 @@ func runningText(d request.Detail, to reader) string {
 
 func onHold(d request.Detail, to reader) string {
 	if to == forApprover {
-		return "on hold: " + d.Held
+		return "on hold: " + d.Obstacle.Text
 	}
 	return "on hold until IT mends Registrar's set-up."
 }
 
 // progress is the bar of a file that is running, and otherwise nothing.
 func progress(r *request.Request) string {
-	if !r.Many() || r.State != request.Approved || r.Scheduled() {
+	if !r.Many() || !r.State.InProgress() || r.State == request.Scheduled {
 		return ""
 	}
 	return fmt.Sprintf("%s %d of %d", bar(r.Tally.Finished(), r.Tally.Total()), r.Tally.Finished(), r.Tally.Total())
@@ -122,14 +143,19 @@ func progress(r *request.Request) string {
 func doneText(d request.Detail) string {
 	w := wordingOf(d.Action)
 	if !d.Many() {
-		if d.Endings.Done > 0 {
-			return outcome(d.Request, d.Ending)
+		it := &d.Items[0]
+		if it.End.State.Spent() && !d.WaitsForLastDay(it) {
+			return endSpentText(it)
 		}
-		return w.done(&d.Items[0])
+		return w.done(it)
 	}
-	text := "✅ " + capitalised(w.past) + " " + plural.Of(d.Tally.Done, "account") + "."
-	if d.Tally.Inactive > 0 {
-		text = fmt.Sprintf("⚠️ %s %s, but iSpring made %d of them inactive, because there are no free seats.", capitalised(w.past), plural.Of(d.Tally.Done, "account"), d.Tally.Inactive)
+	t := d.Tally
+	text := "✅ " + capitalised(w.past) + " " + plural.Of(t.Done, "account") + "."
+	switch {
+	case t.Inactive > 0:
+		text = fmt.Sprintf("⚠️ %s %s, but iSpring made %d of them inactive, because there are no free seats.", capitalised(w.past), plural.Of(t.Done, "account"), t.Inactive)
+	case t.Unneeded+t.Postponed+t.CalledOff > 0:
+		text = "✅ Finished: " + d.Progress() + "."
 	}
 	return text + leftOutSentence(d)
 }
@@ -149,7 +175,7 @@ func leftOut(d request.Detail) string {
 		}
 		parts = append(parts, fmt.Sprintf("%d %s", n, already))
 	}
-	if n := d.Summary.Returners; n > 0 && d.ByBot() {
+	if n := d.Summary.Returners; n > 0 && d.Source == request.FromLeaver {
 		parts = append(parts, fmt.Sprintf("%d back in Slack", n))
 	} else if n > 0 {
 		parts = append(parts, plural.Of(n, "returner"))
@@ -172,22 +198,25 @@ func leftOutSentence(d request.Detail) string {
 func failureOf(d request.Detail) request.Failure {
 	switch {
 	case !d.Many():
-		return cmp.Or(d.Items[0].Failure, d.Halt)
-	case d.Halt.Cause == "" && d.Tally.NeedsApprover > 0:
+		return cmp.Or(d.Items[0].Failure, d.Obstacle)
+	case d.Obstacle.Cause == "" && d.Tally.NeedsApprover > 0:
 		return request.Failure{Cause: request.CannotTell}
 	}
-	return d.Halt
+	return d.Obstacle
 }
 
 func failedText(d request.Detail) string {
 	f, w := failureOf(d), wordingOf(d.Action)
+	if d.Source == request.FromEndDate && !d.Many() {
+		return "It could not be deactivated after its end date. " + failureText(f, w)
+	}
 	if !d.Many() && d.Items[0].Altered && f.Cause != request.PartlyDone && f.Cause != request.SideEffect {
 		return "An earlier try did part of it, which stays so.\nThis try: " + failureText(f, w)
 	} else if !d.Many() {
 		return failureText(f, w)
 	}
 	text := "Not finished: " + d.Progress() + "."
-	if d.Halt.Cause != "" {
+	if d.Obstacle.Cause != "" {
 		text += " The batch stopped."
 	}
 	if f.Cause != "" {
@@ -216,7 +245,9 @@ func remains(d request.Detail) string {
 func outcome(r *request.Request, it *request.Item) string {
 	switch it.Status {
 	case request.Unverified, request.ItemDone:
-		return wordingOf(r.ActionOf(it)).done(it)
+		return stateLine{wordingOf(r.Action).done(it), it.UserID}.String()
+	case request.CalledOff:
+		return "Called off: its last day no longer applies"
 	case request.ItemFailed, request.NeedsApprover:
 		if it.Failure.Text != "" {
 			return "❌ " + string(it.Failure.Cause) + ": " + clip(it.Failure.Text, 200)

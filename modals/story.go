@@ -23,7 +23,7 @@ func Story(requests []request.Detail, events []audit.Event, page paging.Page) (s
 	lead := clip(it.Name(), 100) + " (" + clip(it.Login, 100) + ")"
 	var lines []string
 	for _, d := range requests[:min(len(requests), listed)] {
-		lines = append(lines, fmt.Sprintf("Request #%d, %s: %s", d.Number, askedFor(d), d.State))
+		lines = append(lines, fmt.Sprintf("Request #%d, %s: %s", d.Number, askedFor(d), d.State.Summary()))
 	}
 	if more := len(requests) - len(lines); more > 0 {
 		lines = append(lines, fmt.Sprintf("…and %d earlier ones.", more))

@@ -43,7 +43,7 @@ func number(r *request.Request) string { return fmt.Sprintf("Request #%d", r.Num
 
 // askedBy is a request's small print.
 func askedBy(r *request.Request) string {
-	if r.ByBot() {
+	if !r.HasRequester() {
 		return number(r) + ": raised by Registrar"
 	}
 	return number(r) + ": asked by " + r.Requester.Name + inPlaceOf(r)
@@ -58,7 +58,7 @@ func inPlaceOf(r *request.Request) string {
 
 // askedByWithID adds the requester's Slack ID, since anyone can change their name.
 func askedByWithID(r *request.Request) string {
-	if r.ByBot() {
+	if !r.HasRequester() {
 		return askedBy(r)
 	}
 	return number(r) + ": asked by " + r.Requester.Name + " (" + r.Requester.ID + ")" + inPlaceOf(r)
@@ -100,10 +100,8 @@ func personOf(a *request.Item) string {
 
 // whereAndRole goes under a title, with the rest of what a channel may see.
 func whereAndRole(d request.Detail) string {
-	if d.Many() && d.ByBot() {
-		return cmp.Or(counts(d.Summary.Departments), "Deactivated in Slack")
-	} else if d.Many() {
-		return cmp.Or(counts(d.Summary.Departments), "From a file")
+	if d.Many() {
+		return cmp.Or(counts(d.Summary.Departments), sourceName(d.Source))
 	}
 	it := &d.Items[0]
 	if it.Forgotten {
@@ -111,6 +109,16 @@ func whereAndRole(d request.Detail) string {
 	}
 	department, role := placeOf(it)
 	return it.Login + " · " + department + " · " + role
+}
+
+func sourceName(source request.Source) string {
+	switch source {
+	case request.FromLeaver:
+		return "Deactivated in Slack"
+	case request.FromEndDate:
+		return "At their end date"
+	}
+	return "From a file"
 }
 
 // introduction is the first two lines of whatever names a request without showing all of it.

@@ -25,7 +25,7 @@ type wording struct {
 	doing string
 	// when ends "It will be <past> …" for an item that waits for its date. It is nil if none does.
 	when func(request.Dates) string
-	// done says that an item is as it was approved. A userId goes last, as " userId …", so that a notification can leave it out.
+	// done says that an item is as it was approved. The account's userId is put after it.
 	done func(*request.Item) string
 	// facts are what an approval covers beyond Request.FactsOf, such as the dates.
 	facts func(*request.Item) []request.Value
@@ -47,8 +47,6 @@ func wordingOf(a request.Action) wording {
 		return reactivateWording()
 	case request.Change:
 		return changeWording()
-	case request.Extend:
-		return extendWording()
 	}
 	asked := fmt.Sprintf("%q, which this version of Registrar does not know", clip(string(a), 30))
 	return wording{

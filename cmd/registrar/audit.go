@@ -3,21 +3,14 @@ package main
 import (
 	"errors"
 	"fmt"
-	"log/slog"
-	"maps"
-	"os/user"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/registrar/registrar/internal/audit"
-	"github.com/registrar/registrar/internal/notify"
-	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
-	"github.com/registrar/registrar/internal/workflow"
 )
 
 func auditCommand() *cobra.Command {
@@ -106,62 +99,4 @@ func readDay(flag, text string, days int) (time.Time, error) {
 		return day, usageError{fmt.Errorf("%s is %q: write a day as yyyy-mm-dd, like 2026-03-31", flag, text)}
 	}
 	return day.AddDate(0, 0, days), nil
-}
-
-func forgetCommand() *cobra.Command {
-	return &cobra.Command{
-		Use: "forget LOGIN|EMAIL", Short: "Erase a person's values from closed requests, previews and events", Args: takes("LOGIN|EMAIL"),
-		Long: "Erase a person's values from closed requests, previews and events, and name whatever has to\n" +
-			"stay. The chain still verifies, and the erasure is itself an event. It cannot be undone, and it\n" +
-			"does not reach Slack's copies of messages, earlier exports and backups, or iSpring.",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			return withStore(cmd, store.Edit, func(db *store.Store) error { return forget(cmd, db, args[0]) })
-		},
-	}
-}
-
-func forget(cmd *cobra.Command, db *store.Store, login string) error {
-	by := request.Person{Name: "the command line"}
-	if operator, err := user.Current(); err == nil {
-		by.Name = operator.Username + " on the command line"
-	}
-	flow := workflow.Workflow{Store: db, Announcer: notify.Announcer{Log: slog.New(slog.DiscardHandler)}, Now: time.Now}
-	result, err := flow.Forget(cmd.Context(), login, by)
-	if err != nil {
-		return err
-	}
-	erased := len(result.Erased)+result.Events+result.Previews+result.Members > 0
-	if erased {
-		places := append(numbers(result.Erased), plural.Of(result.Previews, "preview"))
-		if result.Members > 0 {
-			places = append(places, "the list of Slack's members")
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), "Erased the personal values from %s and %s.\n"+
-			"This does not reach Slack's copies of messages and files, earlier exports and backups, or iSpring.\n",
-			strings.Join(places, ", "), plural.Of(result.Events, "event"))
-	}
-	var left []error
-	// Even with nothing new to erase, so that running this again finishes what a busy database cut short.
-	if err := db.Scrub(cmd.Context()); err != nil {
-		left = append(left, fmt.Errorf("the old values may still be in the database's free space: run this again when the bot is idle or stopped (%w)", err))
-	}
-	for _, number := range slices.Sorted(maps.Keys(result.Left)) {
-		place := fmt.Sprintf("request #%d", number)
-		if number == 0 {
-			place = "an event of no request"
-		}
-		left = append(left, fmt.Errorf("values are left in %s, because %s", place, result.Left[number]))
-	}
-	if !erased && len(left) == 0 {
-		return fmt.Errorf("nothing that is stored has the login or address %q: it may have been erased already. audit export --person finds a login by name", login)
-	}
-	return errors.Join(left...)
-}
-
-func numbers(requests []int64) []string {
-	parts := make([]string, len(requests))
-	for i, n := range requests {
-		parts[i] = fmt.Sprintf("request #%d", n)
-	}
-	return parts
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/ispring"
 	"github.com/registrar/registrar/internal/notify"
+	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/route"
 	"github.com/registrar/registrar/internal/settings"
 	"github.com/registrar/registrar/internal/store"
@@ -87,7 +88,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		return err
 	}
 	watch.directory, access.Directory, courier.Seats = dir, dir, access.Seats
-	if _, err := access.Tick(ctx, "", nil); err != nil && ctx.Err() == nil {
+	if err := access.Tick(ctx); err != nil && ctx.Err() == nil {
 		return err
 	}
 	flow := &workflow.Workflow{
@@ -115,7 +116,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	group.Go(func() error { handlers.Run(ctx); return nil })
 	group.Go(func() error {
 		return db.Run(ctx, map[store.Queue]store.Job{
-			store.Requests: flow.Advance, store.Files: flow.Advance, store.Lanes: courier.Deliver, store.Timers: access.Tick,
+			store.Requests: flow.Advance, store.Files: flow.Advance, store.Lanes: courier.Deliver, store.Timers: timers(flow, access),
 		}, grace)
 	})
 	group.Go(func() error {
@@ -129,6 +130,16 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		return slack.Listen(ctx, handlers.Handle)
 	})
 	return group.Wait()
+}
+
+// timers is the job for work that belongs to no request: the accounts' end dates, and the periodic review.
+func timers(flow *workflow.Workflow, access *review.Review) store.Job {
+	return func(ctx context.Context, name string, _ <-chan struct{}) (time.Duration, error) {
+		if name == store.EndDatesTimer {
+			return 0, flow.AdvanceEndDates(ctx)
+		}
+		return 0, access.Tick(ctx)
+	}
 }
 
 func refreshOnDemand(ctx context.Context, dir *directory.Directory, demands <-chan struct{}) {

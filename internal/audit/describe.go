@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -11,6 +12,8 @@ import (
 func Describe(r *request.Request, e request.Event) Event {
 	event := Event{Type: string(e.Type), ActorID: e.By.ID, ActorName: e.By.Name, Outcome: e.Outcome, Erases: e.Erases}
 	event.Note = e.Note
+	event.UserID = e.UserID
+	event.OutsideChange = e.Change
 	if r != nil {
 		event.Request = r.Number
 	}
@@ -19,6 +22,7 @@ func Describe(r *request.Request, e request.Event) Event {
 		return event
 	}
 	event.Row = a.Row
+	event.UserID = cmp.Or(e.UserID, a.UserID)
 	if a.Forgotten {
 		return event
 	}

@@ -48,6 +48,12 @@ type Event struct {
 	Digest   string `json:"digest,omitempty"`
 	Previous string `json:"previous"`
 	Hash     string `json:"hash"`
+
+	// These repeat as fields what Outcome says in words, so that no code has to read a sentence. They are stored, but
+	// neither hashed nor exported. UserID is the account that the event is about, if it is about one that exists.
+	UserID string `json:"-"`
+	// OutsideChange says what was done to it outside Registrar, as in "deactivated outside Registrar".
+	OutsideChange string `json:"-"`
 }
 
 // At is Time, parsed.

@@ -3,10 +3,12 @@ package directory
 import (
 	"cmp"
 	"iter"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/soap"
 )
@@ -18,15 +20,46 @@ type Account struct {
 	DepartmentID        string
 	// GroupIDs leaves out the smart groups.
 	GroupIDs []string
-	// Roles is nil if iSpring did not say. Of two, the administrative one is first.
-	Roles []request.Role
+	// Roles has the strongest first. It is nil if iSpring did not say.
+	Roles []HeldRole
 	// MainRoleOnly is set where iSpring named one kind of role and no more, so that a second role would not show.
-	MainRoleOnly bool
-	// ManagedIDs are the departments that the administrative role manages.
-	ManagedIDs      []string
+	MainRoleOnly    bool
 	Active, OnLeave bool
 	// Added and LastLogin may be dates alone. LastLogin is zero for never.
 	Added, LastLogin time.Time
+}
+
+// HeldRole is one of an account's roles, with the IDs of the departments that it manages there.
+type HeldRole struct {
+	request.Role
+	ManagedIDs []string
+}
+
+// Access is the account in the terms of its record.
+func (a Account) Access() account.Access {
+	roles := account.Roles{MainOnly: a.MainRoleOnly, Held: make([]account.Role, len(a.Roles))}
+	for i, role := range a.Roles {
+		roles.Held[i] = account.Role{ID: role.ID, Kind: role.Kind, Manages: role.ManagedIDs}
+	}
+	return account.Access{Status: account.StatusOf(a.Active), DepartmentID: a.DepartmentID, Roles: roles}
+}
+
+// Administrative reports whether iSpring names any role of the account's but Learner.
+func (a Account) Administrative() bool { return len(a.Roles) > 0 && a.Roles[0].Administrative() }
+
+// IsOwner reports whether it is the Account Owner's account.
+func (a Account) IsOwner() bool { return len(a.Roles) > 0 && a.Roles[0].Kind == account.Owner }
+
+// RoleName names all its roles, the strongest first.
+func (a Account) RoleName() string {
+	if len(a.Roles) == 1 {
+		return a.Roles[0].Name
+	}
+	names := make([]string, len(a.Roles))
+	for i, role := range a.Roles {
+		names[i] = role.Name
+	}
+	return request.JoinWithAnd(names)
 }
 
 // Name is the person's full name, or their login where they have none.
@@ -58,27 +91,30 @@ func (s *Snapshot) account(r *record) (a Account, found bool) {
 	}
 	a.MainRoleOnly = len(r.rights.roles) == 1 && r.rights.roles[0].ID == ""
 	for _, held := range r.rights.roles {
-		role := s.roleOf(held)
-		if !role.Administrative() {
-			a.Roles = append(a.Roles, role)
-			continue
+		role := HeldRole{Role: s.roleOf(held)}
+		if role.MayManage() {
+			role.ManagedIDs = held.ManageableDepartmentIDs
 		}
-		a.Roles = slices.Insert(a.Roles, 0, role)
-		if role.Manages() && role.Kind != request.Owner && len(held.ManageableDepartmentIDs) > 0 {
-			a.ManagedIDs = held.ManageableDepartmentIDs
-		}
+		a.Roles = append(a.Roles, role)
+	}
+	if len(a.Roles) > 1 {
+		slices.SortFunc(a.Roles, strongestFirst)
 	}
 	return a, true
 }
 
+func strongestFirst(a, b HeldRole) int {
+	return cmp.Or(a.Kind.Rank()-b.Kind.Rank(), strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID))
+}
+
 // roleOf names a role that a user holds. One that cannot be told is custom, and so administrative.
 func (s *Snapshot) roleOf(held soap.UserRole) request.Role {
-	kind := cmp.Or(request.RoleKind(held.Type), request.CustomRole)
+	kind := cmp.Or(account.RoleKind(held.Type), account.CustomRole)
 	for _, r := range s.roles {
 		byID := held.ID != "" && strings.EqualFold(r.ID, held.ID)
-		byKind := (held.ID == "" || r.ID == "") && r.Kind == kind && kind != request.CustomRole
+		byKind := (held.ID == "" || r.ID == "") && r.Kind == kind && kind != account.CustomRole
 		if byID || byKind {
-			if r.Kind == request.CustomRole || kind == request.Owner {
+			if r.Kind == account.CustomRole || kind == account.Owner {
 				r.Kind = kind
 			}
 			r.ID = cmp.Or(r.ID, held.ID)
@@ -112,6 +148,16 @@ func (s *Snapshot) AccountByEmail(email string) (Account, bool) {
 	return s.account(cmp.Or(s.users.find(byEmail, request.CleanLogin(email)), s.users.find(byEmail, request.CleanEmail(email))))
 }
 
+// UserIDsWithAddress finds the accounts that have a clean address as their email or as their login.
+func (s *Snapshot) UserIDsWithAddress(address string) []string {
+	var userIDs []string
+	for _, r := range s.users.withAddress(address) {
+		id, _, _, _, _ := r.parts()
+		userIDs = append(userIDs, id)
+	}
+	return userIDs
+}
+
 // HasLogin reports whether a user had this clean login.
 func (s *Snapshot) HasLogin(login string) bool { return s.users.find(byLogin, login) != nil }
 
@@ -133,6 +179,16 @@ func (s *Snapshot) Accounts() iter.Seq[Account] {
 			}
 		}
 	}
+}
+
+// AccountKeys lists every account's userId as account.Key writes it, in no order.
+func (s *Snapshot) AccountKeys() []string {
+	if s.users == nil {
+		return nil
+	}
+	s.users.mu.RLock()
+	defer s.users.mu.RUnlock()
+	return slices.AppendSeq(make([]string, 0, len(s.users.byID)), maps.Keys(s.users.byID))
 }
 
 // SearchAccounts returns up to limit accounts whose name, login and address hold every word of query, ignoring

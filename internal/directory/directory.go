@@ -74,14 +74,15 @@ type Options struct {
 
 // Directory holds the current Snapshot.
 type Directory struct {
-	o             Options
-	snapshot      atomic.Pointer[Snapshot]
-	usersUnlisted atomic.Bool
-	usersFailed   atomic.Bool
-	verdict       atomic.Pointer[verdict] // nil until the departments have been asked for
-	keyRefused    atomic.Bool
-	misses        *misses
-	relists       *rate.Limiter
+	o               Options
+	snapshot        atomic.Pointer[Snapshot]
+	usersUnlisted   atomic.Bool
+	usersFailed     atomic.Bool
+	usersEverListed atomic.Bool
+	verdict         atomic.Pointer[verdict] // nil until the departments have been asked for
+	keyRefused      atomic.Bool
+	misses          *misses
+	relists         *rate.Limiter
 
 	// turn is held across a refresh of the lists, and guards what follows it.
 	turn                           *semaphore.Weighted
@@ -102,6 +103,7 @@ func New(o Options) *Directory {
 	}
 	o.Log, o.Every = cmp.Or(o.Log, slog.New(slog.DiscardHandler)), cmp.Or(o.Every, defaultEvery)
 	d := &Directory{o: o, lists: o.Saved, turn: semaphore.NewWeighted(1), misses: newMisses(), relists: rate.NewLimiter(rate.Every(relistGap), relistBurst)}
+	d.usersEverListed.Store(o.Saved.UsersListed)
 	d.snapshot.Store(NewSnapshot(d.withSettings(o.startingLists()), nil))
 	return d
 }

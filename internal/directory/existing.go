@@ -14,13 +14,21 @@ func (s *Snapshot) Existing(a Account) *request.Existing {
 		{Name: request.FieldFirstName, Label: "First name", Text: request.Clean(a.FirstName)},
 		{Name: request.FieldLastName, Label: "Last name", Text: request.Clean(a.LastName)},
 	}
-	e.Department, e.Manages, e.Groups = named(s.Departments, a.DepartmentID)[0], named(s.Departments, a.ManagedIDs...), named(s.Groups, a.GroupIDs...)
+	e.Department = named(s.Departments, a.DepartmentID)[0]
+	e.Groups = named(s.Groups, a.GroupIDs...)
 	e.Role.Name = "a role that iSpring does not name"
-	if len(a.Roles) > 0 {
-		e.Role = a.Roles[0]
-	}
-	if len(a.Roles) > 1 {
-		e.LearnerToo, e.LearnerRoleID = true, a.Roles[1].ID
+	for i, held := range a.Roles {
+		manages := named(s.Departments, held.ManagedIDs...)
+		switch {
+		case i == 0:
+			e.Role = held.Role
+			e.Manages = manages
+		case held.Administrative():
+			e.OtherRoles = append(e.OtherRoles, request.HeldRole{Role: held.Role, Manages: manages})
+		default:
+			e.LearnerToo = true
+			e.LearnerRoleID = held.ID
+		}
 	}
 	return e
 }

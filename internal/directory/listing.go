@@ -10,6 +10,10 @@ import (
 // errHeld stands for a listing of users that was not made, since they may be another iSpring account's.
 var errHeld = errors.New("users are not listed until the iSpring account is known")
 
+// errListedNobody stands for a listing with no account in it. Every iSpring account has at least its owner, so such a
+// listing proves nothing, and is tried again like one that failed.
+var errListedNobody = errors.New("iSpring's list of accounts was empty")
+
 func (d *Directory) held() bool {
 	v := d.verdict.Load()
 	return v == nil || v.err != nil
@@ -35,13 +39,17 @@ func (d *Directory) refreshUsers(ctx context.Context, listsAnswered bool) error 
 		} else if listsAnswered {
 			d.userStrikes++
 		}
-		d.usersUnlisted.Store(mayLast(err) && (!d.lists.UsersListed || struckOut(d.userStrikes, err)))
+		d.usersEverListed.Store(d.lists.UsersListed)
+		d.usersUnlisted.Store(mayLast(err) && !errors.Is(err, errListedNobody) && (!d.lists.UsersListed || struckOut(d.userStrikes, err)))
 	})
 	if err == nil && d.o.OnListing != nil {
 		d.o.OnListing(ctx, d.Snapshot())
 	}
 	return err
 }
+
+// HasListedUsers reports whether this iSpring account has ever listed its users to the bot.
+func (d *Directory) HasListedUsers() bool { return d.usersEverListed.Load() }
 
 // UsersCurrent reports whether the latest attempt to list the users gave them all.
 func (d *Directory) UsersCurrent() bool { return !d.usersFailed.Load() && d.Snapshot().users != nil }
@@ -81,6 +89,9 @@ func (d *Directory) listUsers(ctx context.Context) (*Users, error) {
 			return nil, err
 		}
 		users.Put(u)
+	}
+	if len(users.byID) == 0 {
+		return nil, errListedNobody
 	}
 	users.earlier, users.api = nil, "SOAP"
 	if source, ok := d.o.Source.(restSource); ok {

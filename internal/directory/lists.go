@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/soap"
 )
@@ -54,7 +55,7 @@ func fetchOtherLists(ctx context.Context, source Source, lists Lists) (Lists, []
 		lists.Roles = nil
 		for _, r := range roles {
 			if r.Type != soap.RoleOwner {
-				lists.Roles = append(lists.Roles, request.Role{ID: r.ID, Name: cmp.Or(r.Title, string(r.Type)), Kind: request.RoleKind(r.Type)})
+				lists.Roles = append(lists.Roles, request.Role{ID: r.ID, Name: cmp.Or(r.Title, string(r.Type)), Kind: account.RoleKind(r.Type)})
 			}
 		}
 	}
@@ -101,18 +102,18 @@ func (d *Directory) withSettings(lists Lists) Lists {
 }
 
 // kindOf knows the standard roles by their English labels. Any other counts as custom, and so as administrative.
-func kindOf(label string) request.RoleKind {
+func kindOf(label string) account.RoleKind {
 	switch strings.TrimSuffix(request.Fold(label), "s") {
 	case "learner":
-		return request.Learner
+		return account.Learner
 	case "account administrator", "administrator":
-		return request.AccountAdmin
+		return account.AccountAdmin
 	case "department administrator":
-		return request.DepartmentAdmin
+		return account.DepartmentAdmin
 	case "publisher", "course author":
-		return request.Publisher
+		return account.Publisher
 	case "supervisor":
-		return request.Supervisor
+		return account.Supervisor
 	}
-	return request.CustomRole
+	return account.CustomRole
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/soap"
@@ -145,7 +146,7 @@ func TestAListingDoesNotUndoWhatWasNotedSinceItBegan(t *testing.T) {
 	a, _ := d.Snapshot().AccountByLogin(" RENAMED")
 	assert.Equal(t, directory.Account{
 		ID: id('c', 2), Login: "Renamed", Email: "sample.user2@example.com", FirstName: "Zoë", LastName: "User 2", DepartmentID: id('d', 2),
-		GroupIDs: []string{id('a', 2)}, Roles: []request.Role{{Name: "Learner", Kind: request.Learner}}, MainRoleOnly: true,
+		GroupIDs: []string{id('a', 2)}, Roles: []request.Role{{Name: "Learner", Kind: account.Learner}}, MainRoleOnly: true,
 	}, a)
 	assert.False(t, d.Snapshot().HasLogin(sampleUser(2).Login))
 
@@ -175,7 +176,7 @@ func TestTheRolesSettingAddsToTheBuiltInRoles(t *testing.T) {
 	s := directory.New(directory.Options{Roles: []request.Ref{{ID: "1", Name: "Coach"}, {ID: "2", Name: "Learner"}}}).Snapshot()
 	assert.Equal(t, "Account Administrator; Coach; Department Administrator; Learner", request.Names(s.Roles.Search("", 10)))
 	held := s.AccountOf(soap.User{Roles: []soap.UserRole{{Type: soap.RoleLearner}, {ID: "9", Type: soap.RoleOwner}}})
-	assert.Equal(t, []request.Role{{ID: "9", Name: "Account Owner", Kind: request.Owner}, {ID: "2", Name: "Learner", Kind: request.Learner}}, held.Roles)
+	assert.Equal(t, []request.Role{{ID: "9", Name: "Account Owner", Kind: account.Owner}, {ID: "2", Name: "Learner", Kind: account.Learner}}, held.Roles)
 }
 
 func BenchmarkListing50000Users(b *testing.B) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -94,16 +95,16 @@ func withBuiltInRoles(listed []request.Role) []request.Role {
 	if listed == nil {
 		return withKinds(nil, builtInKinds()...)
 	}
-	return withKinds(slices.Clone(listed), request.Learner)
+	return withKinds(slices.Clone(listed), account.Learner)
 }
 
 // builtInKinds are the roles that addUser takes by name, so that they need no ID.
-func builtInKinds() []request.RoleKind {
-	return []request.RoleKind{request.Learner, request.DepartmentAdmin, request.AccountAdmin}
+func builtInKinds() []account.RoleKind {
+	return []account.RoleKind{account.Learner, account.DepartmentAdmin, account.AccountAdmin}
 }
 
 // withKinds adds a role for each of the kinds that roles lacks.
-func withKinds(roles []request.Role, kinds ...request.RoleKind) []request.Role {
+func withKinds(roles []request.Role, kinds ...account.RoleKind) []request.Role {
 	for _, kind := range kinds {
 		if !slices.ContainsFunc(roles, func(r request.Role) bool { return r.Kind == kind }) {
 			roles = append(roles, request.Role{Name: kindName(kind), Kind: kind})
@@ -112,19 +113,19 @@ func withKinds(roles []request.Role, kinds ...request.RoleKind) []request.Role {
 	return roles
 }
 
-func kindName(kind request.RoleKind) string {
+func kindName(kind account.RoleKind) string {
 	switch kind {
-	case request.Learner:
+	case account.Learner:
 		return "Learner"
-	case request.DepartmentAdmin:
+	case account.DepartmentAdmin:
 		return "Department Administrator"
-	case request.AccountAdmin:
+	case account.AccountAdmin:
 		return "Account Administrator"
-	case request.Publisher:
+	case account.Publisher:
 		return "Publisher"
-	case request.Supervisor:
+	case account.Supervisor:
 		return "Supervisor"
-	case request.Owner:
+	case account.Owner:
 		return "Account Owner"
 	}
 	return "Custom role"
@@ -168,16 +169,16 @@ func (s *Snapshot) Group(id string) (request.Ref, bool) { return s.Groups.ByID(i
 // Role finds a role by its key, or a built-in one by its kind. The empty key is Learner.
 func (s *Snapshot) Role(key string) (request.Role, bool) {
 	if key == "" {
-		key = string(request.Learner)
+		key = string(account.Learner)
 	}
 	for _, r := range s.roles {
-		if strings.EqualFold(r.ID, key) || string(r.Kind) == key && r.Kind != request.CustomRole {
+		if strings.EqualFold(r.ID, key) || string(r.Kind) == key && r.Kind != account.CustomRole {
 			return r, true
 		}
 	}
 	// Nothing is known of a pasted role, so it counts as administrative.
 	ref, ok := s.Roles.ByID(key)
-	return request.Role{ID: ref.ID, Name: ref.Name, Kind: request.CustomRole}, ok
+	return request.Role{ID: ref.ID, Name: ref.Name, Kind: account.CustomRole}, ok
 }
 
 var idPattern = regexp.MustCompile(`^(?i:[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9]{1,20})$`)

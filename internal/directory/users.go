@@ -20,6 +20,8 @@ type Users struct {
 	mu                     sync.RWMutex
 	byID, byLogin, byEmail map[string]*record
 	active                 int
+	// sharers holds, by address, the IDs of the users whom another with the same address has displaced from byEmail.
+	sharers map[string][]string
 	// gone holds, by ID, those of the listing before whom this one lacks. It never changes once the listing is in use.
 	gone map[string]*record
 	// Most people share their department, groups and roles with others, so each combination is kept once.
@@ -94,7 +96,7 @@ func (r *record) keys() (id, login, email string) {
 
 // NewUsers starts a list that is complete as of at.
 func NewUsers(at time.Time) *Users {
-	return &Users{at: at, byID: map[string]*record{}, byLogin: map[string]*record{}, byEmail: map[string]*record{}, rights: map[string]*rights{}, ids: map[string]string{}}
+	return &Users{at: at, byID: map[string]*record{}, byLogin: map[string]*record{}, byEmail: map[string]*record{}, rights: map[string]*rights{}, ids: map[string]string{}, sharers: map[string][]string{}}
 }
 
 // Put enters a user, in place of any with the same ID.
@@ -125,6 +127,12 @@ func (x *Users) set(id string, u *soap.User) {
 		x.byLogin[login] = r
 	}
 	if email != "" {
+		if other := x.byEmail[email]; other != nil {
+			otherID, _, _ := other.keys()
+			if !slices.Contains(x.sharers[email], otherID) {
+				x.sharers[email] = append(x.sharers[email], otherID)
+			}
+		}
 		x.byEmail[email] = r
 	}
 	if r.active {
@@ -192,6 +200,29 @@ func (x *Users) find(index func(*Users) map[string]*record, key string) *record 
 	x.mu.RLock()
 	defer x.mu.RUnlock()
 	return index(x)[key]
+}
+
+// withAddress finds everyone who has a clean address as their email or as their login. x may be nil.
+func (x *Users) withAddress(address string) []*record {
+	if x == nil {
+		return nil
+	}
+	x.mu.RLock()
+	defer x.mu.RUnlock()
+	candidates := []*record{x.byEmail[address], x.byLogin[address]}
+	for _, id := range x.sharers[address] {
+		candidates = append(candidates, x.byID[id])
+	}
+	var found []*record
+	for _, r := range candidates {
+		if r == nil || slices.Contains(found, r) {
+			continue
+		}
+		if _, login, email := r.keys(); login == address || email == address {
+			found = append(found, r)
+		}
+	}
+	return found
 }
 
 // all returns every record, in no order. x may be nil.

@@ -165,7 +165,19 @@ func (c *Courier) detail(ctx context.Context, id string) (request.Detail, error)
 	if c.Seats != nil {
 		d.Seats = c.Seats()
 	}
+	NameHolders(ctx, c.Slack, d)
 	return d, err
+}
+
+// NameHolders fills in the names of the holders that a leavers' card mentions. Where Slack will not give one, the card has the ID alone.
+func NameHolders(ctx context.Context, slack *bot.Client, d request.Detail) {
+	const nameAge = time.Hour
+	people := d.Holders.StillHere
+	for i := range people[:min(len(people), request.Highlights)] {
+		if m, err := slack.Member(ctx, people[i].ID, nameAge); err == nil {
+			people[i].Name = request.Clean(m.Name)
+		}
+	}
 }
 
 // post sends a message outside its thread if that is closed, and as its one line of text if Slack will not take its blocks.

@@ -25,18 +25,24 @@ const (
 func (p *planner) planForLeavers() {
 	r := p.r
 	switch p.e.Type {
-	case request.EventLeaverWaits, request.EventLeaverUntouched:
+	case request.EventLeaverUntouched:
 		p.send(laneApprovals, kindLeaver)
 	case request.EventRequesterLeft, request.EventTakenOver, request.EventLeaverBack:
 		p.edit(kindCard)
 	case request.EventRequesterBack:
 		p.edit(kindStatus, kindCard)
 	}
-	if r == nil || !r.ByBot() && !r.RequesterLeft {
+	if r == nil {
+		return
+	}
+	if r.HasRequester() && !r.RequesterLeft {
 		return
 	}
 	p.messages = slices.DeleteFunc(p.messages, func(m store.Message) bool {
-		return m.Lane == r.Requester.ID || m.Kind == kindResult || m.Kind == kindDenial || m.Kind == kindStatus && r.ByBot()
+		if m.Kind == kindStatus && !r.HasRequester() {
+			return true
+		}
+		return m.Lane == r.Requester.ID || m.Kind == kindResult || m.Kind == kindDenial
 	})
 	if !r.RequesterLeft {
 		return
@@ -73,7 +79,7 @@ func (c *Courier) sendAboutLeaver(ctx context.Context, m store.Message, event *a
 	case m.Kind == kindLeftPassword:
 		return nil
 	}
-	if d.Items, err = c.warnedEndings(ctx, d.Request); len(d.Items) == 0 {
+	if d.Items, err = c.endingSoon(ctx, d.Request); len(d.Items) == 0 {
 		return err
 	}
 	return tell(modals.EndWarningLeftBehind(d))

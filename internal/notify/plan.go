@@ -52,7 +52,7 @@ func isForRoute(m store.Message) bool { return m.Kind == kindRouteCard || m.Kind
 
 // isRunning reports whether more news of r can be expected in a moment.
 func isRunning(r *request.Request) bool {
-	return r.State == request.Approved && !r.Scheduled() && r.Held == ""
+	return r.State == request.Approved || r.State == request.Delayed || r.State == request.Halting
 }
 
 // planner collects the messages that one event calls for.
@@ -67,8 +67,7 @@ type planner struct {
 // A person is notified only when they must act, or when there is news of their own request.
 func plan(r *request.Request, e request.Event) []store.Message {
 	p := planner{r: r, e: e}
-	// An end date is superseded by another request's approval, so that one is running.
-	if r != nil && isRunning(r) || e.Type == request.EventEndSuperseded {
+	if r != nil && isRunning(r) {
 		p.wait = linger
 	}
 	p.messages = []store.Message{{Lane: laneAudit, Kind: kindAudit, Wait: p.wait}}
@@ -82,7 +81,10 @@ func plan(r *request.Request, e request.Event) []store.Message {
 func (p *planner) planRequest() {
 	switch r := p.r; p.e.Type {
 	case request.EventRequested:
-		p.card()
+		// A deactivation at an end date has nothing to decide. It gets a card only with an alert.
+		if r.Source != request.FromEndDate {
+			p.card()
+		}
 		p.send(requesterLane(r), kindStatus)
 	case request.EventRerouted:
 		p.card()
@@ -91,7 +93,7 @@ func (p *planner) planRequest() {
 		p.approved()
 	case request.EventApproval, request.EventLapsed, request.EventReplaced, request.EventRetried, request.EventClaimed,
 		request.EventStarted, request.EventDelayed, request.EventEndMoved, request.EventEndDropped,
-		request.EventEndSuperseded, request.EventEndRestored:
+		request.EventEndSuperseded:
 		p.edit(kindStatus, kindCard)
 	case request.EventPasswordGone:
 		p.edit(kindStatus)
@@ -113,7 +115,8 @@ func (p *planner) planRequest() {
 	case request.EventEndWarned:
 		p.send(r.Requester.ID, kindEnding)
 	case request.EventEndsReached:
-		p.endingsSettled()
+		p.edit(kindStatus, kindCard)
+		p.send(r.Requester.ID, kindEnding)
 	default:
 		p.itemSettled()
 	}
@@ -144,7 +147,7 @@ func (p *planner) card() {
 func (p *planner) approved() {
 	switch {
 	case p.r.Needed == 0: // the card and the status have yet to be posted, and will say so
-	case p.r.Scheduled():
+	case p.r.State == request.Scheduled:
 		p.result()
 	case p.r.Many(): // a file takes long enough for people to want to see that it has started
 		p.wait = 0
@@ -157,7 +160,7 @@ func (p *planner) approved() {
 // result redraws both messages, and notifies the requester of what someone else has done.
 func (p *planner) result() {
 	p.edit(kindStatus, kindCard)
-	if p.e.By.ID != p.r.Requester.ID && !p.r.Draining {
+	if p.e.By.ID != p.r.Requester.ID && p.r.State != request.Stopping {
 		p.send(requesterLane(p.r), kindResult)
 	}
 }
@@ -165,7 +168,9 @@ func (p *planner) result() {
 func (p *planner) runEnded() {
 	r, t := p.r, p.e.Type
 	p.result()
-	if r.Many() && !r.Draining && r.Tally.Waiting < r.Tally.Total() {
+	anySent := r.Tally.Waiting+r.Tally.CalledOff < r.Tally.Total()
+	wentUnnoticed := r.Source == request.FromEndDate && t == request.EventDone
+	if r.Many() && r.State != request.Stopping && anySent && !wentUnnoticed {
 		p.send(r.Requester.ID, kindFile)
 		p.send(laneApprovals, kindFile)
 	}
@@ -183,21 +188,8 @@ func (p *planner) itemSettled() {
 		return
 	}
 	step := min(max(r.Tally.Total()/10, shortestStep), longestStep)
-	switch {
-	case it.Ending && !r.Many(): // of many, EventEndsReached sums up all that ended together
-		p.endingsSettled()
-	case !it.Ending && r.Many() && r.Tally.Finished()%step == 0:
+	if r.Many() && r.Tally.Finished()%step == 0 {
 		p.edit(kindStatus)
-	}
-}
-
-func (p *planner) endingsSettled() {
-	p.edit(kindStatus, kindCard)
-	if p.r.Endings.Done > 0 {
-		p.send(p.r.Requester.ID, kindEnding)
-	}
-	if p.r.Endings.Stuck() > 0 {
-		p.send(laneApprovals, kindAlert)
 	}
 }
 
@@ -207,11 +199,11 @@ func stillHolds(r *request.Request, t request.EventType) bool {
 	case request.EventReminded:
 		return r.State == request.Pending
 	case request.EventApproved, request.EventPaused:
-		return r.Scheduled()
+		return r.State == request.Scheduled
 	case request.EventHeld:
-		return r.Held != ""
+		return r.State == request.Held
 	case request.EventFailed:
-		return r.State == request.Failed
+		return r.State.NeedsApprover()
 	case request.EventEndFailed:
 		return r.Retriable()
 	}

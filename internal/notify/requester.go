@@ -66,15 +66,15 @@ func (c *Courier) sendEnding(ctx context.Context, l letter) error {
 		_, err := c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
 		return err
 	}
-	near, err := c.warnedEndings(ctx, l.Request)
+	near, err := c.endingSoon(ctx, l.Request)
 	if l.Items = near; len(near) > 0 {
 		_, err = c.post(ctx, l.Requester.ID, modals.EndWarning(l.Detail))
 	}
 	return err
 }
 
-// warnedEndings loads the endings of r that are near, and still to come.
-func (c *Courier) warnedEndings(ctx context.Context, r *request.Request) ([]request.Item, error) {
-	ahead, err := c.Store.Endings(ctx, r, store.NoLimit, request.Waiting)
-	return slices.DeleteFunc(ahead, func(it request.Item) bool { return !it.Warned }), err
+// endingSoon loads the items of r whose end dates are near, and still to come.
+func (c *Courier) endingSoon(ctx context.Context, r *request.Request) ([]request.Item, error) {
+	items, err := c.Store.Items(ctx, r, 0, store.NoLimit)
+	return slices.DeleteFunc(items, func(it request.Item) bool { return it.End.State != request.EndNear }), err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/bot"
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 	"github.com/registrar/registrar/internal/store"
@@ -98,7 +99,7 @@ func (g *rig) askFor(name string, dates request.Dates) request.Detail {
 		Request: &request.Request{ID: rand.Text(), Action: request.Create, Channel: g.team, Reason: "Joins the team"},
 		Items: []request.Item{{Row: 1, Dates: dates, Account: request.Account{
 			Login: strings.ToLower(name), Values: []request.Value{{Name: request.FieldFirstName, Text: name}},
-			Department: request.Ref{Name: "Sales"}, Role: request.Role{Name: "Learner", Kind: request.Learner},
+			Department: request.Ref{Name: "Sales"}, Role: request.Role{Name: "Learner", Kind: account.Learner},
 		}}},
 	}
 	g.commit(d.Request, func(tx *store.Tx) (err error) {

@@ -29,7 +29,7 @@ func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge
 	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending {
 		return nil, err
 	}
-	addresses, err := c.Store.Addresses(ctx, r)
+	holders, err := c.Store.Holders(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,7 @@ func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge
 		return nil, err
 	}
 	couldApprove := func(m bot.Member) bool {
-		return m.Full && (c.SelfApproval || !r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses))
+		return m.Full && (c.SelfApproval || !r.IsOwn(m.ID, request.CleanEmail(m.Email), holders))
 	}
 	mention, err = route.Members(ctx, c.Slack, r.Route.Channel, membersAge, maxMentions+1, couldApprove)
 	if err == nil && len(mention) < r.Needed {
@@ -61,14 +61,14 @@ func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, ma
 	if err != nil || len(first) == 0 || !r.EndsAccess(&first[0]) {
 		return err
 	}
-	addresses, err := c.Store.Addresses(ctx, r)
+	holders, err := c.Store.Holders(ctx, r)
 	if err != nil {
 		return err
 	}
-	holders, err := route.Members(ctx, c.Slack, r.Route.Channel, maxAge, 1, func(m bot.Member) bool {
-		return !m.Deactivated && m.ID != r.Requester.ID && r.IsOwn(m.ID, request.CleanEmail(m.Email), addresses)
+	readers, err := route.Members(ctx, c.Slack, r.Route.Channel, maxAge, 1, func(m bot.Member) bool {
+		return !m.Deactivated && m.ID != r.Requester.ID && r.IsOwn(m.ID, request.CleanEmail(m.Email), holders)
 	})
-	if len(holders) > 0 {
+	if len(readers) > 0 {
 		return &route.Unusable{Why: "includes someone whose account this would deactivate"}
 	}
 	return err

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 	"github.com/registrar/registrar/internal/store"
@@ -21,7 +22,7 @@ func (g *rig) routeWithHead() string {
 
 func (g *rig) askIn(channel, email string) {
 	r := &request.Request{ID: rand.Text(), Number: 1, Action: request.Create, Channel: g.team, Route: request.Route{Channel: channel}}
-	items := []request.Item{{Row: 1, Account: request.Account{Login: email, Email: email, Role: request.Role{Kind: request.Learner}}}}
+	items := []request.Item{{Row: 1, Account: request.Account{Login: email, Email: email, Role: request.Role{Kind: account.Learner}}}}
 	g.commit(r, func(tx *store.Tx) error {
 		return errors.Join(r.Submit(actor(g.manager, "Sample Manager"), items, policy, g.now), tx.AddRequest(r, r.ID, items))
 	})

@@ -22,34 +22,14 @@ func Names(refs []Ref) string {
 	return strings.Join(names, "; ")
 }
 
-// RoleKind is one of iSpring's families of roles.
-type RoleKind string
-
-// The kinds of role that an account can be given.
-const (
-	Learner         RoleKind = "learner"
-	AccountAdmin    RoleKind = "administrator"
-	DepartmentAdmin RoleKind = "department_administrator"
-	Publisher       RoleKind = "publisher"
-	Supervisor      RoleKind = "supervisor"
-	CustomRole      RoleKind = "custom"
-)
-
-// Role is an iSpring role. A built-in role has no ID where iSpring will not list roles.
-type Role struct {
-	ID   string   `json:"id,omitempty"`
-	Name string   `json:"name"`
-	Kind RoleKind `json:"kind"`
+// IDs lists the IDs of refs.
+func IDs(refs []Ref) []string {
+	var ids []string
+	for _, ref := range refs {
+		ids = append(ids, ref.ID)
+	}
+	return ids
 }
-
-// Key identifies the role in a Catalog.
-func (r Role) Key() string { return cmp.Or(r.ID, string(r.Kind)) }
-
-// Administrative reports whether the role can do more than a learner.
-func (r Role) Administrative() bool { return r.Kind != Learner }
-
-// Manages reports whether the role needs a list of departments to manage.
-func (r Role) Manages() bool { return r.Kind != Learner && r.Kind != AccountAdmin }
 
 // Value is the content of one profile field other than login and email.
 type Value struct {
@@ -75,7 +55,10 @@ type Account struct {
 	Email      string  `json:"email,omitempty"`
 	Values     []Value `json:"values,omitempty"`
 	Department Ref     `json:"department"`
-	Role       Role    `json:"role"`
+	// Role is the strongest of the account's roles, and Manages are the departments that it manages.
+	Role Role `json:"role"`
+	// OtherRoles are an existing account's further administrative roles, the strongest first. No form offers them.
+	OtherRoles []HeldRole `json:"other_roles,omitempty"`
 	// LearnerToo adds the Learner role, whose ID Prepare puts in LearnerRoleID.
 	LearnerToo    bool   `json:"learner_too,omitempty"`
 	LearnerRoleID string `json:"learner_role_id,omitempty"`
@@ -139,17 +122,9 @@ func (a *Account) Name() string {
 	return cmp.Or(strings.TrimSpace(a.Value(FieldFirstName)+" "+a.Value(FieldLastName)), a.Login)
 }
 
-// RoleName describes the role, or both of them.
-func (a *Account) RoleName() string {
-	if a.LearnerToo {
-		return a.Role.Name + " and Learner"
-	}
-	return a.Role.Name
-}
-
 // whoAndWhere is as much of the account as names it in a message.
 func (a *Account) whoAndWhere() Account {
-	short := Account{Login: a.Login, Email: a.Email, Department: a.Department, Role: a.Role, LearnerToo: a.LearnerToo, Manages: a.Manages, Forgotten: a.Forgotten}
+	short := Account{Login: a.Login, Email: a.Email, Department: a.Department, Role: a.Role, OtherRoles: a.OtherRoles, LearnerToo: a.LearnerToo, Manages: a.Manages, Forgotten: a.Forgotten}
 	for _, v := range a.Values {
 		if v.Name == FieldFirstName || v.Name == FieldLastName {
 			short.Values = append(short.Values, v)

@@ -29,9 +29,6 @@ const (
 	InputEnd        = "@end"
 )
 
-// Owner is the kind of the Account Owner's role, which can be read but never given.
-const Owner RoleKind = "owner"
-
 // Field describes a profile field. Required is never set for Country, nor for Login, which defaults to the email.
 type Field struct {
 	Name     string `json:"name"`

@@ -3,6 +3,8 @@ package request
 import (
 	"cmp"
 	"slices"
+
+	"github.com/registrar/registrar/internal/account"
 )
 
 // Change gives an active account another department, role, managed departments, groups or end date.
@@ -10,25 +12,39 @@ const Change Action = "change"
 
 func changeRules() rules {
 	return rules{
-		asked: func(*Request) string { return "a change to an account" },
-		past:  "changed", at: atOnce, facts: (*Item).beforeAndAfter,
-		done: EventChanged, failed: EventItemFailed,
-		leastApprovals: 1, grants: true, ends: true,
-		endsAccess: func(it *Item) bool { return it.Dates.End != "" },
-		supersedes: func(it *Item) bool { return it.NewEnd }, givesBack: true,
+		asked:          func(*Request) string { return "a change to an account" },
+		past:           "changed",
+		already:        "as asked already",
+		facts:          (*Item).beforeAndAfter,
+		done:           EventChanged,
+		failed:         EventItemFailed,
+		leastApprovals: 1,
+		endsAccess:     func(it *Item) bool { return it.Dates.End != "" },
+		gives:          grantOfChange,
 	}
+}
+
+func grantOfChange(it *Item) Grant {
+	added := it.Additions()
+	grant := Grant{DepartmentID: added.Department.ID, Groups: added.Groups}
+	before := it.Before.Access().Roles
+	if before.Compare(it.Roles()).Widens() {
+		grant.WiderThan = before
+	}
+	return grant
 }
 
 const inactiveIsUnchanged = "This account is inactive. To bring it back, use /adduser with its address or login."
 
 // NewChange is the item that gives an account the department, roles and groups of chosen, and dates as its end.
-func NewChange(account *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
-	it := Item{Row: 1, Account: account.Account, UserID: account.UserID, Before: account}
-	if it.NewEnd = dates.End != account.End; it.NewEnd {
+func NewChange(existing *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
+	it := itemAbout(existing)
+	if dates.End != existing.EndDay() {
 		it.Dates = dates
+		it.ReplacesEndDates = true
 	}
 	var p Problems
-	if account.Inactive {
+	if existing.Inactive {
 		p.add("", inactiveIsUnchanged)
 	}
 	it.place(chosen, c, &p)
@@ -38,6 +54,26 @@ func NewChange(account *Existing, chosen Account, dates Dates, c Catalog) (Item,
 		p.add("", "Nothing is different from how the account is now. Change something, or close the form.")
 	}
 	return it, p
+}
+
+// NewLaterDate is the change that moves an account's end date to a later day, and alters nothing else.
+func NewLaterDate(existing *Existing, dates Dates) (Item, Problems) {
+	it := itemAbout(existing)
+	it.Dates = dates
+	it.ReplacesEndDates = true
+	var p Problems
+	if obstacle := existing.Obstacle(Change); obstacle != "" {
+		p.add("", obstacle)
+	}
+	if dates.End <= existing.EndDay() {
+		p.add(InputEnd, "Choose a day after the present end date, "+existing.EndDay()+".")
+	}
+	return it, p
+}
+
+// OnlyMovesEndDate reports whether the item leaves iSpring as it is, and changes nothing but the account's end date.
+func (it *Item) OnlyMovesEndDate() bool {
+	return it.ReplacesEndDates && it.Before != nil && !it.Before.Inactive && len(it.Changes()) == 1
 }
 
 // place takes the department and groups that a form chose. A group that the form could not show stays.
@@ -63,12 +99,23 @@ func (it *Item) chooseRole(chosen Account, c Catalog, p *Problems) {
 	}
 	hidden := unlisted(it.Manages, c.Department)
 	it.Role, it.LearnerToo, it.Manages = chosen.Role, chosen.LearnerToo, chosen.Manages
-	if it.prepareRole(c, p); it.Role.Manages() {
+	it.prepareRole(c, p)
+	if it.Role.MayManage() {
 		it.Manages = append(it.Manages, hidden...)
 	}
+	it.OtherRoles = otherRolesBeside(it.Role, it.Before.OtherRoles)
 	if it.Role.Administrative() && !it.Before.Role.Administrative() && it.Email == "" {
 		p.add(InputRole, "An administrative role needs an email address, and this account has none. IT can add one in iSpring.")
 	}
+}
+
+// otherRolesBeside returns the further roles that an account keeps when a form gives it a main role. Choosing Learner
+// means a learner and no more, and the card names every role that goes. Any other choice keeps them all.
+func otherRolesBeside(main Role, others []HeldRole) []HeldRole {
+	if !main.Administrative() {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(others), func(other HeldRole) bool { return other.Key() == main.Key() })
 }
 
 // RoleCanBeShown reports whether a form can hold the account's role and all that it manages.
@@ -79,7 +126,7 @@ func (e *Existing) RoleCanBeShown(c Catalog) bool {
 
 // ChangesRole reports whether the item gives the account other roles, or other departments to manage.
 func (it *Item) ChangesRole() bool {
-	return slices.ContainsFunc(it.Changes(), func(d Difference) bool { return d.Input == InputRole || d.Input == InputManages })
+	return slices.ContainsFunc(it.Changes(), Difference.IsOfRoles)
 }
 
 // NeedsWholeUpdate reports whether iSpring has no narrow call for the item, so that the whole account must be sent.
@@ -90,7 +137,7 @@ func (it *Item) NeedsWholeUpdate() bool {
 // Additions holds only the department, role, managed departments and groups that the item gives its account.
 func (it *Item) Additions() *Account {
 	added := &Account{Manages: Without(it.Manages, it.Before.Manages), Groups: Without(it.Groups, it.Before.Groups)}
-	if it.Department.ID != it.Before.Department.ID {
+	if it.Moves() {
 		added.Department = it.Department
 	}
 	if it.ChangesRole() {
@@ -101,25 +148,50 @@ func (it *Item) Additions() *Account {
 
 // checkChangeable refuses what iSpring offers no way to do, or to check afterwards.
 func (it *Item) checkChangeable(p *Problems) {
-	const byHand = " IT can do it in iSpring."
-	before, input := it.Before, InputGroups
+	if it.Before.IsOwner() {
+		p.add("", ownerIsUntouched)
+		return
+	}
+	// Where iSpring names only the main role, it has no narrow call for a move either.
+	movesByUpdate := it.Before.MainRoleOnly && it.Moves()
+	if !it.NeedsWholeUpdate() && !movesByUpdate {
+		return
+	}
+	input := InputGroups
 	if it.ChangesRole() {
 		input = InputRole
 	}
-	// Where iSpring names only the main role, it has no narrow call for a move either.
-	whole := it.NeedsWholeUpdate() || before.MainRoleOnly && it.Department.ID != before.Department.ID
-	hidesRole := func(a *Account) bool { return a.LearnerToo || a.Role.Kind == CustomRole }
-	switch {
-	case before.Role.Kind == Owner:
-		p.add("", ownerIsUntouched)
-	case !whole:
-	case before.Role.Kind == "":
-		p.add(input, "iSpring does not say which role this account has, and this change could take it away unseen."+byHand)
-	case before.Role.Kind == Supervisor, it.Role.Kind == Supervisor:
-		p.add(input, "iSpring gives the Supervisor role by naming someone as a supervisor, and its API cannot be trusted to keep or change that."+byHand)
-	case before.MainRoleOnly && (hidesRole(&it.Account) || before.Role.Administrative() && it.Role.Administrative()):
-		p.add(input, "iSpring shows only the kind of an account's main role here, so this change could not be checked."+byHand)
+	if why := it.WhyNotUpdate(); why != "" {
+		p.add(input, why)
 	}
+}
+
+// Moves reports whether the item puts the account in another department.
+func (it *Item) Moves() bool { return it.Department.ID != it.Before.Department.ID }
+
+// WhyNotUpdate says why the account cannot safely be sent back to iSpring whole, roles and all. It is empty if it can.
+func (it *Item) WhyNotUpdate() string {
+	const byHand = " IT can do it in iSpring."
+	before := it.Before
+	switch {
+	case before.Role.Kind == "":
+		return "iSpring does not say which role this account has, and this change could take it away unseen." + byHand
+	case before.Roles().Has(account.Supervisor), it.Role.Kind == account.Supervisor:
+		return "iSpring gives the Supervisor role by naming someone as a supervisor, and its API cannot be trusted to keep or change that." + byHand
+	case len(it.OtherRoles) > 0:
+		return "This account would hold " + it.RoleName() + ". iSpring's API takes only one role beside Learner, so this change would drop a role." + byHand
+	case before.MainRoleOnly && !it.mainRoleShowsChange():
+		return "iSpring shows only the kind of an account's main role here, so this change could not be checked." + byHand
+	}
+	return ""
+}
+
+// mainRoleShowsChange reports whether the kind of the main role is enough to tell that the item has taken effect.
+func (it *Item) mainRoleShowsChange() bool {
+	if it.LearnerToo || it.Role.Kind == account.CustomRole {
+		return false
+	}
+	return !it.Before.Role.Administrative() || !it.Role.Administrative()
 }
 
 // Changes lists what the item makes different from how its account was shown.
@@ -128,8 +200,8 @@ func (it *Item) Changes() []Difference {
 		return nil
 	}
 	changes := (&Existing{Account: it.Account}).Differences(&it.Before.Account)
-	if it.NewEnd {
-		changes = append(changes, Difference{InputEnd, "End date", cmp.Or(it.Before.End, "none"), cmp.Or(it.Dates.End, "none")})
+	if it.ReplacesEndDates {
+		changes = append(changes, Difference{InputEnd, "End date", cmp.Or(it.Before.endDays(), "none"), cmp.Or(it.Dates.End, "none")})
 	}
 	return changes
 }
@@ -138,7 +210,7 @@ func (it *Item) Changes() []Difference {
 func (it *Item) beforeAndAfter() []Value {
 	facts := (&Account{
 		Login: it.Login, Email: it.Email, Values: it.Values, Department: it.Department,
-		Role: it.Role, LearnerToo: it.LearnerToo, Manages: it.Manages, Groups: it.Groups,
+		Role: it.Role, OtherRoles: it.OtherRoles, LearnerToo: it.LearnerToo, Manages: it.Manages, Groups: it.Groups,
 	}).Facts()
 	for _, d := range it.Changes() {
 		fact := Value{Name: d.Input, Label: d.Label, Text: d.From + " → " + d.To}

@@ -19,24 +19,23 @@ func createRules() rules {
 			return "one account"
 		},
 		past:  "created",
-		at:    func(d Dates) time.Time { return d.StartAt },
 		facts: func(it *Item) []Value { return it.Facts() },
 		done:  EventCreated, failed: EventItemFailed,
-		makesAccount: true, grants: true, ends: true, editable: true,
+		makesAccount: true, takesSeat: true, editable: true,
 	}
 }
 
 // CreatedInactive finishes an item whose account iSpring made inactive. That means that seats have run out.
 func (r *Request) CreatedInactive(it *Item, now time.Time) {
-	r.Finish(it, "", now)
 	it.Inactive = true
+	r.Finish(it, "", now)
 	r.Tally.Inactive++
-	r.Halt = Failure{Cause: NoSeats}
+	r.halt(Failure{Cause: NoSeats})
 	r.record(Event{Type: EventInactive, At: now, Item: it, Outcome: "created inactive: no free seat"})
 }
 
 // Claimable reports whether some account may have been created whose userId an approver could enter.
-func (r *Request) Claimable() bool { return r.Action == Create && r.Tally.NeedsApprover > 0 }
+func (r *Request) Claimable() bool { return r.Action.MakesAccount() && r.Tally.NeedsApprover > 0 }
 
 // Claim takes an approver's word for the userIds, by row, of accounts whose outcome is unknown.
 // Each is checked against iSpring, where that can be done, before it counts.
@@ -46,7 +45,7 @@ func (r *Request) Claim(by Actor, stuck []Item, userIDs map[int]string, now time
 	}
 	claimed := false
 	for i := range stuck {
-		if it := &stuck[i]; userIDs[it.Row] != "" && it.Status == NeedsApprover && r.ActionOf(it) == Create {
+		if it := &stuck[i]; userIDs[it.Row] != "" && it.Status == NeedsApprover && r.Action.MakesAccount() {
 			claimed, it.Failure = true, Failure{}
 			it.Attempt = it.Attempt.again()
 			it.Attempt.Claimed = userIDs[it.Row]

@@ -4,18 +4,20 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/registrar/registrar/internal/account"
 )
 
 func (r *Request) late() error {
-	state := string(r.State)
+	state := string(r.State.Summary())
 	switch {
 	case r.ReplacedBy.ID != "":
 		state = fmt.Sprintf("replaced by request #%d", r.ReplacedBy.Number)
-	case r.State == Denied || r.State == Cancelled:
+	case r.Closed.By.Name != "":
 		state += " by " + r.Closed.By.Name
-	case len(r.Approvals) > 0 && r.State != Pending && r.State != Expired:
+	case len(r.Approvals) > 0 && r.State != Pending && r.State != Expired && r.State != Cancelled:
 		state = "approved by " + r.Approvals[len(r.Approvals)-1].By.Name
-		switch r.State {
+		switch r.State.Summary() {
 		case Done:
 			state += ", and done"
 		case Failed:
@@ -39,9 +41,9 @@ func (r *Request) CheckDecide(by Actor) error {
 }
 
 // Approve records a yes. The request moves on once it has as many as the policy asks for.
-// addresses are the emails and logins of its accounts: approving one's own is self-approval.
+// Approving for one's own account, as holders tells, is self-approval.
 // earlier are those who have approved before, with the rights that they have now.
-func (r *Request) Approve(by Actor, earlier []Actor, addresses []string, p Policy, now time.Time) error {
+func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, now time.Time) error {
 	if err := r.CheckDecide(by); err != nil {
 		return err
 	}
@@ -51,14 +53,17 @@ func (r *Request) Approve(by Actor, earlier []Actor, addresses []string, p Polic
 	if slices.ContainsFunc(r.Approvals, func(d Decision) bool { return d.By.ID == by.ID }) {
 		return refuse("You have already approved this request. It now needs a different approver.")
 	}
-	self := r.IsOwn(by.ID, by.Email, addresses)
+	if r.Summary.Postponed > 0 && holders.Include(by.ID, by.Email) {
+		return refuse("You cannot remove or postpone the end date of your own account. Another approver has to.")
+	}
+	self := r.IsOwn(by.ID, by.Email, holders)
 	if self && !p.SelfApproval {
 		if by.ID == r.Requester.ID {
 			return refuse("You cannot approve your own request. Another approver has to.")
 		}
 		return refuse("You cannot approve an account with your own email address. Another approver has to.")
 	}
-	if err := r.dropLapsedApprovals(earlier, now); err != nil {
+	if err := r.dropLapsedApprovals(earlier, holders, p, now); err != nil {
 		return err
 	}
 	r.requireApprovals(p)
@@ -78,31 +83,49 @@ func (r *Request) Approve(by Actor, earlier []Actor, addresses []string, p Polic
 	return nil
 }
 
-// IsOwn reports whether a person made r, or has one of addresses, which are those of its accounts.
-func (r *Request) IsOwn(user, email string, addresses []string) bool {
-	return user == r.Requester.ID || slices.ContainsFunc(addresses, func(a string) bool { return sameMailbox(a, email) })
-}
-
-// dropLapsedApprovals takes out the approval of anyone who has since lost the right to give it.
-func (r *Request) dropLapsedApprovals(earlier []Actor, now time.Time) error {
-	lapsed := slices.DeleteFunc(slices.Clone(earlier), func(a Actor) bool { return r.checkDecider(a) == nil })
-	if at := slices.IndexFunc(lapsed, func(a Actor) bool { return a.Unconfirmed }); at >= 0 {
-		return refuse("Slack would not say whether " + lapsed[at].Name + ", who approved before you, is still an approver, so nothing was done. Try again in a minute.")
-	}
-	r.Approvals = slices.DeleteFunc(r.Approvals, func(d Decision) bool {
-		gone := slices.ContainsFunc(lapsed, func(a Actor) bool { return a.ID == d.By.ID })
-		if gone {
-			r.record(Event{Type: EventLapsed, At: now, Outcome: d.By.Name + " (" + d.By.ID + ") is no longer an approver, so their approval does not count"})
+// dropLapsedApprovals takes out each earlier approval that would not be allowed now.
+func (r *Request) dropLapsedApprovals(earlier []Actor, holders Holders, p Policy, now time.Time) error {
+	lapsed := map[string]string{} // why, by the approver's ID
+	for _, approval := range r.Approvals {
+		if approval.Self && !p.SelfApproval {
+			lapsed[approval.By.ID] = selfApprovalLapsed
 		}
-		return gone
-	})
+	}
+	for _, approver := range earlier {
+		mayDecide := r.checkDecider(approver) == nil
+		switch {
+		case !mayDecide && approver.Unconfirmed:
+			return refuse("Slack would not say whether " + approver.Name + ", who approved before you, is still an approver, so nothing was done. Try again in a minute.")
+		case !mayDecide:
+			lapsed[approver.ID] = "is no longer an approver"
+		case !p.SelfApproval && r.IsOwn(approver.ID, approver.Email, holders):
+			lapsed[approver.ID] = selfApprovalLapsed
+		}
+	}
+	var kept []Decision
+	for _, approval := range r.Approvals {
+		why := lapsed[approval.By.ID]
+		if why == "" {
+			kept = append(kept, approval)
+			continue
+		}
+		outcome := fmt.Sprintf("%s (%s) %s, so their approval does not count", approval.By.Name, approval.By.ID, why)
+		r.record(Event{Type: EventLapsed, At: now, Outcome: outcome})
+	}
+	r.Approvals = kept
 	return nil
 }
 
+const selfApprovalLapsed = "approved their own request or account, which is no longer allowed"
+
+// grant moves r on once it has its approvals. e is the event of the last.
 func (r *Request) grant(e Event) {
-	r.State, r.RemindAt, r.ExpireAt = Approved, time.Time{}, time.Time{}
-	if r.ItemsAt = r.Summary.FirstAt; r.ItemsAt.After(e.At) {
-		r.ScheduledFor = r.ItemsAt
+	r.RemindAt = time.Time{}
+	r.ExpireAt = time.Time{}
+	r.ItemsAt = r.Summary.FirstAt
+	r.State = Scheduled
+	if reached(r.ItemsAt, e.At) {
+		r.State = Approved
 	}
 	e.Type = EventApproved
 	r.record(e)
@@ -128,7 +151,11 @@ const unknownOutcome = "It is not known whether iSpring carried it out, so only 
 
 // Cancel withdraws an open request, as far as it has not run. The requester or an approver may.
 func (r *Request) Cancel(by Actor, now time.Time) error {
-	if err := by.need(by.MayApprove || by.ID == r.Requester.ID, "Only the requester or an approver can cancel a request."); err != nil {
+	onlyThese := "Only the requester or an approver can cancel a request."
+	if r.Source == FromEndDate {
+		onlyThese = "The end date has come, so only an approver can stop the deactivation. Ask IT."
+	}
+	if err := by.need(by.MayApprove || by.ID == r.Requester.ID, onlyThese); err != nil {
 		return err
 	}
 	switch {
@@ -136,16 +163,32 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 		return r.late()
 	case r.Tally.Doubtful() > 0 && !by.MayApprove:
 		return refuse(unknownOutcome)
-	case r.State == Approved && r.Tally.Waiting+r.Tally.Doubtful() == 0:
+	case r.State.InProgress() && r.Tally.Waiting+r.Tally.Doubtful() == 0:
 		return refuse("It is too late to cancel: everything has already been sent to iSpring.")
 	}
 	e := Event{Type: EventCancelled, At: now, By: by.Person, Outcome: r.Progress()}
 	if r.Tally.Waiting == r.Tally.Total() {
 		e.Outcome = "nothing was " + r.rules().past
 	}
-	r.Withdrawn, r.Draining = true, r.Tally.InFlight() > 0
-	r.close(Cancelled, e)
+	if r.State == Held {
+		r.Obstacle = Failure{}
+	}
+	if r.Tally.InFlight() > 0 {
+		r.close(Stopping, e)
+	} else {
+		r.close(Cancelled, e)
+	}
 	return nil
+}
+
+// HandedOver reports whether all that is left of r is end dates that have come. The request that the bot made for
+// them then takes Retry and Cancel in its place.
+func (r *Request) HandedOver() bool {
+	if r.EndDates.Due == 0 {
+		return false
+	}
+	onlyLastDaysLeft := r.State == Scheduled && r.rules().deactivates && r.Tally.Waiting == r.EndDates.Due && r.Tally.Stuck() == 0
+	return r.State.Closed() || onlyLastDaysLeft
 }
 
 // CheckEdit refuses anyone but the requester, and any request that cannot be replaced.
@@ -169,7 +212,7 @@ func (r *Request) CheckEdit(by Actor) error {
 // Editable reports whether a new request may take r's place: something is left to do, and no call is out or in doubt.
 func (r *Request) Editable() bool {
 	settled := r.Tally.InFlight()+r.Tally.Doubtful() == 0
-	idle := r.State != Approved || r.Scheduled()
+	idle := !r.State.InProgress() || r.State == Scheduled
 	return r.rules().editable && r.ReplacedBy.ID == "" && settled && idle && r.Tally.Applied() < r.Tally.Total()
 }
 
@@ -189,9 +232,12 @@ func (r *Request) Replace(by Actor, next *Request, now time.Time) error {
 }
 
 // Retriable reports whether something has failed that an approver can have tried again. That can be
-// so of a running request too, when its other items wait for later dates.
+// so of a scheduled request too, when its other items wait for later dates.
 func (r *Request) Retriable() bool {
-	return r.State == Failed || r.Endings.Stuck() > 0 || r.Scheduled() && r.Tally.Stuck() > 0
+	if r.State == Scheduled {
+		return r.Tally.Stuck() > 0
+	}
+	return r.State.NeedsApprover()
 }
 
 // CheckRetry refuses anyone but an approver, and any request in which nothing has failed.
@@ -205,20 +251,23 @@ func (r *Request) CheckRetry(by Actor) error {
 	return nil
 }
 
-// Retry runs what is left of a request, its failed endings included, under the approval that it has.
-// stuck are its items that have failed or need an approver.
+// Retry runs what is left of a request under the approval that it has. stuck are its items that have failed or
+// need an approver. Of a request that was cancelled, it only looks again at the calls whose outcome is unknown.
 func (r *Request) Retry(by Actor, stuck []Item, now time.Time) error {
 	if err := r.CheckRetry(by); err != nil {
 		return err
 	}
 	for i := range stuck {
-		switch it := &stuck[i]; {
-		case !it.Ending && !r.State.Open():
+		it := &stuck[i]
+		switch {
 		case it.Status == NeedsApprover:
-			it.Failure, it.Attempt.Resend = Failure{}, true
+			it.Failure = Failure{}
+			it.Attempt.Resend = true
 			r.move(it, Checking)
-		case it.Ending || !r.Withdrawn:
-			it.Failure, it.Attempt = Failure{}, Attempt{}
+		case r.State != Unresolved:
+			it.Failure = Failure{}
+			it.Attempt = Attempt{}
+			it.Intent = account.Access{}
 			r.move(it, Waiting)
 		}
 	}
@@ -227,10 +276,16 @@ func (r *Request) Retry(by Actor, stuck []Item, now time.Time) error {
 	return nil
 }
 
+// reopen gives a request that has stuck items back to the runner.
 func (r *Request) reopen() {
-	r.ItemsAt, r.Backoff, r.Delayed = AtOnce, Backoff{}, false
-	if r.State.Open() {
-		r.State, r.ExpireAt, r.Halt, r.ScheduledFor = Approved, time.Time{}, Failure{}, time.Time{}
+	r.ItemsAt = AtOnce
+	r.Backoff = Backoff{}
+	r.ExpireAt = time.Time{}
+	r.Obstacle = Failure{}
+	if r.State == Unresolved || r.State == Stopping {
+		r.State = Stopping
+	} else {
+		r.State = Approved
 	}
 }
 

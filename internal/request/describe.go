@@ -17,7 +17,7 @@ func (a *Account) Facts() []Value {
 	password := map[PasswordSource]string{Typed: "Set by the requester", Generated: "Made by the bot"}[a.PasswordSource]
 	facts = append(facts,
 		Value{Name: InputDepartment, Label: "Department", Text: a.Department.Name}, Value{Name: InputRole, Label: "Role", Text: a.RoleName()},
-		Value{Name: InputManages, Label: "Manages", Text: Names(a.Manages)}, Value{Name: InputGroups, Label: "Groups", Text: Names(a.Groups)},
+		Value{Name: InputManages, Label: "Manages", Text: a.ManagesText()}, Value{Name: InputGroups, Label: "Groups", Text: Names(a.Groups)},
 		Value{Name: InputEmailText, Label: "Invitation by email", Text: a.EmailText}, Value{Name: InputSMSText, Label: "Invitation by SMS", Text: a.SMSText},
 		Value{Name: InputPassword, Label: "Password", Text: password})
 	return slices.DeleteFunc(facts, func(v Value) bool { return v.Text == "" })

@@ -39,7 +39,7 @@ const (
 	EventReactivated   EventType = "account_reactivated"
 	EventChanged       EventType = "account_changed"
 	EventEndSuperseded EventType = "end_superseded"
-	EventEndRestored   EventType = "end_restored"
+	EventEndRestored   EventType = "end_restored" // found only in older trails
 	EventLookedUp      EventType = "account_looked_up"
 	EventEndFailed     EventType = "deactivation_failed"
 	EventEndDropped    EventType = "deactivation_cancelled"
@@ -60,6 +60,10 @@ type Event struct {
 	Outcome string
 	// Item is set when the event concerns one account of the request.
 	Item *Item
+	// UserID is the account that the event is about. It may be left empty where Item has it.
+	UserID string
+	// Change is set for a change made outside Registrar, and says what it was, as in "deactivated outside Registrar".
+	Change string
 	// Note is text from a person or from iSpring. It is erasable, and the audit channel does not show it.
 	Note string
 	// Erases lists the events whose personal values this one erased.

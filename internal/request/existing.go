@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/registrar/registrar/internal/account"
 )
 
 // Existing is an account as iSpring had it at one moment. Its Role has no Kind if iSpring did not say.
@@ -15,16 +17,69 @@ type Existing struct {
 	Inactive bool   `json:"inactive,omitempty"`
 	// LastLogin is zero for never, or where iSpring does not say.
 	LastLogin time.Time `json:"last_login,omitzero"`
-	// End is the day after which Registrar is to deactivate it, if there is one.
-	End string `json:"end,omitempty"`
+	// EndDates are those on its record, the earliest first.
+	EndDates []account.EndDate `json:"end_dates,omitempty"`
 	// MainRoleOnly is set where iSpring named one kind of role and no more, so that a second role would not show.
 	MainRoleOnly bool `json:"main_role_only,omitempty"`
+}
+
+// itemAbout is an item that asks for an existing account just as it is.
+func itemAbout(existing *Existing) Item {
+	return Item{Row: 1, Account: existing.Account, UserID: existing.UserID, Before: existing}
+}
+
+// Access is the reading in the terms of the account's record.
+func (e *Existing) Access() account.Access {
+	roles := e.Roles()
+	roles.MainOnly = e.MainRoleOnly
+	return account.Access{Status: account.StatusOf(!e.Inactive), DepartmentID: e.Department.ID, Roles: roles}
+}
+
+// IsOwner reports whether it is the Account Owner's account. Owner is the strongest role, so it is always the main one.
+func (e *Existing) IsOwner() bool { return e.Role.Kind == account.Owner }
+
+// EndDay is the day after which Registrar is to deactivate the account, or empty if there is none.
+func (e *Existing) EndDay() string {
+	if len(e.EndDates) == 0 {
+		return ""
+	}
+	return e.EndDates[0].Day
+}
+
+// endDays names all the account's end dates, since a request may replace only those that its card shows.
+func (e *Existing) endDays() string {
+	var days []string
+	for _, date := range e.EndDates {
+		days = append(days, date.Day)
+	}
+	return JoinWithAnd(slices.Compact(days))
+}
+
+// Anonymous returns the account without its name, login and address, for a person who has been erased.
+func (e *Existing) Anonymous() *Existing {
+	anonymous := *e
+	anonymous.Login = ""
+	anonymous.Email = ""
+	anonymous.Values = nil
+	anonymous.Forgotten = true
+	return &anonymous
+}
+
+// PostponesEnd reports whether the item would keep its account active past an end date that it has now.
+func (it *Item) PostponesEnd() bool {
+	if !it.ReplacesEndDates || it.Before.Inactive || it.Before.EndDay() == "" {
+		return false
+	}
+	return it.Dates.End == "" || it.Dates.End > it.Before.EndDay()
 }
 
 const ownerIsUntouched = "This is the Account Owner's account, which Registrar never touches."
 
 // Difference is one way in which two states of an account differ. Input says what it is about.
 type Difference struct{ Input, Label, From, To string }
+
+// IsOfRoles reports whether the difference is in the roles, or in the departments that they manage.
+func (d Difference) IsOfRoles() bool { return d.Input == InputRole || d.Input == InputManages }
 
 // Differences lists, from a to e, where they belong and what they may do, as far as iSpring has said.
 func (e *Existing) Differences(a *Account) (found []Difference) {
@@ -35,18 +90,24 @@ func (e *Existing) Differences(a *Account) (found []Difference) {
 	}
 	add(strings.EqualFold(a.Department.ID, e.Department.ID), InputDepartment, "Department", a.Department.Name, e.Department.Name)
 	if e.Role.Kind != "" {
-		add(sameRole(a.Role, e.Role) && (a.LearnerToo == e.LearnerToo || e.MainRoleOnly), InputRole, "Role", a.RoleName(), e.RoleName())
-		add(sameRefs(a.Manages, e.Manages) || e.MainRoleOnly && len(e.Manages) == 0, InputManages, "Manages", Names(a.Manages), Names(e.Manages))
+		roles := a.Roles().Compare(e.Access().Roles)
+		add(roles.SameRoles(), InputRole, "Role", a.RoleName(), e.RoleName())
+		managesUntold := e.MainRoleOnly && len(e.Manages) == 0
+		sameManages := sameRefs(a.Manages, e.Manages) && !roles.ManagesMore && !roles.ManagesLess
+		add(sameManages || managesUntold, InputManages, "Manages", a.ManagesText(), e.ManagesText())
 	}
 	add(sameRefs(a.Groups, e.Groups), InputGroups, "Groups", Names(a.Groups), Names(e.Groups))
 	return found
 }
 
-func sameRole(a, b Role) bool {
-	if a.ID != "" && b.ID != "" {
-		return strings.EqualFold(a.ID, b.ID)
+// DifferencesFromSent is Differences for an account that was just sent. It allows for a Publisher's departments,
+// which iSpring may accept and not show.
+func (e *Existing) DifferencesFromSent(sent *Account) []Difference {
+	found := e.Differences(sent)
+	if e.Role.Kind != account.Publisher || len(e.Manages) > 0 {
+		return found
 	}
-	return a.Kind == b.Kind
+	return slices.DeleteFunc(found, func(d Difference) bool { return d.Input == InputManages })
 }
 
 func sameRefs(a, b []Ref) bool { return len(Without(a, b))+len(Without(b, a)) == 0 }
@@ -96,7 +157,7 @@ func AlreadyOpen(number int64) error {
 // FactLastSignIn names the fact that gives the day of an account's last sign-in.
 const FactLastSignIn = "@last_sign_in"
 
-// lastSignIn is a fact about an existing account, or nothing for an ending, which is approved before there is one.
+// lastSignIn is a fact about an existing account, or nothing for a deactivation at an end date, which shows none.
 func (it *Item) lastSignIn() []Value {
 	if it.Before == nil {
 		return nil
@@ -111,7 +172,7 @@ func (it *Item) lastSignIn() []Value {
 // Obstacle says why an action cannot be asked for about the account, whatever a form holds. It is empty if it can.
 func (e *Existing) Obstacle(a Action) string {
 	switch {
-	case e.Role.Kind == Owner:
+	case e.IsOwner():
 		return ownerIsUntouched
 	case a == Change && e.Inactive:
 		return inactiveIsUnchanged

@@ -22,7 +22,9 @@ const (
 	SideEffect    Cause = "more was changed than was asked"
 	PartlyDone    Cause = "only partly done"
 	CannotRead    Cause = "account cannot be read"
-	EndOverdue    Cause = "end date passed while it was replaced"
+	EndOverdue    Cause = "end date passed before the upgrade"
+	OtherAccount  Cause = "the settings lead to another iSpring account"
+	BackInSlack   Cause = "back in Slack"
 	UnknownAction Cause = "action not known to this version"
 )
 

@@ -1,16 +1,14 @@
 package request
 
-// WhyNotForget says why a row's personal values must stay for now, or nothing if they may go.
-// items are the row and its ending, if it has one.
-func (r *Request) WhyNotForget(items []Item) string {
-	for _, it := range items {
-		finished := it.Status == Skipped || it.Status == ItemDone
-		switch {
-		case !it.Ending && it.Status != Skipped && (r.State.Open() || r.Draining):
-			return "it is still open: cancel it or let it finish, then run this again"
-		case it.Ending && it.ByHand && !finished:
-			return "its userId was entered by hand, and the login is needed to check it at the end date: run this again after " + it.Dates.End
-		}
+// WhyNotForget says why an item's personal values must stay for now, or nothing if they may go.
+func (r *Request) WhyNotForget(it *Item) string {
+	switch {
+	case it.Status != Skipped && !r.State.Closed():
+		return "it is still open: cancel it or let it finish, then run this again"
+	case !r.CheckEndDatesAt.IsZero():
+		return "the bot has yet to check whether its end date can go: run this again once iSpring answers"
+	case it.ByHand && it.End.State.Ahead():
+		return "its userId was entered by hand, and the login is needed to check it at the end date: run this again after " + it.Dates.End
 	}
 	return ""
 }
@@ -24,6 +22,6 @@ func (r *Request) Forget(items []Item) {
 		it.Failure.Text, it.Attempt.Answer.Text = "", ""
 	}
 	if !r.Many() {
-		r.Reason, r.Denial, r.Halt.Text = "", "", ""
+		r.Reason, r.Denial, r.Obstacle.Text = "", "", ""
 	}
 }

@@ -13,9 +13,8 @@ const (
 )
 
 // Outstanding reports whether anything of r may still need its requester: an outcome, a password or an end date.
-// An end date that was superseded may yet hold again.
 func (r *Request) Outstanding() bool {
-	return r.Section() != SectionClosed || !r.PasswordsUntil.IsZero() || r.Endings.Skipped > 0
+	return r.Section() != SectionClosed || !r.PasswordsUntil.IsZero()
 }
 
 // NoteRequester records that the requester has left Slack, which passes what was theirs to the approvers, or is back.

@@ -4,21 +4,20 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/registrar/registrar/internal/account"
 )
 
-// Item is one account that a request is about, with its own time and its own outcome.
+// Item is one account that a request is about, with its own time and its own outcome. One item's failure holds up no other.
 type Item struct {
 	// Row is the row number in the uploaded sheet, or 1 for a form.
 	Row int `json:"row"`
-	// Ending marks the deactivation at a row's end date. It was approved with the row, and comes
-	// into being only once the row is done, so no other account is ever deactivated by it.
-	Ending bool `json:"ending,omitempty"`
 	// Account is what is asked for. Before is the account as approvers are shown it, if it exists already.
 	Account
 	Before *Existing `json:"before,omitempty"`
 	Dates  Dates     `json:"dates,omitzero"`
-	// NewEnd is set when a Change puts Dates, which may be empty, in place of Before.End.
-	NewEnd bool `json:"new_end,omitempty"`
+	// ReplacesEndDates is set if the end dates in Before are removed once the item is done. Dates may have no new one.
+	ReplacesEndDates bool `json:"new_end,omitempty"`
 
 	Status Status    `json:"status,omitempty"`
 	UserID string    `json:"user_id,omitempty"`
@@ -31,14 +30,17 @@ type Item struct {
 	Unneeded bool `json:"unneeded,omitempty"`
 	// Altered is set once a call has changed the account though the item failed, so that it is never taken for Unneeded.
 	Altered bool `json:"altered,omitempty"`
-	// Warned is set once the requester has been told that an Ending is near.
-	Warned bool `json:"warned,omitempty"`
-	// SupersededBy is the number of the later request that called an Ending off. If a call was out, the next look settles it.
-	SupersededBy int64 `json:"superseded_by,omitempty"`
+	// Intent is the access that the item's calls set out to change in an existing account. It is stored before the
+	// first call, so the request is never credited with what someone else had already done. If the item fails, it is
+	// cut down to the parts that took effect.
+	Intent account.Access `json:"intent,omitzero"`
 	// Profile holds all the account's profile values from just before an update until it has been read back.
 	Profile []Value `json:"profile,omitempty"`
 	Failure Failure `json:"failure,omitzero"`
 	Attempt Attempt `json:"attempt,omitzero"`
+
+	// End is the history of the end date that the item set.
+	End EndHistory `json:"end,omitzero"`
 }
 
 // Administrative reports whether the item's account has or will have an administrative role.
@@ -82,7 +84,9 @@ const (
 	Unverified Status = "unverified"
 	ItemDone   Status = "done"
 	ItemFailed Status = "failed"
-	// Skipped is never sent: a row with a problem, which is kept for the result file, or an ending that was called off.
+	// CalledOff is a deactivation that will not be sent, because its end date was removed from the account's record.
+	CalledOff Status = "called_off"
+	// Skipped was never asked for: a row with a problem, which is kept for the result file, or a leaver who is back in Slack.
 	Skipped Status = "skipped"
 )
 
@@ -99,8 +103,11 @@ type Tally struct {
 	Done          int `json:"done,omitempty"`
 	Failed        int `json:"failed,omitempty"`
 	Skipped       int `json:"skipped,omitempty"`
-	// Inactive counts those of Done that were created inactive.
-	Inactive int `json:"inactive,omitempty"`
+	CalledOff     int `json:"called_off,omitempty"`
+	// These count parts of Done: accounts that were created inactive, that were as asked already, and that only got a later Last day.
+	Inactive  int `json:"inactive,omitempty"`
+	Unneeded  int `json:"unneeded,omitempty"`
+	Postponed int `json:"postponed,omitempty"`
 }
 
 // Add counts n more items with a status.
@@ -120,13 +127,17 @@ func (t *Tally) Add(s Status, n int) {
 		t.Failed += n
 	case Skipped:
 		t.Skipped += n
+	case CalledOff:
+		t.CalledOff += n
 	default:
 		t.Waiting += n
 	}
 }
 
 // Total is the number of items asked for.
-func (t Tally) Total() int { return t.Waiting + t.Sending + t.Doubtful() + t.Applied() + t.Failed }
+func (t Tally) Total() int {
+	return t.Waiting + t.Sending + t.Doubtful() + t.Applied() + t.Failed + t.CalledOff
+}
 
 // Applied is the number of items that iSpring has accepted.
 func (t Tally) Applied() int { return t.Unverified + t.Done }
@@ -143,11 +154,13 @@ func (t Tally) Doubtful() int { return t.Checking + t.NeedsApprover }
 // InFlight is the number of items that were sent and that the bot has yet to finish with.
 func (t Tally) InFlight() int { return t.Sending + t.Checking + t.Unverified }
 
-// Describe counts the items in words. past is what became of those that are done, such as "created".
-func (t Tally) Describe(past string) string {
+// Describe counts the items in words. past is what became of those that are done, such as "created", and already
+// describes those that needed nothing, such as "inactive already".
+func (t Tally) Describe(past, already string) string {
 	var parts []string
 	for _, c := range []Count{
-		{past, t.Applied()}, {"of them inactive", t.Inactive}, {"failed", t.Failed},
+		{past, t.Applied() - t.Unneeded - t.Postponed}, {"of them inactive", t.Inactive}, {already, t.Unneeded},
+		{"given a later last day", t.Postponed}, {"called off", t.CalledOff}, {"failed", t.Failed},
 		{"with an unknown outcome", t.Doubtful()}, {"being sent", t.Sending}, {"not sent", t.Waiting},
 	} {
 		if c.N > 0 {

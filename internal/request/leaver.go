@@ -4,13 +4,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/registrar/registrar/internal/plural"
+	"github.com/registrar/registrar/internal/account"
 )
 
 // The events that follow from someone's leaving Slack, or coming back.
 const (
-	// EventLeaverWaits and EventLeaverUntouched say why a leaver's account has not been asked about: not yet, or never.
-	EventLeaverWaits     EventType = "leaver_waiting"
+	// EventLeaverWaits is found only in older trails, from when an open request held up a leaver's card.
+	EventLeaverWaits EventType = "leaver_waiting"
+	// EventLeaverUntouched says why a leaver's account will not be asked about.
 	EventLeaverUntouched EventType = "leaver_not_requested"
 	EventLeaverBack      EventType = "leaver_back"
 )
@@ -18,26 +19,22 @@ const (
 // Bot is who submits the requests that the bot raises itself. It may ask, and nothing else.
 func Bot() Actor { return Actor{Member: true, MayRequest: true} }
 
-// ByBot reports whether the bot raised r, which then has no requester to tell.
-func (r *Request) ByBot() bool { return r.Requester.ID == "" }
-
-// HoldsUpLeavers records that r, by being open, keeps the bot from asking to deactivate the accounts of leavers.
-func (r *Request) HoldsUpLeavers(accounts []Item, now time.Time) {
-	e := Event{Type: EventLeaverWaits, At: now}
-	if len(accounts) == 1 {
-		e.Item = &accounts[0]
-	}
-	e.Outcome = "this request is about " + plural.Of(len(accounts), "account") + " whose holder was deactivated in Slack; " +
-		"once it is closed, Registrar asks to deactivate any that is active"
-	r.record(e)
+// HolderNotes is what approvers should know before they deactivate the accounts of Slack's leavers.
+type HolderNotes struct {
+	// StillHere are the accounts' other holders, who have not left Slack.
+	StillHere []Person
+	// InOrganisation counts the leavers who are still in another workspace of the same Enterprise Grid organisation.
+	InOrganisation int
 }
 
 // SpareReturners takes the rows of people who are back in Slack out of a request that the bot raised, and
 // closes it if they are all that it is about. items are all of r's. It returns those that it has taken out.
-func (r *Request) SpareReturners(items []Item, rows []int, p Policy, now time.Time) (spared []Item) {
+func (r *Request) SpareReturners(items []Item, userIDs []string, p Policy, now time.Time) (spared []Item) {
 	var back []*Item
 	for i := range items {
-		if it := &items[i]; slices.Contains(rows, it.Row) && (it.Status == Waiting || it.Status == ItemFailed) {
+		it := &items[i]
+		unsent := it.Status == Waiting || it.Status == ItemFailed
+		if unsent && slices.Contains(userIDs, account.Key(it.UserID)) {
 			back = append(back, it)
 		}
 	}
@@ -45,7 +42,7 @@ func (r *Request) SpareReturners(items []Item, rows []int, p Policy, now time.Ti
 		return nil
 	}
 	if len(back) == r.Tally.Total() {
-		r.Withdrawn = true
+		r.Obstacle = Failure{Cause: BackInSlack}
 		r.close(Cancelled, Event{Type: EventCancelled, At: now, By: Person{Name: "Registrar"}, Outcome: "back in Slack, so nothing was deactivated"})
 		return nil
 	}
@@ -54,7 +51,8 @@ func (r *Request) SpareReturners(items []Item, rows []int, p Policy, now time.Ti
 		r.record(Event{Type: EventLeaverBack, At: now, Item: it, Outcome: "back in Slack, so this account is left as it is"})
 		spared = append(spared, *it)
 	}
-	r.Tally, r.Summary = Tally{}, Summary{ActiveAccounts: r.Summary.ActiveAccounts}
+	r.Tally = Tally{Unneeded: r.Tally.Unneeded}
+	r.Summary = Summary{ActiveAccounts: r.Summary.ActiveAccounts}
 	r.summarise(Bot(), items, p)
 	if r.State == Failed && r.Tally.Stuck()+r.Tally.Waiting == 0 {
 		r.reopen() // so that the runner finds it done

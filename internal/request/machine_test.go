@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -62,10 +63,10 @@ func newMachine(t *rapid.T, seen map[request.State]bool) *machine {
 	}
 	role := func() request.Role {
 		if rapid.IntRange(0, 5).Draw(t, "role") > 0 {
-			return request.Role{Kind: request.Learner}
+			return request.Role{Kind: account.Learner}
 		}
 		m.need = m.policy.AdminApprovals
-		return request.Role{Kind: request.AccountAdmin}
+		return request.Role{Kind: account.AccountAdmin}
 	}
 	for row := range rapid.IntRange(1, 3).Draw(t, "accounts") {
 		it := request.Item{Row: row + 1, Account: request.Account{Email: "subject@example.com", Role: role()}}

@@ -89,8 +89,3 @@ func (a Actor) ForExistingAccount() Actor {
 	a.MayRequest = a.MayRequest || a.MayApprove
 	return a
 }
-
-// holds reports whether the account with this login and address is a's own.
-func (a Actor) holds(login, email string) bool {
-	return sameMailbox(login, a.Email) || sameMailbox(email, a.Email)
-}

@@ -1,28 +1,30 @@
 package request
 
-import "time"
-
 // Reactivate makes an inactive account active again, which gives back its old roles, and puts it in a department and groups.
 const Reactivate Action = "reactivate"
 
 func reactivateRules() rules {
 	return rules{
-		asked: func(*Request) string { return "the reactivation of an account" },
-		past:  "reactivated",
-		at:    func(d Dates) time.Time { return d.StartAt },
-		facts: func(it *Item) []Value { return append(it.beforeAndAfter(), it.lastSignIn()...) },
-		done:  EventReactivated, failed: EventItemFailed,
-		leastApprovals: 1, grants: true, grantsFirst: true, ends: true,
-		// Nothing is given back: the call may have got through, and an old end date must never end the account then.
-		supersedes: always,
+		asked:          func(*Request) string { return "the reactivation of an account" },
+		past:           "reactivated",
+		already:        "active already",
+		facts:          func(it *Item) []Value { return append(it.beforeAndAfter(), it.lastSignIn()...) },
+		done:           EventReactivated,
+		failed:         EventItemFailed,
+		leastApprovals: 1,
+		takesSeat:      true,
+		gives:          func(*Item) Grant { return Grant{Activation: true} },
 	}
 }
 
 // NewReactivation is the item that brings an account back, with the department and groups of chosen.
-func NewReactivation(account *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
-	it := Item{Row: 1, Account: account.Account, UserID: account.UserID, Before: account, Dates: dates}
+// Its card shows any end dates that the account still has, and it replaces them.
+func NewReactivation(existing *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
+	it := itemAbout(existing)
+	it.Dates = dates
+	it.ReplacesEndDates = len(existing.EndDates) > 0
 	var p Problems
-	if !account.Inactive {
+	if !existing.Inactive {
 		p.add("", "This account is active again, so there is nothing to ask for.")
 	}
 	it.place(chosen, c, &p)

@@ -6,23 +6,6 @@ import (
 	"time"
 )
 
-// State is where a request stands; docs/architecture.md has the diagram.
-type State string
-
-// The states of a request.
-const (
-	Pending   State = "pending"
-	Approved  State = "approved"
-	Done      State = "done"
-	Failed    State = "failed"
-	Denied    State = "denied"
-	Cancelled State = "cancelled"
-	Expired   State = "expired"
-)
-
-// Open reports whether the request may still be carried out.
-func (s State) Open() bool { return s == Pending || s == Approved || s == Failed }
-
 // Decision is who did something, and when.
 type Decision struct {
 	By Person    `json:"by"`
@@ -43,21 +26,29 @@ type Link struct {
 	Number int64  `json:"number"`
 }
 
-// Request is what people approve: one action on one or many items. The items, up to thousands, are loaded apart.
+// Request is what people approve: one action on one or many items, each about one account.
+//
+// Its methods are the state machine. Each checks who may take a step and when, changes the request, and records an
+// Event. The caller stores the request, its items and those events in one transaction. The items, of which there may
+// be thousands, are loaded apart, and Tally counts them.
 type Request struct {
 	// ID is random and goes on buttons; Number is short and is for people.
-	ID        string    `json:"id"`
-	Number    int64     `json:"number"`
-	Action    Action    `json:"action"`
-	State     State     `json:"state"`
-	Requester Person    `json:"requester"`
-	Channel   string    `json:"channel,omitempty"`
+	ID     string `json:"id"`
+	Number int64  `json:"number"`
+	Action Action `json:"action"`
+	State  State  `json:"state"`
+	Source Source `json:"source"`
+	// Requester is set if Source is FromPerson. Channel is where they asked, or empty for a direct message.
+	Requester Person `json:"requester"`
+	Channel   string `json:"channel,omitempty"`
+	// Authority is set if Source is FromEndDate. It is the request that set the dates, whose approval covers this one.
+	Authority Link      `json:"authority,omitzero"`
 	Reason    string    `json:"reason,omitempty"`
 	CreatedAt time.Time `json:"created_at"`
 	Summary   Summary   `json:"summary"`
-	// Tally counts the items that were asked for, and Endings the deactivations at their end dates.
-	Tally   Tally `json:"tally"`
-	Endings Tally `json:"endings,omitzero"`
+	// Tally counts the items by status, and EndDates by what has become of the end dates that they set.
+	Tally    Tally    `json:"tally"`
+	EndDates EndTally `json:"end_dates,omitzero"`
 
 	Route Route `json:"route,omitzero"`
 
@@ -75,24 +66,14 @@ type Request struct {
 
 	Replaces   Link `json:"replaces,omitzero"`
 	ReplacedBy Link `json:"replaced_by,omitzero"`
-	Extends    Link `json:"extends,omitzero"`
 
 	// ItemsAt is when an item next needs the runner. It may be too early, and is never too late.
 	ItemsAt time.Time `json:"items_at,omitzero"`
-	// ScheduledFor is set while all that is left of an approved request waits for a date.
-	ScheduledFor time.Time `json:"scheduled_for,omitzero"`
-	// Withdrawn is set for good by a cancellation, and Draining while that waits for the calls that were already out.
-	Withdrawn bool `json:"withdrawn,omitempty"`
-	Draining  bool `json:"draining,omitempty"`
-	// Delayed is set from the first call that settles nothing to the next that succeeds.
-	Delayed bool    `json:"delayed,omitempty"`
-	Backoff Backoff `json:"backoff,omitzero"`
-	// Held says why nothing is sent until an operator acts.
-	Held string `json:"held,omitempty"`
-	// Halt is why the run stopped with items unsent.
-	Halt Failure `json:"halt,omitzero"`
-	// EndingsNews is set from when an ending is settled until all that were due with it are.
-	EndingsNews bool `json:"endings_news,omitempty"`
+	Backoff Backoff   `json:"backoff,omitzero"`
+	// Obstacle is why the request as a whole is held, has halted, or was closed by the bot.
+	Obstacle Failure `json:"obstacle,omitzero"`
+	// CheckEndDatesAt is when to read iSpring, to learn whether the end dates of a request that was closed unfinished can go.
+	CheckEndDatesAt time.Time `json:"check_end_dates_at,omitzero"`
 	// Secrets is set while any password is stored; PasswordsUntil while generated ones can be shown.
 	Secrets        bool      `json:"secrets,omitempty"`
 	PasswordsUntil time.Time `json:"passwords_until,omitzero"`
@@ -101,9 +82,15 @@ type Request struct {
 	Revision int64     `json:"revision"`
 	SavedAt  time.Time `json:"saved_at,omitzero"`
 
-	events []Event
-	added  []Item
+	events   []Event
+	outcomes []Item
 }
+
+// HasRequester reports whether a person asked for r, as against the bot.
+func (r *Request) HasRequester() bool { return r.Source == FromPerson }
+
+// AboutOneAccount reports whether r would act on just one account, however many rows of its file were left out.
+func (r *Request) AboutOneAccount() bool { return r.Tally.Total() == 1 }
 
 // Link returns a pointer to r for another request to hold.
 func (r *Request) Link() Link { return Link{r.ID, r.Number} }
@@ -119,8 +106,8 @@ const Highlights = 5
 type Detail struct {
 	*Request
 	Items []Item
-	// Ending is the deactivation of its only account, or the first of many that is stuck. It may be nil.
-	Ending *Item
+	// Holders is set for an open request about Slack's leavers.
+	Holders HolderNotes
 	// Replaced is the request that this one takes the place of, while this one is pending. It may be nil.
 	Replaced *Detail
 	// Seats is how the plan stands now. It is set only where approvers are shown the request.

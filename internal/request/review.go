@@ -26,12 +26,12 @@ func (a Actor) CheckReviewer() error {
 	return a.need(a.MayApprove, "Only approvers can keep or deactivate accounts in the review, or sign it off.")
 }
 
-// CheckKeep is CheckReviewer for the account with this login and address. No policy lets anyone keep their own.
-func (a Actor) CheckKeep(login, email string) error {
+// CheckKeep is CheckReviewer for an account with these holders. No policy lets anyone keep their own.
+func (a Actor) CheckKeep(holders Holders) error {
 	if err := a.CheckReviewer(); err != nil {
 		return err
 	}
-	if a.holds(login, email) {
+	if holders.Include(a.ID, a.Email) {
 		return refuse("You cannot keep your own account. Another approver has to.")
 	}
 	return nil
@@ -54,7 +54,7 @@ type Seats struct{ Used, Plan int }
 
 // SeatsShort is by how many seats a pending request would pass the plan.
 func (r *Request) SeatsShort(s Seats) int {
-	if s.Plan == 0 || r.State != Pending || r.Action != Create && r.Action != Reactivate {
+	if s.Plan == 0 || r.State != Pending || !r.Action.TakesSeat() {
 		return 0
 	}
 	return max(s.Used+r.Tally.Waiting-s.Plan, 0)

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/registrar/registrar/internal/account"
 )
 
 const (
@@ -27,91 +29,66 @@ type Backoff struct {
 
 func pauseAfter(tries int) time.Duration { return min(time.Second<<min(tries, 10), MaxPause) }
 
-func (r *Request) tallyOf(it *Item) *Tally {
-	if it.Ending {
-		return &r.Endings
-	}
-	return &r.Tally
-}
-
 func (r *Request) move(it *Item, to Status) {
-	r.tallyOf(it).Add(it.Status, -1)
-	r.tallyOf(it).Add(to, 1)
+	r.Tally.Add(it.Status, -1)
+	r.Tally.Add(to, 1)
 	it.Status = to
 }
 
-// DueAt is when an item next needs the runner, given that it may be applied. It is zero for never.
+// DueAt is when an item next needs the runner, given that the request is authorised. It is zero for never.
 func (r *Request) DueAt(it *Item) time.Time {
-	var at time.Time
 	switch {
 	case it.Status != Waiting && !it.Status.InFlight():
 		return time.Time{}
+	case r.WaitsForLastDay(it):
+		return time.Time{}
 	case !it.Attempt.RetryAt.IsZero():
-		at = it.Attempt.RetryAt
-	case it.NeedsWarning():
-		at = it.Dates.WarnAt
-	case it.Status == Waiting:
-		at = r.rulesOf(it).at(it.Dates)
+		return it.Attempt.RetryAt
+	case it.Status == Waiting && !it.Dates.StartAt.IsZero():
+		return it.Dates.StartAt
 	}
-	if at.IsZero() {
-		return AtOnce
-	}
-	return at
+	return AtOnce
 }
 
-// NeedsWarning reports whether the item is an ending of which the requester has yet to be warned.
-func (it *Item) NeedsWarning() bool { return it.Ending && it.Status == Waiting && !it.Warned }
-
-// Scheduled reports whether r is approved and waits for a date.
-func (r *Request) Scheduled() bool { return r.State == Approved && !r.ScheduledFor.IsZero() }
-
-// Start ends the wait for a date.
-func (r *Request) Start(now time.Time) {
-	if r.Scheduled() && reached(r.ScheduledFor, now) {
-		r.ScheduledFor = time.Time{}
-		r.record(Event{Type: EventStarted, At: now, Outcome: "its date has come"})
-	}
-}
-
-// Authorised reports whether r's own items may be applied: it has its approvals, and nothing has stopped it.
-func (r *Request) Authorised() bool {
-	return r.State == Approved && !r.Withdrawn && len(r.Approvals) >= r.Needed && r.Halt.Cause == ""
-}
-
-// MayApply reports whether an item may be carried out. Nothing else lets iSpring be changed.
-func (r *Request) MayApply(it *Item) bool {
-	return it.Ending && it.SupersededBy == 0 || !it.Ending && r.Authorised()
+// TakeOutcomes returns the items that have reached an outcome since the last call, each as it then was. The caller
+// brings their accounts' records up to date in the same transaction.
+func (r *Request) TakeOutcomes() []Item {
+	outcomes := r.outcomes
+	r.outcomes = nil
+	return outcomes
 }
 
 // Send notes that an item's call is about to be made, and reports whether it may be.
 // observed says that iSpring has just been read, and the item is not yet as asked.
 func (r *Request) Send(it *Item, observed bool, now time.Time) bool {
-	if !r.MayApply(it) || !r.ActionOf(it).Known() {
+	if !r.Authorised() || !r.Action.Known() {
 		return false
 	}
-	// The date of an item that has been sent before has come, even if the clock has since been set back.
-	if due := it.Status == Checking || it.Status == Waiting && !r.rulesOf(it).at(it.Dates).After(now); !due {
+	// An item that is Checking has been sent before, so its date has come, even if the clock has since been set back.
+	dateHasCome := it.Status == Waiting && !it.Dates.StartAt.After(now) && !r.WaitsForLastDay(it)
+	if it.Status != Checking && !dateHasCome {
 		return false
 	}
 	if it.Status == Waiting {
 		r.move(it, Sending)
 	}
-	a := &it.Attempt
-	if a.First.IsZero() {
-		a.First = now
+	attempt := &it.Attempt
+	if attempt.First.IsZero() {
+		attempt.First = now
 	}
-	a.Last, a.RetryAt, a.Resend, a.Observed = now, time.Time{}, false, a.Observed || observed
+	attempt.Last = now
+	attempt.RetryAt = time.Time{}
+	attempt.Resend = false
+	attempt.Observed = attempt.Observed || observed
 	return true
 }
 
 // Unsent takes back an item whose calls certainly did nothing.
 func (r *Request) Unsent(it *Item) {
-	if r.skipIfSuperseded(it) {
-		return
-	}
-	a := &it.Attempt
-	if a.Observed = false; a.Tries == 0 {
-		*a = Attempt{Answer: a.Answer, Repeats: a.Repeats}
+	it.Intent = account.Access{}
+	it.Attempt.Observed = false
+	if it.Attempt.Tries == 0 {
+		it.Attempt = Attempt{Answer: it.Attempt.Answer, Repeats: it.Attempt.Repeats}
 	}
 	r.move(it, Waiting)
 }
@@ -177,11 +154,18 @@ func (a Attempt) again() Attempt { return Attempt{First: a.First, Last: a.Last, 
 
 // Applied records that iSpring has accepted an item's call. how says how that was learnt, if not from the answer.
 func (r *Request) Applied(it *Item, userID, how string, now time.Time) {
-	it.UserID, it.DoneAt, it.Failure, it.Attempt, it.SupersededBy = userID, now, Failure{}, Attempt{}, 0
+	it.UserID = userID
+	it.DoneAt = now
+	it.Failure = Failure{}
+	it.Attempt = Attempt{}
 	r.move(it, Unverified)
-	r.Backoff, r.Delayed = Backoff{}, false
-	if rules := r.rulesOf(it); rules.makesAccount {
-		r.record(Event{Type: rules.done, At: now, Item: it, Outcome: "userId " + userID + how})
+	r.Backoff = Backoff{}
+	if r.State == Delayed {
+		r.State = Approved
+	}
+	if r.Action.MakesAccount() {
+		r.record(Event{Type: r.rules().done, At: now, Item: it, Outcome: "userId " + userID + how})
+		r.outcomes = append(r.outcomes, *it)
 	}
 	if it.PasswordSource == Generated {
 		r.PasswordsUntil = now.Add(passwordLife)
@@ -190,49 +174,55 @@ func (r *Request) Applied(it *Item, userID, how string, now time.Time) {
 
 // Finish records that an item is as it was approved. how is added to its event.
 func (r *Request) Finish(it *Item, how string, now time.Time) {
-	if it.Unneeded = it.Status == Waiting && !it.NewEnd && !it.Altered; it.Status != Unverified {
+	movesEndDate := it.ReplacesEndDates && !it.Before.Inactive
+	it.Unneeded = it.Status == Waiting && !it.Altered && !movesEndDate
+	if it.Status != Unverified {
 		r.Applied(it, it.UserID, how, now)
 	}
-	it.Attempt, it.Profile = Attempt{}, nil
+	it.Attempt = Attempt{}
+	it.Profile = nil
 	r.move(it, ItemDone)
-	r.addEnding(it)
-	r.EndingsNews = r.EndingsNews || it.Ending
-	if rules := r.rulesOf(it); rules.done != "" && !rules.makesAccount {
-		if it.Unneeded {
-			how = " was so already, and nothing was changed"
-		}
-		r.record(Event{Type: rules.done, At: now, Item: it, Outcome: "userId " + it.UserID + how})
+	r.outcomes = append(r.outcomes, *it)
+
+	e := Event{Type: r.rules().done, At: now, Item: it, Outcome: "userId " + it.UserID + how}
+	switch {
+	case r.Action.MakesAccount():
+		return // Applied has recorded the event
+	case it.Unneeded:
+		r.Tally.Unneeded++
+		e.Outcome = "userId " + it.UserID + " was so already, and nothing was changed"
+	case r.PostponedLastDay(it):
+		r.Tally.Postponed++
+		e.Type = EventEndMoved
+		e.Outcome = "the last day of userId " + it.UserID + " is now " + it.Dates.End
 	}
+	r.record(e)
+}
+
+// PostponedLastDay reports whether the item is a deactivation that only gives its account a later Last day.
+func (r *Request) PostponedLastDay(it *Item) bool {
+	return r.rules().deactivates && it.ReplacesEndDates
 }
 
 // Fail records that an item was not carried out, or that it cannot be told. A cause that every
-// further item would meet stops the run.
+// further item would meet stops the run. The caller has cut the item's Intent down to what took effect.
 func (r *Request) Fail(it *Item, f Failure, now time.Time) {
-	if r.skipIfSuperseded(it) {
-		return
-	}
-	it.Failure, it.Attempt = f, it.Attempt.again()
+	it.Failure = f
+	it.Attempt = it.Attempt.again()
 	if f.Cause == CannotTell {
 		r.move(it, NeedsApprover)
 	} else {
 		it.Profile = nil
 		r.move(it, ItemFailed)
 	}
-	it.Altered = it.Altered || f.Cause == PartlyDone || f.Cause == SideEffect
-	// Only an action's last call has side effects.
-	grantsFirst := r.rulesOf(it).grantsFirst
-	if gaveAccess := f.Cause == SideEffect || f.Cause == PartlyDone && grantsFirst; gaveAccess && it.DoneAt.IsZero() {
-		it.DoneAt = now
+	if f.Cause == PartlyDone || f.Cause == SideEffect {
+		it.Altered = true
 	}
-	// Access that was or may have been given must end on its date, whatever becomes of the rest.
-	if grantsFirst && (it.Altered || f.Cause == CannotTell) {
-		r.addEnding(it)
+	if f.Cause.haltsRun() {
+		r.halt(f)
 	}
-	if f.Cause.haltsRun() && !it.Ending {
-		r.Halt = f
-	}
-	r.EndingsNews = r.EndingsNews || it.Ending
-	r.record(Event{Type: r.rulesOf(it).failed, At: now, Item: it, Outcome: string(f.Cause), Note: f.Text})
+	r.outcomes = append(r.outcomes, *it)
+	r.record(Event{Type: r.rules().failed, At: now, Item: it, Outcome: string(f.Cause), Note: f.Text})
 }
 
 // GiveUpOn hands IT an item that iSpring has not answered for too long.
@@ -241,101 +231,5 @@ func (r *Request) GiveUpOn(it *Item, why string, now time.Time) {
 		r.Fail(it, Failure{Unreachable, why}, now)
 	} else {
 		r.Fail(it, Failure{CannotTell, why}, now)
-	}
-}
-
-func (r *Request) noteDelay(why string, now time.Time) {
-	if !r.Delayed {
-		r.Delayed = true
-		r.record(Event{Type: EventDelayed, At: now, Outcome: "waiting for iSpring; the bot keeps trying", Note: why})
-	}
-}
-
-// Delay puts off every item, for at least atLeast, and reports false once iSpring has been silent too long.
-// The request's own items are then halted.
-func (r *Request) Delay(why string, atLeast time.Duration, now time.Time) bool {
-	b := &r.Backoff
-	if b.Tries == 0 {
-		b.Since = now
-	}
-	r.noteDelay(why, now)
-	if now.Sub(b.Since) >= GiveUpAfter {
-		if r.State == Approved && !r.Scheduled() {
-			r.Halt = Failure{Unreachable, why}
-		}
-		return false
-	}
-	b.Until = now.Add(max(pauseAfter(b.Tries), min(atLeast, time.Hour)))
-	b.Tries++
-	return true
-}
-
-// Hold notes why nothing may be sent until an operator acts, or, with "", that it may be again.
-func (r *Request) Hold(why string, now time.Time) {
-	if r.Held == "" && why != "" {
-		r.record(Event{Type: EventHeld, At: now, Outcome: why})
-	}
-	r.Held = why
-}
-
-// Outlook is when a request's items next need the runner, leaving out those that wait and may not be applied.
-// A time is zero if none does.
-type Outlook struct {
-	// Untried covers its own items that wait for their first call, and Tried its others.
-	Untried, Tried time.Time
-	Endings        time.Time
-}
-
-// Settle plans the next step, and ends or reports a run that has nothing left to do for now.
-func (r *Request) Settle(o Outlook, p Policy, now time.Time) {
-	r.ItemsAt = earliest(o.Untried, o.Tried, o.Endings)
-	if !reached(r.ItemsAt, now) {
-		r.Held = "" // nothing is due, so nothing is held
-	}
-	endingsBusy := r.Endings.InFlight() > 0 || reached(o.Endings, now)
-	if r.EndingsNews && !endingsBusy {
-		if r.EndingsNews = false; r.Many() {
-			r.record(Event{Type: EventEndsReached, At: now, Outcome: "end dates: " + r.Endings.Describe("deactivated")})
-		}
-	}
-	if !o.Tried.IsZero() || reached(o.Untried, now) {
-		return
-	}
-	if !endingsBusy {
-		r.Backoff = Backoff{}
-		r.Delayed = r.Delayed && !o.Endings.IsZero() && o.Endings.Sub(now) <= MaxPause
-	}
-	switch {
-	case r.State != Approved && !r.Draining:
-	case o.Untried.IsZero():
-		r.endRun(p, now)
-	case !r.Scheduled() && r.Tally.Finished() > 0:
-		r.record(Event{Type: EventPaused, At: now, Outcome: r.Progress() + "; the rest have later dates"})
-		fallthrough
-	default:
-		r.ScheduledFor = o.Untried
-	}
-}
-
-func (r *Request) endRun(p Policy, now time.Time) {
-	e := Event{At: now, Outcome: r.Progress()}
-	r.Draining, r.ScheduledFor = false, time.Time{}
-	switch {
-	case r.Withdrawn && r.Tally.NeedsApprover == 0:
-		e.Type, r.State = EventStopped, Cancelled
-		r.record(e)
-	case r.Tally.Done == r.Tally.Total():
-		e.Type, r.Halt = EventDone, Failure{}
-		r.close(Done, e)
-	default:
-		if r.Halt.Cause != "" {
-			e.Outcome += " (" + string(r.Halt.Cause) + ")"
-		}
-		e.Type, r.State = EventFailed, Failed
-		// Only an approver can close a request whose outcome is unknown.
-		if r.Tally.NeedsApprover == 0 {
-			r.ExpireAt = now.Add(p.ExpireAfter)
-		}
-		r.record(e)
 	}
 }

@@ -19,9 +19,9 @@ func (r *Request) Section() Section {
 		return SectionPending
 	case r.Retriable():
 		return SectionFailed
-	case r.State == Approved || r.Draining:
+	case r.State.InProgress() || r.State == Stopping:
 		return SectionApproved
-	case r.Endings.Waiting+r.Endings.InFlight() > 0:
+	case r.EndDates.OnRecord() > 0:
 		return SectionEnding
 	}
 	return SectionClosed

@@ -22,7 +22,7 @@ type Summary struct {
 	Roles       []Count `json:"roles,omitempty"`
 	Starts      []Count `json:"starts,omitempty"`
 	Ends        []Count `json:"ends,omitempty"`
-	// FirstAt is the earliest moment at which any item is to be applied.
+	// FirstAt is the earliest moment at which any item is to be applied. It is zero if all wait for a Last day.
 	FirstAt time.Time `json:"first_at,omitzero"`
 
 	Administrative int `json:"administrative,omitempty"`
@@ -33,7 +33,9 @@ type Summary struct {
 	// Own and Outside count addresses that are the requester's, or not the organisation's.
 	Own     int `json:"own,omitempty"`
 	Outside int `json:"outside,omitempty"`
-	// Postponed counts the deactivations that would come after the end date that they replace.
+	// WithEndDate counts the items that have an end date or a Last day.
+	WithEndDate int `json:"with_end_date,omitempty"`
+	// Postponed counts the items that would keep an account active past its present end date.
 	Postponed int `json:"postponed,omitempty"`
 	// ActiveAccounts is how many iSpring had when many were asked to be deactivated.
 	ActiveAccounts int `json:"active_accounts,omitempty"`
@@ -42,7 +44,7 @@ type Summary struct {
 	Returners int `json:"returners,omitempty"`
 }
 
-// Submit opens r, whose ID, Number, Action, Route and Reason are set, for items that have been validated.
+// Submit opens r, whose ID, Number, Action, Source, Route and Reason are set, for items that have been validated.
 // Where the policy asks for no approval, it is approved at once.
 func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error {
 	if err := by.CheckRequester(); err != nil {
@@ -54,12 +56,13 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 	r.State, r.Requester, r.CreatedAt = Pending, by.Person, now
 	r.summarise(by, items, p)
 	// Shutting someone out is sometimes urgent. Letting them stay past their end date never is.
-	alone := r.rules().approverAlone && !r.Many() && by.MayApprove && r.Summary.Postponed == 0
-	if r.requireApprovals(p); alone {
+	alone := r.rules().deactivates && r.AboutOneAccount() && by.MayApprove && r.Summary.Postponed == 0
+	r.requireApprovals(p)
+	if alone {
 		// A route has nothing to decide, so it is not shown the reason, and the approvers see the card.
 		r.Needed, r.Route = 1, Route{}
 	}
-	r.RemindAt, r.ExpireAt = now.Add(p.RemindAfter), earliest(r.ExpireAt, now.Add(p.ExpireAfter))
+	r.RemindAt, r.ExpireAt = now.Add(p.RemindAfter), now.Add(p.ExpireAfter)
 
 	e := Event{Type: EventRequested, At: now, By: by.Person, Note: r.Reason, Outcome: r.rules().asked(r)}
 	if !r.Many() {
@@ -68,7 +71,7 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 	} else if r.Summary.Administrative > 0 {
 		e.Outcome += fmt.Sprintf(", %d with an administrative role", r.Summary.Administrative)
 	}
-	if r.ByBot() {
+	if r.Source == FromLeaver {
 		e.Outcome += ", raised by Registrar on word from Slack"
 	}
 	if r.Replaces.ID != "" {
@@ -93,7 +96,7 @@ const unknownAction = "This request asks for something that this version of Regi
 
 // requireApprovals raises Needed to what the policy asks for now. It never lowers it.
 func (r *Request) requireApprovals(p Policy) {
-	r.Needed = max(r.Needed, p.approvals(r.Summary.Administrative > 0), r.rules().leastApprovals, one(r.ByBot()))
+	r.Needed = max(r.Needed, p.approvals(r.Summary.Administrative > 0), r.rules().leastApprovals)
 }
 
 func (r *Request) summarise(by Actor, items []Item, p Policy) {
@@ -123,10 +126,12 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 		if it.Administrative() && r.Many() && len(s.AdminRows) < Highlights {
 			s.AdminRows = append(s.AdminRows, it.Row)
 		}
-		s.Postponed += one(r.Action == Deactivate && it.postponesEnd())
+		s.WithEndDate += one(it.Dates.End != "")
+		s.Postponed += one(it.PostponesEnd())
 		s.Invited += one(it.ByEmail || it.BySMS)
 		s.Generated += one(it.PasswordSource == Generated)
-		if r.rules().grants {
+		// Approvers are told whose address an account has only where the request gives access.
+		if !r.rules().deactivates {
 			it.Own, it.Outside = sameMailbox(it.Email, by.Email), it.Email != "" && !slices.Contains(domains, Domain(it.Email))
 		} else {
 			it.Own, it.Outside = false, false

@@ -13,8 +13,11 @@ func (r *Request) NextDue() time.Time {
 	if !items.IsZero() && r.Backoff.Until.After(items) {
 		items = r.Backoff.Until
 	}
-	return earliest(items, r.RemindAt, r.ExpireAt, r.PasswordsUntil)
+	return earliest(items, r.RemindAt, r.ExpireAt, r.PasswordsUntil, r.CheckEndDatesAt)
 }
+
+// ChecksEndDates reports whether it is time to learn whether r's end dates can go.
+func (r *Request) ChecksEndDates(now time.Time) bool { return reached(r.CheckEndDatesAt, now) }
 
 // earliest disregards zero times.
 func earliest(times ...time.Time) (first time.Time) {
@@ -33,7 +36,7 @@ func (r *Request) FollowClock(now time.Time) {
 	if back >= 0 {
 		return
 	}
-	for _, t := range []*time.Time{&r.RemindAt, &r.ExpireAt, &r.PasswordsUntil, &r.Backoff.Since, &r.Backoff.Until} {
+	for _, t := range []*time.Time{&r.RemindAt, &r.ExpireAt, &r.PasswordsUntil, &r.CheckEndDatesAt, &r.Backoff.Since, &r.Backoff.Until} {
 		if !t.IsZero() {
 			*t = t.Add(back)
 		}
@@ -76,7 +79,8 @@ func (r *Request) dropPasswords(e Event) {
 	r.record(e)
 }
 
-func (r *Request) checkPasswords(by Actor, now time.Time) error {
+// CheckPasswords refuses anyone who does not act for the requester, and everyone once the passwords have been erased.
+func (r *Request) CheckPasswords(by Actor, now time.Time) error {
 	if err := by.CheckMember(); err != nil {
 		return err
 	}
@@ -91,7 +95,7 @@ func (r *Request) checkPasswords(by Actor, now time.Time) error {
 
 // ShowPasswords lets the requester see generated passwords, and nobody else until they have left.
 func (r *Request) ShowPasswords(by Actor, now time.Time) error {
-	if err := r.checkPasswords(by, now); err != nil {
+	if err := r.CheckPasswords(by, now); err != nil {
 		return err
 	}
 	r.TakeOver(by, now)
@@ -101,7 +105,7 @@ func (r *Request) ShowPasswords(by Actor, now time.Time) error {
 
 // ConfirmPasswords takes the requester's word that they have the passwords of all seen accounts.
 func (r *Request) ConfirmPasswords(by Actor, seen int, now time.Time) error {
-	if err := r.checkPasswords(by, now); err != nil {
+	if err := r.CheckPasswords(by, now); err != nil {
 		return err
 	}
 	if seen != r.Tally.Applied() {

@@ -112,9 +112,10 @@ func (a *Account) prepareRole(c Catalog, p *Problems) {
 		return
 	}
 	a.Role = role
-	if !role.Manages() {
+	if !role.MayManage() {
 		a.Manages = nil
-	} else if len(a.Manages) == 0 {
+	}
+	if role.MustManage() && len(a.Manages) == 0 {
 		p.add(InputManages, "Choose the departments that this "+role.Name+" will manage.")
 	}
 	a.Manages = resolve(a.Manages, c.Department, InputManages, "department", p)

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 )
@@ -17,7 +18,7 @@ func catalog() request.Catalog {
 	return directory.NewSnapshot(directory.Lists{
 		Departments: []directory.Department{{ID: "d1", Name: "Sales"}},
 		Groups:      []request.Ref{{ID: "g1", Name: "Starters"}},
-		Roles:       []request.Role{{ID: "r1", Name: "Learner", Kind: request.Learner}, {ID: "r2", Name: "Coach", Kind: request.CustomRole}},
+		Roles:       []request.Role{{ID: "r1", Name: "Learner", Kind: account.Learner}, {ID: "r2", Name: "Coach", Kind: account.CustomRole}},
 		Fields: []request.Field{
 			{Name: "phone", Label: "Phone", Type: "phone"}, {Name: "country", Label: "Country", Type: "country", Required: true},
 			{Name: "SITE", Label: "Site", Choices: []request.Ref{{ID: "1", Name: "Zürich"}}},

@@ -1,77 +1,109 @@
 package review
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 )
 
-// change is a difference in one account with no request behind it.
-type change struct {
-	// now is the account as listed or, if it has vanished, as last known. was is its role before.
-	now store.KnownAccount
-	was store.KnownRole
-
-	appeared, vanished                       bool
-	statusChanged, roleChanged, scopeChanged bool
+// outsideChange is a difference in one account with no request behind it.
+type outsideChange struct {
+	account.Change
+	record *account.Record
 }
 
-// alarming reports whether it gave, widened or revived an administrative role.
-func (c change) alarming() bool {
-	return administrative(c.now.Role) &&
-		(c.appeared || c.roleChanged || c.statusChanged && c.now.Active || c.scopeChanged && managesMore(c.was, c.now.Role))
-}
-
-// describe holds no personal value.
-func (c change) describe() string {
+// describe says what was done, as in "deactivated outside Registrar". It holds no personal value.
+func (c outsideChange) describe() string {
 	var did []string
 	add := func(so bool, what string) {
 		if so {
 			did = append(did, what)
 		}
 	}
-	admin, wasAdmin := administrative(c.now.Role), administrative(c.was)
-	add(c.appeared, "created")
-	add(c.vanished, "removed")
-	add(c.statusChanged && c.now.Active, "reactivated")
-	add(c.statusChanged && !c.now.Active, "deactivated")
-	add(c.roleChanged && admin && !wasAdmin, "given an administrative role")
-	add(c.roleChanged && admin && wasAdmin, "given another administrative role")
-	add(c.roleChanged && !admin, "made a learner")
-	add(c.scopeChanged, "given other departments to manage or another second role")
+	add(c.Appeared, "created")
+	add(c.Vanished, "removed")
+	add(c.Reactivated, "reactivated")
+	add(c.Deactivated, "deactivated")
+	roles := c.describeRoles()
+	add(roles != "", roles)
 	text := strings.Join(did, " and ") + " outside Registrar"
-	if c.alarming() && !c.roleChanged && !c.scopeChanged {
+	if c.Alarming() && roles == "" {
 		text += ", with an administrative role"
 	}
 	return text
 }
 
-func (c change) event(listing *directory.Snapshot, now time.Time) request.Event {
-	a, found := listing.AccountByID(c.now.UserID)
-	if !found {
-		a, found = listing.GoneAccount(c.now.UserID)
+func (c outsideChange) describeRoles() string {
+	switch {
+	case c.Roles.IsZero():
+		return ""
+	case c.Roles.Gained && !c.WasAdministrator:
+		return "given an administrative role"
+	case c.Roles.Gained:
+		return "given another administrative role"
+	case c.Roles.Lost && !c.IsAdministrator:
+		return "made a learner"
+	case c.Roles.Lost:
+		return "relieved of one of its administrative roles"
+	case c.Roles.ManagesMore || c.Roles.ManagesLess:
+		return "given other departments to manage"
 	}
-	e := request.Event{Type: request.EventOutsideChange, At: now, Outcome: aboutAccount(c.now.UserID, c.describe())}
-	if found {
-		e.Outcome, e.Item = aboutAccount(a.ID, c.describe()), &request.Item{Account: listing.Existing(a).Account}
-	}
-	if c.alarming() {
-		e.Type = request.EventOutsideAdministrator
-	}
-	return e
+	return "given or relieved of the Learner role"
 }
 
-// aboutAccount is the outcome of an event of one account. readOutcome takes it apart.
-func aboutAccount(userID, what string) string { return "userId " + userID + " was " + what }
+// event is the change as the audit trail records it.
+func (c outsideChange) event(ctx context.Context, db store.Reader, listing *directory.Snapshot, now time.Time) (request.Event, error) {
+	e := request.Event{Type: request.EventOutsideChange, At: now, UserID: c.record.UserID, Change: c.describe()}
+	if c.Alarming() {
+		e.Type = request.EventOutsideAdministrator
+	}
+	listed, found := listing.AccountByID(c.record.UserID)
+	if !found {
+		listed, found = listing.GoneAccount(c.record.UserID)
+	}
+	if found {
+		e.UserID = listed.ID
+		e.Item = &request.Item{Account: listing.Existing(listed).Account}
+	}
+	e.Outcome = "userId " + e.UserID + " was " + e.Change
 
-func readOutcome(outcome string) (userID, what string) {
-	userID, what, _ = strings.Cut(strings.TrimPrefix(outcome, "userId "), " was ")
-	return userID, what
+	var err error
+	switch {
+	case c.record.Forgotten:
+		e.Item = nil
+	case c.Vanished:
+		e.Item, err = nameOfRemoved(ctx, db, e.UserID, e.Item)
+	}
+	return e, err
+}
+
+// nameOfRemoved says whose a removed account was, or returns nil if that is not known or has been erased.
+// lastListed is the account as the directory last had it. It is nil after a restart.
+func nameOfRemoved(ctx context.Context, db store.Reader, userID string, lastListed *request.Item) (*request.Item, error) {
+	if lastListed == nil {
+		asked, err := db.LastItemAbout(ctx, userID)
+		if errors.Is(err, store.ErrNotFound) {
+			return nil, nil
+		}
+		if err != nil {
+			return nil, err
+		}
+		return &request.Item{Account: asked.Account}, nil
+	}
+	for _, identifier := range []string{lastListed.Login, lastListed.Email} {
+		if forgotten, err := db.WasForgotten(ctx, identifier); forgotten || err != nil {
+			return nil, err
+		}
+	}
+	return lastListed, nil
 }
 
 // tally counts changes.
@@ -82,11 +114,18 @@ type tally struct {
 	Alarming int `json:"alarming,omitempty"`
 }
 
-func (t *tally) add(c change) {
-	t.Created += one(c.appeared)
-	t.Removed += one(c.vanished)
-	t.Altered += one(!c.appeared && !c.vanished)
-	t.Alarming += one(c.alarming())
+func (t *tally) add(c account.Change) {
+	switch {
+	case c.Appeared:
+		t.Created++
+	case c.Vanished:
+		t.Removed++
+	default:
+		t.Altered++
+	}
+	if c.Alarming() {
+		t.Alarming++
+	}
 }
 
 func (t tally) describe() string {

@@ -1,22 +1,21 @@
 package review
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"maps"
 	"slices"
-	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
+	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/soap"
 )
 
 const readingNote = "review/reading"
 
-// reading is the stored state of the comparison, beside the known accounts.
+// reading is the stored state of the comparison, beside the accounts' records.
 type reading struct {
 	// Revision rises with each write. A listing counts only if nobody has written since it began, so one
 	// replica's older view never undoes another's, whatever their clocks say.
@@ -26,8 +25,6 @@ type reading struct {
 	API        string    `json:"api,omitempty"`
 	Account    string    `json:"account,omitempty"`
 	BaselineAt time.Time `json:"baseline_at,omitzero"`
-	// Through is the last event whose work the known accounts include.
-	Through int64 `json:"through"`
 	// Untold counts the changes that have been recorded and that no message has yet summed up.
 	Untold tally `json:"untold,omitzero"`
 	// Seats is the last count of each month, by yyyy-mm.
@@ -73,104 +70,203 @@ func (r *Review) OnListing(ctx context.Context, listing *directory.Snapshot) {
 	if err == nil {
 		err = r.record(ctx, c)
 	}
+	if err == nil || errors.Is(err, errOvertaken) {
+		err = r.linkHolders(ctx, listing, c.whole)
+	}
 	switch {
 	case err == nil && (c.baseline || len(c.changes) > 0):
 		r.Log.Info("compared iSpring's accounts", "accounts", c.listed, "outside", len(c.changes), "took", time.Since(began))
-	case err != nil && !errors.Is(err, errOvertaken) && ctx.Err() == nil:
+	case err != nil && ctx.Err() == nil:
 		r.Log.Warn("cannot compare iSpring's accounts; the next listing will find what has changed", "error", err)
 	}
 }
 
-// comparison is what one listing calls for.
+// comparison is what one listing calls for: which records differ from it, and how.
 type comparison struct {
-	listing  *directory.Snapshot
-	start    listingStart
+	listing *directory.Snapshot
+	start   listingStart
+	now     time.Time
+	// baseline is set for the first listing of an iSpring account, which is stored and raises no alarm.
 	baseline bool
 	listed   int
-	// cutShort is set if the listing has left out more accounts than can be read one by one.
-	cutShort bool
-	// updates and dropped alter the known accounts with nothing to report.
-	updates []store.KnownAccount
-	dropped []string
+	// whole is set if the listing lacks no account that may still exist. cutShort is set if it has left out more
+	// accounts than can be read one by one.
+	whole, cutShort bool
+	// gone holds the keys of the accounts that iSpring has confirmed it no longer has.
+	gone map[string]bool
+	// updates are the keys of the records that are to be changed with nothing to report, in order.
+	updates []string
 	// changes are in the order of their userIds, with the alarming ones last.
-	changes []change
+	changes []outsideChange
 }
 
 // compare writes nothing to the database.
 func (r *Review) compare(ctx context.Context, listing *directory.Snapshot, start listingStart) (*comparison, error) {
-	c := &comparison{listing: listing, start: start, baseline: start.last.isBaseline(listing)}
-	accounts := listing.Accounts()
-	x, err := loadExpected(ctx, r.Store.Reader, listing, start)
+	c := &comparison{listing: listing, start: start, now: r.Now(), baseline: start.last.isBaseline(listing), gone: map[string]bool{}}
+	db := r.Store.Reader
+	differing, lacking, err := c.findDifferences(ctx, db)
 	if err != nil {
 		return nil, err
 	}
-	ours := make(map[string]store.KnownAccount, len(x.ours))
-	for id := range x.ours {
-		ours[id] = x.accounts[id]
-	}
 	if c.baseline {
-		c.updates = make([]store.KnownAccount, 0, listing.AccountCount())
+		// What was recorded of another iSpring account is of no use here.
+		if !start.last.BaselineAt.IsZero() {
+			c.markGone(lacking)
+			differing = append(differing, lacking...)
+		}
+		c.whole = true
+		c.updates = differing
+		slices.Sort(c.updates) // the table takes rows fastest in the order of its key
+		return c, nil
 	}
-	for a := range accounts {
-		c.listed++
-		now := store.KnownAccount{UserID: strings.ToLower(a.ID), Active: a.Active, Role: listedRole(a)}
-		was, known := x.accounts[now.UserID]
-		delete(x.accounts, now.UserID)
-		switch {
-		case c.baseline:
-			c.updates = append(c.updates, now)
-		case x.busy[now.UserID]:
-		case !known && c.onlyOtherAPILists(a):
-			c.updates = append(c.updates, now)
-		case !known:
-			c.changes = append(c.changes, change{now: now, appeared: true})
-		default:
-			c.judge(was, now)
+
+	if lacking, err = c.withoutNewWork(ctx, db, lacking); err != nil {
+		return nil, err
+	}
+	gone, cutShort := r.confirmGone(ctx, lacking)
+	c.markGone(gone)
+	c.whole = len(gone) == len(lacking)
+	c.cutShort = cutShort
+	if cutShort {
+		r.cutShort.Store(new(listing.UsersAt()))
+	}
+	differing = append(differing, gone...)
+	slices.Sort(differing)
+	for part := range slices.Chunk(differing, updatesAtOnce) {
+		results, err := c.readRecords(ctx, db, part)
+		if err != nil {
+			return nil, err
+		}
+		for _, result := range results {
+			if result.IsZero() {
+				c.updates = append(c.updates, result.record.UserID)
+			} else {
+				c.changes = append(c.changes, result)
+			}
 		}
 	}
-	maps.DeleteFunc(x.accounts, func(id string, _ store.KnownAccount) bool { return x.busy[id] })
-	if lacking := slices.Sorted(maps.Keys(x.accounts)); c.baseline {
-		c.dropped = lacking
-	} else {
-		var gone []string
-		if gone, c.cutShort = r.confirmGone(ctx, lacking); c.cutShort {
-			r.cutShort.Store(new(listing.UsersAt()))
-		}
-		for _, id := range gone {
-			c.changes = append(c.changes, change{now: x.accounts[id], vanished: true})
-		}
-	}
-	for _, fuller := range c.updates {
-		delete(ours, fuller.UserID) // the listing says more of it than our own work does
-	}
-	c.updates = slices.AppendSeq(c.updates, maps.Values(ours))
-	// The table takes rows fastest in the order of its key.
-	slices.SortFunc(c.updates, func(a, b store.KnownAccount) int { return strings.Compare(a.UserID, b.UserID) })
-	slices.SortFunc(c.changes, func(a, b change) int {
-		return cmp.Or(one(a.alarming())-one(b.alarming()), strings.Compare(a.now.UserID, b.now.UserID))
-	})
+	slices.SortStableFunc(c.changes, func(a, b outsideChange) int { return one(a.Alarming()) - one(b.Alarming()) })
 	return c, nil
+}
+
+func (c *comparison) markGone(keys []string) {
+	for _, key := range keys {
+		c.gone[key] = true
+	}
+}
+
+// findDifferences returns the keys of the listed accounts whose records need a closer look, and in order, those of the
+// recorded accounts that the listing lacks.
+func (c *comparison) findDifferences(ctx context.Context, db store.Reader) (differing, lacking []string, err error) {
+	notable, err := db.NotableAccounts(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	matching := map[string]bool{}
+	err = db.EachAccess(ctx, func(key string, recorded account.Access) {
+		listed, found := c.listing.AccountByID(key)
+		unconfirmed := notable[key] != nil && notable[key].Unconfirmed != nil
+		switch {
+		case !found && recorded.Exists():
+			lacking = append(lacking, key)
+		case found && !unconfirmed && recorded.Matches(listed.Access()):
+			matching[key] = true
+		}
+	})
+	for _, key := range c.listing.AccountKeys() {
+		c.listed++
+		if !matching[key] {
+			differing = append(differing, key)
+		}
+	}
+	slices.Sort(lacking)
+	return differing, lacking, err
+}
+
+// withoutNewWork leaves out the accounts that the bot has worked on since the listing began, such as those it has made.
+func (c *comparison) withoutNewWork(ctx context.Context, db store.Reader, keys []string) ([]string, error) {
+	records, err := db.Accounts(ctx, keys)
+	var settled []string
+	for _, record := range records {
+		if record.ConfirmedEvent <= c.start.head {
+			settled = append(settled, record.UserID)
+		}
+	}
+	return settled, err
+}
+
+// readRecords loads records and brings them into line with the listing, without saving them.
+//
+// It leaves out an account that the listing may show from before or after a call of the bot's. That one waits for the
+// next listing.
+func (c *comparison) readRecords(ctx context.Context, db store.Reader, keys []string) ([]outsideChange, error) {
+	unsettled, err := db.Unsettled(ctx)
+	if err != nil {
+		return nil, err
+	}
+	records, err := db.Accounts(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	var results []outsideChange
+	for _, record := range records {
+		listed, found := c.listing.AccountByID(record.UserID)
+		mayBeOurs := !record.Exists() && len(unsettled.Logins) > 0 && unsettled.Logins[request.CleanLogin(listed.Login)]
+		if record.ConfirmedEvent > c.start.head || unsettled.UserIDs[record.UserID] || mayBeOurs {
+			continue
+		}
+		result := outsideChange{record: record}
+		switch {
+		case found:
+			if result.Change, err = c.read(ctx, db, record, listed); err != nil {
+				return nil, err
+			}
+		case c.gone[record.UserID] && record.Exists():
+			result.Change = record.Vanish()
+		default:
+			continue
+		}
+		if c.baseline {
+			result.Change = account.Change{}
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
+
+// read brings one record into line with its listed account, and returns what there is to report.
+func (c *comparison) read(ctx context.Context, db store.Reader, record *account.Record, listed directory.Account) (account.Change, error) {
+	if typed := record.Unconfirmed; typed != nil && typed.TypedRow != 0 {
+		login, err := loginInRow(ctx, db, typed.Origin.Request, typed.TypedRow)
+		if err != nil {
+			return account.Change{}, err
+		}
+		record.CheckTypedUserID(login != "" && login == request.CleanLogin(listed.Login))
+	}
+	isOld := !record.Exists() && (c.baseline || c.onlyOtherAPILists(listed))
+	if isOld {
+		record.Read(listed.Access(), account.BeforeRegistrar, c.now)
+		return account.Change{}, nil
+	}
+	return record.Read(listed.Access(), account.OutsideRegistrar, c.now), nil
+}
+
+func loginInRow(ctx context.Context, db store.Reader, number int64, row int) (string, error) {
+	r, err := db.RequestNumbered(ctx, number)
+	if err != nil {
+		return "", err
+	}
+	it, err := db.Item(ctx, r, row)
+	if err != nil {
+		return "", err
+	}
+	return it.Login, nil
 }
 
 // onlyOtherAPILists reports whether an account that is new to us is older than a last reading that came from the other API.
 func (c *comparison) onlyOtherAPILists(a directory.Account) bool {
 	const dateAlone = 48 * time.Hour // in a time zone that iSpring does not name
 	return c.listing.UsersAPI() != c.start.last.API && !a.Added.IsZero() && c.start.last.At.Sub(a.Added) > dateAlone
-}
-
-// judge compares two readings of an account.
-func (c *comparison) judge(was, now store.KnownAccount) {
-	found := change{now: now, was: was.Role, statusChanged: was.Active != now.Active, roleChanged: !sameMainRole(was.Role, now.Role)}
-	if !found.roleChanged {
-		// The two APIs need not list a role's departments alike.
-		found.scopeChanged = c.listing.UsersAPI() == c.start.last.API && !sameScope(was.Role, now.Role)
-		found.now.Role, found.now.OutsideAt = fuller(was.Role, now.Role), was.OutsideAt
-	}
-	if found.statusChanged || found.roleChanged || found.scopeChanged {
-		c.changes = append(c.changes, found)
-	} else if found.now.Role != was.Role {
-		c.updates = append(c.updates, found.now)
-	}
 }
 
 // maxLookUps is how many of the accounts that a listing lacks are asked for one by one.

@@ -22,14 +22,15 @@ func (r *Review) keep(ctx context.Context, by request.Actor, subject string) (*f
 	if err != nil {
 		return l, err
 	}
-	// An outside change may name the account as it was, or not at all.
-	a, _ := r.Directory.Snapshot().AccountByID(row.UserID)
-	for _, err := range []error{by.CheckKeep(a.Login, a.Email), by.CheckKeep(row.Login, row.Email)} {
-		if err != nil {
-			return l, err
-		}
+	holders, err := r.holdersOf(ctx, row)
+	if err != nil {
+		return nil, err
 	}
-	e := request.Event{Type: request.EventKept, At: r.Now(), By: by.Person, Outcome: aboutAccount(row.UserID, "kept among the "+strings.ToLower(l.Name.Title()))}
+	if err := by.CheckKeep(holders); err != nil {
+		return l, err
+	}
+	outcome := "userId " + row.UserID + " was kept among the " + strings.ToLower(l.Name.Title())
+	e := request.Event{Type: request.EventKept, At: r.Now(), By: by.Person, UserID: row.UserID, Outcome: outcome}
 	if row.Login != "" {
 		e.Item = &request.Item{Account: request.Account{
 			Login: request.CleanLogin(row.Login), Email: request.CleanEmail(row.Email), Values: []request.Value{{Name: request.FieldFirstName, Text: row.Name}},
@@ -47,6 +48,18 @@ func (r *Review) keep(ctx context.Context, by request.Actor, subject string) (*f
 		row.Kept = &request.Decision{By: by.Person, At: e.At}
 		return r.Announcer.Announce(tx, nil, e)
 	})
+}
+
+// holdersOf says whose a row's account is.
+func (r *Review) holdersOf(ctx context.Context, row *findings.Row) (request.Holders, error) {
+	// An outside change may name the account as it was, or not at all.
+	listed, _ := r.Directory.Snapshot().AccountByID(row.UserID)
+	holders := request.Holders{Addresses: []string{listed.Login, listed.Email, row.Login, row.Email}}
+	links, err := r.Store.HoldersOf(ctx, row.UserID)
+	for _, link := range links {
+		holders.Members = append(holders.Members, link.MemberID)
+	}
+	return holders, err
 }
 
 // find looks, for an approver, for the row with a Subject. Where there is none, it gives the list and a refusal.

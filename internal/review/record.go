@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
@@ -32,30 +33,25 @@ type recorder struct {
 	revision int64
 }
 
+// record stores a comparison. Each transaction loads its records afresh, since their end dates may have changed meanwhile.
 func (r *Review) record(ctx context.Context, c *comparison) error {
 	w := recorder{r, c, c.start.last.Revision}
-	for part := range slices.Chunk(c.updates, updatesAtOnce) {
-		if err := w.write(ctx, func(tx *store.Tx, _ *reading) error { return tx.SetKnownAccounts(part) }); err != nil {
+	changed := make([]string, len(c.changes))
+	for i, change := range c.changes {
+		changed[i] = change.record.UserID
+	}
+	summed := changed[:len(changed)-c.told()]
+	told := changed[len(summed):]
+
+	parts := slices.Collect(slices.Chunk(c.updates, updatesAtOnce))
+	parts = slices.AppendSeq(parts, slices.Chunk(summed, changesAtOnce))
+	for _, part := range parts {
+		err := w.write(ctx, func(tx *store.Tx, state *reading) error { return w.storeRecords(ctx, tx, state, part, false) })
+		if err != nil {
 			return err
 		}
 	}
-	for part := range slices.Chunk(c.dropped, changesAtOnce) {
-		if err := w.write(ctx, func(tx *store.Tx, _ *reading) (err error) {
-			for i := 0; i < len(part) && err == nil; i++ {
-				err = tx.DropKnownAccount(part[i])
-			}
-			return err
-		}); err != nil {
-			return err
-		}
-	}
-	summed := c.changes[:len(c.changes)-c.told()]
-	for part := range slices.Chunk(summed, changesAtOnce) {
-		if err := w.write(ctx, func(tx *store.Tx, state *reading) error { return w.storeChanges(ctx, tx, state, part, false) }); err != nil {
-			return err
-		}
-	}
-	return w.write(ctx, func(tx *store.Tx, state *reading) error { return w.finish(ctx, tx, state, c.changes[len(summed):]) })
+	return w.write(ctx, func(tx *store.Tx, state *reading) error { return w.finish(ctx, tx, state, told) })
 }
 
 // told is how many of the changes, from the end, get a line of their own.
@@ -63,7 +59,7 @@ func (c *comparison) told() int {
 	if len(c.changes) <= maxTold {
 		return len(c.changes)
 	}
-	if first := slices.IndexFunc(c.changes, change.alarming); first >= 0 && len(c.changes)-first <= maxTold {
+	if first := slices.IndexFunc(c.changes, outsideChange.Alarming); first >= 0 && len(c.changes)-first <= maxTold {
 		return len(c.changes) - first
 	}
 	return 0
@@ -89,27 +85,27 @@ func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *reading) error
 	return err
 }
 
-// storeChanges records changes, with a line each in Slack if tell is set.
-func (w *recorder) storeChanges(ctx context.Context, tx *store.Tx, state *reading, changes []change, tell bool) error {
-	// Our own work is stored by now, and must not be entered again on top of these.
-	state.Through = w.start.head
-	now := w.Now()
-	var rows []store.KnownAccount
-	for _, c := range changes {
+// storeRecords brings records into line with the listing, and records each outside change as an event. If tell is set,
+// each also gets a line of its own in Slack.
+func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *reading, keys []string, tell bool) error {
+	if len(keys) == 0 {
+		return nil
+	}
+	results, err := w.readRecords(ctx, tx.Reader, keys)
+	if err != nil {
+		return err
+	}
+	records := make([]*account.Record, len(results))
+	for i, result := range results {
+		records[i] = result.record
+		if result.IsZero() {
+			continue
+		}
 		inSummary := !tell || state.Untold != (tally{})
 		if inSummary {
-			state.Untold.add(c)
+			state.Untold.add(result.Change)
 		}
-		e := c.event(w.comparison.listing, now)
-		if c.alarming() {
-			c.now.OutsideAt = now
-		}
-		var err error
-		if c.vanished {
-			err = w.dropAccount(ctx, tx, c.now.UserID, &e)
-		} else {
-			rows = append(rows, c.now)
-		}
+		e, err := result.event(ctx, tx.Reader, w.comparison.listing, w.Now())
 		if err != nil {
 			return err
 		}
@@ -117,17 +113,7 @@ func (w *recorder) storeChanges(ctx context.Context, tx *store.Tx, state *readin
 			return err
 		}
 	}
-	return tx.SetKnownAccounts(rows)
-}
-
-// dropAccount also has e name the account as its last request does: not at all, if the person has been erased.
-func (w *recorder) dropAccount(ctx context.Context, tx *store.Tx, userID string, e *request.Event) error {
-	asListed, _ := readOutcome(e.Outcome)
-	done, err := tx.DoneTo(ctx, asListed)
-	if len(done) > 0 && (e.Item == nil || done[0].Item.Forgotten) {
-		e.Item = &request.Item{Account: done[0].Item.Account}
-	}
-	return errors.Join(err, tx.DropKnownAccount(userID))
+	return tx.SaveAccounts(records...)
 }
 
 // append leaves it to the summary to call the approvers, if there is one.
@@ -143,9 +129,9 @@ func (w *recorder) append(tx *store.Tx, e request.Event, tell, inSummary bool) e
 }
 
 // finish stores the changes that are told one by one, sums up any others, and notes the reading.
-func (w *recorder) finish(ctx context.Context, tx *store.Tx, state *reading, told []change) error {
+func (w *recorder) finish(ctx context.Context, tx *store.Tx, state *reading, told []string) error {
 	listing, now := w.comparison.listing, w.Now()
-	if err := w.storeChanges(ctx, tx, state, told, true); err != nil {
+	if err := w.storeRecords(ctx, tx, state, told, true); err != nil {
 		return err
 	}
 	summary := request.Event{Type: request.EventOutsideSummary, At: now, Outcome: state.Untold.describe()}

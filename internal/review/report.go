@@ -107,7 +107,7 @@ func (r *Review) ReadNow(ctx context.Context) (report *findings.Report, failures
 		return nil, nil, err
 	}
 	failures = r.Directory.Refresh(ctx)
-	var changes []change
+	var changes []outsideChange
 	if r.Directory.UsersCurrent() {
 		c, err := r.compare(ctx, r.Directory.Snapshot(), start)
 		if err != nil {
@@ -127,7 +127,11 @@ func (r *Review) ReadNow(ctx context.Context) (report *findings.Report, failures
 	}
 	var unrecorded []*findings.Row
 	for _, found := range slices.Backward(changes) {
-		e := audit.Describe(nil, found.event(s.listing, s.now))
+		event, err := found.event(ctx, s.db, s.listing, s.now)
+		if err != nil {
+			return nil, failures, err
+		}
+		e := audit.Describe(nil, event)
 		unrecorded = append(unrecorded, s.outsideRow(&e, "not yet recorded"))
 	}
 	outside := report.Lists[slices.Index(findings.ListNames(), findings.Outside)]

@@ -3,34 +3,29 @@ package review
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review/findings"
-	"github.com/registrar/registrar/internal/store"
 )
 
 // list draws up one list as a reader may see it.
 func (s *survey) list(ctx context.Context, name findings.ListName, reader request.Actor) (l *findings.List, err error) {
 	l = &findings.List{Heading: s.heading(name)}
-	switch {
-	case name == findings.Outside:
-		l.Rows, err = s.outsideRows(ctx)
-	case l.Unknown:
-	case name == findings.Administrators:
-		l.Rows, err = s.administratorRows(ctx)
-	case name == findings.Leavers:
-		l.Rows = s.leaverRows()
-	case name == findings.Idle:
-		l.Rows = s.idleRows()
+	if l.Rows, err = s.rows(ctx, l.Heading); err != nil {
+		return nil, err
 	}
-	keeps, keepsErr := s.db.Keeps(ctx)
+	keeps, err := s.db.Keeps(ctx)
+	if err != nil {
+		return nil, err
+	}
 	for _, row := range l.Rows {
 		if !reader.MayApprove {
 			row.Email = "" // the audit channel does not show it either
@@ -43,7 +38,52 @@ func (s *survey) list(ctx context.Context, name findings.ListName, reader reques
 		}
 	}
 	l.Count = len(l.Rows)
-	return l, errors.Join(err, keepsErr)
+	return l, nil
+}
+
+func (s *survey) rows(ctx context.Context, heading findings.Heading) ([]*findings.Row, error) {
+	if heading.Name == findings.Outside {
+		return s.outsideRows(ctx) // what was found earlier is known, even if iSpring does not answer now
+	}
+	if heading.Unknown {
+		return nil, nil
+	}
+	if err := s.loadAdministrators(ctx); err != nil {
+		return nil, err
+	}
+	switch heading.Name {
+	case findings.Administrators:
+		return s.administratorRows(ctx)
+	case findings.Leavers:
+		return s.leaverRows(), nil
+	}
+	return s.idleRows(), nil
+}
+
+// loadAdministrators fills s.administratorRecords, unless that has been done.
+func (s *survey) loadAdministrators(ctx context.Context) error {
+	if s.administratorRecords != nil {
+		return nil
+	}
+	userIDs := make([]string, len(s.administrators))
+	for i, a := range s.administrators {
+		userIDs[i] = a.ID
+	}
+	records, err := s.db.Accounts(ctx, userIDs)
+	if err != nil {
+		return err
+	}
+	firstSeen := account.OutsideRegistrar
+	if s.reading.isBaseline(s.listing) {
+		firstSeen = account.BeforeRegistrar
+	}
+	s.administratorRecords = make(map[string]*account.Record, len(records))
+	for i, record := range records {
+		// The directory may be ahead of the record. A request must not get the credit for what only the directory shows.
+		record.Read(s.administrators[i].Access(), firstSeen, time.Time{})
+		s.administratorRecords[s.administrators[i].ID] = record
+	}
+	return nil
 }
 
 func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
@@ -52,8 +92,12 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 		UserID: a.ID, Login: a.Login, Name: a.Name(), Email: a.Email, Department: cmp.Or(department.Name, a.DepartmentID),
 		Finding: finding, CanDeactivate: canDeactivate(a),
 	}
-	if len(a.Roles) > 0 {
-		row.Role = (&request.Account{Role: a.Roles[0], LearnerToo: len(a.Roles) > 1}).RoleName()
+	row.Role = a.RoleName()
+	if record := cmp.Or(s.administratorRecords[a.ID], s.notableRecord(a)); record != nil {
+		row.Grants = record.Grants
+		if record.Forgotten {
+			row.Name, row.Login, row.Email = erasedName, "", ""
+		}
 	}
 	if !a.LastLogin.IsZero() {
 		row.LastSignIn = findings.Day(a.LastLogin)
@@ -61,8 +105,10 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 	return row
 }
 
+const erasedName = "(erased)"
+
 func canDeactivate(a directory.Account) bool {
-	return a.Active && (len(a.Roles) == 0 || a.Roles[0].Kind != request.Owner)
+	return a.Active && !a.IsOwner()
 }
 
 func byLogin(a, b *findings.Row) int {
@@ -75,8 +121,14 @@ func byLogin(a, b *findings.Row) int {
 func (s *survey) leaverRows() (rows []*findings.Row) {
 	for _, l := range s.leavers {
 		finding := "left Slack by " + findings.Day(l.member.LeftAt)
-		if l.member.FollowUp == store.LeftEarlier {
+		if l.member.BeforeRegistrar {
 			finding = "left Slack before Registrar"
+		}
+		if l.member.InOrganisation {
+			finding += "; still in the organisation"
+		}
+		if l.stillHeld {
+			finding += "; another member who has had its address is still in Slack"
 		}
 		rows = append(rows, s.rowOf(l.Account, finding))
 	}
@@ -123,71 +175,61 @@ func (s *survey) outsideRows(ctx context.Context) ([]*findings.Row, error) {
 
 // outsideRow names the account as its event does, so that an erasure holds here too.
 func (s *survey) outsideRow(e *audit.Event, when string) *findings.Row {
-	userID, what := readOutcome(e.Outcome)
-	a, _ := s.listing.AccountByID(userID)
+	a, _ := s.listing.AccountByID(e.UserID)
 	row := &findings.Row{
-		UserID: userID, Login: e.Login, Name: cmp.Or(e.Name, "(name not stored)"), Email: e.Email, Department: e.Department, Role: e.Role,
-		Finding: what + "; " + when, Event: e.Number, CanDeactivate: canDeactivate(a),
+		UserID: e.UserID, Login: e.Login, Name: cmp.Or(e.Name, "(name not stored)"), Email: e.Email, Department: e.Department, Role: e.Role,
+		Finding: e.OutsideChange + "; " + when, Event: e.Number, CanDeactivate: canDeactivate(a),
 	}
 	if e.ErasedBy != 0 {
-		row.Name = "(erased)"
+		row.Name = erasedName
 	}
 	return row
 }
 
 // administratorRows puts first those whose role came from outside.
 func (s *survey) administratorRows(ctx context.Context) ([]*findings.Row, error) {
-	rows := make([]*findings.Row, len(s.administrators))
-	for i, a := range s.administrators {
-		rows[i] = s.rowOf(a, "")
-		if err := s.explainRole(ctx, a, rows[i]); err != nil {
+	var fromOutside, others []*findings.Row
+	for _, a := range s.administrators {
+		origin := s.administratorRecords[a.ID].RolesOrigin
+		finding, err := s.describeOrigin(ctx, origin)
+		if err != nil {
 			return nil, err
 		}
-	}
-	fromOutside := func(row *findings.Row) int { return one(strings.HasPrefix(row.Finding, outsideRegistrar)) }
-	slices.SortFunc(rows, func(a, b *findings.Row) int { return cmp.Or(fromOutside(b)-fromOutside(a), byLogin(a, b)) })
-	return rows, nil
-}
-
-const outsideRegistrar = "outside Registrar"
-
-// explainRole says on whose word an administrator has their role.
-func (s *survey) explainRole(ctx context.Context, a directory.Account, row *findings.Row) error {
-	role := listedRole(a)
-	known, err := s.db.KnownAccount(ctx, strings.ToLower(a.ID))
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
-		return err
-	}
-	compared := known.Active && sameMainRole(known.Role, role)
-	done, err := s.db.DoneTo(ctx, a.ID)
-	grant := lastGrant(done)
-	switch {
-	case grant != nil && sameMainRole(askedRole(grant.Item.Role), role) && !grant.Item.DoneAt.Before(known.OutsideAt):
-		row.Request, row.Finding = grant.Request.Number, approvedBy(&grant.Request)
-	case compared && !known.OutsideAt.IsZero():
-		row.Finding = outsideRegistrar + "; found on " + findings.Day(known.OutsideAt)
-	case compared || s.reading.isBaseline(s.listing):
-		row.Finding = "before Registrar"
-	default:
-		row.Finding = outsideRegistrar
-	}
-	row.Grant = fmt.Sprint(role.Kind, "/", row.Request, "/", max(known.OutsideAt.UnixMilli(), 0))
-	return err
-}
-
-// lastGrant is the latest request that gave an account its role, or gave it back. It is nil if a deactivation is later.
-func lastGrant(latestFirst []store.Done) *store.Done {
-	for i := range latestFirst {
-		d := &latestFirst[i]
-		switch action := d.Request.Action; {
-		case d.Item.Unneeded || d.Item.DoneAt.IsZero():
-		case action == request.Deactivate:
-			return nil
-		case action == request.Create, action == request.Reactivate, action == request.Change && (d.Item.ChangesRole() || d.Item.Forgotten):
-			return d
+		row := s.rowOf(a, finding)
+		row.Request = origin.Request
+		if a.Access().Roles.OnlySupervisor() {
+			row.OnlySupervisor = true
+			row.Finding += "; only a Supervisor"
+		}
+		if origin.Kind == account.OutsideRegistrar {
+			fromOutside = append(fromOutside, row)
+		} else {
+			others = append(others, row)
 		}
 	}
-	return nil
+	slices.SortFunc(fromOutside, byLogin)
+	slices.SortFunc(others, byLogin)
+	return append(fromOutside, others...), nil
+}
+
+// describeOrigin says on whose word an administrator has their roles.
+func (s *survey) describeOrigin(ctx context.Context, origin account.Origin) (string, error) {
+	switch origin.Kind {
+	case account.ByRequest:
+		r, err := s.db.RequestNumbered(ctx, origin.Request)
+		if err != nil {
+			return "", err
+		}
+		return approvedBy(r), nil
+	case account.BeforeRegistrar:
+		return "before Registrar", nil
+	case account.OutsideRegistrar:
+		if origin.At.IsZero() {
+			return "outside Registrar", nil
+		}
+		return "outside Registrar; found on " + findings.Day(origin.At), nil
+	}
+	return "not known: Registrar's records do not say where all of these roles came from", nil
 }
 
 func approvedBy(r *request.Request) string {

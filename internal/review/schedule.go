@@ -47,8 +47,8 @@ func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
 
 // Tick asks for a review, or reminds of one, if that is due, and sets the timer by the present settings.
 // It is the timer's job, and is called once at the start. After a long stop it acts once.
-func (r *Review) Tick(ctx context.Context, _ string, _ <-chan struct{}) (pause time.Duration, err error) {
-	return 0, r.Store.Update(ctx, func(tx *store.Tx) error {
+func (r *Review) Tick(ctx context.Context) error {
+	return r.Store.Update(ctx, func(tx *store.Tx) error {
 		s, err := store.NoteOrZero[schedule](ctx, tx.Reader, scheduleNote)
 		if err != nil {
 			return err

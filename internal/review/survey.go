@@ -2,10 +2,12 @@ package review
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
@@ -27,17 +29,25 @@ type survey struct {
 	reading           reading
 	schedule          schedule
 
+	// notable holds, by key, the records that bear on any list: see store.NotableAccounts.
+	notable map[string]*account.Record
+
 	administrators []directory.Account
-	leavers        []leaver
-	slackListed    bool
+	// administratorRecords holds their records by userId, as the next comparison will leave them. Only the lists need it.
+	administratorRecords map[string]*account.Record
+	leavers              []leaver
+	slackListed          bool
 	// These count active accounts. neverUsed is a part of idle.
 	active, idle, neverUsed, signedIn, roleless int
 	outside                                     int
 }
 
+// leaver is an active account with a holder who has left Slack.
 type leaver struct {
 	directory.Account
 	member store.Member
+	// stillHeld is set if another of its holders has not left.
+	stillHeld bool
 }
 
 func (r *Review) survey(ctx context.Context) (s *survey, err error) {
@@ -54,6 +64,9 @@ func (r *Review) survey(ctx context.Context) (s *survey, err error) {
 	if s.outside, err = s.db.CountOutsideChanges(ctx, after, since); err != nil || !s.current {
 		return s, err
 	}
+	if s.notable, err = s.db.NotableAccounts(ctx); err != nil {
+		return nil, err
+	}
 	for a := range s.listing.Accounts() {
 		if !a.Active {
 			continue
@@ -63,35 +76,81 @@ func (r *Review) survey(ctx context.Context) (s *survey, err error) {
 		s.idle += one(idle)
 		s.neverUsed += one(idle && a.LastLogin.IsZero())
 		s.signedIn += one(!a.LastLogin.IsZero())
-		if s.roleless += one(len(a.Roles) == 0); len(a.Roles) > 0 && a.Roles[0].Administrative() {
+		s.roleless += one(len(a.Roles) == 0)
+		if a.Administrative() {
 			s.administrators = append(s.administrators, a)
 		}
 	}
 	return s, s.findLeavers(ctx)
 }
 
-// isIdle gives a new account as long to be used as any other. Someone on leave is not idle.
+// isIdle gives an account that is new, or that a request has brought back, as long to be used as any other.
+// Someone on leave is not idle.
 func (s *survey) isIdle(a directory.Account) bool {
 	last := a.LastLogin
 	if last.IsZero() {
 		last = a.Added
 	}
-	return a.Active && !a.OnLeave && s.now.Sub(last) > s.policy.IdleAfter
+	if !a.Active || a.OnLeave || s.now.Sub(last) <= s.policy.IdleAfter {
+		return false
+	}
+	record := s.notableRecord(a)
+	return record == nil || s.now.Sub(record.ReactivatedAt()) > s.policy.IdleAfter
 }
 
-func (s *survey) findLeavers(ctx context.Context) error {
-	members, err := s.db.Leavers(ctx)
-	seen := map[string]bool{}
-	for _, m := range members {
-		for _, find := range []func(string) (directory.Account, bool){s.listing.AccountByEmail, s.listing.AccountByLogin} {
-			if a, found := find(m.Email); found && a.Active && !seen[a.ID] {
-				s.leavers, seen[a.ID] = append(s.leavers, leaver{a, m}), true
-			}
+// notableRecord returns an account's record if that is notable, and otherwise nil.
+func (s *survey) notableRecord(a directory.Account) *account.Record {
+	if len(s.notable) == 0 {
+		return nil
+	}
+	return s.notable[account.Key(a.ID)]
+}
+
+func (s *survey) findLeavers(ctx context.Context) (err error) {
+	if s.slackListed, err = store.NoteOrZero[bool](ctx, s.db, store.MembersListedNote); err != nil {
+		return err
+	}
+	held, err := s.accountsOfLeavers(ctx)
+	if err != nil {
+		return err
+	}
+	position := map[string]int{}
+	for _, h := range held {
+		listed, _ := s.listing.AccountByID(h.UserID)
+		if _, seen := position[h.UserID]; listed.Active && !seen {
+			position[h.UserID] = len(s.leavers)
+			s.leavers = append(s.leavers, leaver{Account: listed, member: h.Member})
 		}
 	}
-	var listedErr error
-	s.slackListed, listedErr = store.NoteOrZero[bool](ctx, s.db, store.MembersListedNote)
-	return errors.Join(err, listedErr)
+	holders, err := s.db.HoldersOf(ctx, slices.Collect(maps.Keys(position))...)
+	for _, h := range holders {
+		if !h.Member.Left() {
+			s.leavers[position[h.UserID]].stillHeld = true
+		}
+	}
+	return err
+}
+
+// accountsOfLeavers adds to the stored links those that this listing is about to bring. registrar review stores none.
+func (s *survey) accountsOfLeavers(ctx context.Context) ([]store.HeldAccount, error) {
+	held, err := s.db.AccountsOfLeavers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	unmatched, err := s.db.UnmatchedLeavers(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, m := range unmatched {
+		holders, err := s.db.NewHolders(ctx, store.MatchAddresses([]store.Member{m}, s.listing.UserIDsWithAddress))
+		if err != nil {
+			return nil, err
+		}
+		for _, holder := range holders {
+			held = append(held, store.HeldAccount{Holder: holder, Member: m})
+		}
+	}
+	return held, nil
 }
 
 // outsideWindow selects the changes after the last sign-off's event, and those found since a time.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sheet"
 )
@@ -108,7 +109,7 @@ func (r *rowReader) wasMatchedBefore(input string, ref request.Ref) bool {
 // readRole returns the row's role, which is Learner if it names none. A cell may list Learner beside
 // one other role, and learnerToo is then set. After a problem, the role has only the text as its Name.
 func (r *rowReader) readRole() (role request.Role, learnerToo bool) {
-	role, _ = r.dir.Role(string(request.Learner))
+	role, _ = r.dir.Role(string(account.Learner))
 	namesLearner := false
 	for col, text := range r.values(request.InputRole) {
 		names := r.roles.splitList(text)
@@ -117,9 +118,9 @@ func (r *rowReader) readRole() (role request.Role, learnerToo bool) {
 			switch {
 			case named.Kind == "":
 				return request.Role{Name: text}, false
-			case named.Kind == request.Learner:
+			case named.Kind == account.Learner:
 				namesLearner = true
-			case role.Kind != request.Learner && role != named:
+			case role.Kind != account.Learner && role != named:
 				r.addFirstProblemAt(col, "A person can have one role besides Learner. Keep either "+quote(role.Name)+" or "+quote(named.Name)+".")
 				return request.Role{Name: role.Name + "; " + named.Name}, false
 			default:
@@ -140,11 +141,11 @@ func (r *rowReader) readRole() (role request.Role, learnerToo bool) {
 // does not mean exactly one role, it adds a problem and returns the zero Role.
 func (r *rowReader) roleNamed(col column, name string) request.Role {
 	candidates := r.roles.find(name, col.holdsCodes)
-	kind := request.RoleKind(strings.ReplaceAll(request.Fold(name), " ", "_"))
+	kind := account.RoleKind(strings.ReplaceAll(request.Fold(name), " ", "_"))
 	if inList(string(kind), "student user learners") {
-		kind = request.Learner
+		kind = account.Learner
 	}
-	if kind == request.AccountAdmin {
+	if kind == account.AccountAdmin {
 		// The API's word for the highest role, "administrator", is also a common job title. It counts
 		// only where a role has exactly that name.
 		candidates = slices.DeleteFunc(candidates, func(ref request.Ref) bool { return !strings.EqualFold(ref.Name, name) })

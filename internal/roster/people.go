@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -75,7 +76,7 @@ func (r *rowReader) readAccess(person *request.Account) {
 	person.LearnerToo = saysLearnerToo || roleListsLearner
 	person.Manages = r.readList(request.InputManages, r.departments)
 	person.Groups = r.readGroups()
-	if role.Kind == request.Learner && len(person.Manages) > 0 {
+	if role.Kind == account.Learner && len(person.Manages) > 0 {
 		r.addProblem(request.InputManages, "A Learner manages no departments. Fill in Role, or empty this cell.")
 	}
 }

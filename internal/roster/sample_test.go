@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 )
@@ -26,9 +27,9 @@ func sampleLists() directory.Lists {
 		},
 		Groups: []request.Ref{{ID: "g1", Name: "Starters"}, {ID: "g2", Name: "Health, Safety"}, {ID: "g3", Name: "Café"}},
 		Roles: []request.Role{
-			{ID: "r1", Name: "Learner", Kind: request.Learner},
-			{ID: "r2", Name: "Department Administrator", Kind: request.DepartmentAdmin},
-			{ID: "r3", Name: "Account Administrator", Kind: request.AccountAdmin},
+			{ID: "r1", Name: "Learner", Kind: account.Learner},
+			{ID: "r2", Name: "Department Administrator", Kind: account.DepartmentAdmin},
+			{ID: "r3", Name: "Account Administrator", Kind: account.AccountAdmin},
 		},
 		Fields: []request.Field{
 			{Name: "phone", Label: "Phone", Type: request.FieldPhone},

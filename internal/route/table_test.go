@@ -5,6 +5,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 )
@@ -28,7 +29,7 @@ func table(pairs ...string) *Table {
 }
 
 func learner(department string) request.Item {
-	return request.Item{Account: request.Account{Department: request.Ref{ID: department}, Role: request.Role{Kind: request.Learner}}}
+	return request.Item{Account: request.Account{Department: request.Ref{ID: department}, Role: request.Role{Kind: account.Learner}}}
 }
 
 func move(from, to string) request.Item {
@@ -39,7 +40,7 @@ func move(from, to string) request.Item {
 
 func TestTheDeepestRouteWinsAndAllElseGoesToTheApprovers(t *testing.T) {
 	promotion, demotion, unnamedRole, leftOut := move("sales", "sales"), move("sales", "sales"), move("sales", "sales"), learner("eng")
-	promotion.Role.Kind, demotion.Before.Role.Kind, unnamedRole.Before.Role.Kind, leftOut.Status = request.Publisher, request.CustomRole, "", request.Skipped
+	promotion.Role.Kind, demotion.Before.Role.Kind, unnamedRole.Before.Role.Kind, leftOut.Status = account.Publisher, account.CustomRole, "", request.Skipped
 	routes := table("Sales > Support", "CHELP", "sal", "CSALES", "montreal depot", "CSALES")
 	for name, c := range map[string]struct {
 		items []request.Item

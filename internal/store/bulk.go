@@ -30,19 +30,20 @@ func (tx *Tx) insertAll(head, tail string, rows [][]any) error {
 
 // placeholders writes ($1,$2),($3,$4) and so on.
 func placeholders(rows, columns int) string {
-	var text strings.Builder
-	for i := range rows * columns {
-		switch {
-		case i == 0:
-			text.WriteString("(")
-		case i%columns == 0:
-			text.WriteString("),(")
-		default:
-			text.WriteString(",")
-		}
-		text.WriteString("$" + strconv.Itoa(i+1))
+	lists := make([]string, rows)
+	for i := range lists {
+		lists[i] = placeholderList(i*columns+1, columns)
 	}
-	return text.String() + ")"
+	return strings.Join(lists, ",")
+}
+
+// placeholderList writes n placeholders in brackets, numbered from first.
+func placeholderList(first, n int) string {
+	list := make([]string, n)
+	for i := range list {
+		list[i] = "$" + strconv.Itoa(first+i)
+	}
+	return "(" + strings.Join(list, ",") + ")"
 }
 
 // flag is a boolean as both databases store it here.

@@ -15,11 +15,12 @@ import (
 )
 
 const eventColumns = `number, time, request, row_no, type, actor_id, actor_name, outcome, erases,
-	name, login, email, department, role, details, note, salt, erased_by, digest, previous, hash`
+	name, login, email, department, role, details, note, salt, erased_by, digest, previous, hash, user_id, outside_change`
 
 func scanEvent(rows *sql.Rows, e *audit.Event) error {
 	return rows.Scan(&e.Number, &e.Time, &e.Request, &e.Row, &e.Type, &e.ActorID, &e.ActorName, &e.Outcome, &e.Erases,
-		&e.Name, &e.Login, &e.Email, &e.Department, &e.Role, &e.Details, &e.Note, &e.Salt, &e.ErasedBy, &e.Digest, &e.Previous, &e.Hash)
+		&e.Name, &e.Login, &e.Email, &e.Department, &e.Role, &e.Details, &e.Note, &e.Salt, &e.ErasedBy, &e.Digest, &e.Previous, &e.Hash,
+		&e.UserID, &e.OutsideChange)
 }
 
 // Head returns the number, time and hash of the newest event, all zero if there is none.
@@ -44,9 +45,10 @@ func (tx *Tx) Append(e *audit.Event, at time.Time) error {
 	e.Seal(tx.head, at)
 	*tx.head = *e
 	return tx.exec(`INSERT INTO events (`+eventColumns+`)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21)`,
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23)`,
 		e.Number, e.Time, e.Request, e.Row, e.Type, e.ActorID, e.ActorName, e.Outcome, e.Erases,
-		e.Name, e.Login, e.Email, e.Department, e.Role, e.Details, e.Note, e.Salt, e.ErasedBy, e.Digest, e.Previous, e.Hash)
+		e.Name, e.Login, e.Email, e.Department, e.Role, e.Details, e.Note, e.Salt, e.ErasedBy, e.Digest, e.Previous, e.Hash,
+		key(e.UserID), e.OutsideChange)
 }
 
 // Event loads one event.

@@ -1,10 +1,14 @@
 package store
 
 import (
+	"context"
+	"crypto/sha256"
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
+	"time"
 
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/request"
@@ -39,7 +43,7 @@ func likeInJSON(text string) string {
 // its folded name or anywhere in its text, since nobody checked which column it was in.
 func (tx *Tx) Mentions(identifier string) ([]Mention, error) {
 	return all(tx.ctx, tx.Reader, scanMention, `SELECT r.id, i.body FROM items i JOIN requests r ON r.number = i.request
-		WHERE i.ending = 0 AND (i.login = $1 OR i.email = $1 OR i.user_id = $1 OR i.status = 'skipped' AND (i.name = $1 OR lower(i.body) LIKE $2 ESCAPE '!'))
+		WHERE (i.login = $1 OR i.email = $1 OR lower(i.user_id) = $1 OR i.status = 'skipped' AND (i.name = $1 OR lower(i.body) LIKE $2 ESCAPE '!'))
 		ORDER BY i.request, i.row_no`, identifier, likeInJSON(identifier))
 }
 
@@ -67,15 +71,16 @@ func (tx *Tx) ForgetItems(r *request.Request, items []request.Item, whole bool, 
 // eraseEvent clears an event's personal values, in the name of event $1.
 const eraseEvent = `name = '', login = '', email = '', department = '', role = '', details = '', note = '', salt = '', erased_by = $1`
 
-// LooseEvents finds the events of no request that are about the account with this clean login or address.
+// LooseEvents finds the events of no request that are about the account with this clean login, address or userId.
 func (tx *Tx) LooseEvents(identifier string) ([]audit.Event, error) {
-	return all(tx.ctx, tx.Reader, scanEvent, `SELECT `+eventColumns+` FROM events WHERE request = 0 AND (lower(login) = $1 OR lower(email) = $1)`, identifier)
+	return all(tx.ctx, tx.Reader, scanEvent, `SELECT `+eventColumns+` FROM events 
+		WHERE request = 0 AND (lower(login) = $1 OR lower(email) = $1 OR lower(user_id) = $1)`, identifier)
 }
 
-// ForgetLooseEvents erases the events of no request that are about this clean login or address, and returns them.
+// ForgetLooseEvents erases the events of no request that are about this clean login, address or userId, and returns them.
 func (tx *Tx) ForgetLooseEvents(identifier string, erasure int64) ([]int64, error) {
 	return all(tx.ctx, tx.Reader, scalar[int64], `UPDATE events SET `+eraseEvent+`
-		WHERE request = 0 AND salt <> '' AND (lower(login) = $2 OR lower(email) = $2 OR lower(note) = $2) RETURNING number`, erasure, identifier)
+		WHERE request = 0 AND salt <> '' AND (lower(login) = $2 OR lower(email) = $2 OR lower(user_id) = $2 OR lower(note) = $2) RETURNING number`, erasure, identifier)
 }
 
 // ForgetSearches erases the events that record a search in vain for this clean text, and returns them.
@@ -102,4 +107,23 @@ func (tx *Tx) Quotations(text string) ([]Quotation, error) {
 		`SELECT number, body FROM requests WHERE lower(body) LIKE $1 ESCAPE '!'
 		UNION ALL SELECT request, body FROM items WHERE lower(body) LIKE $1 ESCAPE '!'
 		UNION ALL SELECT request, details || ' ' || note FROM events WHERE lower(details || ' ' || note) LIKE $2 ESCAPE '!'`, likeInJSON(text), like(text))
+}
+
+// forgottenFor outlasts the running bot's copy of an account that iSpring has deleted, even across a long outage.
+const forgottenFor = 7 * 24 * time.Hour
+
+// forgottenNote names the note for an erased login or address. It holds only a digest of it.
+func forgottenNote(identifier string) string {
+	return fmt.Sprintf("forgotten/%x", sha256.Sum256([]byte(identifier)))
+}
+
+// NoteForgotten remembers for a week that a clean login or address was erased. The account may have been deleted
+// already, so that nothing tells its userId, and yet be in the memory of a running bot that is about to report its removal.
+func (tx *Tx) NoteForgotten(identifier string) error {
+	return tx.SetNote(forgottenNote(identifier), true, tx.store.now().Add(forgottenFor))
+}
+
+// WasForgotten reports whether NoteForgotten was called lately for a clean login or address.
+func (r Reader) WasForgotten(ctx context.Context, identifier string) (bool, error) {
+	return NoteOrZero[bool](ctx, r, forgottenNote(identifier))
 }

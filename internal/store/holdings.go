@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"strings"
 	"time"
 
 	"github.com/registrar/registrar/internal/request"
@@ -13,12 +14,25 @@ type Holdings struct {
 	Logins, Emails map[string]request.Holder
 }
 
-// A failed file lets go of its failed and unsent rows, so that its result file can be corrected and uploaded again.
-// A request that is being replaced, $2, lets go of all but the accounts that it has made.
-const holdings = `SELECT i.login, i.email, i.request, i.user_id <> '' FROM items i JOIN requests r ON r.number = i.request
-	WHERE r.action = 'create' AND i.ending = 0 AND (i.done_at > $1 OR r.id <> $2 AND (i.status IN ('sending', 'checking')
-		OR r.state IN ('pending', 'approved', 'failed') AND (i.status = 'needs_approver'
-			OR i.status IN ('waiting', 'failed') AND NOT (r.many = 1 AND r.state = 'failed')))) AND `
+// actionsWhere writes, for an SQL IN, the actions of which something is true.
+func actionsWhere(test func(request.Action) bool) string {
+	var names []string
+	for _, action := range request.Actions() {
+		if test(action) {
+			names = append(names, "'"+string(action)+"'")
+		}
+	}
+	return "(" + strings.Join(names, ", ") + ")"
+}
+
+// newAccounts joins the items i that ask for a new account to their requests r.
+var newAccounts = ` FROM items i JOIN requests r ON r.number = i.request WHERE r.action IN ` + actionsWhere(request.Action.MakesAccount)
+
+// A file lets go of its failed rows, and once it has failed, of its unsent ones too, so that its result file can be
+// corrected and uploaded again. A request that is being replaced, $2, lets go of all but the accounts that it has made.
+var holdings = `SELECT i.login, i.email, i.request, i.user_id <> ''` + newAccounts + ` AND (i.done_at > $1 OR r.id <> $2 AND (
+	i.status IN ('sending', 'checking') OR r.state IN ('pending', 'approved', 'failed') AND (
+		i.status = 'needs_approver' OR i.status = 'failed' AND r.many = 0 OR i.status = 'waiting' AND (r.many = 0 OR r.state <> 'failed')))) AND `
 
 // Holdings finds who holds the logins and addresses of items, for a request that replaces the one with ID except.
 // Accounts made before since are left to the directory. For other than one item, it returns all that are held.
@@ -54,18 +68,22 @@ type Rivals struct {
 
 // Rivals looks for other requests that could have made the account with this login and userID.
 func (r Reader) Rivals(ctx context.Context, req *request.Request, login, userID string) (Rivals, error) {
-	const others = `SELECT 1 FROM items i JOIN requests r ON r.number = i.request WHERE r.action = 'create' AND i.ending = 0`
+	others := `SELECT 1` + newAccounts
 	return first(ctx, r, func(rows *sql.Rows, found *Rivals) error { return rows.Scan(&found.Recorded, &found.InFlight) },
 		`SELECT EXISTS (`+others+` AND i.user_id = $3 AND i.user_id <> ''),
 			EXISTS (`+others+` AND i.login = $2 AND i.request <> $1 AND i.status IN ('sending', 'checking'))`, req.Number, login, userID)
 }
 
-// OpenRequestAbout finds the number of an open request about each existing account. With one userID it looks
-// for that alone. An ending counts only during its call: before that, it gives way.
+// OpenRequestAbout finds, for each existing account, the number of a request that keeps people from making another about
+// it. With one userID it looks for that alone.
+//
+// An item counts while its call is out, its outcome is unknown, or it waits to be approved or sent. One that has failed
+// does not, nor does one that waits for a Last day. A deactivation at an end date counts only during its call.
 func (r Reader) OpenRequestAbout(ctx context.Context, userIDs ...string) (map[string]int64, error) {
 	query, args := `SELECT i.user_id, r.number FROM requests r JOIN items i ON i.request = r.number
 		WHERE r.section < 9 AND i.user_id <> '' AND (i.status IN ('sending', 'checking', 'unverified')
-			OR i.ending = 0 AND r.state IN ('pending', 'approved', 'failed') AND i.status IN ('waiting', 'failed', 'needs_approver'))`, []any{}
+			OR r.source <> 'end_date' AND (i.status = 'needs_approver' AND r.state IN ('approved', 'failed')
+				OR i.status = 'waiting' AND (r.state = 'pending' OR r.state = 'approved' AND i.due_at > 0)))`, []any{}
 	if len(userIDs) == 1 {
 		query, args = query+` AND i.user_id = $1`, append(args, userIDs[0])
 	}

@@ -9,13 +9,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
 const (
-	insertItems = `INSERT INTO items (request, row_no, ending, status, login, email, name, user_id, done_at, due_at, tries, password, body)`
-	// A typed password has served once the account exists, so an item then brings the mark that drops it.
-	updateItems = `ON CONFLICT (request, row_no, ending) DO UPDATE SET status = excluded.status, login = excluded.login, email = excluded.email,
+	insertItems = `INSERT INTO items (request, row_no, status, login, email, name, user_id, done_at, due_at, tries, password, body)`
+	// Once the account exists, a typed password is no longer needed. Saving the item with dropPassword deletes it.
+	updateItems = `ON CONFLICT (request, row_no) DO UPDATE SET status = excluded.status, login = excluded.login, email = excluded.email,
 		name = excluded.name, user_id = excluded.user_id, done_at = excluded.done_at, due_at = excluded.due_at, tries = excluded.tries,
 		body = excluded.body, password = CASE WHEN excluded.password = '` + dropPassword + `' THEN '' ELSE items.password END`
 	dropPassword = "-"
@@ -26,7 +27,7 @@ const (
 func itemRow(r *request.Request, it *request.Item, password string) ([]any, error) {
 	body, err := json.Marshal(it)
 	return []any{
-		r.Number, it.Row, flag(it.Ending), string(it.Status), key(it.Login), key(it.Email), searchName(it), it.UserID,
+		r.Number, it.Row, string(it.Status), key(it.Login), key(it.Email), searchName(it), it.UserID,
 		millis(it.DoneAt), dueMillis(r.DueAt(it)), it.Attempt.Tries, password, string(body),
 	}, err
 }
@@ -49,7 +50,7 @@ func nameWords(name string) []string {
 
 // wordRows are an item's values for insertWords.
 func wordRows(r *request.Request, it *request.Item) (rows [][]any) {
-	if it.Ending || it.Status == request.Skipped {
+	if it.Status == request.Skipped {
 		return nil
 	}
 	for _, word := range nameWords(searchName(it)) {
@@ -99,9 +100,21 @@ func (tx *Tx) SaveItems(r *request.Request, items ...request.Item) (err error) {
 	return tx.insertAll(insertItems, updateItems, rows)
 }
 
-// Item loads one row's item, or its ending, without its password.
-func (r Reader) Item(ctx context.Context, req *request.Request, row int, ending bool) (*request.Item, error) {
-	return first(ctx, r, decode[*request.Item], `SELECT body FROM items WHERE request = $1 AND row_no = $2 AND ending = $3`, req.Number, row, flag(ending))
+// Item loads one row's item, without its password.
+func (r Reader) Item(ctx context.Context, req *request.Request, row int) (*request.Item, error) {
+	return first(ctx, r, decode[*request.Item], `SELECT body FROM items WHERE request = $1 AND row_no = $2`, req.Number, row)
+}
+
+// ItemsInRows is Item for several rows. It returns them in row order.
+func (r Reader) ItemsInRows(ctx context.Context, req *request.Request, rows []int) ([]request.Item, error) {
+	items, err := allIn(ctx, r, decode[request.Item], `SELECT body FROM items WHERE request = $1 AND row_no`, rows, req.Number)
+	slices.SortFunc(items, func(a, b request.Item) int { return a.Row - b.Row })
+	return items, err
+}
+
+// LastItemAbout finds the newest item that names an account, or fails with ErrNotFound.
+func (r Reader) LastItemAbout(ctx context.Context, userID string) (*request.Item, error) {
+	return first(ctx, r, decode[*request.Item], `SELECT body FROM items WHERE user_id = $1 AND user_id <> '' ORDER BY request DESC LIMIT 1`, userID)
 }
 
 // NoLimit as a limit means every row.
@@ -110,16 +123,10 @@ const NoLimit = math.MaxInt32
 // Items loads the items that a request asked for, or those with one of the statuses, in row order and without passwords.
 func (r Reader) Items(ctx context.Context, req *request.Request, offset, limit int, statuses ...request.Status) ([]request.Item, error) {
 	return all(ctx, r, decode[request.Item],
-		`SELECT body FROM items WHERE request = $1 AND ending = 0`+statusIn(statuses)+` ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
+		`SELECT body FROM items WHERE request = $1`+statusIn(statuses)+` ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
 }
 
-// Endings is Items for the deactivations at their end dates.
-func (r Reader) Endings(ctx context.Context, req *request.Request, limit int, statuses ...request.Status) ([]request.Item, error) {
-	return all(ctx, r, decode[request.Item],
-		`SELECT body FROM items WHERE request = $1 AND ending = 1`+statusIn(statuses)+` ORDER BY row_no LIMIT $2`, req.Number, limit)
-}
-
-// StuckItems loads all that have failed or need an approver, endings too.
+// StuckItems loads all that have failed or need an approver.
 func (r Reader) StuckItems(ctx context.Context, req *request.Request) ([]request.Item, error) {
 	return all(ctx, r, decode[request.Item],
 		`SELECT body FROM items WHERE request = $1 AND status IN ('failed', 'needs_approver') ORDER BY row_no`, req.Number)
@@ -138,39 +145,61 @@ func statusIn(statuses []request.Status) string {
 }
 
 // unfinished selects the items of request $1 that the runner has yet to finish with. $2 says whether the request is authorised.
-const unfinished = ` FROM items WHERE request = $1 AND due_at > 0 AND (status <> 'waiting' OR ending = 1 OR $2 = 1) `
+const unfinished = ` FROM items WHERE request = $1 AND due_at > 0 AND (status <> 'waiting' OR $2 = 1) `
 
 // DueItems loads the items that need the runner now: up to limit that are in flight, and as many that wait, the least tried first.
 // A retry that is further off than any pause counts as due, since the clock must have been set back.
-func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, now time.Time) (due []request.Item, err error) {
-	load := func(some bool, condition string) {
-		if some && err == nil {
-			var items []request.Item
-			items, err = all(ctx, r, decode[request.Item],
-				`SELECT body`+unfinished+`AND (due_at <= $3 OR tries > 0 AND due_at > $4) AND `+condition+` ORDER BY tries, row_no LIMIT $5`,
-				req.Number, flag(req.Authorised()), millis(now), millis(now.Add(2*request.MaxPause)), limit)
-			due = append(due, items...)
-		}
+func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, now time.Time) ([]request.Item, error) {
+	var conditions []string
+	if req.Tally.InFlight() > 0 {
+		conditions = append(conditions, `status <> 'waiting'`)
 	}
-	load(req.Tally.InFlight()+req.Endings.InFlight() > 0, `status <> 'waiting'`)
-	load(req.Tally.Waiting+req.Endings.Waiting > 0, `status = 'waiting'`)
-	return due, err
+	if req.Tally.Waiting > 0 {
+		conditions = append(conditions, `status = 'waiting'`)
+	}
+	var due []request.Item
+	for _, condition := range conditions {
+		items, err := all(ctx, r, decode[request.Item],
+			`SELECT body`+unfinished+`AND (due_at <= $3 OR tries > 0 AND due_at > $4) AND `+condition+` ORDER BY tries, row_no LIMIT $5`,
+			req.Number, flag(req.Authorised()), millis(now), millis(now.Add(2*request.MaxPause)), limit)
+		if err != nil {
+			return nil, err
+		}
+		due = append(due, items...)
+	}
+	return due, nil
 }
 
-// Outlook finds when a request's items next need the runner.
-func (r Reader) Outlook(ctx context.Context, req *request.Request) (request.Outlook, error) {
-	return first(ctx, r, func(rows *sql.Rows, o *request.Outlook) error {
-		var untried, tried, endings int64
-		err := rows.Scan(&untried, &tried, &endings)
-		*o = request.Outlook{Untried: instant(untried), Tried: instant(tried), Endings: instant(endings)}
+// DueTimes finds when a request's items next need the runner.
+func (r Reader) DueTimes(ctx context.Context, req *request.Request) (request.DueTimes, error) {
+	return first(ctx, r, func(rows *sql.Rows, due *request.DueTimes) error {
+		var untried, tried int64
+		err := rows.Scan(&untried, &tried)
+		*due = request.DueTimes{Untried: instant(untried), Tried: instant(tried)}
 		return err
-	}, `SELECT coalesce(min(due_at) FILTER (WHERE ending = 0 AND status = 'waiting' AND tries = 0), 0),
-		coalesce(min(due_at) FILTER (WHERE ending = 0 AND (status <> 'waiting' OR tries > 0)), 0),
-		coalesce(min(due_at) FILTER (WHERE ending = 1), 0)`+unfinished, req.Number, flag(req.Authorised()))
+	}, `SELECT coalesce(min(due_at) FILTER (WHERE status = 'waiting' AND tries = 0), 0),
+		coalesce(min(due_at) FILTER (WHERE status <> 'waiting' OR tries > 0), 0)`+unfinished, req.Number, flag(req.Authorised()))
 }
 
-// Addresses lists the emails and logins of a request's items.
-func (r Reader) Addresses(ctx context.Context, req *request.Request) ([]string, error) {
-	return all(ctx, r, scalar[string], `SELECT email FROM items WHERE request = $1 AND status <> 'skipped'
-		UNION ALL SELECT login FROM items WHERE request = $1 AND status <> 'skipped' AND login <> email`, req.Number)
+// Unsettled names the accounts that the bot's own calls may be changing at this moment, or may have made.
+type Unsettled struct {
+	// UserIDs are keys of records. Logins are those of new accounts whose userIds are not known.
+	UserIDs, Logins map[string]bool
+}
+
+// Unsettled finds the items that are in flight, and the new accounts whose outcome an approver has yet to settle.
+func (r Reader) Unsettled(ctx context.Context) (Unsettled, error) {
+	found := Unsettled{UserIDs: map[string]bool{}, Logins: map[string]bool{}}
+	return found, r.each(ctx, func(rows *sql.Rows) error {
+		var userID, login string
+		err := rows.Scan(&userID, &login)
+		if userID != "" {
+			found.UserIDs[account.Key(userID)] = true
+		} else {
+			found.Logins[login] = true
+		}
+		return err
+	}, `SELECT user_id, login FROM items WHERE due_at > 0 AND status IN ('sending', 'checking', 'unverified')
+		UNION ALL SELECT i.user_id, i.login FROM requests r CROSS JOIN items i
+		WHERE r.section < 9 AND r.state IN ('approved', 'failed') AND i.request = r.number AND i.status = 'needs_approver' AND i.user_id = ''`)
 }

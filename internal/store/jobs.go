@@ -144,7 +144,7 @@ func (tx *Tx) owedAt(job jobArgs) (time.Time, error) {
 		query = `SELECT due_at + 1 FROM outbox WHERE lane = $1 ORDER BY due_at LIMIT 1` // the first millisecond is at once
 	}
 	if job.Queue == Timers {
-		query = `SELECT due_at FROM timers WHERE name = $1`
+		query = `SELECT due_at FROM ` + allTimers + ` WHERE name = $1`
 	}
 	due, err := first(tx.ctx, tx.Reader, scalar[int64], query, job.Name)
 	if errors.Is(err, ErrNotFound) {

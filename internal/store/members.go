@@ -4,117 +4,105 @@ import (
 	"context"
 	"database/sql"
 	"time"
-
-	"github.com/registrar/registrar/internal/request"
 )
 
-// Member is a person who is or was in the Slack workspace.
+// Member is a person who is or was in the Slack workspace. The table is kept because Slack may stop giving
+// someone's address once they are deactivated.
 type Member struct {
 	// ID is Slack's. Email is clean, and the last that Slack gave; it is empty if none is known.
 	ID, Email string
 	// SeenAt is when Slack last said something new of them. Older word, as from another replica, is disregarded.
 	SeenAt time.Time
 	// LeftAt is when the bot learnt that they were deactivated, or zero while they are not.
-	LeftAt   time.Time
-	FollowUp FollowUp
-	// RequestID and Row are the item that was Raised. While Deferred, RequestID is the open request that IT has been told of.
-	RequestID string
-	Row       int
+	LeftAt time.Time
+	// BeforeRegistrar is set if they had already left at the bot's first start.
+	BeforeRegistrar bool
+	// InOrganisation is set for a leaver who is still in another workspace of the same Enterprise Grid organisation.
+	InOrganisation bool
+	Matching       Matching
 }
 
 // Left reports whether they are deactivated in Slack.
 func (m Member) Left() bool { return !m.LeftAt.IsZero() }
 
-// FollowUp is how far the bot has got with a leaver's iSpring account. The values are stored.
-type FollowUp string
+// MayMatch reports whether their address can still link them to an account.
+func (m Member) MayMatch() bool { return m.Email != "" && (!m.Left() || m.Matching != Matched) }
 
-// The follow-ups. It is empty for someone who has not left, or of whose leaving nothing more will come.
+// Matching is how far the bot has got with finding a leaver's accounts by their address. The values are stored.
+//
+// A present member's address is matched against every listing. A leaver's is matched up to the first whole listing after
+// they left, and never again, since it may pass to someone else.
+type Matching string
+
+// The stages of matching.
 const (
-	// LeftEarlier had left before the first start, which is the review's business.
-	LeftEarlier FollowUp = "earlier"
-	// Owed has yet to be looked at.
-	Owed FollowUp = "owed"
-	// Deferred could not be asked about so far: another request is open, or iSpring's next listing may show an account.
-	Deferred FollowUp = "deferred"
-	// Raised has been asked about, and is not asked about again, whatever the decision, unless the request expires.
-	Raised FollowUp = "raised"
+	// Matched is also the value for a member who has not left.
+	Matched Matching = ""
+	// MatchNow has just left, and their address has yet to be looked up in iSpring.
+	MatchNow Matching = "owed"
+	// MatchAtListing has been looked up, and waits for a whole listing.
+	MatchAtListing Matching = "deferred"
+	// MatchForReview waits for a whole listing too, but their accounts get no card: the review lists them.
+	MatchForReview Matching = "review"
 )
 
-const (
-	selectMembers = `SELECT id, email, seen_at, left_at, follow_up, request, row_no FROM members m `
-	// addressInUse holds when someone who is still in Slack has m's address, as after a new invitation.
-	addressInUse = `(m.email <> '' AND EXISTS (SELECT 1 FROM members here WHERE here.email = m.email AND here.left_at = 0))`
-)
+const memberColumns = `m.id, m.email, m.seen_at, m.left_at, m.before_registrar, m.in_organisation, m.follow_up`
 
-func scanMember(rows *sql.Rows, m *Member) error {
-	var seen, left int64
-	err := rows.Scan(&m.ID, &m.Email, &seen, &left, &m.FollowUp, &m.RequestID, &m.Row)
-	m.SeenAt, m.LeftAt = instant(seen), instant(left)
+const selectMembers = `SELECT ` + memberColumns + ` FROM members m `
+
+func scanMember(rows *sql.Rows, m *Member) error { return scanMemberAfter(rows, m) }
+
+// scanMemberAfter reads a row in which memberColumns follow some others.
+func scanMemberAfter(rows *sql.Rows, m *Member, others ...any) error {
+	var seen, left, beforeRegistrar, inOrganisation int64
+	err := rows.Scan(append(others, &m.ID, &m.Email, &seen, &left, &beforeRegistrar, &inOrganisation, &m.Matching)...)
+	m.SeenAt = instant(seen)
+	m.LeftAt = instant(left)
+	m.BeforeRegistrar = beforeRegistrar == 1
+	m.InOrganisation = inOrganisation == 1
 	return err
 }
 
 // MembersListedNote is set once a whole list of Slack's members has been stored.
 const MembersListedNote = "members_listed"
 
-// Leavers lists everyone with a known address who has left Slack, however long ago, unless a present member has that address.
-func (r Reader) Leavers(ctx context.Context) ([]Member, error) {
-	return all(ctx, r, scanMember, selectMembers+`WHERE left_at > 0 AND email <> '' AND NOT `+addressInUse+` ORDER BY email, id`)
+// MembersToMatch lists everyone whose address can link them to an account, and the leavers who have none but are not yet Matched.
+func (r Reader) MembersToMatch(ctx context.Context) ([]Member, error) {
+	return all(ctx, r, scanMember, selectMembers+`WHERE left_at = 0 AND email <> '' OR follow_up <> ''`)
 }
 
-// LeaversOwed lists the leavers who have yet to be asked about, the earliest first.
-func (r Reader) LeaversOwed(ctx context.Context) ([]Member, error) {
-	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' AND follow_up IN ('owed', 'deferred') ORDER BY left_at, email, id`)
+// UnmatchedLeavers lists the leavers who are not yet Matched, the earliest first.
+func (r Reader) UnmatchedLeavers(ctx context.Context) ([]Member, error) {
+	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' ORDER BY left_at, email, id`)
 }
 
-// LeaversInvitedAgain lists the leavers being followed up whose address a present member has.
-func (r Reader) LeaversInvitedAgain(ctx context.Context) ([]Member, error) {
-	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' AND follow_up IN ('owed', 'deferred', 'raised') AND `+addressInUse)
+// NewLeavers lists the leavers who are MatchNow, the earliest first.
+func (r Reader) NewLeavers(ctx context.Context) ([]Member, error) {
+	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' AND follow_up = 'owed' ORDER BY left_at, email, id`)
 }
 
 // Members finds the stored members with these IDs.
 func (r Reader) Members(ctx context.Context, ids []string) (map[string]Member, error) {
-	found := make(map[string]Member, len(ids))
-	if len(ids) == 0 {
-		return found, nil
+	members, err := allIn(ctx, r, scanMember, selectMembers+`WHERE id`, ids)
+	byID := make(map[string]Member, len(members))
+	for _, m := range members {
+		byID[m.ID] = m
 	}
-	// Two shapes of statement serve any number of IDs.
-	args := make([]any, MembersAtOnce)
-	if len(ids) == 1 {
-		args = args[:1]
-	}
-	for i := range args {
-		args[i] = ids[min(i, len(ids)-1)]
-	}
-	list, err := all(ctx, r, scanMember, selectMembers+`WHERE id IN `+placeholders(1, len(args)), args...)
-	for _, m := range list {
-		found[m.ID] = m
-	}
-	return found, err
+	return byID, err
 }
-
-// MembersAtOnce is the most IDs that Members takes.
-const MembersAtOnce = 500
 
 // SaveMembers stores members, each of whom may be given only once.
 func (tx *Tx) SaveMembers(members ...Member) error {
 	rows := make([][]any, len(members))
 	for i, m := range members {
-		rows[i] = []any{m.ID, m.Email, millis(m.SeenAt), millis(m.LeftAt), string(m.FollowUp), m.RequestID, m.Row}
+		rows[i] = []any{m.ID, m.Email, millis(m.SeenAt), millis(m.LeftAt), flag(m.BeforeRegistrar), flag(m.InOrganisation), string(m.Matching)}
 	}
-	return tx.insertAll(`INSERT INTO members (id, email, seen_at, left_at, follow_up, request, row_no)`,
+	return tx.insertAll(`INSERT INTO members (id, email, seen_at, left_at, before_registrar, in_organisation, follow_up)`,
 		`ON CONFLICT (id) DO UPDATE SET email = excluded.email, seen_at = excluded.seen_at, left_at = excluded.left_at,
-			follow_up = excluded.follow_up, request = excluded.request, row_no = excluded.row_no`, rows)
+			before_registrar = excluded.before_registrar, in_organisation = excluded.in_organisation, follow_up = excluded.follow_up`, rows)
 }
 
-// DeferLeaversOf lets the leavers whom a request did not deactivate be asked about again.
-func (tx *Tx) DeferLeaversOf(req *request.Request) error {
-	return tx.exec(`UPDATE members SET follow_up = 'deferred', request = '', row_no = 0
-		WHERE follow_up <> '' AND follow_up = 'raised' AND request = $1
-			AND row_no NOT IN (SELECT row_no FROM items WHERE items.request = $2 AND status = 'done')`, req.ID, req.Number)
-}
-
-// ForgetMembers erases this clean address from the members who have it, and counts them. That a leaver
-// has been dealt with stays, under their Slack ID.
+// ForgetMembers erases this clean address from the members who have it, and counts them. Their links to accounts stay.
 func (tx *Tx) ForgetMembers(email string) (int64, error) {
 	return tx.count(`UPDATE members SET email = '' WHERE email = $1 AND email <> ''`, email)
 }

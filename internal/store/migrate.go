@@ -14,7 +14,7 @@ import (
 
 // schemaVersion is the number of the last migration. Raise it, with an empty migration if need be,
 // also when a stored JSON body or River's tables change.
-const schemaVersion = 2
+const schemaVersion = 3
 
 //go:embed migrations/0*.sql
 var migrations embed.FS
@@ -67,7 +67,10 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, s.writer.db, files, goose.WithGoMigrations(goose.NewGoMigration(2, &goose.GoFunc{RunTx: s.toFormat2}, nil)))
+	provider, err := goose.NewProvider(dialect, s.writer.db, files, goose.WithGoMigrations(
+		goose.NewGoMigration(2, &goose.GoFunc{RunTx: s.toFormat2}, nil),
+		goose.NewGoMigration(3, &goose.GoFunc{RunTx: s.toFormat3}, nil),
+	))
 	if err != nil {
 		return err
 	}

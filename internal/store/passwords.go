@@ -92,8 +92,8 @@ func (tx *Tx) ErasePasswords(req *request.Request) error {
 	if req.PasswordsUntil.IsZero() {
 		spent = append(spent, request.Unverified, request.ItemDone)
 	}
-	// A cancelled request that is draining may yet turn out to have made an account, whose password is then needed.
-	if !req.State.Open() && !req.Draining {
+	// A request that is Stopping may yet turn out to have made an account, whose password is then needed.
+	if req.State.Closed() {
 		spent = append(spent, request.Waiting, request.ItemFailed, request.NeedsApprover)
 	}
 	if len(spent) == 0 {

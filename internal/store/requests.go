@@ -36,14 +36,14 @@ func (tx *Tx) NextNumber() (int64, error) {
 	return first(tx.ctx, tx.Reader, scalar[int64], `SELECT coalesce(max(number), 0) + 1 FROM requests`)
 }
 
-const insertRequests = `INSERT INTO requests (number, id, origin, requester, action, many, state, section, due_at, created_at, decided_in, body, route)`
+const insertRequests = `INSERT INTO requests (number, id, origin, requester, action, many, state, section, due_at, created_at, decided_in, body, route, source)`
 
 // requestRow is a request's values for insertRequests.
 func requestRow(r *request.Request, origin string) ([]any, error) {
 	body, err := json.Marshal(r)
 	return []any{
-		r.Number, r.ID, origin, r.Requester.ID, string(r.Action), flag(r.Many()), string(r.State), int(r.Section()),
-		dueMillis(r.NextDue()), millis(r.CreatedAt), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel,
+		r.Number, r.ID, origin, r.Requester.ID, string(r.Action), flag(r.Many()), string(r.State.Summary()), int(r.Section()),
+		dueMillis(r.NextDue()), millis(r.CreatedAt), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel, string(r.Source),
 	}, err
 }
 
@@ -61,22 +61,16 @@ func (tx *Tx) AddRequest(r *request.Request, origin string, items []request.Item
 	return tx.addItems(r, items)
 }
 
-// SaveRequest stores a change to a request that was loaded in this transaction, with any endings that it has gained.
+// SaveRequest stores a change to a request that was loaded in this transaction.
 func (tx *Tx) SaveRequest(r *request.Request) error {
 	r.Revision, r.SavedAt = r.Revision+1, tx.store.now()
 	body, err := json.Marshal(r)
 	if err != nil {
 		return err
 	}
-	if err := tx.AddEndings(r); err != nil {
-		return err
-	}
 	return tx.exec(`UPDATE requests SET requester = $2, state = $3, section = $4, due_at = $5, decided_in = $6, body = $7, route = $8 WHERE number = $1`,
-		r.Number, r.Requester.ID, string(r.State), int(r.Section()), dueMillis(r.NextDue()), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel)
+		r.Number, r.Requester.ID, string(r.State.Summary()), int(r.Section()), dueMillis(r.NextDue()), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel)
 }
-
-// AddEndings stores the endings that a request has gained, ahead of SaveRequest.
-func (tx *Tx) AddEndings(r *request.Request) error { return tx.addItems(r, r.TakeEndings()) }
 
 // Wake makes sure that a saved request's job runs when it is next due. The job itself need not ask.
 func (tx *Tx) Wake(r *request.Request) { tx.wake(requestWakeUp(r)) }
@@ -133,30 +127,18 @@ func (r Reader) Detail(ctx context.Context, req *request.Request) (request.Detai
 
 func (r Reader) withItems(ctx context.Context, req *request.Request) (d request.Detail, err error) {
 	d.Request = req
-	stuck := []request.Status{request.ItemFailed, request.NeedsApprover}
 	switch {
 	case !req.Many():
-		stuck = nil
 		d.Items, err = r.Items(ctx, req, 0, 1)
 	case req.Tally.Stuck() > 0:
-		d.Items, err = r.Items(ctx, req, 0, request.Highlights, stuck...)
-	case req.ByBot(): // no person has chosen these accounts, so the card names them
+		d.Items, err = r.Items(ctx, req, 0, request.Highlights, request.ItemFailed, request.NeedsApprover)
+	case !req.HasRequester(): // no person has chosen these accounts, so the card names them
 		d.Items, err = r.Items(ctx, req, 0, request.Highlights, request.Waiting, request.Sending, request.Checking, request.Unverified, request.ItemDone)
 	default:
-		for _, row := range req.Summary.AdminRows {
-			it, err := r.Item(ctx, req, row, false)
-			if err != nil {
-				return d, err
-			}
-			d.Items = append(d.Items, *it)
-		}
+		d.Items, err = r.ItemsInRows(ctx, req, req.Summary.AdminRows)
 	}
-	if err != nil || req.Endings == (request.Tally{}) {
-		return d, err
-	}
-	endings, err := r.Endings(ctx, req, 1, stuck...)
-	if len(endings) > 0 {
-		d.Ending = &endings[0]
+	if err == nil && req.Source == request.FromLeaver && req.State.Open() {
+		d.Holders, err = r.holderNotes(ctx, req)
 	}
 	return d, err
 }

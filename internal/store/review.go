@@ -17,10 +17,11 @@ const outsideEvents = ` FROM events WHERE type IN ('outside_change', 'outside_ad
 func (r Reader) EachOutsideChange(ctx context.Context, after int64, since time.Time, visit func(*audit.Event)) error {
 	var e audit.Event
 	return r.each(ctx, func(rows *sql.Rows) error {
-		err := rows.Scan(&e.Number, &e.Time, &e.Type, &e.Outcome, &e.Name, &e.Login, &e.Email, &e.Department, &e.Role, &e.ErasedBy)
+		err := rows.Scan(&e.Number, &e.Time, &e.Type, &e.Outcome, &e.Name, &e.Login, &e.Email, &e.Department, &e.Role, &e.ErasedBy, &e.UserID, &e.OutsideChange)
 		visit(&e)
 		return err
-	}, `SELECT number, time, type, outcome, name, login, email, department, role, erased_by`+outsideEvents+` ORDER BY number DESC`, after, eventTime(since))
+	}, `SELECT number, time, type, outcome, name, login, email, department, role, erased_by, user_id, outside_change`+
+		outsideEvents+` ORDER BY number DESC`, after, eventTime(since))
 }
 
 // CountOutsideChanges is how many EachOutsideChange would visit.
@@ -51,7 +52,7 @@ func (tx *Tx) DropKeeps(before int64) error {
 	return tx.exec(`DELETE FROM keeps WHERE event < $1`, before)
 }
 
-// CountRequests counts the requests in a state that were made from one time until before another.
+// CountRequests counts the requests in a summary state that were made from one time until before another.
 func (r Reader) CountRequests(ctx context.Context, state request.State, from, before time.Time) (int, error) {
 	return first(ctx, r, scalar[int], `SELECT count(*) FROM requests WHERE state = $1 AND created_at >= $2 AND created_at < $3`,
 		string(state), millis(from), millis(before))

@@ -75,7 +75,7 @@ func (r Reader) matches(ctx context.Context, whose string, limit int, hits, cond
 		n := len(args) + 1
 		page, err := all(ctx, r, scanMatch, fmt.Sprintf(selectMatches+` FROM %s CROSS JOIN requests r CROSS JOIN items i
 			WHERE %s AND hit.request < $%d AND r.number = hit.request AND $1 IN ('', r.requester, r.route)
-				AND i.request = hit.request AND i.row_no = hit.row_no AND i.ending = 0 AND i.status <> 'skipped'
+				AND i.request = hit.request AND i.row_no = hit.row_no AND i.status <> 'skipped'
 			ORDER BY hit.request DESC, hit.row_no DESC LIMIT $%d`, hits, condition, n+1, n+2),
 			slices.Concat([]any{whose}, args, []any{before, limit})...)
 		if err != nil {
@@ -97,7 +97,7 @@ func (r Reader) matches(ctx context.Context, whose string, limit int, hits, cond
 // and whose name, login or address holds the words of text in order.
 func (r Reader) AccountsAskedBy(ctx context.Context, requester, text string, limit int) ([]string, error) {
 	return all(ctx, r, scalar[string], `SELECT i.user_id FROM requests r JOIN items i ON i.request = r.number
-		WHERE r.requester = $1 AND r.action IN ('create', 'reactivate') AND i.ending = 0 AND i.status = 'done'
+		WHERE r.requester = $1 AND r.action IN `+actionsWhere(request.Action.TakesSeat)+` AND i.status = 'done'
 			AND (i.name LIKE $2 ESCAPE '!' OR i.login LIKE $2 ESCAPE '!' OR i.email LIKE $2 ESCAPE '!')
 		ORDER BY r.number DESC, i.row_no LIMIT $3`, requester, strings.ReplaceAll(like(key(request.Fold(text))), " ", "%"), limit)
 }

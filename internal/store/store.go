@@ -1,4 +1,4 @@
-// Package store keeps requests, their items, events and undelivered messages in SQLite or PostgreSQL,
+// Package store keeps account records, requests, their items, events and undelivered messages in SQLite or PostgreSQL,
 // with one set of queries, and has River run the work that they call for. It knows nothing of Slack or SOAP.
 package store
 

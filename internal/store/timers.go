@@ -6,6 +6,13 @@ import (
 	"time"
 )
 
+// EndDatesTimer names the Timers job for the accounts' end dates. It is never set: it is due when the first record is.
+const EndDatesTimer = "end_dates"
+
+// allTimers is the table of timers, with a row for EndDatesTimer.
+const allTimers = `(SELECT name, due_at FROM timers
+	UNION ALL SELECT '` + EndDatesTimer + `', coalesce(min(due_at), 0) FROM account_records WHERE due_at > 0) AS all_timers`
+
 // SetTimer has the Timers job run with this name at a time, on one replica, and again until the timer is set anew.
 // The zero time stops it.
 func (tx *Tx) SetTimer(name string, at time.Time) error {
@@ -19,5 +26,5 @@ func (r Reader) timersDue(ctx context.Context, before int64) ([]wakeUp, error) {
 		err := rows.Scan(&w.job.Name, &due)
 		w.job.Queue, w.at = Timers, instant(due)
 		return err
-	}, `SELECT name, due_at FROM timers WHERE due_at > 0 AND due_at < $1`, before)
+	}, `SELECT name, due_at FROM `+allTimers+` WHERE due_at > 0 AND due_at < $1`, before)
 }

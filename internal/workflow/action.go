@@ -8,16 +8,24 @@ import (
 
 // action is what the runner needs of each thing that can be asked for. judge and apply run outside any transaction.
 type action struct {
-	// local is set if the action changes nothing but Registrar's own records, so that iSpring is not read for it.
-	local bool
 	// mustReadBack is set if iSpring's yes does not show what its call did, so that an outage afterwards is waited out.
 	mustReadBack bool
 	// judge reads an observation. It is called before the item's call and again after it, which its Status tells apart.
 	judge func(context.Context, *request.Request, *request.Item, observation) (finding, error)
-	// remember, if set, keeps in the item what must outlast a crash. It is stored with the intent.
-	remember func(*request.Item, observation)
+	// intend, if set, notes in the item what the call sets out to do. That is stored first, so that it outlasts a crash.
+	intend func(*request.Item, observation)
 	// apply makes the call, and returns the account's userId. Its error is a request.Failure or one of package soap's.
 	apply func(context.Context, *request.Request, *request.Item, observation) (userID string, err error)
+	// record changes the account's record to match an item's outcome.
+	record func(outcome) error
+}
+
+// actions is the table of all that the runner can carry out.
+var actions = map[request.Action]func(*Workflow) action{
+	request.Create:     (*Workflow).createAction,
+	request.Deactivate: (*Workflow).deactivateAction,
+	request.Reactivate: (*Workflow).reactivateAction,
+	request.Change:     (*Workflow).changeAction,
 }
 
 // finding is what an action makes of an observation. With the zero value, the account is not yet as
@@ -30,6 +38,8 @@ type finding struct {
 	userID string
 	// byHand marks a userID that rests on an approver's word alone, and inactive an account that was created with no seat.
 	byHand, inactive bool
+	// calledOff ends an item that there is no longer a reason to carry out.
+	calledOff bool
 	// failure stops the item.
 	failure request.Failure
 }
@@ -40,21 +50,15 @@ func failed(cause request.Cause, text string) finding {
 	return finding{failure: request.Failure{Cause: cause, Text: text}}
 }
 
-// actionOf returns what to do for an item. An action from a newer version fails, and touches nothing.
-func (w *Workflow) actionOf(r *request.Request, it *request.Item) action {
-	switch r.ActionOf(it) {
-	case request.Create:
-		return action{judge: w.judgeCreate, apply: w.applyCreate}
-	case request.Deactivate:
-		return action{judge: w.judgeDeactivate, apply: w.applyDeactivate}
-	case request.Reactivate:
-		return action{judge: w.judgeReactivate, mustReadBack: true, remember: rememberProfile, apply: w.applyReactivate}
-	case request.Change:
-		return action{judge: w.judgeChange, mustReadBack: true, remember: rememberProfile, apply: w.applyChange}
-	case request.Extend:
-		return action{local: true, judge: w.judgeExtend, apply: w.applyExtend}
+// actionOf returns what to do for r's items. An action from a newer version fails, and touches nothing.
+func (w *Workflow) actionOf(r *request.Request) action {
+	if actionFor, known := actions[r.Action]; known {
+		return actionFor(w)
 	}
-	return action{local: true, judge: func(context.Context, *request.Request, *request.Item, observation) (finding, error) {
-		return failed(request.UnknownAction, string(r.Action)), nil
-	}}
+	return action{
+		judge: func(context.Context, *request.Request, *request.Item, observation) (finding, error) {
+			return failed(request.UnknownAction, string(r.Action)), nil
+		},
+		record: func(outcome) error { return nil },
+	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/soap"
@@ -47,7 +48,7 @@ func (a *answers) add(t *task, callErr error) {
 	case !refused(callErr) && answerIn(callErr).Cause == "":
 		a.unanswered++
 		a.silence = callErr
-		a.rowMayBeCause = a.rowMayBeCause || t.item.Attempt.Tries == 0 && !t.seen.isBlind()
+		a.rowMayBeCause = a.rowMayBeCause || t.item.Attempt.Tries == 0 && !t.seen.isUnreadable()
 	}
 }
 
@@ -95,10 +96,11 @@ func (w *Workflow) applyAll(ctx context.Context, r *request.Request, tasks []tas
 
 // applyOne stores that the call is about to be made, makes it, and stores what came of it.
 func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, heard *answers) error {
-	action, allowed := w.actionOf(r, &t.item), false
+	action, allowed := w.actionOf(r), false
 	r, err := w.changeItem(ctx, r, &t.item, func(r *request.Request, it *request.Item, now time.Time) {
-		if allowed = r.Send(it, !t.seen.isBlind(), now); allowed && action.remember != nil {
-			action.remember(it, t.seen)
+		allowed = r.Send(it, !t.seen.isUnreadable(), now)
+		if allowed && action.intend != nil {
+			action.intend(it, t.seen)
 		}
 	})
 	if errors.Is(err, errOvertaken) {
@@ -139,7 +141,9 @@ func recordAnswer(r *request.Request, it *request.Item, userID string, err error
 	case err == nil:
 		r.Applied(it, userID, "", now)
 	case refused(err) && firstCall:
-		r.Fail(it, failureOf(err), now)
+		failure := failureOf(err)
+		it.Intent = doneBeforeRefusal(it.Intent, failure)
+		r.Fail(it, failure, now)
 	case refused(err):
 		// The earlier call may have got through after all, and taken the login or the last seat. One more look decides.
 		it.Failure = failureOf(err)
@@ -153,6 +157,15 @@ func recordAnswer(r *request.Request, it *request.Item, userID string, err error
 		r.Doubt(it, err.Error(), now)
 		r.RetryLater(it, err.Error(), now)
 	}
+}
+
+// doneBeforeRefusal is the part of an intent that certainly took effect, although a call was refused. Only an
+// activation can have: it is the first call, and is read back before the others are made.
+func doneBeforeRefusal(intent account.Access, refusal request.Failure) account.Access {
+	if refusal.Cause == request.PartlyDone && intent.Status == account.Active {
+		return account.Access{Status: account.Active}
+	}
+	return account.Access{}
 }
 
 func stopped(stopping <-chan struct{}) bool {

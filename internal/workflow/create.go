@@ -7,10 +7,31 @@ import (
 	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/soap"
 )
+
+func (w *Workflow) createAction() action {
+	return action{judge: w.judgeCreate, apply: w.applyCreate, record: recordCreation}
+}
+
+// recordCreation starts the record of a new account, as soon as its userId is known.
+func recordCreation(o outcome) error {
+	access := account.Access{Status: account.Active, DepartmentID: o.item.Department.ID, Roles: o.item.Roles()}
+	switch {
+	case o.item.Inactive:
+		o.record.Confirm(account.Access{Status: account.Inactive}, o.origin)
+		return nil
+	case o.item.ByHand:
+		// The userId may be someone else's, so nobody is linked to it yet.
+		o.record.Unconfirmed = &account.Unconfirmed{Access: access, Origin: o.origin, TypedRow: o.item.Row}
+		return nil
+	}
+	o.record.Create(access, o.origin)
+	return o.tx.LinkNewAccount(o.item, o.request.CreatedAt)
+}
 
 func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
@@ -27,7 +48,7 @@ func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *requ
 		return w.judgeClaim(ctx, r, it, seen)
 	case seen.found:
 		return w.judgeFound(ctx, r, it, seen.user)
-	case seen.isBlind() && (!it.Attempt.Resend || !r.MayApply(it)):
+	case seen.isUnreadable() && (!it.Attempt.Resend || !r.Authorised()):
 		return failed(request.CannotTell, "iSpring would not look the login up"), nil
 	case it.Failure.Cause == request.LoginTaken, it.Failure.Cause == request.EmailTaken:
 		return failed(request.CannotTell, "iSpring says that the login or the email address is taken, but does not list the login"), nil
@@ -55,7 +76,7 @@ func (w *Workflow) judgeClaim(ctx context.Context, r *request.Request, it *reque
 		return finding{}, err
 	case rivals.Recorded:
 		return failed(request.CannotTell, "the userId that was entered belongs to another request"), nil
-	case seen.isBlind():
+	case seen.isUnreadable():
 		return finding{done: true, userID: it.Attempt.Claimed, byHand: true, how: ", on an approver's word, since iSpring does not show accounts"}, nil
 	case !seen.found:
 		return failed(request.CannotTell, "iSpring has no user with this login and the userId that was entered"), nil
@@ -97,12 +118,12 @@ func (w *Workflow) judgeFound(ctx context.Context, r *request.Request, it *reque
 // misfits lists everything that was sent and that u has otherwise.
 func (w *Workflow) misfits(it *request.Item, u soap.User) []request.Difference {
 	lists := w.Directory.Snapshot()
-	found := existingOf(lists, u)
+	found := w.existingOf(u)
 	if !lists.Groups.Listed() {
 		// Smart groups, which iSpring fills itself, cannot be told from the rest.
 		found.Groups = request.Without(found.Groups, request.Without(found.Groups, it.Groups))
 	}
-	misfits := found.Differences(&it.Account)
+	misfits := found.DifferencesFromSent(&it.Account)
 	if request.CleanEmail(u.Email) != request.CleanEmail(it.Email) {
 		misfits = append(misfits, request.Difference{Input: request.FieldEmail, Label: "Email", From: it.Email, To: u.Email})
 	}
@@ -131,7 +152,7 @@ func (w *Workflow) applyCreate(ctx context.Context, r *request.Request, it *requ
 // newUser puts an account in iSpring's terms.
 func newUser(a *request.Account) soap.NewUser {
 	u := soap.NewUser{
-		Login: a.Login, Email: a.Email, DepartmentID: a.Department.ID, Groups: ids(a.Groups),
+		Login: a.Login, Email: a.Email, DepartmentID: a.Department.ID, Groups: request.IDs(a.Groups),
 		SendLoginEmail: a.ByEmail, InvitationMessage: a.EmailText, SendLoginSMS: a.BySMS, InvitationSMSMessage: a.SMSText,
 	}
 	for _, v := range a.Values {
@@ -140,7 +161,7 @@ func newUser(a *request.Account) soap.NewUser {
 	if a.LearnerToo {
 		u.Roles = rolesOf(a)
 	} else {
-		u.Role, u.RoleID, u.ManageableDepartmentIDs = soap.RoleType(a.Role.Kind), a.Role.ID, ids(a.Manages)
+		u.Role, u.RoleID, u.ManageableDepartmentIDs = soap.RoleType(a.Role.Kind), a.Role.ID, request.IDs(a.Manages)
 	}
 	return u
 }

@@ -2,20 +2,20 @@ package workflow
 
 import (
 	"context"
-	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
 // SubmitDeactivation stores a request to deactivate one account after its last day. With none, or one that has just passed, it is for now.
 func (w *Workflow) SubmitDeactivation(ctx context.Context, by request.Actor, f Form, userID, lastDay string) (*request.Request, error) {
 	dates, problems := w.lastDay(by, lastDay)
-	return w.openAbout(ctx, by, f, request.Deactivate, userID, problems, func(account *request.Existing) (request.Item, request.Problems) {
-		if obstacle := account.CheckDeactivate(); obstacle.Cause != "" {
+	return w.openAbout(ctx, by, f, request.Deactivate, userID, problems, func(existing *request.Existing) (request.Item, request.Problems) {
+		if obstacle := existing.CheckDeactivate(); obstacle.Cause != "" {
 			return request.Item{}, request.Problems{{Input: request.InputAccount, Text: obstacle.Text}}
 		}
-		return request.NewDeactivation(account, dates), nil
+		return request.NewDeactivation(existing, dates), nil
 	})
 }
 
@@ -32,34 +32,69 @@ func (w *Workflow) lastDay(by request.Actor, day string) (request.Dates, request
 	return datesFor(by, "", day, w.Now())
 }
 
-func (w *Workflow) judgeDeactivate(_ context.Context, _ *request.Request, it *request.Item, seen observation) (finding, error) {
+func (w *Workflow) deactivateAction() action {
+	return action{judge: w.judgeDeactivate, intend: intendDeactivation, apply: w.applyDeactivate, record: recordDeactivation}
+}
+
+func (w *Workflow) judgeDeactivate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
 	case it.Status == request.Unverified && !seen.found:
 		return finding{done: true}, nil // iSpring's answer stands
-	case seen.isBlind() && it.Ending && !it.ByHand:
-		return finding{}, nil // the account is the one that the bot made, and setting a status twice does no harm
-	case !seen.found:
-		return unreadable(it, seen), nil
-	case it.ByHand && !hasLogin(seen.user, it.Login):
+	case it.ByHand && seen.found && !hasLogin(seen.user, it.Login):
 		return failed(request.NotAsShown, "the userId that was entered has another login"), nil
-	case !seen.user.Active:
+	case seen.found && !seen.user.Active:
 		return finding{done: true}, nil
 	case it.Status == request.Unverified:
 		return failed(request.Rejected, "iSpring accepted the call, but the account is still active"), nil
-	}
-	now := existingOf(w.Directory.Snapshot(), seen.user)
-	if now.Role.Kind == request.Owner {
+	case seen.found && w.existingOf(seen.user).IsOwner():
 		return failed(request.NotAsShown, "it is now the Account Owner's"), nil
+	case r.Source == request.FromEndDate:
+		return w.judgeAtEndDate(ctx, r, it, seen)
 	}
-	if it.Ending {
-		return finding{}, nil // an end date holds whatever has become of the account since
+	if stop := w.checkAsShown(it, seen); !stop.callsForApply() {
+		return stop, nil
 	}
-	// The card does not show groups.
-	found := slices.DeleteFunc(surprises(it, now), func(d request.Difference) bool { return d.Input == request.InputGroups })
-	if len(found) > 0 {
-		return failed(request.NotAsShown, request.Describe(found)), nil
+	// A later Last day needs no call. Being done is what makes it replace the present date.
+	return finding{done: r.PostponedLastDay(it)}, nil
+}
+
+// judgeAtEndDate judges an account that has not been seen inactive. Its end date holds whatever has become of it since.
+func (w *Workflow) judgeAtEndDate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
+	record, err := w.Store.Account(ctx, it.UserID)
+	switch {
+	case err != nil:
+		return finding{}, err
+	case !record.AwaitsDeactivation(r.Number):
+		return finding{calledOff: true}, nil
+	case seen.isUnreadable() && !it.ByHand:
+		return finding{}, nil // it is certainly the right account, and setting a status twice does no harm
 	}
-	return finding{}, nil
+	return notFound(it, seen), nil
+}
+
+func intendDeactivation(it *request.Item, _ observation) {
+	it.Intent = account.Access{Status: account.Inactive}
+}
+
+// recordDeactivation enters a deactivation, or a later Last day, in the account's record.
+func recordDeactivation(o outcome) error {
+	o.credit()
+	if !o.done() {
+		return nil
+	}
+	if o.request.PostponedLastDay(o.item) {
+		o.replaceEndDates()
+		return nil
+	}
+	spent := request.EndHistory{State: request.EndReached, Request: o.request.Number}
+	if o.item.Unneeded {
+		spent.State = request.EndUnneeded
+	}
+	o.record.SeenInactiveAt = o.origin.At
+	served := func(date account.EndDate) bool { return date.Deactivation == o.request.Number }
+	o.removed.add(o.record, spent, o.record.RemoveEndDates(served))
+	o.removed.add(o.record, spent, o.record.SpendEndDates())
+	return o.tx.ClearCardsOf(o.item.UserID, o.request)
 }
 
 func (w *Workflow) applyDeactivate(ctx context.Context, _ *request.Request, it *request.Item, _ observation) (string, error) {

@@ -50,43 +50,60 @@ func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, she
 	if err != nil {
 		return "", err
 	}
-	lists, rowOf := w.Directory.Snapshot(), map[string]int{}
+	lists := w.Directory.Snapshot()
+	rowOf := map[string]int{}
 	var doubtful []string
+	looks := []request.Event{{Outcome: "a list of " + plural.Of(len(sheet.Accounts), "account") + ", in a preview for deactivation"}}
 	for i := range sheet.Accounts {
 		row := &sheet.Accounts[i]
 		if row.Status == request.Skipped {
 			continue
 		}
-		account, obstacle := accountOfRow(lists, row)
-		if account != nil {
-			it := request.NewDeactivation(account, row.Dates)
-			it.Row, obstacle = row.Row, account.CheckDeactivate()
-			*row = it
-		}
+		obstacle := findAccountOfRow(lists, row)
 		switch {
 		case obstacle.Cause != "":
 			doubtful = append(doubtful, row.Login, row.Email)
 		case rowOf[row.UserID] != 0:
 			obstacle = request.Failure{Cause: request.BadValues, Text: fmt.Sprintf("Row %d names the same account.", rowOf[row.UserID])}
 		case open[row.UserID] != 0:
+			// That someone has a request open is private, so each account of which the preview tells it is on record.
 			obstacle = request.Failure{Cause: request.BadValues, Text: request.AlreadyOpen(open[row.UserID]).Error()}
+			looks = append(looks, request.Event{Item: &request.Item{Account: row.Account}, UserID: row.UserID, Outcome: "userId " + row.UserID})
 		default:
 			rowOf[row.UserID] = row.Row
 			continue
 		}
-		if row.Status, row.Failure = request.Skipped, obstacle; obstacle.Cause != request.AlreadyInactive {
+		row.Status = request.Skipped
+		row.Failure = obstacle
+		if obstacle.Cause != request.AlreadyInactive {
 			sheet.Problems = append(sheet.Problems, roster.Problem{Row: row.Row, Text: obstacle.Text})
 		}
 	}
 	slices.SortStableFunc(sheet.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
 	w.Directory.Recheck(doubtful...)
 
-	outcome := "a list of " + plural.Of(len(sheet.Accounts), "account") + ", in a preview for deactivation"
-	if err := w.record(ctx, request.Event{Type: request.EventLookedUp, By: by.Person, Outcome: outcome}); err != nil || sheet.Ready() == 0 {
+	for i := range looks {
+		looks[i].Type = request.EventLookedUp
+		looks[i].By = by.Person
+	}
+	if err := w.record(ctx, looks...); err != nil || sheet.Ready() == 0 {
 		return "", err
 	}
 	draft = rand.Text()
 	return draft, w.Store.SaveDraft(ctx, by.ID, draft, sheet.Accounts)
+}
+
+// findAccountOfRow makes a row that holds a login or an address into the deactivation of that account.
+// It returns what stands in the way, or the zero value.
+func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Failure {
+	existing, obstacle := accountOfRow(lists, row)
+	if existing == nil {
+		return obstacle
+	}
+	number := row.Row
+	*row = request.NewDeactivation(existing, row.Dates)
+	row.Row = number
+	return existing.CheckDeactivate()
 }
 
 func accountOfRow(lists *directory.Snapshot, row *request.Item) (*request.Existing, request.Failure) {
@@ -117,20 +134,27 @@ func (w *Workflow) SubmitDeactivations(ctx context.Context, by request.Actor, f 
 		if slices.ContainsFunc(items, func(it request.Item) bool { return it.Status != request.Skipped && open[it.UserID] != 0 }) {
 			return ErrStaleDraft
 		}
-		return addEndDates(ctx, tx.Reader, items)
+		return showEndDates(ctx, tx.Reader, items)
 	})
 }
 
-// addEndDates tells the rows which end dates their last days would replace.
-func addEndDates(ctx context.Context, db store.Reader, items []request.Item) error {
-	if !slices.ContainsFunc(items, func(it request.Item) bool { return it.Dates.End != "" }) {
-		return nil
-	}
-	ends, err := db.Ends(ctx)
+// showEndDates gives the rows with a Last day the end dates that their accounts have now, for the card to show.
+func showEndDates(ctx context.Context, db store.Reader, items []request.Item) error {
+	var dated []*request.Item
+	var userIDs []string
 	for i := range items {
-		if before := items[i].Before; before != nil {
-			before.End = ends[before.UserID]
+		if it := &items[i]; it.Status != request.Skipped && it.Dates.End != "" {
+			dated = append(dated, it)
+			userIDs = append(userIDs, it.UserID)
 		}
 	}
-	return err
+	records, err := db.Accounts(ctx, userIDs)
+	if err != nil {
+		return err
+	}
+	for i, it := range dated {
+		it.Before.EndDates = records[i].ShownEndDates()
+		it.ReplacesEndDates = request.NewDeactivation(it.Before, it.Dates).ReplacesEndDates
+	}
+	return nil
 }

@@ -2,6 +2,8 @@ package workflow
 
 import (
 	"context"
+	"errors"
+	"slices"
 	"time"
 
 	"github.com/registrar/registrar/internal/request"
@@ -28,11 +30,11 @@ func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rig
 		}
 	}
 	return w.act(ctx, id, by, "Approve", func(tx *store.Tx, r *request.Request, now time.Time) error {
-		addresses, err := tx.Addresses(ctx, r)
+		holders, err := tx.Holders(ctx, r)
 		if err != nil {
 			return err
 		}
-		return r.Approve(by, earlier, addresses, w.Policy, now)
+		return r.Approve(by, earlier, holders, w.Policy, now)
 	})
 }
 
@@ -51,11 +53,11 @@ func (w *Workflow) MayDeny(ctx context.Context, id string, by request.Actor) (re
 }
 
 func (w *Workflow) checkCallOff(ctx context.Context, db store.Reader, r *request.Request, by request.Actor) error {
-	addresses, err := db.Addresses(ctx, r)
+	holders, err := db.Holders(ctx, r)
 	if err != nil {
 		return err
 	}
-	return r.CheckCallOff(by, addresses, w.Policy)
+	return r.CheckCallOff(by, holders, w.Policy)
 }
 
 // Deny records an approver's no.
@@ -76,17 +78,43 @@ func (w *Workflow) Deny(ctx context.Context, id string, by request.Actor, reason
 	})
 }
 
-// Cancel withdraws a request, for its requester or an approver. Of a closed one, it gives up the endings that have failed.
+// Cancel withdraws a request, for its requester or an approver.
 func (w *Workflow) Cancel(ctx context.Context, id string, by request.Actor) error {
-	return w.actOnStuck(ctx, id, by, "Cancel", func(tx *store.Tx, r *request.Request, stuck []request.Item, now time.Time) error {
-		if r.DropsEndings() {
-			return r.DropEndings(by, stuck, w.Policy, now)
-		}
+	id, err := w.followHandOver(ctx, id)
+	if err != nil {
+		return err
+	}
+	return w.act(ctx, id, by, "Cancel", func(tx *store.Tx, r *request.Request, now time.Time) error {
 		if err := r.Cancel(by, now); err != nil {
 			return err
 		}
 		return w.checkCallOff(ctx, tx.Reader, r, by)
 	})
+}
+
+// followHandOver returns the ID of the request that Retry and Cancel on request id are meant for. Once an end date has
+// come, that is the request which the bot made for it.
+func (w *Workflow) followHandOver(ctx context.Context, id string) (string, error) {
+	r, err := w.Store.Request(ctx, id)
+	if errors.Is(err, store.ErrNotFound) {
+		return id, nil // the step that follows refuses it
+	}
+	if err != nil || !r.HandedOver() {
+		return id, err
+	}
+	items, err := w.Store.Items(ctx, r, 0, store.NoLimit)
+	if err != nil {
+		return "", err
+	}
+	at := slices.IndexFunc(items, func(it request.Item) bool { return it.End.State == request.EndDue })
+	if at < 0 {
+		return id, nil
+	}
+	deactivation, err := w.Store.RequestNumbered(ctx, items[at].End.Request)
+	if err != nil {
+		return "", err
+	}
+	return deactivation.ID, nil
 }
 
 // actOnStuck is act for a change to the items that have failed or need an approver.
@@ -105,6 +133,10 @@ func (w *Workflow) actOnStuck(ctx context.Context, id string, by request.Actor, 
 
 // Retry runs what is left of a failed request, for an approver.
 func (w *Workflow) Retry(ctx context.Context, id string, by request.Actor) error {
+	id, err := w.followHandOver(ctx, id)
+	if err != nil {
+		return err
+	}
 	return w.actOnStuck(ctx, id, by, "Retry", func(_ *store.Tx, r *request.Request, stuck []request.Item, now time.Time) error {
 		return r.Retry(by, stuck, now)
 	})

@@ -14,24 +14,24 @@ func (w *Workflow) openAbout(ctx context.Context, by request.Actor, f Form, acti
 ) (*request.Request, error) {
 	r, err := w.open(ctx, by, f, found, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {
 		r.Action = action
-		account, err := w.account(ctx, tx.Reader, userID)
+		existing, err := w.existing(ctx, tx.Reader, userID)
 		if err != nil {
 			return nil, err
 		}
-		if err := checkNoneOpen(ctx, tx.Reader, account.UserID); err != nil {
+		if err := checkNoneOpen(ctx, tx.Reader, existing.UserID); err != nil {
 			return nil, err
 		}
-		it, problems := newItem(account)
+		it, problems := newItem(existing)
 		if len(problems) > 0 {
-			w.Directory.Recheck(account.Login) // the copy may be what is wrong
+			w.Directory.Recheck(existing.Login) // the copy may be what is wrong
 		}
 		return []request.Item{it}, problems
 	})
 	return r, w.recordRefusal(ctx, f.Replaces, by, "Asking to "+string(action)+" an account", err)
 }
 
-// account is an account as the directory has it, with its end date.
-func (w *Workflow) account(ctx context.Context, db store.Reader, userID string) (_ *request.Existing, err error) {
+// existing is an account as the directory has it, with the end dates on its record.
+func (w *Workflow) existing(ctx context.Context, db store.Reader, userID string) (*request.Existing, error) {
 	lists := w.Directory.Snapshot()
 	if err := checkAccountsRead(lists); err != nil {
 		return nil, err
@@ -41,9 +41,13 @@ func (w *Workflow) account(ctx context.Context, db store.Reader, userID string) 
 		w.Directory.RecheckID(userID) // another replica, which had seen it, may have shown the form
 		return nil, request.Problems{{Input: request.InputAccount, Text: "Registrar cannot find that account in iSpring. If it is new, try again in a few seconds."}}
 	}
-	account := lists.Existing(listed)
-	account.End, err = db.EndOf(ctx, account.UserID)
-	return account, err
+	record, err := db.Account(ctx, userID)
+	if err != nil {
+		return nil, err
+	}
+	existing := lists.Existing(listed)
+	existing.EndDates = record.ShownEndDates()
+	return existing, nil
 }
 
 func checkNoneOpen(ctx context.Context, db store.Reader, userID string) error {
@@ -54,27 +58,44 @@ func checkNoneOpen(ctx context.Context, db store.Reader, userID string) error {
 	return err
 }
 
-// unreadable stops an item whose account is missing or cannot be read. It gives the zero value for one that was found.
-func unreadable(it *request.Item, seen observation) finding {
+// notFound stops an item whose account is missing or cannot be read. It gives the zero value for one that was found.
+func notFound(it *request.Item, seen observation) finding {
 	switch {
 	case seen.found:
 		return finding{}
-	case !seen.isBlind():
+	case !seen.isUnreadable():
 		return failed(request.NoAccount, "iSpring has no user with this userId")
 	case it.Status == request.Waiting:
-		return failed(request.CannotRead, failureOf(seen.blind).Text)
+		return failed(request.CannotRead, failureOf(seen.unreadable).Text)
 	}
 	return failed(request.CannotTell, "iSpring would not show the account after the call")
+}
+
+// checkAsShown stops an item whose account is not as its card showed it, for a card that shows no groups. It gives the
+// zero value if all is as shown.
+func (w *Workflow) checkAsShown(it *request.Item, seen observation) finding {
+	if !seen.found {
+		return notFound(it, seen)
+	}
+	isGroups := func(d request.Difference) bool { return d.Input == request.InputGroups }
+	found := slices.DeleteFunc(surprises(it, w.existingOf(seen.user)), isGroups)
+	if len(found) > 0 {
+		return failed(request.NotAsShown, request.Describe(found))
+	}
+	return finding{}
 }
 
 // surprises lists the ways in which an account is neither as approvers saw it nor as they approved it.
 // It may be some of each, since a change can take several calls.
 func surprises(it *request.Item, now *request.Existing) []request.Difference {
-	toDo := now.Differences(&it.Account)
+	toDo := now.DifferencesFromSent(&it.Account)
 	found := slices.DeleteFunc(now.Differences(&it.Before.Account), func(d request.Difference) bool {
 		asApproved := !slices.ContainsFunc(toDo, func(other request.Difference) bool { return other.Input == d.Input })
 		return asApproved || d.Input == request.InputGroups && betweenGroups(it, now.Groups)
 	})
+	if it.Before.Forgotten {
+		return found // its card showed neither login nor address
+	}
 	if now.Login != it.Before.Login {
 		found = append(found, request.Difference{Label: "Login", From: it.Before.Login, To: now.Login})
 	}

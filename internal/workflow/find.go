@@ -61,7 +61,7 @@ func exactly(lists *directory.Snapshot, loginOrEmail string) (found []directory.
 
 // Account returns an account for a form that already shows it.
 func (w *Workflow) Account(ctx context.Context, userID string) (*request.Existing, error) {
-	return w.account(ctx, w.Store.Reader, userID)
+	return w.existing(ctx, w.Store.Reader, userID)
 }
 
 // ShowAccount returns an account that a person has chosen, and records the look, so that nobody browses iSpring unseen.
@@ -77,7 +77,7 @@ func (w *Workflow) ShowAccount(ctx context.Context, by request.Actor, userID str
 			return err
 		}
 		return errors.Join(tx.SetNote(note, now, now.Add(sameLook)), w.Announcer.Announce(tx, nil, request.Event{
-			Type: request.EventLookedUp, At: now, By: by.Person, Item: &request.Item{Account: account.Account}, Outcome: "userId " + userID,
+			Type: request.EventLookedUp, At: now, By: by.Person, Item: &request.Item{Account: account.Account}, UserID: account.UserID, Outcome: "userId " + userID,
 		}))
 	})
 }

@@ -10,9 +10,11 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
+	"github.com/registrar/registrar/soap"
 )
 
 // Erasure is what Forget did.
@@ -22,18 +24,21 @@ type Erasure struct {
 	Events, Previews int
 	// Members counts the Slack members whose stored address was erased.
 	Members int
+	// Accounts counts the records that were marked, so that the bot calls their accounts by userId alone.
+	Accounts int
 	// Left says, by request number, why something had to stay. Number 0 stands for the events of no request.
 	Left map[int64]string
 }
 
-// Forget erases the personal values of whoever has this login or address, wherever that can be done. Each erasure is an event.
-func (w *Workflow) Forget(ctx context.Context, loginOrEmail string, by request.Person) (Erasure, error) {
+// Forget erases the personal values of whoever has this login, address or userId, wherever that can be done. Each
+// erasure is an event. inISpring are the accounts that iSpring now has under that identifier, if it could be asked.
+func (w *Workflow) Forget(ctx context.Context, identifier string, by request.Person, inISpring ...soap.User) (Erasure, error) {
 	result := Erasure{Left: map[int64]string{}}
-	if request.Clean(loginOrEmail) == "" {
+	if request.Clean(identifier) == "" {
 		return result, nil
 	}
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
-		person, err := trace(ctx, tx, loginOrEmail)
+		person, err := trace(ctx, tx, identifier, inISpring)
 		if err != nil {
 			return err
 		}
@@ -54,6 +59,8 @@ func (w *Workflow) Forget(ctx context.Context, loginOrEmail string, by request.P
 type traces struct {
 	// identifiers are their logins, addresses and userIds, in lower case.
 	identifiers []string
+	// userIDs are those of the identifiers that are the keys of their accounts' records.
+	userIDs []string
 	// names are their accounts' names, as written.
 	names []string
 	// requests are in the order found, and rows holds the person's rows of each.
@@ -82,33 +89,51 @@ func (t *traces) named(name string) {
 	}
 }
 
-// trace finds the rows and events with this login or address, then the rows with the other identifiers or the name that
-// these give, and then those that Edit replaced. It goes no further, since a login may have passed from one person to another.
-func trace(ctx context.Context, tx *store.Tx, loginOrEmail string) (*traces, error) {
+func (t *traces) holds(userID string) {
+	key := account.Key(userID)
+	if key != "" && !slices.Contains(t.userIDs, key) {
+		t.userIDs = append(t.userIDs, key)
+		t.knownAs(key)
+	}
+}
+
+// trace finds all that is stored of a person, in three steps.
+//
+//  1. It finds their accounts: those that iSpring, a stored row or an event has under the identifier.
+//  2. It finds the rows and events about those accounts, whatever login or address they had then.
+//  3. It finds the rows that have one of those logins, addresses or names and never became an account, such as a
+//     denied request, and those that Edit replaced.
+//
+// It goes no further, since a login may have passed from one person to another.
+func trace(ctx context.Context, tx *store.Tx, identifier string, inISpring []soap.User) (*traces, error) {
 	t := &traces{rows: map[string]map[int]request.Item{}}
-	t.knownAs(request.CleanLogin(loginOrEmail), request.CleanEmail(loginOrEmail))
-	given := slices.Clone(t.identifiers)
-	if err := t.addMentions(tx, given); err != nil {
+	t.knownAs(request.CleanLogin(identifier), request.CleanEmail(identifier))
+	if err := t.follow(tx, slices.Clone(t.identifiers)); err != nil {
 		return nil, err
 	}
-	if err := t.learnFromEvents(tx, given); err != nil {
+	record, err := tx.Account(ctx, request.Clean(identifier))
+	if err != nil {
 		return nil, err
 	}
-	for _, rows := range t.rows {
-		for _, it := range rows {
-			// A skipped row is unchecked text, unless it holds the account that iSpring has under this login or address.
-			isTheirs := it.Before != nil && (slices.Contains(given, it.Login) || slices.Contains(given, it.Email))
-			if it.Status != request.Skipped || isTheirs {
-				t.knownAs(it.Login, it.Email, it.UserID)
-				t.named(it.Name())
-			}
-		}
+	if record.Status != account.Unread {
+		t.holds(record.UserID)
 	}
+	for _, u := range inISpring {
+		t.holds(u.ID)
+		t.knownAs(request.CleanLogin(u.Login), request.CleanEmail(u.Email))
+	}
+	if err := t.follow(tx, slices.Clone(t.userIDs)); err != nil {
+		return nil, err
+	}
+
 	var names []string
 	for _, name := range t.names {
 		names = append(names, request.Fold(name))
 	}
-	if err := t.addMentions(tx, slices.Concat(t.identifiers, names)); err != nil {
+	isNobodyElses := func(it request.Item) bool {
+		return it.UserID == "" || slices.Contains(t.userIDs, account.Key(it.UserID))
+	}
+	if err := t.addMentions(tx, slices.Concat(t.identifiers, names), isNobodyElses); err != nil {
 		return nil, err
 	}
 	for i := 0; i < len(t.requests); i++ { // the list grows along each chain of edits
@@ -117,6 +142,26 @@ func trace(ctx context.Context, tx *store.Tx, loginOrEmail string) (*traces, err
 		}
 	}
 	return t, nil
+}
+
+// follow takes in the rows and events that have these identifiers, and the other identifiers and names that they give.
+func (t *traces) follow(tx *store.Tx, identifiers []string) error {
+	if err := t.addMentions(tx, identifiers, func(request.Item) bool { return true }); err != nil {
+		return err
+	}
+	for _, rows := range t.rows {
+		for _, it := range rows {
+			// A skipped row is unchecked text, unless it holds the account that iSpring had under one of the identifiers.
+			hasOne := slices.Contains(identifiers, it.Login) || slices.Contains(identifiers, it.Email) || slices.Contains(identifiers, account.Key(it.UserID))
+			if it.Status == request.Skipped && (it.Before == nil || !hasOne) {
+				continue
+			}
+			t.knownAs(it.Login, it.Email)
+			t.holds(it.UserID)
+			t.named(it.Name())
+		}
+	}
+	return t.learnFromEvents(tx, identifiers)
 }
 
 // learnFromEvents takes in what is known of an account that was only looked up, reviewed or changed outside Registrar.
@@ -128,19 +173,24 @@ func (t *traces) learnFromEvents(tx *store.Tx, identifiers []string) error {
 		}
 		for _, e := range events {
 			t.knownAs(e.Login, e.Email)
+			t.holds(e.UserID)
 			t.named(e.Name)
 		}
 	}
 	return nil
 }
 
-func (t *traces) addMentions(tx *store.Tx, identifiers []string) error {
+// addMentions adds the rows that have one of the identifiers, still have personal values, and are wanted.
+func (t *traces) addMentions(tx *store.Tx, identifiers []string, wanted func(request.Item) bool) error {
 	for _, identifier := range identifiers {
 		mentions, err := tx.Mentions(identifier)
 		if err != nil {
 			return err
 		}
 		for _, m := range mentions {
+			if m.Item.Forgotten || !wanted(m.Item) {
+				continue
+			}
 			values, _ := json.Marshal(m.Item) // it was stored as JSON
 			if m.Item.Status != request.Skipped || request.Fold(m.Item.Name()) == identifier || quotes(string(values), identifier) {
 				t.add(m.RequestID, m.Item)
@@ -176,26 +226,19 @@ func quotes(text, identifier string) bool {
 	return regexp.MustCompile(`(?i)(^|\\[nt]|\\u003c|[^.` + partOfOne + `])` + regexp.QuoteMeta(identifier) + `($|"[^:]|\.($|[^\pL\pN])|[^".` + partOfOne + `])`).MatchString(text)
 }
 
-// forgetRows erases some rows of one request, with their endings and their events.
+// forgetRows erases some rows of one request, with their events.
 func (w *Workflow) forgetRows(ctx context.Context, tx *store.Tx, id string, rows map[int]request.Item, by request.Person, result *Erasure) error {
 	r, err := tx.Request(ctx, id)
 	if err != nil {
 		return err
 	}
-	endings, err := tx.Endings(ctx, r, store.NoLimit)
-	if err != nil {
-		return err
-	}
 	var items []request.Item
 	for _, row := range slices.Sorted(maps.Keys(rows)) {
-		both := []request.Item{rows[row]}
-		if at := slices.IndexFunc(endings, func(e request.Item) bool { return e.Row == row }); at >= 0 {
-			both = append(both, endings[at])
-		}
-		if why := r.WhyNotForget(both); why != "" {
+		it := rows[row]
+		if why := r.WhyNotForget(&it); why != "" {
 			result.Left[r.Number] = why
 		} else {
-			items = append(items, both...)
+			items = append(items, it)
 		}
 	}
 	if len(items) == 0 {
@@ -220,8 +263,14 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 	if err != nil {
 		return err
 	}
+	if err := forgetAccounts(ctx, tx, person, result); err != nil {
+		return err
+	}
 	var erased []int64
 	for _, identifier := range person.identifiers {
+		if err := tx.NoteForgotten(identifier); err != nil {
+			return err
+		}
 		previews, err := tx.ForgetDrafts(identifier)
 		if err != nil {
 			return err
@@ -247,10 +296,59 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 	from := ""
 	if result.Members > 0 {
 		from = "the list of Slack's members and "
-	} else if len(erased) == 0 {
+	} else if len(erased) == 0 && (result.Accounts == 0 || len(result.Erased) > 0) {
 		return nil
 	}
 	return w.recordErasure(tx, nil, from, erased, by, result)
+}
+
+// forgetAccounts marks the records of the person's accounts, and erases the addresses of the leavers who held them.
+// The records and their links to Slack's members stay, so the bot still knows whose access it is.
+func forgetAccounts(ctx context.Context, tx *store.Tx, person *traces, result *Erasure) error {
+	records, err := tx.Accounts(ctx, person.userIDs)
+	if err != nil {
+		return err
+	}
+	for _, record := range records {
+		if !record.Forgotten {
+			record.Forgotten = true
+			result.Accounts++
+		}
+	}
+	if err := tx.SaveAccounts(records...); err != nil {
+		return err
+	}
+	// A leaver whom the bot has yet to match would be lost to it once their address is gone.
+	unmatched, err := tx.UnmatchedLeavers(ctx)
+	if err != nil {
+		return err
+	}
+	theirAccounts := func(address string) []string {
+		if slices.Contains(person.identifiers, address) {
+			return person.userIDs
+		}
+		return nil
+	}
+	if err := tx.LinkHolders(store.MatchAddresses(unmatched, theirAccounts)); err != nil {
+		return err
+	}
+	holders, err := tx.HoldersOf(ctx, person.userIDs...)
+	if err != nil {
+		return err
+	}
+	erased := map[string]bool{}
+	for _, h := range holders {
+		if !h.Member.Left() || h.Member.Email == "" || erased[h.MemberID] {
+			continue
+		}
+		erased[h.MemberID] = true
+		h.Member.Email = ""
+		if err := tx.SaveMembers(h.Member); err != nil {
+			return err
+		}
+	}
+	result.Members += len(erased)
+	return nil
 }
 
 func (w *Workflow) recordErasure(tx *store.Tx, r *request.Request, from string, events []int64, by request.Person, result *Erasure) error {
@@ -269,7 +367,7 @@ func (w *Workflow) recordErasure(tx *store.Tx, r *request.Request, from string, 
 // noteQuotations names the places where other people's text still has one of the person's logins or addresses.
 func noteQuotations(tx *store.Tx, person *traces, result *Erasure) error {
 	for _, identifier := range person.identifiers {
-		if person.isUserID(identifier) {
+		if slices.Contains(person.userIDs, identifier) {
 			continue // it stays on purpose: it names nobody, and an end date needs it
 		}
 		found, err := tx.Quotations(identifier)
@@ -283,15 +381,4 @@ func noteQuotations(tx *store.Tx, person *traces, result *Erasure) error {
 		}
 	}
 	return nil
-}
-
-func (t *traces) isUserID(identifier string) bool {
-	for _, rows := range t.rows {
-		for _, it := range rows {
-			if strings.EqualFold(it.UserID, identifier) {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -3,9 +3,9 @@ package workflow
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
-	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/soap"
 )
@@ -24,7 +24,8 @@ type LMS interface {
 }
 
 // existingOf puts a reading of a user in a request's terms.
-func existingOf(lists *directory.Snapshot, u soap.User) *request.Existing {
+func (w *Workflow) existingOf(u soap.User) *request.Existing {
+	lists := w.Directory.Snapshot()
 	return lists.Existing(lists.AccountOf(u))
 }
 
@@ -32,19 +33,13 @@ func hasLogin(u soap.User, login string) bool {
 	return login != "" && request.CleanLogin(u.Login) == request.CleanLogin(login)
 }
 
-func rolesOf(a *request.Account) (roles []soap.UserRole) {
-	if a.LearnerToo {
-		roles = append(roles, soap.UserRole{ID: a.LearnerRoleID, Type: soap.RoleLearner})
+// rolesOf is the whole set of an account's roles in iSpring's terms.
+func rolesOf(a *request.Account) []soap.UserRole {
+	var roles []soap.UserRole
+	for _, role := range slices.Backward(a.Roles().Held) {
+		roles = append(roles, soap.UserRole{ID: role.ID, Type: soap.RoleType(role.Kind), ManageableDepartmentIDs: role.Manages})
 	}
-	return append(roles, soap.UserRole{ID: a.Role.ID, Type: soap.RoleType(a.Role.Kind), ManageableDepartmentIDs: ids(a.Manages)})
-}
-
-func ids(refs []request.Ref) []string {
-	var list []string
-	for _, ref := range refs {
-		list = append(list, ref.ID)
-	}
-	return list
+	return roles
 }
 
 // refused reports whether a call did nothing, and would fail the same way again.

@@ -1,18 +1,20 @@
 package workflow
 
 import (
-	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
-	"maps"
 	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 )
+
+// The rule for Slack's leavers is this: an active account with a holder who has left is on a card for IT, unless IT
+// has declined. account.Holder says which card. Nothing else that is open about the account holds that card up.
 
 const (
 	// Leavers share a card until none has left for leaversQuiet, or the first has waited for leaversPatience.
@@ -27,237 +29,231 @@ const (
 // RaiseLeavers asks, in one request, to deactivate the accounts of those who have left Slack. Any number of
 // replicas may call it at once. soon says that there is more to do in a moment.
 func (w *Workflow) RaiseLeavers(ctx context.Context) (soon bool, err error) {
-	members, err := w.Store.LeaversOwed(ctx)
-	if err != nil || len(members) == 0 {
+	if w.Directory.Snapshot().UsersAt().IsZero() || w.Directory.OtherAccount() != nil {
+		return false, nil // no account can be shown on a card
+	}
+	newLeavers, err := w.Store.NewLeavers(ctx)
+	if err != nil {
 		return false, err
 	}
-	if knowsAccounts := !w.Directory.Snapshot().UsersAt().IsZero() && w.Directory.OtherAccount() == nil; !knowsAccounts {
-		return false, nil // nobody can be said to have no account
-	}
-	if stillLeaving(members, w.Now()) {
+	if stillLeaving(newLeavers, w.Now()) {
 		return true, nil
 	}
-	leavers, err := w.examineLeavers(ctx, w.Store.Reader)
+	held, err := w.Store.LeaversWithoutCard(ctx)
 	if err != nil {
 		return false, err
 	}
-	leavers = slices.DeleteFunc(leavers, func(l leaver) bool { return !l.hasNews() })
-	if len(leavers) == 0 {
+	soon = len(newLeavers) > maxLeavers
+	newLeavers = newLeavers[:min(len(newLeavers), maxLeavers)]
+	toLookUp := w.leaversToLookUp(newLeavers, held)
+	if len(toLookUp) == 0 && len(newLeavers) == 0 {
 		return false, nil
 	}
-	soon, leavers = len(leavers) > maxLeavers, leavers[:min(len(leavers), maxLeavers)]
-	looked := w.lookUpLeavers(ctx, leavers)
-	examine := func(tx *store.Tx) ([]leaver, error) {
-		leavers, err := w.examineLeavers(ctx, tx.Reader)
-		return slices.DeleteFunc(leavers, func(l leaver) bool { return !looked[l.ID] || !l.hasNews() }), err
+	w.lookUpLeavers(ctx, toLookUp)
+	if err := w.matchLeavers(ctx, newLeavers); err != nil {
+		return false, err
 	}
-	return soon, errors.Join(w.askAboutLeavers(ctx, examine), w.noteOtherLeavers(ctx, examine))
+	more, err := w.askAboutLeavers(ctx)
+	return soon || more, err
 }
 
-// stillLeaving reports whether more people may be about to join the latest leavers. members are in the order in which they left.
-func stillLeaving(members []store.Member, now time.Time) bool {
-	fresh := slices.DeleteFunc(slices.Clone(members), func(m store.Member) bool { return m.FollowUp != store.Owed })
-	return len(fresh) > 0 && now.Sub(fresh[len(fresh)-1].LeftAt).Abs() < leaversQuiet && now.Sub(fresh[0].LeftAt).Abs() < leaversPatience
-}
-
-// leaver is someone who has left Slack, with what is known of their place in iSpring.
-type leaver struct {
-	store.Member
-	// account is nil if they have none.
-	account *request.Existing
-	// blocker is an open request about their account, or for one with their address. It may be nil.
-	blocker *request.Request
-	// listedSince is set if iSpring's accounts were listed after they left, so that the copy cannot have missed theirs.
-	listedSince bool
-}
-
-func (l *leaver) active() bool  { return l.account != nil && !l.account.Inactive }
-func (l *leaver) isOwner() bool { return l.active() && l.account.Role.Kind == request.Owner }
-
-// rank puts administrators before everyone else.
-func (l *leaver) rank() int {
-	if l.account != nil && l.account.Role.Administrative() {
-		return 0
-	}
-	return 1
-}
-
-// toAskAbout reports whether the bot can ask now to deactivate their account.
-func (l *leaver) toAskAbout() bool { return l.active() && !l.isOwner() && l.blocker == nil }
-
-// newlyBlocked reports whether IT has yet to hear of a blocker that will not end by itself in a moment.
-func (l *leaver) newlyBlocked() bool {
-	if l.blocker == nil || l.blocker.ID == l.RequestID {
+// stillLeaving reports whether more people may be about to join the latest leavers, who are in the order in which they left.
+func stillLeaving(leavers []store.Member, now time.Time) bool {
+	if len(leavers) == 0 {
 		return false
 	}
-	return l.blocker.State == request.Pending || l.blocker.State == request.Failed || l.blocker.Scheduled()
+	sinceFirst := now.Sub(leavers[0].LeftAt).Abs()
+	sinceLast := now.Sub(leavers[len(leavers)-1].LeftAt).Abs()
+	return sinceLast < leaversQuiet && sinceFirst < leaversPatience
 }
 
-// finished reports whether nothing more can come of their leaving.
-func (l *leaver) finished() bool {
-	return l.isOwner() || !l.active() && l.blocker == nil && l.listedSince
-}
-
-func (l *leaver) hasNews() bool {
-	return l.FollowUp == store.Owed || l.toAskAbout() || l.newlyBlocked() || l.finished()
-}
-
-func (w *Workflow) examineLeavers(ctx context.Context, db store.Reader) ([]leaver, error) {
+// leaversToLookUp lists the new leavers' addresses, and the logins of the accounts that may be about to get a card.
+func (w *Workflow) leaversToLookUp(newLeavers []store.Member, held []store.HeldAccount) []string {
+	var keys []string
+	for _, m := range newLeavers {
+		if m.Email != "" {
+			keys = append(keys, m.Email)
+		}
+	}
 	lists := w.Directory.Snapshot()
-	members, err := db.LeaversOwed(ctx)
-	if err != nil {
-		return nil, err
-	}
-	open, err := db.OpenRequestAbout(ctx)
-	if err != nil {
-		return nil, err
-	}
-	held, err := db.Holdings(ctx, nil, lists.UsersAt().Add(-time.Second), "")
-	if err != nil {
-		return nil, err
-	}
-	blockers := map[int64]*request.Request{}
-	leavers := make([]leaver, len(members))
-	for i, m := range members {
-		l := leaver{Member: m, account: accountWithAddress(lists, m.Email), listedSince: lists.UsersAt().After(m.LeftAt)}
-		var number int64
-		if l.account != nil {
-			number = open[l.account.UserID]
-		} else {
-			number = held.Emails[m.Email].Request
+	for _, h := range held {
+		listed, found := lists.AccountByID(h.UserID)
+		mayBeActive := listed.Active || h.Member.Matching == store.MatchNow
+		if found && mayBeActive && len(keys) < 2*maxLeavers {
+			keys = append(keys, request.CleanLogin(listed.Login))
 		}
-		if number != 0 && blockers[number] == nil {
-			if blockers[number], err = db.RequestNumbered(ctx, number); err != nil {
-				return nil, err
-			}
-		}
-		l.blocker = blockers[number]
-		leavers[i] = l
 	}
-	return leavers, nil
+	return keys
 }
 
-// accountWithAddress finds the account that has an address as its own or as its login, an active one for choice.
-func accountWithAddress(lists *directory.Snapshot, email string) *request.Existing {
-	account, found := lists.AccountByEmail(email)
-	if byLogin, alsoFound := lists.AccountByLogin(email); alsoFound && !account.Active {
-		account, found = byLogin, true
-	}
-	if !found {
-		return nil
-	}
-	return lists.Existing(account)
-}
-
-// lookUpLeavers brings their accounts up to date in the directory, so that a card shows each as it is. It returns their IDs.
-func (w *Workflow) lookUpLeavers(ctx context.Context, leavers []leaver) map[string]bool {
-	ids := map[string]bool{}
-	var addresses []string
-	for _, l := range leavers {
-		if ids[l.ID] = true; l.Email != "" {
-			addresses = append(addresses, l.Email)
-		}
-	}
+// lookUpLeavers brings accounts up to date in the directory, so that a card shows each as it is.
+func (w *Workflow) lookUpLeavers(ctx context.Context, loginsOrAddresses []string) {
 	ctx, cancel := context.WithTimeout(ctx, leaversLookUp)
 	defer cancel()
-	w.Directory.RecheckNow(ctx, addresses)
-	return ids
+	w.Directory.RecheckNow(ctx, loginsOrAddresses)
+}
+
+// matchLeavers links new leavers to the accounts that the look-up has shown, and tells IT if the Account Owner has left.
+func (w *Workflow) matchLeavers(ctx context.Context, lookedUp []store.Member) error {
+	return w.Store.Update(ctx, func(tx *store.Tx) error {
+		leavers, err := tx.NewLeavers(ctx)
+		if err != nil {
+			return err
+		}
+		wasLookedUp := map[string]bool{}
+		for _, m := range lookedUp {
+			wasLookedUp[m.ID] = true
+		}
+		leavers = slices.DeleteFunc(leavers, func(m store.Member) bool { return !wasLookedUp[m.ID] })
+		if err := tx.LinkHolders(store.MatchAddresses(leavers, w.Directory.Snapshot().UserIDsWithAddress)); err != nil {
+			return err
+		}
+		for i := range leavers {
+			leavers[i].Matching = store.MatchAtListing
+		}
+		if err := tx.SaveMembers(leavers...); err != nil {
+			return err
+		}
+		return w.noteOwnerLeft(ctx, tx)
+	})
+}
+
+// leaverAccount is an active account that needs a card, with those of its holders who have left.
+type leaverAccount struct {
+	directory.Account
+	holders []account.Holder
+}
+
+// saveCard notes the request, or account.NoCard, that stands for the account's leavers.
+func (a leaverAccount) saveCard(tx *store.Tx, card int64) error {
+	for i := range a.holders {
+		a.holders[i].Card = card
+	}
+	return tx.SaveHolders(a.holders...)
+}
+
+// accountsWithoutCard lists the active accounts of leavers that the bot has yet to ask about.
+// An account that the directory lacks waits for a listing that has it.
+func (w *Workflow) accountsWithoutCard(ctx context.Context, db store.Reader) ([]leaverAccount, error) {
+	held, err := db.LeaversWithoutCard(ctx)
+	if err != nil {
+		return nil, err
+	}
+	lists := w.Directory.Snapshot()
+	var accounts []leaverAccount
+	position := map[string]int{}
+	for _, h := range held {
+		listed, _ := lists.AccountByID(h.UserID)
+		if !listed.Active || h.Member.Matching == store.MatchNow {
+			continue
+		}
+		at, seen := position[h.UserID]
+		if !seen {
+			at = len(accounts)
+			position[h.UserID] = at
+			accounts = append(accounts, leaverAccount{Account: listed})
+		}
+		accounts[at].holders = append(accounts[at].holders, h.Holder)
+	}
+	return accounts, nil
+}
+
+func (w *Workflow) noteOwnerLeft(ctx context.Context, tx *store.Tx) error {
+	accounts, err := w.accountsWithoutCard(ctx, tx.Reader)
+	if err != nil {
+		return err
+	}
+	for _, a := range accounts {
+		if !a.IsOwner() {
+			continue
+		}
+		existing, err := w.leaversAccount(ctx, tx.Reader, a.ID)
+		if err != nil {
+			return err
+		}
+		e := request.Event{
+			Type: request.EventLeaverUntouched, At: w.Now(), UserID: a.ID, Item: &request.Item{Account: existing.Account},
+			Outcome: "the Account Owner was deactivated in Slack; Registrar never touches that account, so hand it to someone else in iSpring",
+		}
+		if err := errors.Join(w.Announcer.Announce(tx, nil, e), a.saveCard(tx, account.NoCard)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// leaversAccount is existing for what the bot stores by itself, which must not name a person who has been erased.
+func (w *Workflow) leaversAccount(ctx context.Context, db store.Reader, userID string) (*request.Existing, error) {
+	existing, err := w.existing(ctx, db, userID)
+	if err != nil {
+		return nil, err
+	}
+	record, err := db.Account(ctx, userID)
+	if err == nil && record.Forgotten {
+		existing = existing.Anonymous()
+	}
+	return existing, err
 }
 
 var errNobody = errors.New("there is no leaver to ask about")
 
-// askAboutLeavers raises the request, in the transaction that marks its people as asked about.
-func (w *Workflow) askAboutLeavers(ctx context.Context, examine func(*store.Tx) ([]leaver, error)) error {
+// askAboutLeavers raises the request, in the transaction that notes it as its accounts' card. more says that some did not fit.
+func (w *Workflow) askAboutLeavers(ctx context.Context) (more bool, err error) {
 	form := Form{Origin: "leavers/" + rand.Text(), Reason: "Deactivated in Slack."}
-	_, err := w.open(ctx, request.Bot(), form, nil, func(tx *store.Tx, r *request.Request) (items []request.Item, err error) {
-		leavers, err := examine(tx)
+	_, err = w.open(ctx, request.Bot(), form, nil, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {
+		accounts, err := w.accountsWithoutCard(ctx, tx.Reader)
 		if err != nil {
 			return nil, err
 		}
-		// The card names only the first few.
-		slices.SortStableFunc(leavers, func(a, b leaver) int { return cmp.Compare(a.rank(), b.rank()) })
-		var raised []store.Member
-		rows := map[string]int{} // two Slack accounts can lead to one in iSpring
-		for _, l := range leavers {
-			if !l.toAskAbout() {
-				continue
-			}
-			if rows[l.account.UserID] == 0 {
-				if l.account.End, err = tx.EndOf(ctx, l.account.UserID); err != nil {
-					return nil, err
-				}
-				it := request.NewDeactivation(l.account, request.Dates{})
-				it.Row = len(items) + 1
-				items, rows[it.UserID] = append(items, it), it.Row
-			}
-			l.FollowUp, l.RequestID, l.Row = store.Raised, r.ID, rows[l.account.UserID]
-			raised = append(raised, l.Member)
-		}
-		if len(items) == 0 {
+		accounts = slices.DeleteFunc(accounts, leaverAccount.IsOwner)
+		if len(accounts) == 0 {
 			return nil, errNobody
 		}
-		if r.Action = request.Deactivate; len(items) > 1 {
+		// The card names only the first few.
+		slices.SortStableFunc(accounts, administratorsFirst)
+		more = len(accounts) > maxLeavers
+		accounts = accounts[:min(len(accounts), maxLeavers)]
+
+		r.Action = request.Deactivate
+		r.Source = request.FromLeaver
+		if len(accounts) > 1 {
 			r.Summary.ActiveAccounts = w.Directory.Snapshot().ActiveAccounts()
 		}
-		return items, tx.SaveMembers(raised...)
+		return w.leaverItems(ctx, tx, accounts)
 	})
 	if errors.Is(err, errNobody) {
-		return nil
+		return false, nil
 	}
-	return err
+	return more, err
 }
 
-// noteOtherLeavers stores how those stand who cannot be asked about, and tells IT once of any who keep an account.
-func (w *Workflow) noteOtherLeavers(ctx context.Context, examine func(*store.Tx) ([]leaver, error)) error {
-	return w.Store.Update(ctx, func(tx *store.Tx) error {
-		leavers, err := examine(tx)
+func administratorsFirst(a, b leaverAccount) int {
+	switch {
+	case a.Administrative() == b.Administrative():
+		return 0
+	case a.Administrative():
+		return -1
+	}
+	return 1
+}
+
+// leaverItems makes the items for the request that is about to be stored, and notes that request as their accounts' card.
+func (w *Workflow) leaverItems(ctx context.Context, tx *store.Tx, accounts []leaverAccount) ([]request.Item, error) {
+	number, err := tx.NextNumber()
+	if err != nil {
+		return nil, err
+	}
+	items := make([]request.Item, len(accounts))
+	for i, a := range accounts {
+		existing, err := w.leaversAccount(ctx, tx.Reader, a.ID)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		var changed []store.Member
-		blocked := map[string][]leaver{}
-		for _, l := range leavers {
-			switch l.FollowUp = store.Deferred; {
-			case l.isOwner():
-				err = w.Announcer.Announce(tx, nil, request.Event{
-					Type: request.EventLeaverUntouched, At: w.Now(), Item: &request.Item{Account: l.account.Account},
-					Outcome: "the Account Owner was deactivated in Slack; Registrar never touches that account, so hand it to someone else in iSpring",
-				})
-				fallthrough
-			case l.finished():
-				l.FollowUp, l.RequestID = "", ""
-			case l.newlyBlocked():
-				l.RequestID = l.blocker.ID
-				blocked[l.RequestID] = append(blocked[l.RequestID], l)
-			}
-			if err != nil {
-				return err
-			}
-			changed = append(changed, l.Member)
-		}
-		for _, id := range slices.Sorted(maps.Keys(blocked)) {
-			if err := w.noteBlocker(ctx, tx, id, blocked[id]); err != nil {
-				return err
-			}
-		}
-		return tx.SaveMembers(changed...)
-	})
-}
-
-// noteBlocker records, in the request with this ID, which of its items are about leavers.
-func (w *Workflow) noteBlocker(ctx context.Context, tx *store.Tx, id string, leavers []leaver) error {
-	theirs := map[string]bool{}
-	for _, l := range leavers {
-		if theirs[l.Email] = true; l.account != nil {
-			theirs[l.account.UserID] = true
+		items[i] = request.NewDeactivation(existing, request.Dates{})
+		items[i].Row = i + 1
+		if err := a.saveCard(tx, number); err != nil {
+			return nil, err
 		}
 	}
-	_, err := w.changeIn(ctx, tx, id, func(tx *store.Tx, r *request.Request, now time.Time) error {
-		items, err := tx.Items(ctx, r, 0, store.NoLimit)
-		r.HoldsUpLeavers(slices.DeleteFunc(items, func(it request.Item) bool {
-			return it.Status == request.Skipped || !theirs[it.UserID] && !theirs[it.Email]
-		}), now)
-		return err
-	})
-	return err
+	return items, nil
 }

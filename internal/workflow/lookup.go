@@ -110,12 +110,9 @@ func redact(d request.Detail, events []audit.Event, by request.Actor) {
 	if by.MayApprove || by.ID == d.Requester.ID {
 		return
 	}
-	d.Halt.Text = ""
+	d.Obstacle.Text = ""
 	for i := range d.Items {
 		d.Items[i].Failure.Text = ""
-	}
-	if d.Ending != nil {
-		d.Ending.Failure.Text = ""
 	}
 	member := by.InRoute(d.Request)
 	if !member {
@@ -157,7 +154,7 @@ func (w *Workflow) Rows(ctx context.Context, id string, by request.Actor, page p
 		return d, page, err
 	}
 	accounts, err := w.Store.Items(ctx, d.Request, page.Offset(), page.Size+1,
-		request.Waiting, request.Sending, request.Checking, request.NeedsApprover, request.Unverified, request.ItemDone, request.ItemFailed)
+		request.Waiting, request.Sending, request.Checking, request.NeedsApprover, request.Unverified, request.ItemDone, request.ItemFailed, request.CalledOff)
 	d.Items = paging.Cut(&page, accounts)
 	redact(d, nil, by)
 	return d, page, err

@@ -12,12 +12,16 @@ import (
 const (
 	// clockSlack is how far replicas' clocks may differ. A stored time further ahead means that the clock was set back.
 	clockSlack = time.Minute
+	// membersAtOnce keeps a transaction small, so that people's forms get in between.
+	membersAtOnce = 500
 )
 
 // SlackMember is what Slack said of one of the workspace's people at one moment.
 type SlackMember struct {
 	ID, Email   string
 	Deactivated bool
+	// InOrganisation is set for a deactivated member who is still in another workspace of the same organisation.
+	InOrganisation bool
 	// At is by the machine's clock, never by Workflow.Now.
 	At time.Time
 }
@@ -29,7 +33,7 @@ func (w *Workflow) NoteMembers(ctx context.Context, members []SlackMember) error
 	if err != nil {
 		return err
 	}
-	for part := range slices.Chunk(members, store.MembersAtOnce) {
+	for part := range slices.Chunk(members, membersAtOnce) {
 		if err := w.noteMembers(ctx, part, !listed); err != nil {
 			return err
 		}
@@ -60,6 +64,9 @@ func (w *Workflow) noteMembers(ctx context.Context, members []SlackMember, first
 			rows[i] = c.now
 		}
 		if err := tx.SaveMembers(rows...); err != nil {
+			return err
+		}
+		if err := tx.LinkHolders(w.matchesOf(changes)); err != nil {
 			return err
 		}
 		if err := w.followRequesters(ctx, tx, changes); err != nil {
@@ -95,16 +102,36 @@ func (w *Workflow) memberChanges(ctx context.Context, db store.Reader, members [
 // memberAfter is a stored member after Slack's word of them.
 func (w *Workflow) memberAfter(was store.Member, m SlackMember, firstList bool) store.Member {
 	if m.Deactivated && was.Left() {
-		return was // so that an address that has been erased stays so
+		// Their address is not taken again, so that one which has been erased stays so.
+		was.InOrganisation = m.InOrganisation
+		return was
 	}
 	now := store.Member{ID: m.ID, Email: was.Email, SeenAt: was.SeenAt}
 	if m.Email != "" {
 		now.Email = request.CleanEmail(m.Email)
 	}
-	if m.Deactivated {
-		if now.LeftAt, now.FollowUp = w.Now(), store.Owed; firstList && was.ID == "" {
-			now.FollowUp = store.LeftEarlier
-		}
+	if !m.Deactivated {
+		return now
+	}
+	now.LeftAt = w.Now()
+	now.InOrganisation = m.InOrganisation
+	now.Matching = store.MatchNow
+	if firstList && was.ID == "" {
+		now.BeforeRegistrar = true
+		now.Matching = store.MatchForReview
 	}
 	return now
+}
+
+// matchesOf finds the accounts that have the changed members' addresses. The address that a present member has just
+// given up counts too, since the account may be newer than the last listing.
+func (w *Workflow) matchesOf(changes []memberChange) []store.AddressMatch {
+	var members []store.Member
+	for _, c := range changes {
+		if !c.was.Left() {
+			members = append(members, c.was)
+		}
+		members = append(members, c.now)
+	}
+	return store.MatchAddresses(members, w.Directory.Snapshot().UserIDsWithAddress)
 }

@@ -23,27 +23,20 @@ type observation struct {
 	// user is set if found is.
 	user  soap.User
 	found bool
-	// blind is why iSpring would not say, where waiting will not help.
-	blind error
+	// unreadable is why iSpring would not say, where waiting will not help.
+	unreadable error
 }
 
-func (o observation) isBlind() bool { return o.blind != nil }
+func (o observation) isUnreadable() bool { return o.unreadable != nil }
 
 // observe reads the items' accounts. It fails only where waiting may help: an iSpring account that cannot
 // look up users must still be able to add them.
 func (w *Workflow) observe(ctx context.Context, r *request.Request, due []request.Item) ([]task, error) {
 	tasks := make([]task, len(due))
-	var remote, readBack []*task
 	for i := range due {
-		t := &tasks[i]
-		if t.item = due[i]; !w.actionOf(r, &t.item).local {
-			remote = append(remote, t)
-		}
-		if t.item.Status == request.Unverified && w.hasWaitedToReadBack(r, &t.item) {
-			readBack = append(readBack, t)
-		}
+		tasks[i].item = due[i]
 	}
-	if len(remote) == 0 {
+	if len(tasks) == 0 || !r.Action.Known() {
 		return tasks, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, observeTime)
@@ -51,33 +44,40 @@ func (w *Workflow) observe(ctx context.Context, r *request.Request, due []reques
 	if err := w.Directory.CheckAccount(ctx); err != nil {
 		return nil, err
 	}
-	err := w.lookUp(ctx, remote)
-	if err == nil || len(readBack) == 0 {
-		return tasks, err
+	err := w.lookUp(ctx, tasks)
+	if err == nil {
+		return tasks, nil
 	}
-	tasks = nil
-	for _, t := range readBack {
-		tasks = append(tasks, task{item: t.item, seen: observation{blind: err}})
+	// A call that iSpring accepted does not wait for ever to be read back.
+	var overdue []task
+	for _, it := range due {
+		if it.Status == request.Unverified && w.hasWaitedToReadBack(r) {
+			overdue = append(overdue, task{item: it, seen: observation{unreadable: err}})
+		}
 	}
-	return tasks, nil
+	if len(overdue) == 0 {
+		return nil, err
+	}
+	return overdue, nil
 }
 
 // hasWaitedToReadBack reports whether a call that iSpring accepted is now to be judged, even if its account cannot be read.
-func (w *Workflow) hasWaitedToReadBack(r *request.Request, it *request.Item) bool {
+func (w *Workflow) hasWaitedToReadBack(r *request.Request) bool {
 	if r.Backoff.Tries > 0 && w.Now().Sub(r.Backoff.Since) >= request.GiveUpAfter {
 		return true
 	}
-	return r.Backoff.Tries >= readBackTries && !w.actionOf(r, it).mustReadBack
+	return r.Backoff.Tries >= readBackTries && !w.actionOf(r).mustReadBack
 }
 
 // userIDOf is the account that an item is about, or that an approver says it is. It is empty for one that is yet to be made.
 func userIDOf(it *request.Item) string { return cmp.Or(it.UserID, it.Attempt.Claimed) }
 
 // lookUp finds all the accounts by login in one call, and then, by userId, any known account that this did not show.
-func (w *Workflow) lookUp(ctx context.Context, tasks []*task) error {
+func (w *Workflow) lookUp(ctx context.Context, tasks []task) error {
 	if id := userIDOf(&tasks[0].item); len(tasks) == 1 && id != "" {
 		seen, err := w.lookUpByID(ctx, id)
-		if tasks[0].seen = seen; err != nil || !seen.isBlind() {
+		tasks[0].seen = seen
+		if err != nil || !seen.isUnreadable() {
 			return err
 		}
 	}
@@ -96,20 +96,21 @@ func (w *Workflow) lookUp(ctx context.Context, tasks []*task) error {
 		byLogin[request.CleanLogin(u.Login)] = u
 		w.Directory.Note(u)
 	}
-	for _, t := range tasks {
+	for i := range tasks {
+		t := &tasks[i]
 		user, found := byLogin[request.CleanLogin(t.item.Login)]
 		id := userIDOf(&t.item)
 		if id == "" || strings.EqualFold(user.ID, id) {
-			t.seen = observation{user: user, found: found, blind: listErr}
+			t.seen = observation{user: user, found: found, unreadable: listErr}
 			continue
 		}
-		if !t.seen.isBlind() {
+		if !t.seen.isUnreadable() {
 			var err error
 			if t.seen, err = w.lookUpByID(ctx, id); err != nil {
 				return err
 			}
 		}
-		if t.seen.isBlind() && found {
+		if t.seen.isUnreadable() && found {
 			t.seen = observation{} // the login is another account's, so this userId is not the one meant
 		}
 	}
@@ -126,7 +127,7 @@ func (w *Workflow) lookUpByID(ctx context.Context, id string) (observation, erro
 		w.Directory.NoteGone(id)
 		return observation{}, nil
 	case errors.Is(err, soap.ErrRefused), w.Directory.NeverListsUsers(err):
-		return observation{blind: err}, nil
+		return observation{unreadable: err}, nil
 	}
 	return observation{}, err
 }

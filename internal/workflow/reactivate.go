@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
 )
 
@@ -33,10 +34,27 @@ func (w *Workflow) Returner(a request.Account) *request.Existing {
 // SubmitReactivation stores a request to bring an inactive account back, in the department and groups of chosen.
 func (w *Workflow) SubmitReactivation(ctx context.Context, by request.Actor, f Form, userID string, chosen request.Account, start, end string) (*request.Request, error) {
 	dates, problems := datesFor(by, start, end, w.Now())
-	return w.openAbout(ctx, by, f, request.Reactivate, userID, problems, func(account *request.Existing) (request.Item, request.Problems) {
-		it, problems := request.NewReactivation(account, chosen, dates, w.Directory.Snapshot())
+	return w.openAbout(ctx, by, f, request.Reactivate, userID, problems, func(existing *request.Existing) (request.Item, request.Problems) {
+		it, problems := request.NewReactivation(existing, chosen, dates, w.Directory.Snapshot())
 		return it, append(problems, w.checkCanChange(&it)...)
 	})
+}
+
+func (w *Workflow) reactivateAction() action {
+	return action{judge: w.judgeReactivate, mustReadBack: true, intend: w.intendUpdate, apply: w.applyReactivate, record: recordReactivation}
+}
+
+// recordReactivation starts the account afresh once it is active, even if the rest of the item has failed: the end
+// dates that the card showed go, and so do the holders who had left Slack.
+func recordReactivation(o outcome) error {
+	o.credit()
+	activated := o.item.Status == request.ItemFailed && o.item.Intent.Status == account.Active
+	if !o.done() && !activated {
+		return nil
+	}
+	o.replaceEndDates()
+	o.record.Forgotten = false
+	return o.tx.DropHoldersWhoLeft(o.item.UserID, o.request.CreatedAt)
 }
 
 func (w *Workflow) judgeReactivate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {

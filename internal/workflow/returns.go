@@ -10,58 +10,53 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// followReturns calls off what the bot has asked about leavers who are back in Slack, under their old ID or a new one.
+// followReturns calls off what the bot has asked about the accounts of members who are back in Slack. Only the same
+// member ID counts: someone new who has a leaver's address may be their successor.
 func (w *Workflow) followReturns(ctx context.Context, tx *store.Tx, changes []memberChange) error {
-	invitedAgain, err := tx.LeaversInvitedAgain(ctx)
-	if err != nil {
-		return err
-	}
-	back := slices.Clone(invitedAgain)
+	userIDsByCard := map[int64][]string{}
 	for _, c := range changes {
-		if c.was.Left() && !c.now.Left() {
-			back = append(back, c.was)
+		if !c.was.Left() || c.now.Left() {
+			continue
+		}
+		held, err := tx.AccountsOfMember(ctx, c.now.ID)
+		if err != nil {
+			return err
+		}
+		for _, h := range held {
+			card := h.Card
+			h.Card = 0
+			if err := tx.SaveHolders(h.Holder); err != nil {
+				return err
+			}
+			if card > 0 {
+				userIDsByCard[card] = append(userIDsByCard[card], h.UserID)
+			}
 		}
 	}
-	rows := map[string][]int{}
-	for _, m := range back {
-		if m.FollowUp == store.Raised {
-			rows[m.RequestID] = append(rows[m.RequestID], m.Row)
-		}
-	}
-	for _, id := range slices.Sorted(maps.Keys(rows)) {
-		if err := w.spare(ctx, tx, id, rows[id]); err != nil {
+	for _, card := range slices.Sorted(maps.Keys(userIDsByCard)) {
+		if err := w.spare(ctx, tx, card, userIDsByCard[card]); err != nil {
 			return err
 		}
 	}
-	for i := range invitedAgain {
-		m := &invitedAgain[i]
-		m.FollowUp, m.RequestID, m.Row = "", "", 0
-	}
-	return tx.SaveMembers(invitedAgain...)
+	return nil
 }
 
-// spare takes rows out of a request that the bot raised. An end date that its approval superseded holds again.
-func (w *Workflow) spare(ctx context.Context, tx *store.Tx, id string, rows []int) error {
-	r, err := w.changeIn(ctx, tx, id, func(tx *store.Tx, r *request.Request, now time.Time) error {
+// spare takes accounts out of the request with this number. An account stays in it if another of its holders has left too.
+func (w *Workflow) spare(ctx context.Context, tx *store.Tx, card int64, userIDs []string) error {
+	holders, err := tx.HoldersOf(ctx, userIDs...)
+	if err != nil {
+		return err
+	}
+	for _, h := range holders {
+		if h.Card == card {
+			userIDs = slices.DeleteFunc(userIDs, func(userID string) bool { return userID == h.UserID })
+		}
+	}
+	return w.changeAndWake(ctx, tx, card, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		items, err := tx.Items(ctx, r, 0, store.NoLimit)
 		if err != nil {
 			return err
 		}
-		endings, err := supersededBy(ctx, tx, r)
-		if err != nil {
-			return err
-		}
-		spared := r.SpareReturners(items, rows, w.Policy, now)
-		endings = slices.DeleteFunc(endings, func(m store.Mention) bool {
-			return !slices.ContainsFunc(spared, func(it request.Item) bool { return it.UserID == m.Item.UserID })
-		})
-		if err := w.changeEndings(ctx, tx, endings, (*request.Request).Restore); err != nil {
-			return err
-		}
-		return tx.SaveItems(r, spared...)
+		return tx.SaveItems(r, r.SpareReturners(items, userIDs, w.Policy, now)...)
 	})
-	if err == nil {
-		tx.Wake(r)
-	}
-	return err
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
@@ -29,13 +30,14 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 	number := r.Number
 	r, err = w.step(ctx, r, stopping)
 	// A second step reads back what the first applied, so that people hear at once, even if the bot is stopping.
-	if err == nil && !r.Many() && r.Tally.Unverified+r.Endings.Unverified > 0 && hasTime(ctx) {
+	if err == nil && !r.Many() && r.Tally.Unverified > 0 && hasTime(ctx) {
 		r, err = w.step(ctx, r, stopping)
 	}
 	if err != nil {
 		return 0, fmt.Errorf("request %d: %w", number, err)
 	}
-	if r.Held != "" {
+	waitsForISpring := r.State == request.Held || r.Tally.InFlight() > 0
+	if waitsForISpring && w.Directory.OtherAccount() != nil {
 		return heldPause, nil
 	}
 	return 0, nil
@@ -44,14 +46,16 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 // step takes the items that are due through the runner: observe iSpring; finish those that are as approved;
 // stop those that are not as the approvers saw them; store the intent and apply the rest. The next step observes again.
 func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan struct{}) (*request.Request, error) {
+	r.FollowClock(w.Now())
+	if r.ChecksEndDates(w.Now()) {
+		return w.checkEndDates(ctx, r)
+	}
 	due, err := w.dueItems(ctx, r)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case len(due) == 0:
+	}
+	if len(due) == 0 {
 		return w.settle(ctx, r, func(*store.Tx, *request.Request, time.Time) error { return nil })
-	case slices.ContainsFunc(due, func(it request.Item) bool { return it.NeedsWarning() }):
-		return w.warn(ctx, r)
 	}
 
 	tasks, err := w.observe(ctx, r, due)
@@ -89,7 +93,7 @@ type task struct {
 
 func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	now := w.Now()
-	if r.FollowClock(now); r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
+	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
 		return nil, nil
 	}
 	return w.Store.DueItems(ctx, r, min(max(int(w.Rate*stepSeconds), 1), maxPerStep), now)
@@ -97,24 +101,25 @@ func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.
 
 // judge asks the item's action what to make of the observation, and adds what holds for every action.
 func (w *Workflow) judge(ctx context.Context, r *request.Request, t *task) (err error) {
-	it := &t.item
-	if t.finding, err = w.actionOf(r, it).judge(ctx, r, it, t.seen); err != nil || !t.finding.callsForApply() {
+	t.finding, err = w.actionOf(r).judge(ctx, r, &t.item, t.seen)
+	if err != nil || !t.finding.callsForApply() {
 		return err
 	}
-	// If a later call was refused, this look has shown that the first did nothing either.
-	t.finding.failure = it.Refusal()
+	// Perhaps the first call had no clear answer, and a retry was refused. The account is unchanged, so the first call
+	// failed too: report the refusal.
+	t.finding.failure = t.item.Refusal()
 	return nil
 }
 
 // recordFindings stores what the observation has settled, and returns the tasks that are to be applied, the least tried first.
 func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks []task) (_ *request.Request, toApply []task, err error) {
 	settlesSomething := func(t task) bool { return t.item.Status != request.Waiting || !t.finding.callsForApply() }
-	if r.Held == "" && !r.Scheduled() && !slices.ContainsFunc(tasks, settlesSomething) {
+	isWaiting := r.State == request.Held || r.State == request.Scheduled
+	if !isWaiting && !slices.ContainsFunc(tasks, settlesSomething) {
 		return r, tasks, nil // nothing to store, which spares the usual case a commit
 	}
 	r, err = w.settle(ctx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
-		r.Hold("", now)
-		r.Start(now)
+		r.Resume(now)
 		var changed []request.Item
 		for _, t := range tasks {
 			it, err := reload(ctx, tx, r, &t.item)
@@ -123,7 +128,7 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 			} else if err != nil {
 				return err
 			}
-			if recordFinding(r, it, t.finding, now) {
+			if w.recordFinding(r, it, t, now) {
 				t.item = *it
 				toApply = append(toApply, t)
 			}
@@ -135,14 +140,18 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 	return r, toApply, err
 }
 
-// recordFinding moves one item on, and reports whether it is to be applied.
-func recordFinding(r *request.Request, it *request.Item, f finding, now time.Time) (apply bool) {
-	if it.Status == request.Waiting && !r.MayApply(it) {
+// recordFinding moves one item on, and reports whether it is to be applied. it is t's item, as the transaction has it.
+func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, now time.Time) (apply bool) {
+	if it.Status == request.Waiting && !r.Authorised() {
 		return false
 	}
 	r.Doubt(it, "the bot stopped during the call", now)
+	f := t.finding
 	switch {
+	case f.calledOff:
+		r.CallOff(it)
 	case f.failure.Cause != "":
+		it.Intent = w.doneBeforeFailure(it.Intent, t)
 		r.Fail(it, f.failure, now)
 	case f.done:
 		if f.userID != "" {
@@ -154,7 +163,7 @@ func recordFinding(r *request.Request, it *request.Item, f finding, now time.Tim
 		} else {
 			r.Finish(it, f.how, now)
 		}
-	case !r.MayApply(it):
+	case !r.Authorised():
 		r.Unsent(it)
 	default:
 		return true
@@ -162,16 +171,27 @@ func recordFinding(r *request.Request, it *request.Item, f finding, now time.Tim
 	return false
 }
 
+// doneBeforeFailure is the part of a failed item's intent that its observation shows. Where the outcome is unknown, all of it may be.
+func (w *Workflow) doneBeforeFailure(intent account.Access, t task) account.Access {
+	switch {
+	case t.seen.found:
+		return intent.ShownIn(w.existingOf(t.seen.user).Access())
+	case t.finding.failure.Cause == request.CannotTell:
+		return intent
+	}
+	return account.Access{}
+}
+
 var errOvertaken = errors.New("the item has changed since it was read")
 
 // reload reads an item inside a transaction. It fails with errOvertaken if someone has changed the item
-// meanwhile, by moving its date or calling it off, so that what was observed no longer applies.
+// meanwhile, as by calling it off, so that what was observed no longer applies.
 func reload(ctx context.Context, tx *store.Tx, r *request.Request, seen *request.Item) (*request.Item, error) {
-	it, err := tx.Item(ctx, r, seen.Row, seen.Ending)
+	it, err := tx.Item(ctx, r, seen.Row)
 	if err != nil {
 		return nil, err
 	}
-	if it.Status != seen.Status || !it.Attempt.Last.Equal(seen.Attempt.Last) || it.Dates.End != seen.Dates.End {
+	if it.Status != seen.Status || !it.Attempt.Last.Equal(seen.Attempt.Last) {
 		return nil, errOvertaken
 	}
 	return it, nil
@@ -183,28 +203,22 @@ func (w *Workflow) settle(ctx context.Context, r *request.Request, fn edit) (*re
 		if err := fn(tx, r, now); err != nil {
 			return err
 		}
-		// A finished item may have brought an ending, which the outlook must see.
-		if err := tx.AddEndings(r); err != nil {
+		if err := w.planNextStep(ctx, tx, r, now); err != nil {
 			return err
 		}
-		outlook, err := tx.Outlook(ctx, r)
-		r.Settle(outlook, w.Policy, now)
 		r.Tick(w.Policy, now)
-		return err
+		return nil
 	})
 }
 
-// warn tells the requester, once, of all the endings that have come near.
-func (w *Workflow) warn(ctx context.Context, r *request.Request) (*request.Request, error) {
-	return w.settle(ctx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
-		due, err := tx.DueItems(ctx, r, store.NoLimit, now)
-		if err != nil {
-			return err
-		}
-		near := slices.DeleteFunc(due, func(it request.Item) bool { return !it.NeedsWarning() })
-		r.Warn(near, now)
-		return tx.SaveItems(r, near...)
-	})
+// planNextStep works out from r's stored items when the runner is next needed, and ends the run if it is not.
+func (w *Workflow) planNextStep(ctx context.Context, tx *store.Tx, r *request.Request, now time.Time) error {
+	due, err := tx.DueTimes(ctx, r)
+	if err != nil {
+		return err
+	}
+	r.Settle(due, w.Policy, now)
+	return nil
 }
 
 func (w *Workflow) hold(ctx context.Context, r *request.Request, why error) (*request.Request, error) {
@@ -220,17 +234,17 @@ func (w *Workflow) waitForISpring(ctx context.Context, r *request.Request, due [
 	ctx, cancel := outlive(ctx)
 	defer cancel()
 	return w.settle(ctx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
-		r.Hold("", now)
-		if r.Start(now); r.Delay(outage.Error(), retryAfter(outage), now) {
+		r.Resume(now)
+		if r.Delay(outage.Error(), retryAfter(outage), now) {
 			return nil
 		}
 		for _, seen := range due {
-			it, err := tx.Item(ctx, r, seen.Row, seen.Ending)
+			it, err := tx.Item(ctx, r, seen.Row)
 			if err != nil {
 				return err
 			}
-			// The request's own unsent items stay as they are, behind its Halt.
-			if it.Status.InFlight() && it.Status != request.Unverified || it.Ending && it.Status == request.Waiting {
+			// Unsent items stay as they are, since the request has halted.
+			if it.Status == request.Sending || it.Status == request.Checking {
 				r.GiveUpOn(it, outage.Error(), now)
 			}
 			if err := tx.SaveItems(r, *it); err != nil {

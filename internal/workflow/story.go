@@ -21,7 +21,7 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 	if err != nil {
 		return nil, nil, page, err
 	}
-	it, err := w.Store.Item(ctx, d.Request, row, false)
+	it, err := w.Store.Item(ctx, d.Request, row)
 	if err != nil {
 		return nil, nil, page, err
 	}
@@ -43,7 +43,7 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 
 	details := make([]request.Detail, len(rows))
 	for i, m := range rows {
-		if it, err = w.Store.Item(ctx, m.Request, m.Row, false); err != nil {
+		if it, err = w.Store.Item(ctx, m.Request, m.Row); err != nil {
 			return nil, nil, page, err
 		}
 		details[i] = request.Detail{Request: m.Request, Items: []request.Item{*it}}

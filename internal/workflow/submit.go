@@ -54,7 +54,7 @@ func (w *Workflow) checkAsk(by request.Actor) error {
 	return nil
 }
 
-// fill sets a new request's action and returns its items. It runs in the transaction that stores them, so what it
+// fill sets a new request's action, and its source unless that is a person, and returns its items. It runs in the transaction that stores them, so what it
 // checks against other requests still holds at the commit.
 type fill func(tx *store.Tx, r *request.Request) ([]request.Item, error)
 
@@ -65,7 +65,7 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		return nil, err
 	}
 	reason, reasonProblems := request.CheckReason(f.Reason)
-	r := &request.Request{ID: rand.Text(), Channel: f.Channel, Reason: reason}
+	r := &request.Request{ID: rand.Text(), Source: request.FromPerson, Channel: f.Channel, Reason: reason}
 	return r, w.Store.Update(ctx, func(tx *store.Tx) error {
 		if err := checkNew(ctx, tx, f); err != nil {
 			return err
@@ -84,7 +84,7 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		if err := w.replace(ctx, tx, f.Replaces, r, by); err != nil {
 			return err
 		}
-		if err := checkFlood(ctx, tx, by); err != nil {
+		if err := checkFlood(ctx, tx, r, by); err != nil {
 			return err
 		}
 		r.Route = w.routeFor(items)
@@ -94,7 +94,7 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		if err := tx.AddRequest(r, f.Origin, items); err != nil {
 			return err
 		}
-		return w.announce(ctx, tx, r)
+		return w.afterChange(ctx, tx, r)
 	})
 }
 
@@ -118,8 +118,8 @@ func (w *Workflow) replace(ctx context.Context, tx *store.Tx, id string, next *r
 	return err
 }
 
-func checkFlood(ctx context.Context, tx *store.Tx, by request.Actor) error {
-	if by.ID == "" {
+func checkFlood(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
+	if !r.HasRequester() {
 		return nil // no leaver may be turned away
 	}
 	pending, err := tx.PendingBy(ctx, by.ID)

@@ -3,6 +3,7 @@
 package workflow
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -53,54 +54,118 @@ func (w *Workflow) changeIn(ctx context.Context, tx *store.Tx, id string, fn edi
 	if err != nil {
 		return nil, err
 	}
+	if err := w.changeLoaded(ctx, tx, r, fn); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// changeLoaded is changeIn for a request that the transaction has just loaded.
+func (w *Workflow) changeLoaded(ctx context.Context, tx *store.Tx, r *request.Request, fn edit) error {
 	now := w.Now()
 	r.FollowClock(now)
 	if err := fn(tx, r, now); err != nil {
-		return nil, err
-	}
-	if err := tx.SaveRequest(r); err != nil {
-		return nil, err
-	}
-	return r, w.announce(ctx, tx, r)
-}
-
-// announce stores the events of a change to r, and sees to the end dates, leavers and passwords that it bears on.
-func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Request) error {
-	events := r.TakeEvents()
-	var only []request.Item
-	if !r.Many() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Item == nil }) {
-		var err error
-		if only, err = tx.Items(ctx, r, 0, 1); err != nil {
-			return err
-		}
-	}
-	for _, e := range events {
-		if e.Item == nil && len(only) == 1 {
-			e.Item = &only[0] // so that each event says whom it is about
-		}
-		if err := w.Announcer.Announce(tx, r, e); err != nil {
-			return err
-		}
-	}
-	if err := w.followEndings(ctx, tx, r, events); err != nil {
 		return err
 	}
-	if r.ByBot() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Type == request.EventExpired }) {
-		if err := tx.DeferLeaversOf(r); err != nil {
+	if err := tx.SaveRequest(r); err != nil {
+		return err
+	}
+	return w.afterChange(ctx, tx, r)
+}
+
+// changeAndWake is changeIn for a request that something else has a bearing on. It makes sure that its job runs when it is next due.
+func (w *Workflow) changeAndWake(ctx context.Context, tx *store.Tx, number int64, fn edit) error {
+	r, err := tx.RequestNumbered(ctx, number)
+	if err != nil {
+		return err
+	}
+	if err := w.changeLoaded(ctx, tx, r, fn); err != nil {
+		return err
+	}
+	tx.Wake(r)
+	return nil
+}
+
+// afterChange follows up a change to r that has just been saved. It stores the events, brings the accounts' records
+// up to date, and erases the passwords that are no longer needed.
+func (w *Workflow) afterChange(ctx context.Context, tx *store.Tx, r *request.Request) error {
+	events := r.TakeEvents()
+	if err := w.announce(ctx, tx, r, events); err != nil {
+		return err
+	}
+	if err := w.recordOutcomes(ctx, tx, r, r.TakeOutcomes()); err != nil {
+		return err
+	}
+	for _, e := range events {
+		if err := w.recordDecision(ctx, tx, r, e); err != nil {
 			return err
 		}
 	}
-	if r.Secrets && len(events) > 0 && (r.State != request.Approved || events[0].Type == request.EventPasswordGone) {
+	// What has happened to its end dates was saved apart, so the caller's copy is read again.
+	if len(events) > 0 && r.Summary.WithEndDate > 0 {
+		saved, err := tx.Request(ctx, r.ID)
+		if err != nil {
+			return err
+		}
+		*r = *saved
+	}
+	if !r.Secrets || len(events) == 0 {
+		return nil
+	}
+	if !r.State.InProgress() || events[0].Type == request.EventPasswordGone {
 		return tx.ErasePasswords(r)
 	}
 	return nil
 }
 
-// record stores an event that belongs to no request.
-func (w *Workflow) record(ctx context.Context, e request.Event) error {
+// announce stores the events of a change to r, and queues the messages that tell of them.
+func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Request, events []request.Event) error {
+	// Each event of a request for one account says whom it is about.
+	var only *request.Item
+	if !r.Many() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Item == nil }) {
+		items, err := tx.Items(ctx, r, 0, 1)
+		if err != nil {
+			return err
+		}
+		only = &items[0]
+	}
+	for _, e := range events {
+		e.Item = cmp.Or(e.Item, only)
+		if err := w.Announcer.Announce(tx, r, e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// recordDecision makes the changes to the accounts' records that follow from r's being approved or closed.
+func (w *Workflow) recordDecision(ctx context.Context, tx *store.Tx, r *request.Request, e request.Event) error {
+	switch e.Type {
+	case request.EventApproved:
+		if r.SetsEndDates() && !r.Action.MakesAccount() {
+			return w.addEndDates(ctx, tx, r, nil)
+		}
+	case request.EventExpired:
+		if r.Source == request.FromLeaver {
+			return tx.ClearCard(r)
+		}
+		return w.releaseEndDates(ctx, tx, r, e.By)
+	case request.EventCancelled, request.EventStopped:
+		return w.releaseEndDates(ctx, tx, r, r.Closed.By)
+	}
+	return nil
+}
+
+// record stores events that belong to no request.
+func (w *Workflow) record(ctx context.Context, events ...request.Event) error {
 	return w.Store.Update(ctx, func(tx *store.Tx) error {
-		e.At = w.Now()
-		return w.Announcer.Announce(tx, nil, e)
+		for _, e := range events {
+			e.At = w.Now()
+			if err := w.Announcer.Announce(tx, nil, e); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }
 

@@ -97,9 +97,12 @@ type Row struct {
 	Event   int64             `json:"event,omitempty"`
 	Kept    *request.Decision `json:"kept,omitempty"`
 
+	// OnlySupervisor marks an administrator who is no more than someone's supervisor.
+	OnlySupervisor bool `json:"only_supervisor,omitempty"`
+
 	CanDeactivate bool `json:"-"`
-	// Grant tells one giving of an administrative role from another.
-	Grant string `json:"-"`
+	// Grants is the count on the account's record. It tells one giving of access from another.
+	Grants int `json:"-"`
 }
 
 // Subject names the row of a list in such a way that a keep does not pass to a later role or change.
@@ -107,7 +110,11 @@ func (row *Row) Subject(list ListName) string {
 	if list == Outside {
 		return fmt.Sprint(list, "/", row.Event)
 	}
-	return string(list) + "/" + row.UserID + "/" + row.Grant
+	subject := string(list) + "/" + row.UserID + "/"
+	if row.Grants > 0 {
+		subject += strconv.Itoa(row.Grants)
+	}
+	return subject
 }
 
 // ListOf is the list that a Subject, or a list's own name, belongs to.

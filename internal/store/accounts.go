@@ -1,0 +1,145 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/registrar/registrar/internal/account"
+)
+
+const selectRecords = `SELECT user_id, status, department_id, roles, body FROM account_records `
+
+func scanRecord(rows *sql.Rows, into **account.Record) error {
+	record := new(account.Record)
+	*into = record
+	var roles, body []byte
+	if err := rows.Scan(&record.UserID, (*string)(&record.Status), &record.DepartmentID, &roles, &body); err != nil {
+		return err
+	}
+	return errors.Join(json.Unmarshal(roles, &record.Roles), json.Unmarshal(body, record))
+}
+
+// Account loads the record of one account. An account with none yet gets an empty one, which is not stored until it is saved.
+func (r Reader) Account(ctx context.Context, userID string) (*account.Record, error) {
+	records, err := r.Accounts(ctx, []string{userID})
+	if err != nil {
+		return nil, err
+	}
+	return records[0], nil
+}
+
+// Accounts is Account for several, and returns the records in the order of userIDs.
+func (r Reader) Accounts(ctx context.Context, userIDs []string) ([]*account.Record, error) {
+	keys := make([]string, len(userIDs))
+	for i, userID := range userIDs {
+		keys[i] = account.Key(userID)
+	}
+	stored, err := allIn(ctx, r, scanRecord, selectRecords+`WHERE user_id`, keys)
+	if err != nil {
+		return nil, err
+	}
+	byKey := make(map[string]*account.Record, len(keys))
+	for _, record := range stored {
+		byKey[record.UserID] = record
+	}
+	records := make([]*account.Record, len(keys))
+	for i, userID := range keys {
+		if byKey[userID] == nil {
+			byKey[userID] = &account.Record{UserID: userID}
+		}
+		records[i] = byKey[userID]
+	}
+	return records, nil
+}
+
+// SaveAccounts stores records, each of which may be given only once, and queues the job for their end dates.
+func (tx *Tx) SaveAccounts(records ...*account.Record) error {
+	rows := make([][]any, len(records))
+	for i, record := range records {
+		roles, rolesErr := json.Marshal(record.Roles)
+		body, bodyErr := json.Marshal(record)
+		if err := errors.Join(rolesErr, bodyErr); err != nil {
+			return err
+		}
+		due := record.DueAt()
+		rows[i] = []any{key(record.UserID), string(record.Status), key(record.DepartmentID), string(roles), dueMillis(due), flag(notable(record)), string(body)}
+		tx.wake(wakeUp{job: jobArgs{Timers, EndDatesTimer}, at: due})
+	}
+	return tx.insertAll(`INSERT INTO account_records (user_id, status, department_id, roles, due_at, notable, body)`,
+		`ON CONFLICT (user_id) DO UPDATE SET status = excluded.status, department_id = excluded.department_id, roles = excluded.roles,
+			due_at = excluded.due_at, notable = excluded.notable, body = excluded.body`, rows)
+}
+
+// notable picks out the few records whose bodies bear on every list of the review. It spares reading all the others.
+func notable(record *account.Record) bool {
+	return record.Grants > 0 || record.Forgotten || record.Unconfirmed != nil
+}
+
+// NotableAccounts loads, by their keys, the records of accounts that were reactivated, given new roles or forgotten,
+// or that have unconfirmed work.
+func (r Reader) NotableAccounts(ctx context.Context) (map[string]*account.Record, error) {
+	records, err := all(ctx, r, scanRecord, selectRecords+`WHERE notable = 1`)
+	byKey := make(map[string]*account.Record, len(records))
+	for _, record := range records {
+		byKey[record.UserID] = record
+	}
+	return byKey, err
+}
+
+// EachAccess visits the access in every record. Accounts with the same roles share them, so visit must not change those.
+func (r Reader) EachAccess(ctx context.Context, visit func(userID string, access account.Access)) error {
+	decoded := map[string]account.Roles{}
+	return r.each(ctx, func(rows *sql.Rows) error {
+		var userID, roles string
+		var access account.Access
+		if err := rows.Scan(&userID, (*string)(&access.Status), &access.DepartmentID, &roles); err != nil {
+			return err
+		}
+		var seen bool
+		access.Roles, seen = decoded[roles]
+		if !seen {
+			if err := json.Unmarshal([]byte(roles), &access.Roles); err != nil {
+				return err
+			}
+			decoded[roles] = access.Roles
+		}
+		visit(userID, access)
+		return nil
+	}, `SELECT user_id, status, department_id, roles FROM account_records`)
+}
+
+// AccountsDue loads up to limit records whose end dates need attention, the longest overdue first.
+func (r Reader) AccountsDue(ctx context.Context, now time.Time, limit int) ([]*account.Record, error) {
+	return all(ctx, r, scanRecord, selectRecords+`WHERE due_at > 0 AND due_at <= $1 ORDER BY due_at, user_id LIMIT $2`, millis(now), limit)
+}
+
+// valuesAtOnce is how many values one statement of allIn looks up.
+const valuesAtOnce = 500
+
+// allIn is all for a query that ends in a column, which must have one of the values. args are the query's own arguments.
+func allIn[T, V any](ctx context.Context, r Reader, scan func(*sql.Rows, *T) error, query string, values []V, args ...any) ([]T, error) {
+	var found []T
+	for part := range slices.Chunk(values, valuesAtOnce) {
+		// The last value is repeated to fill the list, so that three prepared statements serve any number.
+		size := valuesAtOnce
+		if len(part) == 1 {
+			size = 1
+		} else if len(part) <= 25 {
+			size = 25
+		}
+		padded := slices.Clone(args)
+		for i := range size {
+			padded = append(padded, part[min(i, len(part)-1)])
+		}
+		rows, err := all(ctx, r, scan, query+` IN `+placeholderList(len(args)+1, size), padded...)
+		if err != nil {
+			return nil, err
+		}
+		found = append(found, rows...)
+	}
+	return found, nil
+}

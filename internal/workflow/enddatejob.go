@@ -1,0 +1,110 @@
+package workflow
+
+import (
+	"context"
+	"crypto/rand"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/registrar/registrar/internal/account"
+	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/roster"
+	"github.com/registrar/registrar/internal/store"
+)
+
+// AdvanceEndDates is the job for the accounts' end dates. It warns of those that are near, makes a request to
+// deactivate for those that have come, and removes those that are spent. It makes no call to iSpring itself.
+func (w *Workflow) AdvanceEndDates(ctx context.Context) error {
+	return w.Store.Update(ctx, func(tx *store.Tx) error {
+		now := w.Now()
+		// All the dates of one file fit, so that those which come together make one request.
+		records, err := tx.AccountsDue(ctx, now, roster.MaxRows)
+		if err != nil {
+			return err
+		}
+		var changes endDateChanges
+		byAuthority := map[int64][]*account.Record{}
+		for _, record := range records {
+			changes.add(record, request.EndHistory{State: request.EndUnneeded}, record.SpendEndDates())
+			changes.add(record, request.EndHistory{State: request.EndNear}, record.TakeWarnings(now))
+			if date, hasCome := record.NextDeactivation(now); hasCome {
+				byAuthority[date.Request] = append(byAuthority[date.Request], record)
+			}
+		}
+		for _, number := range slices.Sorted(maps.Keys(byAuthority)) {
+			due, err := w.requestDeactivation(ctx, tx, number, byAuthority[number], now)
+			if err != nil {
+				return err
+			}
+			changes = append(changes, due...)
+		}
+		if err := tx.SaveAccounts(records...); err != nil {
+			return err
+		}
+		return w.tellRequests(ctx, tx, changes, request.Person{})
+	})
+}
+
+// requestDeactivation makes the request for accounts whose next end date was set by the request with this number.
+func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number int64, records []*account.Record, now time.Time) (endDateChanges, error) {
+	authority, err := tx.RequestNumbered(ctx, number)
+	if err != nil {
+		return nil, err
+	}
+	recordByRow := map[int]*account.Record{}
+	for _, record := range records {
+		date, _ := record.NextDeactivation(now)
+		recordByRow[date.Row] = record
+	}
+	setBy, err := tx.ItemsInRows(ctx, authority, slices.Collect(maps.Keys(recordByRow)))
+	if err != nil {
+		return nil, err
+	}
+	r := &request.Request{ID: rand.Text()}
+	if r.Number, err = tx.NextNumber(); err != nil {
+		return nil, err
+	}
+	var due endDateChanges
+	items := make([]request.Item, len(setBy))
+	for i := range setBy {
+		record := recordByRow[setBy[i].Row]
+		date, _ := record.NextDeactivation(now)
+		items[i] = request.NewEndDateItem(&setBy[i], date)
+		items[i].Row = i + 1
+		due.add(record, request.EndHistory{State: request.EndDue, Request: r.Number}, record.StartDeactivation(r.Number, items[i].Row, now))
+	}
+	r.SubmitForEndDates(authority, items, now)
+	if err := tx.AddRequest(r, "end-dates/"+r.ID, items); err != nil {
+		return nil, err
+	}
+	return due, w.afterChange(ctx, tx, r)
+}
+
+// DeactivateNow lets an approver bring forward the Last day of a request about one account. An approver alone cannot
+// deactivate several, so for those it changes nothing, and returns their userIds for a new request.
+func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Actor) (several []string, err error) {
+	err = w.act(ctx, id, by, "Deactivate now", func(tx *store.Tx, r *request.Request, now time.Time) error {
+		if err := r.CheckDeactivateNow(by); err != nil {
+			return err
+		}
+		items, err := tx.Items(ctx, r, 0, store.NoLimit)
+		if err != nil {
+			return err
+		}
+		items = slices.DeleteFunc(items, func(it request.Item) bool { return !it.End.State.Ahead() })
+		if len(items) != 1 {
+			several = userIDsOf(items)
+			return nil
+		}
+		record, err := tx.Account(ctx, items[0].UserID)
+		if err != nil {
+			return err
+		}
+		if record.BringForward(r.Number, now) {
+			r.DeactivateNow(by, &items[0], now)
+		}
+		return tx.SaveAccounts(record)
+	})
+	return several, err
+}
