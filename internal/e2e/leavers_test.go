@@ -18,12 +18,15 @@ func (s *story) inSlack(mailbox string) person {
 }
 
 // knowsTheMembers waits until Slack's first list is stored.
-func (s *story) knowsTheMembers() {
+func (s *story) knowsTheMembers() { s.knowsMember(s.Manager) }
+
+// knowsMember waits until the bot has stored a member of Slack.
+func (s *story) knowsMember(p person) {
 	db, err := store.Open(s.ctx, store.Options{Database: s.env.Database, Mode: store.Inspect})
 	s.ok(err)
 	defer func() { s.ok(db.Close()) }()
 	s.until("the members are stored", func() bool {
-		found, err := db.Members(s.ctx, []string{s.Manager.ID})
+		found, err := db.Members(s.ctx, []string{p.ID})
 		return err == nil && len(found) == 1
 	})
 }

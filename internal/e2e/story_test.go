@@ -57,6 +57,8 @@ type story struct {
 	env  settings.Env
 	logs output
 	stop func()
+	// markers counts the accounts that nextReading has made.
+	markers int
 }
 
 func newStory(t *testing.T) *story {
