@@ -32,6 +32,9 @@ func changeWording() wording {
 
 // changeOf names what changes, as in "change of department and role". It is empty once the account has been forgotten.
 func changeOf(it *request.Item) string {
+	if it.OnlyMovesEndDate() && it.PostponesEnd() && it.Dates.End != "" {
+		return "later end date"
+	}
 	var names []string
 	for _, change := range it.Changes() {
 		if change.Input == request.InputManages {

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/registrar/registrar/internal/app"
+	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/review/findings"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/settings"
@@ -96,7 +97,7 @@ func prepareSample(ctx context.Context, env settings.Env, lms *fakelms.Server) (
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	flow := workflow.Workflow{Store: db, Now: time.Now}
+	flow := workflow.Workflow{Store: db, Directory: directory.New(directory.Options{}), Now: time.Now}
 	left := workflow.SlackMember{ID: "U0COLLEAGUE", Email: "colleague@example.com", Deactivated: true, At: time.Now()}
 	if err := flow.NoteMembers(ctx, []workflow.SlackMember{left}); err != nil {
 		return err

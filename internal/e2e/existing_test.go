@@ -50,7 +50,10 @@ func TestALeaverIsDeactivatedAfterTheLastDay(t *testing.T) {
 
 	s.command(s.Manager, "/changeuser parting", "Department")
 	s.fill(s.Manager, "End date", s.date(9), "Reason", "Stays on")
-	assert.Contains(t, s.problems(s.Manager)["Reason"], "Request #1 about this account is still open")
+	s.submit(2) // a waiting Last day holds up no request
+	s.command(s.Manager, "/removeuser parting", "Last day")
+	s.fill(s.Manager, "Reason", "Leaves today")
+	assert.Contains(t, s.problems(s.Manager)["Reason"], "Request #2 about this account is still open")
 	assert.Zero(t, s.LMS.Writes("parting"))
 
 	s.Skip(5 * day)

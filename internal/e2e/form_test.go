@@ -86,7 +86,7 @@ func TestEveryRoleCanBeGivenUnderEitherSetOfNames(t *testing.T) {
 				mailbox := string(role.Type)
 				s.open(mailbox)
 				s.ok(s.Manager.Choose(s.ctx, "Role", role.Title))
-				if role.Type != fakelms.Learner && role.Type != fakelms.AccountAdministrator {
+				if role.Type != fakelms.Learner && role.Type != fakelms.AccountAdministrator && role.Type != fakelms.Supervisor {
 					s.modal(s.Manager, "Manages")
 					s.ok(s.Manager.Choose(s.ctx, "Manages", "Sales / Support"))
 				}

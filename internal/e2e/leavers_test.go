@@ -75,7 +75,8 @@ func TestITTakesOverFromARequesterWhoHasLeft(t *testing.T) {
 	s.until("the card offers only a later date", func() bool {
 		return slices.Equal(s.card(1, "Taken over by Sample Approver").ButtonTexts(), []string{"Ask for a later date"})
 	})
-	s.card(2, "Sample manager: deactivation", "raised by Registrar")
+	s.press(s.IT, s.card(2, "Sample manager: deactivation", "raised by Registrar"), "Approve")
+	s.card(2, "Deactivated.")
 
 	s.Skip(7 * day)
 	s.press(s.IT, s.sees(s.IT, s.Approvals, "will be deactivated after", "who asked, has left"), "Ask for a later date")

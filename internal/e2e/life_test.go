@@ -202,7 +202,7 @@ func TestAContractorsAccountStartsIsExtendedAndEnds(t *testing.T) {
 	s.Skip(3 * day)
 	s.sees(s.IT, s.Approvals, "needs your attention", "could not be deactivated")
 	s.lms(func(b *fakelms.Behaviour) { b.RefusedMethods = nil })
-	s.press(s.IT, s.card(1, "could not be deactivated"), "Retry")
+	s.press(s.IT, s.card(3, "could not be deactivated"), "Retry")
 	s.audited("Account deactivated")
 	assert.NotContains(t, s.sees(s.Manager, s.Manager.DM, "Deactivated after its end date").Text(), "invitation")
 	assert.True(t, s.account("ada@example.com").Inactive)

@@ -47,7 +47,7 @@ func TestAnAccountMadeByHandIsAdoptedOnlyIfAllThatWasSentFits(t *testing.T) {
 				continue
 			}
 			assert.Equal(t, request.NeedsApprover, d.Items[0].Status, name)
-			assert.Nil(t, d.Ending, name)
+			assert.Zero(t, d.EndDates, name)
 		}
 	})
 }
@@ -100,7 +100,7 @@ func TestAFileCancelledInMidCallGoesToAnApproverIfTheOutcomeIsUnknown(t *testing
 			b.BeforeAddUser = func(string) { _ = r.Cancel(t.Context(), id, manager) } // only the first is in time
 		})
 		d := r.run(id)
-		assert.Equal(t, request.Failed, d.State)
+		assert.Equal(t, request.Unresolved, d.State)
 		require.Equal(t, 1, d.Tally.NeedsApprover)
 		assert.ErrorContains(t, r.Cancel(t.Context(), id, manager), "only an approver")
 
@@ -162,8 +162,8 @@ func TestAnUnknownUserIsNeverReportedAsDeactivated(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		d := r.run(r.approved(r.ask(learner("one"), "", "2027-04-01")))
 		require.NoError(t, r.lms.DeleteUser("one@example.com"))
-		d = r.runUntil(d.ID, firstDay.AddDate(0, 1, 0))
-		assert.Equal(t, request.NoAccount, d.Ending.Failure.Cause)
+		r.runUntil(d.ID, firstDay.AddDate(0, 1, 0))
+		assert.Equal(t, request.NoAccount, r.load(r.madeByBot(request.FromEndDate)[0].ID).Items[0].Failure.Cause)
 		assert.NotContains(t, r.events(), "account_deactivated")
 	})
 }

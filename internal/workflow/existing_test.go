@@ -201,7 +201,7 @@ func TestAnApproverAloneCannotPutAnEndDateOffAndShowsARouteNothing(t *testing.T)
 		}
 
 		sooner := r.load(r.opened(r.SubmitDeactivation(ctx, alone, form(), ending("sooner"), "2027-03-25")))
-		assert.Equal(t, request.Approved, sooner.State)
+		assert.Equal(t, request.Scheduled, sooner.State)
 		assert.Zero(t, sooner.Route)
 
 		later := r.load(r.opened(r.SubmitDeactivation(ctx, alone, form(), ending("later"), "2029-01-01")))
@@ -233,8 +233,11 @@ func TestNobodyCallsOffTheDeactivationOfTheirOwnAccount(t *testing.T) {
 		assert.ErrorContains(t, r.Deny(ctx, ending, holder, "I am staying."), "your own account")
 		require.NoError(t, r.Cancel(ctx, ending, approver))
 
-		// They can still withdraw what they asked for, and stop a whole file.
-		require.NoError(t, r.Cancel(ctx, r.opened(r.SubmitDeactivation(ctx, holder, form(), account.ID, "2027-04-01")), holder))
+		// They can still withdraw what they asked for until it is approved, and stop a whole file.
+		asking := holder
+		asking.MayApprove = false
+		require.NoError(t, r.Cancel(ctx, r.opened(r.SubmitDeactivation(ctx, asking, form(), account.ID, "2027-04-01")), holder))
+		assert.ErrorContains(t, r.Cancel(ctx, r.opened(r.SubmitDeactivation(ctx, holder, form(), account.ID, "2027-04-01")), holder), "your own account")
 		_, draft, err := r.PreviewAccounts(ctx, manager, []string{account.ID, r.seed("other", nil).ID})
 		require.NoError(t, err)
 		require.NoError(t, r.Deny(ctx, r.opened(r.SubmitDeactivations(ctx, manager, form(), draft)), holder, "The wrong file."))

@@ -80,7 +80,7 @@ func TestForgetLeavesNoTraceInTheFileAndTheEndDateStillComes(t *testing.T) {
 	assert.False(t, bytes.Contains(all, []byte("quux")))
 	assert.True(t, bytes.Contains(all, []byte("stays@example.com")))
 
-	assert.Equal(t, request.ItemDone, r.runUntil(made.ID, firstDay.AddDate(0, 1, 0)).Ending.Status)
+	assert.Equal(t, request.EndReached, r.runUntil(made.ID, firstDay.AddDate(0, 1, 0)).Items[0].End.State)
 	user, _ := r.lms.User("quux.login")
 	assert.True(t, user.Inactive)
 }

@@ -25,7 +25,7 @@ func TestApproversActForARequesterOnlyWhileTheyHaveLeft(t *testing.T) {
 		refused := func(by request.Actor) {
 			_, err := show(by)
 			assert.ErrorContains(t, err, "Only the requester")
-			_, err = r.Extend(t.Context(), id, 1, by, form(), "2027-08-31")
+			_, err = r.AskForLaterDate(t.Context(), id, 1, by, form(), "2027-08-31")
 			assert.ErrorContains(t, err, "Only the requester")
 		}
 		refused(approver)
@@ -40,7 +40,7 @@ func TestApproversActForARequesterOnlyWhileTheyHaveLeft(t *testing.T) {
 		require.NoError(t, err)
 		user, _ := r.lms.User("ada@example.com")
 		assert.Equal(t, user.Password, d.Items[0].Password)
-		later, err := r.Extend(t.Context(), id, 1, approver, form(), "2027-07-31")
+		later, err := r.AskForLaterDate(t.Context(), id, 1, approver, form(), "2027-07-31")
 		require.NoError(t, err)
 		assert.Equal(t, 1, r.timesRecorded(request.EventTakenOver))
 		assert.ErrorContains(t, r.Approve(t.Context(), later.ID, approver, stillApprover), "your own request")

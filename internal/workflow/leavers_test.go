@@ -20,7 +20,7 @@ import (
 // withStaff gives iSpring the learners user1 to usern, and stores Slack's first list.
 func (r *rig) withStaff(n int) {
 	require.NoError(r.t, r.lms.SetUsers(append(r.lms.Users(), fakelms.ManyUsers(n)...)))
-	r.relist()
+	r.withReview()
 	r.list(present("user1"))
 }
 
@@ -37,12 +37,7 @@ func (r *rig) raise() []*request.Request {
 	return r.raised()
 }
 
-func (r *rig) raised() []*request.Request {
-	list, err := r.Store.RequestsBy(r.t.Context(), "", request.SectionPending, request.SectionClosed, 0, store.NoLimit)
-	require.NoError(r.t, err)
-	slices.SortFunc(list, func(a, b *request.Request) int { return int(a.Number - b.Number) })
-	return list
-}
+func (r *rig) raised() []*request.Request { return r.madeByBot(request.FromLeaver) }
 
 func (r *rig) isActive(login string) bool {
 	user, found := r.lms.User(login)
@@ -158,12 +153,25 @@ func TestALeaverWhoWasDeactivatedIsNotAskedAboutAgainWhenTheCardExpires(t *testi
 		first := r.raise()[0].ID
 		require.NoError(t, r.lms.ChangeUser("user2", makeAdministrator))
 		require.Equal(t, request.Tally{Done: 1, Failed: 1}, r.run(r.approved(first)).Tally)
-		require.NoError(t, r.lms.ChangeUser("user1", func(u *fakelms.User) { u.Inactive = false }))
 		require.Empty(t, r.Directory.Refresh(t.Context()))
 		require.Equal(t, request.Expired, r.runUntil(first, r.Now().Add(r.Policy.ExpireAfter)).State)
 		again := r.raise()[1]
 		assert.Equal(t, request.Tally{Waiting: 1}, again.Tally)
 		assert.Equal(t, "user2", r.load(again.ID).Items[0].Login)
+	})
+}
+
+func TestALeaversAccountThatIsReactivatedIsAskedAboutAgainUnlessARequestDidIt(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		r.withStaff(2)
+		r.list(gone("user1"), gone("user2"))
+		r.run(r.approved(r.raise()[0].ID))
+		require.NoError(t, r.lms.ChangeUser("user1", func(u *fakelms.User) { u.Inactive = false }))
+		r.run(r.approved(r.opened(r.SubmitReactivation(t.Context(), manager, form(), r.user("user2").ID, learner("user2"), "", ""))))
+		r.relist()
+		again := r.load(r.raise()[1].ID)
+		assert.Equal(t, request.Tally{Waiting: 1}, again.Tally)
+		assert.Equal(t, "user1", again.Items[0].Login)
 	})
 }
 
@@ -177,20 +185,22 @@ func TestThoseWhoLeftBeforeTheFirstStartAreNotAskedAbout(t *testing.T) {
 
 func TestALeaverWaitsForISpringsListingAndIsFoundThoughItMissedThem(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
+		r.withReview()
 		r.list(present("user1"))
 		r.list(gone("user1"), gone("nobody"))
 		listed := r.Workflow
 		r.Workflow = r.replica()
 		require.NoError(t, r.lms.SetUsers(append(r.lms.Users(), fakelms.ManyUsers(1)...)))
 		assert.Empty(t, r.raise())
-		assert.Equal(t, store.Owed, r.leavers()["user1@example.com"])
+		assert.Equal(t, store.MatchNow, r.leavers()["user1@example.com"])
 
 		r.Workflow = listed
 		require.Len(t, r.raise(), 1)
-		assert.Equal(t, store.Deferred, r.leavers()["nobody@example.com"])
+		assert.Equal(t, store.MatchAtListing, r.leavers()["nobody@example.com"])
 		r.relist()
 		r.raise()
-		assert.Equal(t, map[string]store.FollowUp{"user1@example.com": store.Raised, "nobody@example.com": ""}, r.leavers())
+		assert.Empty(t, r.leavers())
+		assert.Len(t, r.raised(), 1)
 	})
 }
 
@@ -203,27 +213,29 @@ func TestALeaverIsAskedAboutWhileISpringIsDown(t *testing.T) {
 	})
 }
 
-func TestAnOpenRequestOrTheOwnerHoldsUpNoOtherLeaverAndIsNotLost(t *testing.T) {
+func TestNeitherAnOpenRequestNorTheOwnerHoldsUpALeaver(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.withStaff(2)
-		user, _ := r.lms.User("user1")
-		later, err := r.SubmitDeactivation(t.Context(), manager, form(), user.ID, "2027-06-30")
-		require.NoError(t, err)
+		r.askToDeactivate(r.user("user1").ID, "2027-06-30")
 		starter := r.ask(learner("starter"), "", "")
+		r.setClock(r.Now().Add(time.Minute))
 		r.list(gone("user1"), gone("user2"), gone("owner"), gone("starter"))
 		r.raise()
 		r.relist()
 		raised := r.raise()
 		require.Len(t, raised, 1)
-		assert.Equal(t, "user2", r.load(raised[0].ID).Items[0].Login)
-		assert.Equal(t, 2, r.timesRecorded(request.EventLeaverWaits))
+		assert.Equal(t, 2, raised[0].Tally.Total())
 		assert.Equal(t, 1, r.timesRecorded(request.EventLeaverUntouched))
 
-		require.NoError(t, r.Cancel(t.Context(), later.ID, approver))
+		// An account that was asked for before they left is theirs. One that is asked for afterwards is a successor's.
 		r.requireMade(r.run(r.approved(starter)))
+		r.list(gone("predecessor"))
+		r.setClock(r.Now().Add(time.Second))
+		r.requireMade(r.run(r.approved(r.ask(learner("predecessor"), "", ""))))
 		raised = r.raise()
 		require.Len(t, raised, 2)
-		assert.Equal(t, 2, raised[1].Tally.Total())
+		assert.Equal(t, request.Tally{Waiting: 1}, raised[1].Tally)
+		assert.Equal(t, "starter@example.com", r.load(raised[1].ID).Items[0].Login)
 	})
 }
 
@@ -236,7 +248,6 @@ func TestALeaverWhomAnotherReplicaHasDeactivatedIsNotAskedAbout(t *testing.T) {
 		asked, err := r.SubmitDeactivation(t.Context(), manager, form(), user.ID, "")
 		require.NoError(t, err)
 		r.list(gone("user1"))
-		require.Empty(t, r.raise())
 		r.run(r.approved(asked.ID))
 		r.Workflow = stale
 		assert.Empty(t, r.raise())
@@ -254,9 +265,12 @@ func TestSomeoneWhoComesBackIsLeftOutAndTheLastOneClosesTheRequest(t *testing.T)
 		assert.Equal(t, request.Tally{Waiting: 1, Skipped: 1}, d.Tally)
 		assert.Equal(t, []request.Count{{Name: "Learner", N: 1}}, d.Summary.Roles)
 
-		invitedAgain := present("user2")
-		invitedAgain.ID = "Uanother"
-		r.list(gone("user2"), invitedAgain)
+		successor := present("user2")
+		successor.ID = "Uanother"
+		r.list(gone("user2"), successor)
+		assert.Equal(t, []request.Person{{ID: successor.ID}}, r.load(id).Holders.StillHere)
+
+		r.list(present("user2"))
 		assert.Equal(t, request.Cancelled, r.load(id).State)
 		assert.Len(t, r.raise(), 1)
 	})
@@ -267,17 +281,18 @@ func TestSomeoneWhoComesBackAfterTheApprovalKeepsTheirAccountAndItsEndDate(t *te
 		t.Run(name, func(t *testing.T) {
 			onEachDatabase(t, func(t *testing.T, r *rig) {
 				r.withStaff(1)
+				r.list(present("ada"))
 				made := r.run(r.approved(r.ask(learner("ada"), "", "2027-06-30")))
-				if r.list(gone("ada")); !alone {
+				r.list(gone("ada"))
+				if !alone {
 					r.list(gone("user1"))
 				}
 				id := r.approved(r.raise()[0].ID)
-				require.Equal(t, request.Skipped, r.load(made.ID).Ending.Status)
 				r.list(present("ada"))
 				assert.False(t, r.run(id).State.Open())
 				assert.True(t, r.isActive("ada@example.com"))
 				assert.Equal(t, alone, r.isActive("user1"))
-				assert.Equal(t, request.Waiting, r.load(made.ID).Ending.Status)
+				assert.Equal(t, []string{"2027-06-30"}, r.endDays(made.Items[0].UserID))
 			})
 		})
 	}
@@ -291,10 +306,8 @@ func TestALeaverWithNoKnownAddressIsMatchedToNoAccount(t *testing.T) {
 		asked := learner("asked")
 		asked.Login, asked.Email, asked.ByEmail = "asked", "", false
 		r.ask(asked, "", "")
-		r.list(withheld(gone("stranger")), gone("user1"))
-		assert.Equal(t, 1, r.forget("user1@example.com").Members)
+		r.list(withheld(gone("stranger")))
 		assert.Empty(t, r.raise())
-		assert.Zero(t, r.timesRecorded(request.EventLeaverWaits))
 	})
 }
 

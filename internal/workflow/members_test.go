@@ -28,13 +28,15 @@ func (r *rig) list(members ...SlackMember) {
 	require.NoError(r.t, r.NoteMembers(r.t.Context(), members))
 }
 
-// leavers gives each leaver's follow-up by address.
-func (r *rig) leavers() map[string]store.FollowUp {
-	list, err := r.Store.Leavers(r.t.Context())
+// leavers gives, by address, the stage of each leaver who has one and whose accounts are still being looked for.
+func (r *rig) leavers() map[string]store.Matching {
+	list, err := r.Store.UnmatchedLeavers(r.t.Context())
 	require.NoError(r.t, err)
-	found := map[string]store.FollowUp{}
+	found := map[string]store.Matching{}
 	for _, m := range list {
-		found[m.Email] = m.FollowUp
+		if m.Email != "" {
+			found[m.Email] = m.Matching
+		}
 	}
 	return found
 }
@@ -42,17 +44,17 @@ func (r *rig) leavers() map[string]store.FollowUp {
 func TestLeaversAreKnownByTheAddressThatTheyLastHad(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		first := []SlackMember{gone("early"), withheld(gone("unknown")), present("Ada"), present("absent"), present("twice")}
-		for i := range 2 * store.MembersAtOnce {
+		for i := range 2 * membersAtOnce {
 			first = append(first, present(fmt.Sprint(i)))
 		}
 		r.list(first...)
-		assert.Equal(t, map[string]store.FollowUp{"early@example.com": store.LeftEarlier}, r.leavers())
+		assert.Equal(t, map[string]store.Matching{"early@example.com": store.MatchForReview}, r.leavers())
 
 		invitedAgain := present("twice")
 		invitedAgain.ID = "Uanother"
 		r.list(gone("early"), withheld(gone("Ada")), gone("brief"), gone("twice"), invitedAgain)
-		assert.Equal(t, map[string]store.FollowUp{
-			"early@example.com": store.LeftEarlier, "ada@example.com": store.Owed, "brief@example.com": store.Owed,
+		assert.Equal(t, map[string]store.Matching{
+			"early@example.com": store.MatchForReview, "ada@example.com": store.MatchNow, "brief@example.com": store.MatchNow, "twice@example.com": store.MatchNow,
 		}, r.leavers())
 	})
 }
@@ -82,6 +84,6 @@ func TestForgetErasesALeaversAddressForGood(t *testing.T) {
 		assert.Equal(t, 1, result.Members)
 		assert.Equal(t, []string{string(request.EventForgotten)}, r.events())
 		r.list(gone("ada"), gone("ben"))
-		assert.Equal(t, map[string]store.FollowUp{"ben@example.com": store.LeftEarlier}, r.leavers())
+		assert.Equal(t, map[string]store.Matching{"ben@example.com": store.MatchForReview}, r.leavers())
 	})
 }

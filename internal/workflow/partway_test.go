@@ -45,7 +45,7 @@ func TestAReturnersEndDateHoldsOnceTheAccountIsActiveWhateverBecomesOfTheRest(t 
 				then(r, id)
 				r.runUntil(id, firstDay.AddDate(0, 1, 0))
 				require.True(t, r.isActive("back"))
-				assert.Equal(t, request.Tally{Done: 1}, r.runUntil(id, firstDay.AddDate(0, 2, 0)).Endings)
+				assert.Equal(t, request.EndTally{Reached: 1}, r.runUntil(id, firstDay.AddDate(0, 2, 0)).EndDates)
 				assert.False(t, r.isActive("back"))
 			})
 		})
@@ -80,7 +80,7 @@ func TestAnOutageAfterAChangeIsWaitedOutForADay(t *testing.T) {
 			r.lms.Configure(func(b *fakelms.Behaviour) {
 				b.AfterChange = func(fakelms.Change) { assert.NoError(t, r.lms.SetOutage(fakelms.Unavailable)) }
 			})
-			require.Equal(t, request.Approved, r.run(id).State)
+			require.Equal(t, request.Delayed, r.run(id).State)
 			return id
 		}
 		id := changeThenFail("brief")
@@ -106,6 +106,6 @@ func TestAReactivationWhoseMoveDoesNotStickIsPartlyDone(t *testing.T) {
 		failed := r.run(id)
 		assert.Equal(t, request.PartlyDone, failed.Items[0].Failure.Cause)
 		assert.Contains(t, failed.Items[0].Failure.Text, "Status is active")
-		assert.Equal(t, request.Tally{Waiting: 1}, failed.Endings)
+		assert.Equal(t, []string{"2027-04-30"}, r.endDays(back.ID))
 	})
 }

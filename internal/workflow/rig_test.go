@@ -3,6 +3,7 @@ package workflow
 import (
 	"crypto/rand"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -15,6 +16,7 @@ import (
 	"github.com/registrar/registrar/internal/ispring"
 	"github.com/registrar/registrar/internal/notify"
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store"
@@ -107,21 +109,70 @@ func (r *rig) load(id string) request.Detail {
 	return d
 }
 
-// runUntil runs a request's job whenever it is due, moving the clock on as far as end.
+// runUntil runs a request's job whenever it is due, moving the clock on as far as end. It does the same for the job of
+// the end dates, and for the requests that this makes.
 func (r *rig) runUntil(id string, end time.Time) request.Detail {
 	for range 10_000 {
-		d := r.load(id)
-		due := d.NextDue()
-		if due.IsZero() || due.After(end) || r.Now().After(end) {
-			return d
+		due, job := r.nextJob(id, end)
+		if job == nil || r.Now().After(end) {
+			return r.load(id)
 		}
 		if due.After(r.Now()) {
 			r.setClock(due)
 		}
-		r.advance(id)
+		job()
 	}
-	require.FailNow(r.t, "the job never came to rest")
+	require.FailNow(r.t, "the jobs never came to rest")
 	return request.Detail{}
+}
+
+// nextJob finds the earliest of runUntil's jobs that is due by a time. It is nil if none is.
+func (r *rig) nextJob(id string, by time.Time) (first time.Time, job func()) {
+	consider := func(due time.Time, run func()) {
+		if due.IsZero() || due.After(by) {
+			return
+		}
+		if job == nil || due.Before(first) {
+			first, job = due, run
+		}
+	}
+	for _, req := range append([]*request.Request{r.load(id).Request}, r.madeByBot(request.FromEndDate)...) {
+		consider(req.NextDue(), func() { r.advance(req.ID) })
+	}
+	records, err := r.Store.AccountsDue(r.t.Context(), by, 1)
+	require.NoError(r.t, err)
+	for _, record := range records {
+		consider(record.DueAt(), func() { require.NoError(r.t, r.AdvanceEndDates(r.t.Context())) })
+	}
+	return first, job
+}
+
+// madeByBot lists the requests from a source, the oldest first.
+func (r *rig) madeByBot(source request.Source) []*request.Request {
+	list, err := r.Store.RequestsBy(r.t.Context(), "", request.SectionPending, request.SectionClosed, 0, store.NoLimit)
+	require.NoError(r.t, err)
+	list = slices.DeleteFunc(list, func(req *request.Request) bool { return req.Source != source })
+	slices.SortFunc(list, func(a, b *request.Request) int { return int(a.Number - b.Number) })
+	return list
+}
+
+// endDays lists the end dates on an account's record.
+func (r *rig) endDays(userID string) (days []string) {
+	record, err := r.Store.Account(r.t.Context(), userID)
+	require.NoError(r.t, err)
+	for _, date := range record.EndDates {
+		days = append(days, date.Day)
+	}
+	return days
+}
+
+// withReview has each later listing compared with the accounts' records, as the bot does.
+func (r *rig) withReview() *review.Review {
+	reviews := &review.Review{Store: r.Store, LMS: r.LMS, Announcer: notify.Announcer{Log: r.Log}, Now: r.Now, Log: r.Log}
+	r.Directory = directory.New(directory.Options{Source: r.LMS.(directory.Source), Now: r.Now, BeforeListing: reviews.BeforeListing, OnListing: reviews.OnListing})
+	reviews.Directory = r.Directory
+	require.Empty(r.t, r.Directory.Refresh(r.t.Context()))
+	return reviews
 }
 
 func (r *rig) run(id string) request.Detail { return r.runUntil(id, r.Now().Add(10*time.Minute)) }

@@ -127,9 +127,9 @@ func TestAfterADayOfSilenceITHasRetry(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		require.NoError(t, r.lms.SetOutage(fakelms.Unavailable))
 		id := r.approved(r.ask(learner("one"), "", ""))
-		assert.Equal(t, request.Approved, r.run(id).State)
+		assert.Equal(t, request.Delayed, r.run(id).State)
 		r.setClock(firstDay.Add(request.GiveUpAfter))
-		assert.Equal(t, request.Unreachable, r.run(id).Halt.Cause)
+		assert.Equal(t, request.Unreachable, r.run(id).Obstacle.Cause)
 
 		require.NoError(t, r.lms.SetOutage(fakelms.Up))
 		require.NoError(t, r.Retry(t.Context(), id, approver))
@@ -157,12 +157,12 @@ func TestDatesFollowTheRequestersClockAcrossDaylightSaving(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		id := r.approved(r.ask(learner("one"), "2027-03-28", "2027-10-31"))
 		start, end := time.Date(2027, 3, 28, 6, 0, 0, 0, time.UTC), time.Date(2027, 10, 31, 23, 0, 0, 0, time.UTC)
-		assert.True(t, r.runUntil(id, start.Add(-time.Second)).Scheduled())
+		assert.Equal(t, request.Scheduled, r.runUntil(id, start.Add(-time.Second)).State)
 		r.requireMade(r.runUntil(id, start))
 
-		assert.True(t, r.runUntil(id, end.Add(-time.Second)).Ending.Warned)
+		assert.Equal(t, request.EndNear, r.runUntil(id, end.Add(-time.Second)).Items[0].End.State)
 		assert.Zero(t, r.lms.Calls("ChangeUserStatus"))
-		assert.Equal(t, request.ItemDone, r.runUntil(id, end).Ending.Status)
+		assert.Equal(t, request.EndReached, r.runUntil(id, end).Items[0].End.State)
 		user, _ := r.lms.User("one@example.com")
 		assert.True(t, user.Inactive)
 	})
@@ -176,7 +176,7 @@ func TestDatesThatPassedDuringAStopAreActedOnOnce(t *testing.T) {
 
 		r.setClock(firstDay.AddDate(0, 2, 0))
 		r.requireMade(r.run(starting))
-		assert.Equal(t, request.ItemDone, r.run(ending).Ending.Status)
+		assert.Equal(t, request.EndReached, r.run(ending).Items[0].End.State)
 		assert.Equal(t, request.Outdated, r.run(missed).Items[0].Failure.Cause)
 		d := r.run(pending)
 		assert.Equal(t, request.Expired, d.State)
@@ -223,15 +223,14 @@ func TestWorkIsHeldWhileTheSettingsLeadToAnotherAccount(t *testing.T) {
 		r.Directory, r.LMS = directory.New(directory.Options{Source: client, Now: r.Now, Saved: saved}), client
 
 		r.setClock(firstDay.AddDate(0, 1, 0))
-		d := r.run(id)
-		assert.Contains(t, d.Held, "ISPRING_ROOT_DEPARTMENT")
-		assert.Equal(t, request.Waiting, d.Ending.Status)
+		r.run(id)
+		d := r.load(r.madeByBot(request.FromEndDate)[0].ID)
+		assert.Equal(t, request.Held, d.State)
+		assert.Contains(t, d.Obstacle.Text, "ISPRING_ROOT_DEPARTMENT")
 		assert.ErrorContains(t, r.MayAsk(t.Context(), manager), "another iSpring account")
 
 		r.Directory, r.LMS = ownDirectory, ownLMS
-		d = r.run(id)
-		assert.Empty(t, d.Held)
-		assert.Equal(t, request.ItemDone, d.Ending.Status)
+		assert.Equal(t, request.Done, r.run(d.ID).State)
 	})
 }
 
@@ -281,7 +280,7 @@ func TestNoWaitOutlastsItsLengthWhenTheClockIsSetBack(t *testing.T) {
 		} {
 			id := r.approved(r.ask(learner(name), "", ""))
 			r.lms.Configure(fault)
-			require.Equal(t, request.Approved, r.runUntil(id, r.Now()).State, name)
+			require.Equal(t, request.Delayed, r.runUntil(id, r.Now()).State, name)
 			r.setClock(r.Now().Add(-time.Hour))
 			r.advance(id) // the store wakes every request when the clock jumps
 			r.requireMade(r.runUntil(id, r.Now().Add(request.MaxPause)))
@@ -300,13 +299,16 @@ func TestACallInDoubtIsRepeatedThoughTheClockIsSetBackBeforeItsDate(t *testing.T
 			r.runUntil(id, due.Add(-time.Second))
 			r.lms.Configure(fault)
 			d := r.runUntil(id, due)
-			require.Equal(t, 1, d.Tally.Checking+d.Endings.Checking)
+			for _, atEnd := range r.madeByBot(request.FromEndDate) {
+				d = r.load(atEnd.ID)
+			}
+			require.Equal(t, 1, d.Tally.Checking)
 			r.setClock(due.Add(-time.Hour))
-			r.advance(id)
+			r.advance(d.ID)
 			return r.runUntil(id, r.Now().Add(request.MaxPause))
 		}
 		dates := r.load(id).Items[0].Dates
 		r.requireMade(loseCallAt(dates.StartAt, func(b *fakelms.Behaviour) { b.DropAddUser = 1 }))
-		assert.Equal(t, request.ItemDone, loseCallAt(dates.EndAt, func(b *fakelms.Behaviour) { b.DropWrites = 1 }).Ending.Status)
+		assert.Equal(t, request.EndReached, loseCallAt(dates.EndAt, func(b *fakelms.Behaviour) { b.DropWrites = 1 }).Items[0].End.State)
 	})
 }
