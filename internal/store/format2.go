@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"encoding/json"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/registrar/registrar/internal/request"
@@ -59,21 +58,6 @@ func (s *Store) toFormat2(ctx context.Context, sqlTx *sql.Tx) error {
 		}
 		after = page[len(page)-1].request.Number
 	}
-}
-
-// beginMigration waits for any replica of the older format to finish its change, and then runs a migration's SQL.
-func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string) (*Tx, error) {
-	tx := s.newTx(ctx)
-	tx.sql = sqlTx
-	collation := ""
-	if s.postgres {
-		collation = `COLLATE "C"`
-		if err := tx.lockWrites(); err != nil {
-			return nil, err
-		}
-	}
-	_, err := sqlTx.ExecContext(ctx, strings.ReplaceAll(schema, "{bytewise}", collation))
-	return tx, err
 }
 
 // loadV1 reads the next few requests with their accounts.

@@ -4,25 +4,32 @@ import (
 	"context"
 	"database/sql"
 	_ "embed"
-	"strings"
+	"fmt"
 )
-
-//go:embed migrations/format2.sql
-var format2Schema string
 
 //go:embed migrations/format3.sql
 var format3Schema string
 
-func (s *Store) toFormat2(ctx context.Context, tx *sql.Tx) error {
-	collation := ""
-	if s.postgres {
-		collation = `COLLATE "C"`
-	}
-	_, err := tx.ExecContext(ctx, strings.ReplaceAll(format2Schema, "{bytewise}", collation)+"DROP TABLE accounts;")
-	return err
-}
+//go:embed migrations/format3_end.sql
+var format3End string
 
-func (s *Store) toFormat3(ctx context.Context, tx *sql.Tx) error {
-	_, err := tx.ExecContext(ctx, format3Schema)
+// toFormat3 is the migration that gives each account a record. What format 2 spread over its known accounts, its
+// events and the "ending" items of its requests goes into that record. Nothing that is hashed is touched.
+//
+// It writes with the types of internal/request and internal/account. Before their stored form changes, it needs
+// types of its own, as the migration to format 2 has in format2bodies.go.
+func (s *Store) toFormat3(ctx context.Context, sqlTx *sql.Tx) error {
+	tx, err := s.beginMigration(ctx, sqlTx, format3Schema)
+	if err != nil {
+		return err
+	}
+	// The records come first: they are worked out from the old requests, and the new requests put their end dates on them.
+	if err := tx.makeRecords(); err != nil {
+		return fmt.Errorf("cannot make the accounts' records: %w", err)
+	}
+	if err := tx.convertRequests(); err != nil {
+		return fmt.Errorf("cannot convert the requests: %w", err)
+	}
+	_, err = sqlTx.ExecContext(ctx, format3End)
 	return err
 }

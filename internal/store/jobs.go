@@ -18,12 +18,12 @@ import (
 type Queue string
 
 // A job in Requests or Files is named by a request's ID, one in Lanes by a lane of the outbox, and one in Timers by SetTimer.
-// The names differ from those of format 1, so that a replica of that release takes none of these jobs.
+// The names end in the database's format, so that a replica of an older release takes none of these jobs.
 const (
-	Requests Queue = "request"
-	Files    Queue = "file"
-	Lanes    Queue = "lane"
-	Timers   Queue = "timer"
+	Requests Queue = "request-3"
+	Files    Queue = "file-3"
+	Lanes    Queue = "lane-3"
+	Timers   Queue = "timer-3"
 )
 
 // jobArgs is a River job. There is at most one unfinished job for each value, which is what keeps two

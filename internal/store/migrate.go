@@ -2,11 +2,13 @@ package store
 
 import (
 	"context"
+	"database/sql"
 	"embed"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
+	"strings"
 
 	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river/rivermigrate"
@@ -76,4 +78,20 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	}
 	_, err = provider.Up(ctx)
 	return err
+}
+
+// beginMigration waits for any replica of the older format to finish its change, and then runs a migration's SQL,
+// in which a word in braces stands for what the two databases write differently.
+func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string) (*Tx, error) {
+	tx := s.newTx(ctx)
+	tx.sql = sqlTx
+	dialect := strings.NewReplacer("{bytewise}", "", "{position}", "instr", "{analyze}", "")
+	if s.postgres {
+		dialect = strings.NewReplacer("{bytewise}", `COLLATE "C"`, "{position}", "strpos", "{analyze}", "ANALYZE items_2, history_2, accounts_2;")
+		if err := tx.lockWrites(); err != nil {
+			return nil, err
+		}
+	}
+	_, err := sqlTx.ExecContext(ctx, dialect.Replace(schema))
+	return tx, err
 }

@@ -41,15 +41,15 @@ func (tx *Tx) Post(m Message) error {
 		due = now.Add(m.Wait)
 	}
 	tx.wake(wake)
-	return tx.exec(`INSERT INTO outbox (lane, event, kind, request, queued_at, due_at, tries) VALUES ($1, $2, $3, $4, $5, $6, $7)
-		ON CONFLICT (lane, event, kind) DO UPDATE SET due_at = excluded.due_at, tries = excluded.tries`,
+	return tx.exec(`INSERT INTO outbox (lane, event, kind, request, queued_at, due_at, refusals) VALUES ($1, $2, $3, $4, $5, $6, $7)
+		ON CONFLICT (lane, event, kind) DO UPDATE SET due_at = excluded.due_at, refusals = excluded.refusals`,
 		m.Lane, m.Event, m.Kind, m.Request, millis(now), millis(due), m.Tries)
 }
 
 // endWaits makes every message due, so that no wait outlasts its own length when the clock is set.
 func (tx *Tx) endWaits() error { return tx.exec(`UPDATE outbox SET due_at = 0 WHERE due_at > 0`) }
 
-const selectMessages = `SELECT lane, event, kind, request, queued_at, tries FROM outbox WHERE lane = $1 `
+const selectMessages = `SELECT lane, event, kind, request, queued_at, refusals FROM outbox WHERE lane = $1 `
 
 func scanMessage(rows *sql.Rows, m *Message) error {
 	var at int64

@@ -1,4 +1,12 @@
--- Format 3. format3.go runs this, and then rewrites the JSON bodies and fills the new tables, in one transaction.
+-- Format 3. format3.go runs this, converts the rows, and then runs format3_end.sql, all in one transaction.
+-- A table whose name ends in _2 is there only until then. {position} is the function that finds one text in another.
+
+-- Every write of format 2 touches this column or a table that changes below, so a replica that is left running
+-- can change no request, account or event, and can send no message.
+ALTER TABLE outbox RENAME COLUMN tries TO refusals;
+DELETE FROM river_job;
+-- A preview is read again from its file.
+DELETE FROM notes WHERE name LIKE 'draft/%';
 
 -- One record for each iSpring account. account.Record describes it. user_id is in lower case.
 CREATE TABLE account_records (
@@ -28,8 +36,6 @@ CREATE INDEX holders_by_card ON holders (card) WHERE card > 0;
 
 ALTER TABLE members ADD COLUMN before_registrar INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE members ADD COLUMN in_organisation INTEGER NOT NULL DEFAULT 0;
-ALTER TABLE members DROP COLUMN request;
-ALTER TABLE members DROP COLUMN row_no;
 CREATE INDEX members_who_left ON members (left_at) WHERE left_at > 0;
 
 ALTER TABLE requests ADD COLUMN source TEXT NOT NULL DEFAULT 'person';
@@ -38,8 +44,25 @@ ALTER TABLE requests ADD COLUMN source TEXT NOT NULL DEFAULT 'person';
 ALTER TABLE events ADD COLUMN user_id TEXT NOT NULL DEFAULT '';
 ALTER TABLE events ADD COLUMN outside_change TEXT NOT NULL DEFAULT '';
 
--- An item is no longer followed by another for its end date.
-CREATE TABLE items_3 (
+UPDATE events SET user_id = i.user_id FROM items i
+    WHERE i.request = events.request AND i.row_no = events.row_no AND i.ending = 0 AND i.user_id <> '';
+-- The outcome of an event of no request reads "userId ID" for a look-up, and otherwise "userId ID was WHAT".
+UPDATE events SET user_id = substr(outcome, 8) WHERE request = 0 AND type = 'account_looked_up' AND outcome LIKE 'userId %';
+UPDATE events SET user_id = substr(outcome, 8, {position}(outcome, ' was ') - 8)
+    WHERE request = 0 AND outcome LIKE 'userId % was %';
+UPDATE events SET outside_change = substr(outcome, {position}(outcome, ' was ') + 5)
+    WHERE type IN ('outside_change', 'outside_administrator');
+
+-- An item is no longer followed by another for its end date. The indexes come once the table is full.
+DROP INDEX items_by_login;
+DROP INDEX items_by_email;
+DROP INDEX items_by_name;
+DROP INDEX items_by_user_id;
+DROP INDEX items_by_done_at;
+DROP INDEX items_unfinished;
+ALTER TABLE items RENAME TO items_2;
+CREATE INDEX items_2_by_account ON items_2 (lower(user_id));
+CREATE TABLE items (
     request  BIGINT NOT NULL REFERENCES requests,
     row_no   INTEGER NOT NULL,
     status   TEXT NOT NULL,
@@ -52,16 +75,46 @@ CREATE TABLE items_3 (
     tries    INTEGER NOT NULL,
     password TEXT NOT NULL,
     body     TEXT NOT NULL,
-    PRIMARY KEY (request, row_no)
+    CONSTRAINT items_by_row PRIMARY KEY (request, row_no)
 );
-INSERT INTO items_3 SELECT request, row_no, status, login, email, name, user_id, done_at, due_at, tries, password, body FROM items WHERE ending = 0;
-DROP TABLE items;
-ALTER TABLE items_3 RENAME TO items;
-CREATE INDEX items_by_login ON items (login);
-CREATE INDEX items_by_email ON items (email);
-CREATE INDEX items_by_name ON items (name);
-CREATE INDEX items_by_user_id ON items (user_id) WHERE user_id <> '';
-CREATE INDEX items_by_done_at ON items (done_at) WHERE done_at > 0;
-CREATE INDEX items_unfinished ON items (request, tries, row_no, due_at, status) WHERE due_at > 0;
 
-DROP TABLE known_accounts;
+-- The events that say what became of each account. ending tells which of a row's items an event is about.
+CREATE TABLE history_2 AS
+    SELECT lower(e.user_id) AS user_id, e.number AS event, e.time, e.type, e.outside_change, e.request, e.row_no, coalesce(r.action, '') AS action,
+        CASE WHEN e.type IN ('account_deactivated', 'deactivation_failed') AND r.action <> 'deactivate' THEN 1 ELSE 0 END AS ending
+    FROM events e LEFT JOIN requests r ON r.number = e.request
+    WHERE e.user_id <> '' AND e.type IN ('account_created', 'account_inactive', 'account_reactivated', 'account_changed', 'account_failed',
+        'account_deactivated', 'deactivation_failed', 'outside_change', 'outside_administrator');
+CREATE INDEX history_2_by_account ON history_2 (user_id, event);
+
+-- Every account that gets a record.
+CREATE TABLE accounts_2 AS SELECT user_id FROM known_accounts UNION SELECT user_id FROM history_2;
+CREATE INDEX accounts_2_in_order ON accounts_2 (user_id);
+
+ALTER TABLE keeps RENAME TO keeps_2;
+CREATE TABLE keeps (
+    subject TEXT NOT NULL,
+    event   BIGINT NOT NULL,
+    CONSTRAINT keeps_by_subject PRIMARY KEY (subject)
+);
+
+-- A leaver who has been asked about holds the account on that card, unless a request has since brought it back.
+INSERT INTO holders (user_id, member_id, card)
+    SELECT lower(i.user_id), m.id, CASE WHEN i.status = 'done' THEN 0 ELSE r.number END
+    FROM members m CROSS JOIN requests r CROSS JOIN items_2 i
+    WHERE m.follow_up = 'raised' AND r.id = m.request AND i.request = r.number AND i.row_no = m.row_no AND i.ending = 0
+        AND NOT EXISTS (SELECT 1 FROM items_2 back CROSS JOIN requests asked
+            WHERE lower(back.user_id) = lower(i.user_id) AND back.ending = 0 AND back.done_at > 0
+                AND asked.number = back.request AND asked.action = 'reactivate' AND asked.created_at >= m.left_at);
+UPDATE members SET before_registrar = 1 WHERE follow_up = 'earlier';
+-- The next listing links every leaver to their accounts. Those who were not being asked about are left to the review.
+UPDATE members SET follow_up = 'deferred' WHERE follow_up = 'raised';
+UPDATE members SET follow_up = 'review' WHERE left_at > 0 AND follow_up IN ('earlier', '');
+-- Format 2 did not count someone as a leaver if a present member had their address.
+UPDATE members SET follow_up = '' WHERE follow_up = 'review'
+    AND EXISTS (SELECT 1 FROM members here WHERE here.email = members.email AND here.email <> '' AND here.left_at = 0);
+ALTER TABLE members DROP COLUMN request;
+ALTER TABLE members DROP COLUMN row_no;
+
+-- PostgreSQL plans the queries that follow badly if it knows nothing of the new tables.
+{analyze}
