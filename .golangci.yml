@@ -17,29 +17,29 @@ linters:
     depguard:
       rules:
         no-slack:
-          files: ["**/soap/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/store/**", "**/internal/directory/**", "**/internal/ispring/**", "**/internal/audit/**", "**/internal/review/**", "**/internal/roster/**", "**/internal/sheet/**"]
+          files: ["**/soap/**", "**/internal/account/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/store/**", "**/internal/directory/**", "**/internal/ispring/**", "**/internal/audit/**", "**/internal/review/**", "**/internal/roster/**", "**/internal/sheet/**"]
           deny:
             - pkg: github.com/slack-go/slack
             - pkg: github.com/registrar/registrar/bot
             - pkg: github.com/registrar/registrar/modals
         no-soap:
-          files: ["**/bot/**", "**/commands/**", "**/modals/**", "**/internal/request/**", "**/internal/notify/**", "**/internal/store/**"]
+          files: ["**/bot/**", "**/commands/**", "**/modals/**", "**/internal/account/**", "**/internal/request/**", "**/internal/notify/**", "**/internal/store/**"]
           deny:
             - pkg: github.com/registrar/registrar/soap
             - pkg: encoding/xml
         no-sql:
-          files: ["**/bot/**", "**/commands/**", "**/modals/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/notify/**", "**/internal/review/**", "**/internal/route/**"]
+          files: ["**/bot/**", "**/commands/**", "**/modals/**", "**/internal/account/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/notify/**", "**/internal/review/**", "**/internal/route/**"]
           deny:
             - pkg: database/sql
         no-io:
-          files: ["**/modals/*.go", "**/internal/request/*.go", "**/internal/review/findings/*.go", "!$test"]
+          files: ["**/modals/*.go", "**/internal/account/*.go", "**/internal/request/*.go", "**/internal/review/findings/*.go", "!$test"]
           deny:
             - pkg: os
             - pkg: net/http
             - pkg: github.com/registrar/registrar/bot
             - pkg: github.com/registrar/registrar/internal/store
         standalone:
-          files: ["**/soap/*.go", "**/bot/*.go", "!$test"]
+          files: ["**/soap/*.go", "**/bot/*.go", "**/internal/account/*.go", "!$test"]
           deny:
             - pkg: github.com/registrar/registrar/
         sheet-knows-no-people:
