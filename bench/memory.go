@@ -144,7 +144,7 @@ func (r *rig) takeToDone(ctx context.Context, first, n int) error {
 		return err
 	}
 	err = r.poll(ctx, "every request is closed", func() (bool, error) {
-		open, err := r.db.QueueLength(ctx)
+		open, err := r.db.CountUnfinished(ctx)
 		return open == 0, err
 	})
 	if err != nil {

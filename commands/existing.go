@@ -27,7 +27,7 @@ func (h *Handlers) manager(ctx context.Context, user string) request.Actor {
 }
 
 // accountCommand answers /removeuser and /changeuser.
-func (h *Handlers) accountCommand(v *visit, action request.Action) error {
+func (h *Handlers) accountCommand(v *interaction, action request.Action) error {
 	verb, argument := parse(v.Text)
 	switch {
 	case verb == help:
@@ -63,8 +63,8 @@ func (h *Handlers) accountCommand(v *visit, action request.Action) error {
 }
 
 // openAccountForm handles a button that opens an empty form about an existing account.
-func (h *Handlers) openAccountForm(action request.Action) func(*visit) error {
-	return func(v *visit) error {
+func (h *Handlers) openAccountForm(action request.Action) func(*interaction) error {
+	return func(v *interaction) error {
 		if err := h.flow.MayManage(v.ctx, h.manager(v.ctx, v.User)); err != nil {
 			return err
 		}
@@ -72,12 +72,12 @@ func (h *Handlers) openAccountForm(action request.Action) func(*visit) error {
 	}
 }
 
-func (h *Handlers) show(v *visit, form *modals.Form) error {
+func (h *Handlers) show(v *interaction, form *modals.Form) error {
 	return v.Show(v.later, form.View(h.flow.Directory.Snapshot()))
 }
 
 // findPerson makes a form about the account that has a Slack member's address, or says why it cannot.
-func (h *Handlers) findPerson(v *visit, by request.Actor, form *modals.Form, user string) error {
+func (h *Handlers) findPerson(v *interaction, by request.Actor, form *modals.Form, user string) error {
 	if user != "" {
 		if m, err := h.config.Slack.Member(v.ctx, user, memberAge); err == nil && m.Email != "" {
 			return h.findAccount(v, by, form, m.Email)
@@ -87,7 +87,7 @@ func (h *Handlers) findPerson(v *visit, by request.Actor, form *modals.Form, use
 	return nil
 }
 
-func (h *Handlers) findAccount(v *visit, by request.Actor, form *modals.Form, loginOrEmail string) error {
+func (h *Handlers) findAccount(v *interaction, by request.Actor, form *modals.Form, loginOrEmail string) error {
 	account, err := h.flow.FindAccount(v.ctx, by, loginOrEmail)
 	switch {
 	case errors.Is(err, workflow.ErrTwoAccounts):
@@ -102,7 +102,7 @@ func (h *Handlers) findAccount(v *visit, by request.Actor, form *modals.Form, lo
 }
 
 // pickAccount fills a form in once its account is chosen, by itself or by its owner.
-func (h *Handlers) pickAccount(v *visit) error {
+func (h *Handlers) pickAccount(v *interaction) error {
 	by := h.manager(v.ctx, v.User)
 	if err := h.flow.MayManage(v.ctx, by); err != nil || v.Text == "" {
 		return err
@@ -122,7 +122,7 @@ func (h *Handlers) pickAccount(v *visit) error {
 	return h.show(v, form)
 }
 
-func (h *Handlers) suggestAccounts(v *visit) error {
+func (h *Handlers) suggestAccounts(v *interaction) error {
 	const shown = 50
 	accounts, err := h.flow.SearchAccounts(v.ctx, h.manager(v.ctx, v.User), v.Text, shown)
 	if err != nil {
@@ -132,7 +132,7 @@ func (h *Handlers) suggestAccounts(v *visit) error {
 }
 
 // submitExisting stores the request that a form about an existing account asks for.
-func (h *Handlers) submitExisting(v *visit, form *modals.Form) error {
+func (h *Handlers) submitExisting(v *interaction, form *modals.Form) error {
 	by := h.manager(v.ctx, v.User)
 	if err := h.flow.MayManage(v.ctx, by); err != nil {
 		return err
@@ -161,7 +161,7 @@ func (h *Handlers) submitExisting(v *visit, form *modals.Form) error {
 }
 
 // showReturner turns the form for a new account into a request to reactivate an old one.
-func (h *Handlers) showReturner(v *visit, form *modals.Form, userID string) error {
+func (h *Handlers) showReturner(v *interaction, form *modals.Form, userID string) error {
 	account, err := h.flow.ShowAccount(v.ctx, h.requester(v.ctx, v.User), userID)
 	if err != nil {
 		return err
@@ -171,7 +171,7 @@ func (h *Handlers) showReturner(v *visit, form *modals.Form, userID string) erro
 }
 
 // openDeactivation opens the request to deactivate one account or a list of them.
-func (h *Handlers) openDeactivation(v *visit, userIDs ...string) error {
+func (h *Handlers) openDeactivation(v *interaction, userIDs ...string) error {
 	by := h.manager(v.ctx, v.User)
 	if err := h.flow.MayManage(v.ctx, by); err != nil {
 		return err

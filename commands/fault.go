@@ -23,7 +23,7 @@ func forIT(fault error) string { return "Tell IT: " + fault.Error() + "." }
 
 // orByDM sends text as a direct message if showing it in place has failed, as it does after a late
 // click on Home or the shortcut, which have nowhere else to answer.
-func (h *Handlers) orByDM(v *visit, text string, failure error) error {
+func (h *Handlers) orByDM(v *interaction, text string, failure error) error {
 	closedTheModal := errors.Is(failure, bot.ErrGone)
 	if failure == nil || closedTheModal || h.flood.admit(v.User, false, time.Now()) != nil {
 		return failure

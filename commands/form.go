@@ -11,19 +11,19 @@ import (
 )
 
 // Slack drops a trigger after three seconds, so the form opens from the cached directory.
-func (h *Handlers) openForm(v *visit, form *modals.Form) error {
+func (h *Handlers) openForm(v *interaction, form *modals.Form) error {
 	if err := h.flow.MayAsk(v.ctx, h.requester(v.ctx, v.User)); err != nil {
 		return err
 	}
 	v.Ack()
-	if returner := h.flow.Returner(form.Account); returner != nil {
+	if returner := h.flow.InactiveAccountOf(form.Account); returner != nil {
 		return h.showReturner(v, form, returner.UserID)
 	}
 	form.Notice = cmp.Or(h.approverNotice(), form.Notice)
 	return v.Show(v.later, form.View(h.flow.Directory.Snapshot()))
 }
 
-func (h *Handlers) suggest(v *visit) error {
+func (h *Handlers) suggest(v *interaction) error {
 	if modals.ActionOf(v.Name) == modals.PickAccount {
 		return h.suggestAccounts(v)
 	}
@@ -37,7 +37,7 @@ func (h *Handlers) suggest(v *visit) error {
 	return v.AckOptions(found)
 }
 
-func (h *Handlers) changeForm(v *visit) error {
+func (h *Handlers) changeForm(v *interaction) error {
 	dir := h.flow.Directory.Snapshot()
 	form := modals.ReadForm(v.View.Metadata, v.View.State, dir)
 	switch action := modals.ActionOf(v.Name); {
@@ -64,12 +64,12 @@ func (h *Handlers) changeForm(v *visit) error {
 	return v.Show(v.later, form.View(dir))
 }
 
-func formOf(v *visit, origin modals.Origin) workflow.Form {
+func formOf(v *interaction, origin modals.Origin) workflow.Form {
 	return workflow.Form{Origin: v.View.ID, Channel: origin.Channel, Replaces: origin.Replaces.ID, Reason: modals.ReadReason(v.View.State)}
 }
 
 // submitAccount acknowledges, and so closes the form, only once the request is on disk.
-func (h *Handlers) submitAccount(v *visit) error {
+func (h *Handlers) submitAccount(v *interaction) error {
 	dir := h.flow.Directory.Snapshot()
 	form := modals.ReadForm(v.View.Metadata, v.View.State, dir)
 	if form.Action != "" {
@@ -94,13 +94,13 @@ func (h *Handlers) submitAccount(v *visit) error {
 	return err
 }
 
-func (h *Handlers) edit(v *visit) error {
+func (h *Handlers) edit(v *interaction) error {
 	d, err := h.flow.Edit(v.ctx, v.target.ID, h.requester(v.ctx, v.User))
 	if err != nil {
 		return err
 	}
 	dir := h.flow.Directory.Snapshot()
-	if d.Many() {
+	if d.SeveralRows() {
 		return v.Show(v.later, modals.EditUpload(d, dir))
 	}
 	return v.Show(v.later, modals.EditForm(d).View(dir))

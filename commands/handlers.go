@@ -53,8 +53,8 @@ func New(config Config) *Handlers {
 	return h
 }
 
-// visit is one Event being answered.
-type visit struct {
+// interaction is one Event being answered.
+type interaction struct {
 	*bot.Event
 	// ctx ends in time to acknowledge; later is for whatever follows the ack.
 	ctx, later context.Context
@@ -70,7 +70,7 @@ func (h *Handlers) Handle(ctx context.Context, e *bot.Event) {
 	}
 	inTime, cancel := context.WithDeadline(ctx, e.Deadline.Add(-answerTime))
 	defer cancel()
-	v := &visit{Event: e, ctx: inTime, later: ctx, target: modals.ReadTarget(e.Text)}
+	v := &interaction{Event: e, ctx: inTime, later: ctx, target: modals.ReadTarget(e.Text)}
 	if e.Kind == bot.Submission {
 		v.target = modals.ReadTarget(e.View.Metadata)
 	}
@@ -87,7 +87,7 @@ func (h *Handlers) Handle(ctx context.Context, e *bot.Event) {
 	}
 }
 
-func (h *Handlers) guarded(v *visit) (err error) {
+func (h *Handlers) guarded(v *interaction) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
@@ -107,10 +107,10 @@ func (h *Handlers) guarded(v *visit) (err error) {
 	return nil
 }
 
-func (h *Handlers) route(action modals.Action) func(*visit) error {
+func (h *Handlers) route(action modals.Action) func(*interaction) error {
 	switch action {
 	case modals.OpenForm:
-		return func(v *visit) error { return h.openForm(v, modals.NewForm("")) }
+		return func(v *interaction) error { return h.openForm(v, modals.NewForm("")) }
 	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
 		return h.changeForm
 	case modals.OpenDeactivation:
@@ -184,7 +184,7 @@ func (h *Handlers) route(action modals.Action) func(*visit) error {
 }
 
 // explain tells the person, in private, why what they did has not happened.
-func (h *Handlers) explain(v *visit, err error) error {
+func (h *Handlers) explain(v *interaction, err error) error {
 	if sent, ok := errors.AsType[*workflow.AlreadySent](err); ok {
 		return v.Show(v.later, modals.Notice(fmt.Sprintf("This form has already been sent, as request #%d. Nothing was asked for twice. To change it, press Edit on its message.", sent.Number)))
 	}
@@ -204,7 +204,7 @@ func (h *Handlers) explain(v *visit, err error) error {
 }
 
 // problemsOf puts an error in words for the person. One that is no fault of theirs is logged.
-func (h *Handlers) problemsOf(v *visit, err error) request.Problems {
+func (h *Handlers) problemsOf(v *interaction, err error) request.Problems {
 	if refusal, ok := errors.AsType[*request.Refusal](err); ok {
 		return request.Problems{{Text: refusal.Text}}
 	}

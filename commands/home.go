@@ -62,7 +62,7 @@ func (hs *homes) inView() map[string]*home {
 	return maps.Clone(hs.byUser)
 }
 
-func (h *Handlers) openHome(v *visit) error {
+func (h *Handlers) openHome(v *interaction) error {
 	v.Ack()
 	one := h.homes.use(v.User)
 	one.mu.Lock()
@@ -72,7 +72,7 @@ func (h *Handlers) openHome(v *visit) error {
 }
 
 // afterAction redraws a Home after a press on it, also on a replica that did not draw it.
-func (h *Handlers) afterAction(v *visit) {
+func (h *Handlers) afterAction(v *interaction) {
 	if v.View.Type != slack.VTHomeTab || modals.ActionOf(v.Name) == modals.TurnHome {
 		return
 	}

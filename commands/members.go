@@ -56,14 +56,14 @@ func (h *Handlers) listMembers(ctx context.Context) (listed int, err error) {
 			people = append(people, person)
 		}
 	}
-	return listed, h.flow.NoteMembers(ctx, people)
+	return listed, h.flow.UpdateMembers(ctx, people)
 }
 
 // memberChanged stores what Slack has announced of a person.
 func (h *Handlers) memberChanged(ctx context.Context, user string) {
 	m, err := h.config.Slack.Member(ctx, user, memberAge)
 	if person, ours := slackMember(m); err == nil && ours {
-		err = h.flow.NoteMember(ctx, person)
+		err = h.flow.UpdateMember(ctx, person)
 	}
 	if err != nil {
 		h.config.Log.Warn("cannot store a member's change; the next listing will", "user", user, "error", err)

@@ -14,7 +14,7 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-func (h *Handlers) openReview(v *visit) error {
+func (h *Handlers) openReview(v *interaction) error {
 	by := h.reader(v.ctx, v.User)
 	report, err := h.config.Review.Report(v.ctx, by)
 	if err != nil {
@@ -49,7 +49,7 @@ func (h *Handlers) reviewCounts(ctx context.Context, user string, version int64,
 	return new(shared.counts), nil
 }
 
-func (h *Handlers) showReviewList(v *visit) error {
+func (h *Handlers) showReviewList(v *interaction) error {
 	by := h.reader(v.ctx, v.User)
 	list, err := h.config.Review.List(v.ctx, by, findings.ListName(v.target.ID))
 	if err != nil {
@@ -59,7 +59,7 @@ func (h *Handlers) showReviewList(v *visit) error {
 }
 
 // keepInReview shows a refusal above the list, so that the reviewer keeps their place in it.
-func (h *Handlers) keepInReview(v *visit) error {
+func (h *Handlers) keepInReview(v *interaction) error {
 	by, notice := h.decider(v.ctx, v.User), ""
 	list, err := h.config.Review.Keep(v.ctx, by, v.target.ID)
 	if refusal, refused := errors.AsType[*request.Refusal](err); refused && list != nil {
@@ -70,7 +70,7 @@ func (h *Handlers) keepInReview(v *visit) error {
 	return v.Show(v.later, modals.ReviewList(by, list, v.target.Page, notice))
 }
 
-func (h *Handlers) deactivateInReview(v *visit) error {
+func (h *Handlers) deactivateInReview(v *interaction) error {
 	userIDs, err := h.config.Review.ToDeactivate(v.ctx, h.decider(v.ctx, v.User), v.target.ID)
 	if err != nil {
 		return err
@@ -78,7 +78,7 @@ func (h *Handlers) deactivateInReview(v *visit) error {
 	return h.openDeactivation(v, userIDs...)
 }
 
-func (h *Handlers) signOffReview(v *visit) error {
+func (h *Handlers) signOffReview(v *interaction) error {
 	by := h.decider(v.ctx, v.User)
 	report, signed, err := h.config.Review.SignOff(v.ctx, by, v.target.ID)
 	if err != nil {
@@ -92,7 +92,7 @@ func (h *Handlers) signOffReview(v *visit) error {
 }
 
 // exportReview sends the files after the ack, since that can take longer than Slack waits.
-func (h *Handlers) exportReview(v *visit) error {
+func (h *Handlers) exportReview(v *interaction) error {
 	by := h.reader(v.ctx, v.User)
 	report, err := h.config.Review.Export(v.ctx, by)
 	if err != nil {
@@ -124,7 +124,7 @@ func (h *Handlers) exportReview(v *visit) error {
 	return err
 }
 
-func (h *Handlers) sendFile(v *visit, name, comment string, write func(io.Writer) error) error {
+func (h *Handlers) sendFile(v *interaction, name, comment string, write func(io.Writer) error) error {
 	var file bytes.Buffer
 	if err := write(&file); err != nil {
 		return err

@@ -82,13 +82,13 @@ func parse(text string) (verb, string) {
 	return unknown, text
 }
 
-func (h *Handlers) command(v *visit) error {
+func (h *Handlers) command(v *interaction) error {
 	if action := actionOfCommand(v.Name); action != request.Create {
 		return h.accountCommand(v, action)
 	}
 	form := modals.NewForm(v.Channel)
 	verb, argument := parse(v.Text)
-	if verb == unknown && h.flow.Returner(request.Account{Login: argument}) != nil && h.requester(v.ctx, v.User).CheckRequester() == nil {
+	if verb == unknown && h.flow.InactiveAccountOf(request.Account{Login: argument}) != nil && h.requester(v.ctx, v.User).CheckRequester() == nil {
 		verb, form.Account.Login = blankForm, argument
 	}
 	switch verb {

@@ -13,7 +13,7 @@ import (
 const listed = 10
 
 // status answers /adduser status.
-func (h *Handlers) status(v *visit, query string) error {
+func (h *Handlers) status(v *interaction, query string) error {
 	if query == "" {
 		list, page, err := h.flow.Open(v.ctx, h.requester(v.ctx, v.User), paging.Page{Size: listed})
 		if err != nil {
@@ -59,7 +59,7 @@ func includesAll(story, found []request.Detail) bool {
 	})
 }
 
-func (h *Handlers) showStory(v *visit) error {
+func (h *Handlers) showStory(v *interaction) error {
 	story, events, page, err := h.flow.Story(v.ctx, v.target.ID, h.reader(v.ctx, v.User), v.target.N, paging.Page{Number: v.target.Page, Size: modals.StoryPage})
 	if err != nil {
 		return err
@@ -71,11 +71,11 @@ func (h *Handlers) showStory(v *visit) error {
 	return v.Show(v.later, view)
 }
 
-func (h *Handlers) showHistory(v *visit) error {
+func (h *Handlers) showHistory(v *interaction) error {
 	return h.history(v, h.reader(v.ctx, v.User), v.target)
 }
 
-func (h *Handlers) history(v *visit, by request.Actor, t modals.Target) error {
+func (h *Handlers) history(v *interaction, by request.Actor, t modals.Target) error {
 	d, events, page, err := h.flow.History(v.ctx, t.ID, by, t.N, paging.Page{Number: t.Page, Size: modals.HistoryPage})
 	if err != nil {
 		return err

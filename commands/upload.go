@@ -17,25 +17,25 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-func (h *Handlers) openUpload(v *visit) error {
+func (h *Handlers) openUpload(v *interaction) error {
 	return h.askForFile(v, uploadOf(v))
 }
 
-func (h *Handlers) openDeactivationUpload(v *visit) error {
+func (h *Handlers) openDeactivationUpload(v *interaction) error {
 	upload := uploadOf(v)
 	upload.Deactivate = true
 	return h.askForFile(v, upload)
 }
 
 // uploadOf carries over what the modal that was pressed in, if any, knows.
-func uploadOf(v *visit) *modals.Upload {
+func uploadOf(v *interaction) *modals.Upload {
 	if v.View.Type == slack.VTModal {
 		return modals.ReadUpload(v.View.Metadata, v.View.State)
 	}
 	return &modals.Upload{Origin: modals.Origin{Channel: v.Channel}}
 }
 
-func (h *Handlers) askForFile(v *visit, upload *modals.Upload) error {
+func (h *Handlers) askForFile(v *interaction, upload *modals.Upload) error {
 	if _, err := h.uploader(v, upload); err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ func (h *Handlers) askForFile(v *visit, upload *modals.Upload) error {
 }
 
 // uploader is the person, if they may ask for what the upload is for.
-func (h *Handlers) uploader(v *visit, upload *modals.Upload) (request.Actor, error) {
+func (h *Handlers) uploader(v *interaction, upload *modals.Upload) (request.Actor, error) {
 	if upload.Deactivate {
 		by := h.manager(v.ctx, v.User)
 		return by, h.flow.MayManage(v.ctx, by)
@@ -52,7 +52,7 @@ func (h *Handlers) uploader(v *visit, upload *modals.Upload) (request.Actor, err
 	return by, h.flow.MayAsk(v.ctx, by)
 }
 
-func (h *Handlers) sendTemplate(v *visit) error {
+func (h *Handlers) sendTemplate(v *interaction) error {
 	v.Ack()
 	dir := h.flow.Directory.Snapshot()
 	var file bytes.Buffer
@@ -68,7 +68,7 @@ func (h *Handlers) sendTemplate(v *visit) error {
 	return v.Show(v.later, modals.ReadUpload(v.View.Metadata, v.View.State).View(dir, notice))
 }
 
-func (h *Handlers) submitUpload(v *visit) error {
+func (h *Handlers) submitUpload(v *interaction) error {
 	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
 	if v.Kind == bot.Action {
 		upload.Encoding = v.Text
@@ -80,7 +80,7 @@ func (h *Handlers) submitUpload(v *visit) error {
 }
 
 // correctColumn previews the file again once both a column and how to read it are chosen.
-func (h *Handlers) correctColumn(v *visit) error {
+func (h *Handlers) correctColumn(v *interaction) error {
 	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
 	if corrected, err := upload.Correct(v.View.State); !corrected {
 		return err
@@ -89,13 +89,13 @@ func (h *Handlers) correctColumn(v *visit) error {
 }
 
 // submitBatch asks for the rows that the preview showed, or previews the file again if they have changed.
-func (h *Handlers) submitBatch(v *visit) error {
+func (h *Handlers) submitBatch(v *interaction) error {
 	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
 	by, err := h.uploader(v, upload)
 	if err != nil {
 		return err
 	}
-	submit := h.flow.SubmitBatch
+	submit := h.flow.SubmitFile
 	if upload.Deactivate {
 		submit = h.flow.SubmitDeactivations
 	}
@@ -109,7 +109,7 @@ func (h *Handlers) submitBatch(v *visit) error {
 }
 
 // preview reads the file after the ack, since that can take longer than Slack waits.
-func (h *Handlers) preview(v *visit, upload *modals.Upload, notice string) error {
+func (h *Handlers) preview(v *interaction, upload *modals.Upload, notice string) error {
 	by, err := h.uploader(v, upload)
 	if err != nil {
 		return err
@@ -132,7 +132,7 @@ func (h *Handlers) preview(v *visit, upload *modals.Upload, notice string) error
 	return nil
 }
 
-func (h *Handlers) read(v *visit, by request.Actor, upload *modals.Upload, notice string) (view slack.ModalViewRequest, err error) {
+func (h *Handlers) read(v *interaction, by request.Actor, upload *modals.Upload, notice string) (view slack.ModalViewRequest, err error) {
 	select {
 	case h.reading <- struct{}{}:
 		defer func() { <-h.reading }()
@@ -146,7 +146,7 @@ func (h *Handlers) read(v *visit, by request.Actor, upload *modals.Upload, notic
 		return view, err
 	}
 	options := roster.Options{Encoding: upload.Encoding, DepartmentID: upload.Department, GroupIDs: upload.Groups, Start: upload.Start, End: upload.End, Columns: upload.Columns}
-	var rows *roster.Sheet
+	var rows *roster.File
 	if upload.Deactivate {
 		rows, upload.Draft, err = h.flow.PreviewDeactivations(v.later, by, bytes.NewReader(data), options)
 	} else {
@@ -159,7 +159,7 @@ func (h *Handlers) read(v *visit, by request.Actor, upload *modals.Upload, notic
 }
 
 // sendProblems sends a list that is too long for the preview, and says where it went.
-func (h *Handlers) sendProblems(v *visit, sheet *roster.Sheet) string {
+func (h *Handlers) sendProblems(v *interaction, sheet *roster.File) string {
 	if len(sheet.Problems) <= modals.ProblemsShown {
 		return ""
 	}

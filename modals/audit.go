@@ -46,7 +46,7 @@ func nextEntry(requests map[int64]request.Detail, events []audit.Event) auditEnt
 	of := requests[first.Request]
 	for ; n < min(len(events), maxEvents); n++ {
 		e := &events[n]
-		samePerson := e.Request != 0 && e.Request == first.Request && (e.Row == first.Row || of.Request != nil && !of.Many())
+		samePerson := e.Request != 0 && e.Request == first.Request && (e.Row == first.Row || of.Request != nil && !of.SeveralRows())
 		if !samePerson || e.At().Sub(first.At()) > time.Minute {
 			break
 		}
@@ -60,7 +60,7 @@ func (entry auditEntry) subject() string {
 	text := person(e.Name, e.Login, e.Department, e.Role)
 	switch {
 	case d.Request == nil:
-	case !d.Many():
+	case !d.SeveralRows():
 		it := &d.Items[0]
 		department, role := placeOf(it)
 		text = person(it.Name(), it.Login, department, role)
@@ -76,7 +76,7 @@ func (entry auditEntry) cited() string {
 	switch {
 	case e.Request == 0:
 		return ""
-	case d.Request == nil || d.Many() && e.Row == 0:
+	case d.Request == nil || d.SeveralRows() && e.Row == 0:
 		return fmt.Sprintf("Request #%d", e.Request)
 	}
 	return fmt.Sprintf("Request #%d, %s", e.Request, askedFor(d))

@@ -44,7 +44,7 @@ type warning struct{ lead, rest string }
 
 func warningsOf(d request.Detail) (list []warning) {
 	warn := func(n int, one, many warning) {
-		if many.rest = fmt.Sprintf(many.rest, plural.Of(n, "row")); n > 0 && d.Many() {
+		if many.rest = fmt.Sprintf(many.rest, plural.Of(n, "row")); n > 0 && d.SeveralRows() {
 			list = append(list, many)
 		} else if n > 0 {
 			list = append(list, one)
@@ -52,7 +52,7 @@ func warningsOf(d request.Detail) (list []warning) {
 	}
 	s := d.Summary
 	effect := " Whoever can sign in to this account holds it."
-	if !d.Many() && (wordingOf(d.Action).endsAccess || d.Items[0].Before != nil && !d.Items[0].Role.Administrative()) {
+	if !d.SeveralRows() && (wordingOf(d.Action).endsAccess || d.Items[0].Before != nil && !d.Items[0].Role.Administrative()) {
 		effect = " This takes it away."
 	}
 	warn(s.Administrative, warning{"Administrative role.", effect}, warning{"Administrative role", " in %s."})
@@ -111,7 +111,7 @@ func approverButtons(d request.Detail) (row []slack.BlockElement) {
 	default:
 		return append(deactivateNowButtons(d), takeOverButtons(d)...)
 	}
-	if d.Many() {
+	if d.SeveralRows() {
 		row = append(row, button("Show rows", ShowRows, t))
 	}
 	return slices.Concat(row, deactivateNowButtons(d), takeOverButtons(d))
@@ -124,13 +124,13 @@ func approveButton(d request.Detail) slack.BlockElement {
 		return b
 	}
 	question := clip(title(d), 70) + "."
-	if !d.Many() {
+	if !d.SeveralRows() {
 		it := &d.Items[0]
 		_, role := placeOf(it)
 		question += " " + clip(it.Login, 50) + ", " + clip(role, 55) + "."
 	}
 	for _, w := range warningsOf(d) {
-		if question += " " + w.lead; d.Many() {
+		if question += " " + w.lead; d.SeveralRows() {
 			question += w.rest
 		}
 	}

@@ -25,7 +25,7 @@ func UserIDs(d request.Detail) slack.ModalViewRequest {
 	body := blocks{say("*%s*\nFind the account in iSpring, and make sure that it is this person's new one. Its userId is the last part of its profile page's address.", number(d.Request))}
 	for i := range d.Items {
 		a, label := &d.Items[i], "userId"
-		if d.Many() {
+		if d.SeveralRows() {
 			label = fmt.Sprintf("userId of row %d", a.Row)
 		}
 		body = append(body, input(strconv.Itoa(a.Row), label, personOf(a), len(d.Items) > 1, textBox("", request.MaxValue)))
@@ -81,7 +81,7 @@ func PasswordsFor(signInURL string, d request.Detail, page paging.Page) slack.Mo
 	}
 	body = append(body, pager(ShowPassword, Target{ID: d.ID, Page: page.Number}, page.More)...)
 	submit := "I have it"
-	if d.Many() {
+	if d.SeveralRows() {
 		submit = "I have them all"
 	}
 	note := "Pressing “" + submit + "” erases Registrar's copy. Otherwise it is erased on"

@@ -11,7 +11,7 @@ import (
 
 // endDatesText says what has become of the end dates that a request set. It is empty where the state's own text says it all.
 func endDatesText(d request.Detail) string {
-	if d.Many() {
+	if d.SeveralRows() {
 		return manyEndDatesText(d)
 	}
 	it := &d.Items[0]
@@ -66,7 +66,7 @@ func manyEndDatesText(d request.Detail) string {
 // calledOffText says why a deactivation will not happen, once all its dates have left their accounts' records.
 func calledOffText(d request.Detail) string {
 	switch {
-	case d.Many() || d.Source == request.FromEndDate:
+	case d.SeveralRows() || d.Source == request.FromEndDate:
 		return "↩️ Closed, since the end date no longer applies. No account was deactivated."
 	case d.Items[0].End.State == request.EndReplaced:
 		return fmt.Sprintf("↩️ Request #%d has taken the place of this last day.", d.Items[0].End.Request)
@@ -93,7 +93,7 @@ func laterDateButton(r *request.Request, it *request.Item) *slack.ButtonBlockEle
 
 // laterDateButtons offers a later date for the account of a finished request, if it has one account and its end date is ahead.
 func laterDateButtons(d request.Detail) []slack.BlockElement {
-	if d.Many() || wordingOf(d.Action).endsAccess || d.State.InProgress() || !d.Items[0].End.State.Ahead() {
+	if d.SeveralRows() || wordingOf(d.Action).endsAccess || d.State.InProgress() || !d.Items[0].End.State.Ahead() {
 		return nil
 	}
 	return []slack.BlockElement{laterDateButton(d.Request, &d.Items[0])}

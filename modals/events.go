@@ -98,7 +98,7 @@ func History(d request.Detail, events []audit.Event, row int, page paging.Page) 
 	for i := range events {
 		e := &events[i]
 		text := told(e)
-		if d.Many() && e.Login != "" { // a single account is named once, above
+		if d.SeveralRows() && e.Login != "" { // a single account is named once, above
 			text += "\n" + clip(person(e.Name, e.Login, e.Department, e.Role), 600)
 		}
 		if e.Note != "" {

@@ -14,7 +14,7 @@ import (
 // approvalFacts are the values that an approval covers, and the reason.
 func approvalFacts(d request.Detail) (facts []request.Value) {
 	switch {
-	case d.Many():
+	case d.SeveralRows():
 		facts = fileFacts(d)
 	case d.Items[0].Forgotten:
 		facts = []request.Value{{Name: request.InputRole, Label: "Role", Text: d.Items[0].RoleName()}, {Label: "userId", Text: d.Items[0].UserID}}
@@ -60,7 +60,7 @@ func fileFacts(d request.Detail) []request.Value {
 // dateFacts are the days on which a request's accounts start and end.
 func dateFacts(d request.Detail) []request.Value {
 	end := cmp.Or(wordingOf(d.Action).endLabel, "End date")
-	if d.Many() {
+	if d.SeveralRows() {
 		return []request.Value{{Label: "Start dates", Text: dayCounts(d.Summary.Starts)}, {Label: end + "s", Text: dayCounts(d.Summary.Ends)}}
 	}
 	dates := d.Items[0].Dates
@@ -123,7 +123,7 @@ func abridged(facts []request.Value) (kept []request.Value) {
 // particulars is a request as those who decide it must see it.
 func particulars(d request.Detail) *richText {
 	var changes []request.Difference
-	if !d.Many() {
+	if !d.SeveralRows() {
 		changes = d.Items[0].Changes()
 	}
 	text := new(richText).line(bold(title(d)))
@@ -158,7 +158,7 @@ func particulars(d request.Detail) *richText {
 
 // changesSince says, a line each, how a request differs from the one that it replaces.
 func changesSince(old, d request.Detail) string {
-	if !old.Many() && old.Items[0].Forgotten {
+	if !old.SeveralRows() && old.Items[0].Forgotten {
 		return ""
 	}
 	const most = 12
@@ -173,7 +173,7 @@ func changesSince(old, d request.Detail) string {
 		// The values of a new account and of a returner's old one are not two states of one thing.
 		return "it now asks for the " + wordingOf(d.Action).asked + " of an existing account"
 	}
-	if old.Many() || d.Many() {
+	if old.SeveralRows() || d.SeveralRows() {
 		note("Asked for", title(old), title(d))
 	}
 	before := approvalFacts(old)
@@ -186,14 +186,14 @@ func changesSince(old, d request.Detail) string {
 		note(f.Label, from, f.Text)
 	}
 	for _, f := range before {
-		if !old.Many() || f.Label != highlights(old).Label {
+		if !old.SeveralRows() || f.Label != highlights(old).Label {
 			note(f.Label, f.Text, "")
 		}
 	}
 	switch {
 	case len(lines) > most:
 		lines = append(lines[:most], fmt.Sprintf("and %d more", len(lines)-most))
-	case len(lines) == 0 && d.Many():
+	case len(lines) == 0 && d.SeveralRows():
 		return "nothing in the counts, though rows may differ"
 	}
 	return cmp.Or(strings.Join(lines, "\n"), "nothing")

@@ -117,7 +117,7 @@ func retryStep(d request.Detail) string {
 	switch {
 	case d.Source == request.FromEndDate:
 		return "Press Retry to deactivate now. Cancel removes the end date, and leaves iSpring as it is."
-	case !d.Many() && d.EndDates.Spent() > 0:
+	case !d.SeveralRows() && d.EndDates.Spent() > 0:
 		return "There is nothing left to do, so press Cancel."
 	case d.State == request.Scheduled && !d.Editable():
 		return "Retry runs the rows that failed, or each can be asked about again by itself. Cancel would also withdraw those that wait for their dates."

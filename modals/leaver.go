@@ -34,14 +34,14 @@ func holderWarnings(d request.Detail) (list []warning) {
 			names = append(names, plural.Of(more, "other"))
 		}
 		whose := "this account's address"
-		if d.Many() {
+		if d.SeveralRows() {
 			whose = "the address of one of these accounts"
 		}
 		list = append(list, warning{"Still in Slack: " + request.JoinWithAnd(names) + ".", " They have, or had, " + whose + " too. Check whose account it is."})
 	}
 	if n := d.Holders.InOrganisation; n > 0 {
 		lead := "They are still in the organisation."
-		if d.Many() {
+		if d.SeveralRows() {
 			lead = fmt.Sprintf("Some of these people are still in the organisation (%d).", n)
 		}
 		list = append(list, warning{lead, " They have left this workspace, and are in another."})

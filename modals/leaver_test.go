@@ -46,7 +46,7 @@ func TestNoScreenGivesARequestThatTheBotRaisedARequester(t *testing.T) {
 func TestEveryoneWhoCanApproveIsToldThatTheRequesterHasLeft(t *testing.T) {
 	d := learner(t)
 	d.Items[0].PasswordSource = request.Typed
-	d.NoteRequester(true, sampleTime)
+	d.SetRequesterLeft(true, sampleTime)
 	home := Home(request.Actor{Member: true, MayApprove: true}, []request.Detail{d}, paging.Page{})
 	for _, m := range []slack.Msg{Card(d), RouteCard(d), {Blocks: home.Blocks}} {
 		text, _ := read(m)

@@ -18,9 +18,9 @@ import (
 const ProblemsShown = 15
 
 // Preview shows how a file was read. notice goes at the top, and rest below a list of problems that was cut short.
-func (u *Upload) Preview(sheet *roster.Sheet, notice, rest string) slack.ModalViewRequest {
+func (u *Upload) Preview(sheet *roster.File, notice, rest string) slack.ModalViewRequest {
 	ready := sheet.Ready()
-	existing, returners := sheet.SkippedAs(request.AlreadyExists), sheet.SkippedAs(request.Returner)
+	existing, returners := sheet.SkippedAs(request.AlreadyExists), sheet.SkippedAs(request.HasInactiveAccount)
 	already, submit, ends := "created.* Accounts that exist", "Request ", "an end date"
 	if u.Deactivate {
 		existing, already, submit, ends = sheet.SkippedAs(request.AlreadyInactive), "inactive.* Those accounts", "Deactivate ", "a last day"
@@ -100,7 +100,7 @@ func columnName(c roster.Column) string {
 	return c.Letter + " “" + clip(c.Header, 60) + "”"
 }
 
-func columns(sheet *roster.Sheet) (read, ignored []string) {
+func columns(sheet *roster.File) (read, ignored []string) {
 	for _, c := range sheet.Columns {
 		line := columnName(c)
 		if c.ReadAs != "" {
@@ -119,7 +119,7 @@ func columns(sheet *roster.Sheet) (read, ignored []string) {
 }
 
 // firstRows also shows the first rows with letters beyond ASCII, by which a guessed encoding can be judged.
-func firstRows(sheet *roster.Sheet) (lines []string) {
+func firstRows(sheet *roster.File) (lines []string) {
 	const first, most = 5, 8
 	for i := 0; i < len(sheet.Accounts) && len(lines) < most && (i < first || sheet.Guessed); i++ {
 		a := &sheet.Accounts[i]
@@ -161,7 +161,7 @@ func returnerLines(returners []*request.Item) (lines []string) {
 }
 
 // dateLines counts the ready rows that start later, and those that end.
-func dateLines(sheet *roster.Sheet, endLabel string) (lines []string) {
+func dateLines(sheet *roster.File, endLabel string) (lines []string) {
 	var starts, ends []string
 	for i := range sheet.Accounts {
 		if it := &sheet.Accounts[i]; it.Status != request.Skipped {
@@ -186,7 +186,7 @@ func dateLines(sheet *roster.Sheet, endLabel string) (lines []string) {
 const correctionBlock = "correction"
 
 // correction offers to read any column as something else.
-func correction(sheet *roster.Sheet) blocks {
+func correction(sheet *roster.File) blocks {
 	if len(sheet.Columns) == 0 {
 		return nil
 	}

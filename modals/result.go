@@ -16,7 +16,7 @@ func Result(d request.Detail, private bool) slack.Msg {
 		shown = inPrivate(d)
 	}
 	text := new(richText).line(bold(who(d)+":"), words(" "), statusSpans(shown, forRequester))
-	if d.State == request.Scheduled && d.Many() {
+	if d.State == request.Scheduled && d.SeveralRows() {
 		text.facts(dateFacts(d))
 	}
 	switch {

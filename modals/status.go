@@ -17,7 +17,7 @@ func Status(d request.Detail) slack.Msg {
 // summary says whom a request is for, when, and where it stands.
 func summary(d request.Detail, to reader) *richText {
 	text := introduction(d)
-	waitsForSeveralDates := d.State == request.Scheduled && d.Many()
+	waitsForSeveralDates := d.State == request.Scheduled && d.SeveralRows()
 	if d.State == request.Pending || waitsForSeveralDates {
 		text.facts(dateFacts(d))
 	}
@@ -29,7 +29,7 @@ func requesterButtons(d request.Detail) []slack.BlockElement {
 	if d.State.Open() {
 		row = append(row, cancelButton(d))
 	}
-	if d.Many() && d.State != request.Pending {
+	if d.SeveralRows() && d.State != request.Pending {
 		row = append(row, button("Show rows", ShowRows, Target{ID: d.ID}))
 	}
 	return row

@@ -55,7 +55,7 @@ func news(d request.Detail, to reader) string {
 func stateOf(d request.Detail, to reader) stateLine {
 	line := stateLine{text: stateText(d, to)}
 	endsInOutcome := !d.State.Open() && d.Tally.Applied() > 0
-	if !d.Many() && endsInOutcome {
+	if !d.SeveralRows() && endsInOutcome {
 		line.userID = d.Items[0].UserID
 	}
 	return line
@@ -106,7 +106,7 @@ func runningText(d request.Detail, to reader) string {
 	switch w := wordingOf(d.Action); {
 	case d.State == request.Held:
 		return "⏸️ Approved, and " + onHold(d, to)
-	case d.State == request.Scheduled && !d.Many() && w.when != nil:
+	case d.State == request.Scheduled && !d.SeveralRows() && w.when != nil:
 		text, dates := "📅 Approved. The account will be "+w.past+" ", d.Items[0].Dates
 		if text += w.when(dates); dates.Start != "" && dates.End != "" {
 			text += ", and deactivated after " + day(dates.End)
@@ -118,7 +118,7 @@ func runningText(d request.Detail, to reader) string {
 		return "⏳ Approved. Waiting for iSpring, which gave no clear answer. The bot will look before it tries again, so nothing is " + w.past + " twice."
 	case d.State == request.Delayed:
 		return "⏳ Approved. Waiting for iSpring, which is not answering. The bot keeps trying; nothing is lost."
-	case d.Many():
+	case d.SeveralRows():
 		return "⚙️ Approved. " + w.doing + " the accounts…"
 	default:
 		return "⚙️ Approved. " + w.doing + " the account…"
@@ -134,7 +134,7 @@ func onHold(d request.Detail, to reader) string {
 
 // progress is the bar of a file that is running, and otherwise nothing.
 func progress(r *request.Request) string {
-	if !r.Many() || !r.State.InProgress() || r.State == request.Scheduled {
+	if !r.SeveralRows() || !r.State.InProgress() || r.State == request.Scheduled {
 		return ""
 	}
 	return fmt.Sprintf("%s %d of %d", bar(r.Tally.Finished(), r.Tally.Total()), r.Tally.Finished(), r.Tally.Total())
@@ -142,7 +142,7 @@ func progress(r *request.Request) string {
 
 func doneText(d request.Detail) string {
 	w := wordingOf(d.Action)
-	if !d.Many() {
+	if !d.SeveralRows() {
 		it := &d.Items[0]
 		if it.End.State.Spent() && !d.WaitsForLastDay(it) {
 			return endSpentText(it)
@@ -197,7 +197,7 @@ func leftOutSentence(d request.Detail) string {
 // failureOf is the one failure that explains a request. It is zero for a file whose rows each have their own.
 func failureOf(d request.Detail) request.Failure {
 	switch {
-	case !d.Many():
+	case !d.SeveralRows():
 		return cmp.Or(d.Items[0].Failure, d.Obstacle)
 	case d.Obstacle.Cause == "" && d.Tally.NeedsApprover > 0:
 		return request.Failure{Cause: request.CannotTell}
@@ -207,12 +207,12 @@ func failureOf(d request.Detail) request.Failure {
 
 func failedText(d request.Detail) string {
 	f, w := failureOf(d), wordingOf(d.Action)
-	if d.Source == request.FromEndDate && !d.Many() {
+	if d.Source == request.FromEndDate && !d.SeveralRows() {
 		return "It could not be deactivated after its end date. " + failureText(f, w)
 	}
-	if !d.Many() && d.Items[0].Altered && f.Cause != request.PartlyDone && f.Cause != request.SideEffect {
+	if !d.SeveralRows() && d.Items[0].Altered && f.Cause != request.PartlyDone && f.Cause != request.SideEffect {
 		return "An earlier try did part of it, which stays so.\nThis try: " + failureText(f, w)
-	} else if !d.Many() {
+	} else if !d.SeveralRows() {
 		return failureText(f, w)
 	}
 	text := "Not finished: " + d.Progress() + "."
@@ -228,7 +228,7 @@ func failedText(d request.Detail) string {
 // remains says what a request that was closed early has left behind in iSpring.
 func remains(d request.Detail) string {
 	switch past := wordingOf(d.Action).past; {
-	case d.Many():
+	case d.SeveralRows():
 		return " Accounts: " + d.Progress() + "."
 	case d.Tally.Applied() > 0:
 		return " It had already been sent.\n" + doneText(d)

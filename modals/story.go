@@ -53,5 +53,5 @@ func Story(requests []request.Detail, events []audit.Event, page paging.Page) (s
 }
 
 func isOfMany(requests []request.Detail, number int64) bool {
-	return slices.ContainsFunc(requests, func(d request.Detail) bool { return d.Number == number && d.Many() })
+	return slices.ContainsFunc(requests, func(d request.Detail) bool { return d.Number == number && d.SeveralRows() })
 }

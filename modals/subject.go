@@ -12,7 +12,7 @@ import (
 // who names the person that a request is about, or counts its accounts.
 func who(d request.Detail) string {
 	switch w, n := wordingOf(d.Action), d.Tally.Total(); {
-	case !d.Many():
+	case !d.SeveralRows():
 		return d.Items[0].Name()
 	case n == 1:
 		return "1 " + w.asked
@@ -23,7 +23,7 @@ func who(d request.Detail) string {
 
 // title says what is asked for whom. It holds people's text.
 func title(d request.Detail) string {
-	if d.Many() {
+	if d.SeveralRows() {
 		return who(d)
 	}
 	return who(d) + ": " + askedFor(d)
@@ -32,7 +32,7 @@ func title(d request.Detail) string {
 // askedFor names what is asked for each of a request's accounts.
 func askedFor(d request.Detail) string {
 	w := wordingOf(d.Action)
-	if w.askedOfOne == nil || d.Many() {
+	if w.askedOfOne == nil || d.SeveralRows() {
 		return w.asked
 	}
 	return cmp.Or(w.askedOfOne(&d.Items[0]), w.asked)
@@ -100,7 +100,7 @@ func personOf(a *request.Item) string {
 
 // whereAndRole goes under a title, with the rest of what a channel may see.
 func whereAndRole(d request.Detail) string {
-	if d.Many() {
+	if d.SeveralRows() {
 		return cmp.Or(counts(d.Summary.Departments), sourceName(d.Source))
 	}
 	it := &d.Items[0]

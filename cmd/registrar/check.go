@@ -61,7 +61,7 @@ func checkCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.Sheet, error) {
+func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error) {
 	columns := map[string]string{}
 	for _, choice := range f.columns {
 		at := strings.LastIndexByte(choice, '=')

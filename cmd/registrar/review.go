@@ -99,7 +99,7 @@ func prepareSample(ctx context.Context, env settings.Env, lms *fakelms.Server) (
 	defer func() { err = errors.Join(err, db.Close()) }()
 	flow := workflow.Workflow{Store: db, Directory: directory.New(directory.Options{}), Now: time.Now}
 	left := workflow.SlackMember{ID: "U0COLLEAGUE", Email: "colleague@example.com", Deactivated: true, At: time.Now()}
-	if err := flow.NoteMembers(ctx, []workflow.SlackMember{left}); err != nil {
+	if err := flow.UpdateMembers(ctx, []workflow.SlackMember{left}); err != nil {
 		return err
 	}
 	if err := app.Compare(ctx, db, s, unlogged()); err != nil {

@@ -53,7 +53,7 @@ type verdictProblem struct {
 	Text   string `json:"text"`
 }
 
-func verdictOf(sheet *roster.Sheet) verdict {
+func verdictOf(sheet *roster.File) verdict {
 	v := verdict{Sheet: sheet.Name, Encoding: sheet.Encoding, Ready: sheet.Ready(), Notes: append([]string{}, sheet.Notes...), Problems: []verdictProblem{}}
 	for _, c := range sheet.Columns {
 		v.Columns = append(v.Columns, verdictColumn(c))
@@ -76,7 +76,7 @@ func rowVerdict(it *request.Item) string {
 	switch {
 	case it.Status != request.Skipped:
 		return "ready"
-	case it.Failure.Cause == request.AlreadyExists || it.Failure.Cause == request.Returner:
+	case it.Failure.Cause == request.AlreadyExists || it.Failure.Cause == request.HasInactiveAccount:
 		return string(it.Failure.Cause)
 	}
 	return "problem"
@@ -89,7 +89,7 @@ func writeJSON(w io.Writer, v verdict) error {
 	return out.Encode(v)
 }
 
-func writeTable(w io.Writer, sheet *roster.Sheet) error {
+func writeTable(w io.Writer, sheet *roster.File) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	// Clean keeps a cell's tabs and escape codes away from the terminal.
 	line := func(cells ...string) {
@@ -122,7 +122,7 @@ func writeTable(w io.Writer, sheet *roster.Sheet) error {
 	for _, note := range sheet.Notes {
 		line("Note: " + note)
 	}
-	for _, it := range sheet.SkippedAs(request.Returner) {
+	for _, it := range sheet.SkippedAs(request.HasInactiveAccount) {
 		line(fmt.Sprintf("Row %d: %s", it.Row, it.Failure.Text))
 	}
 	if sheet.Ready() == 0 && len(sheet.Problems) > 0 {

@@ -66,11 +66,11 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		slackConfig.Replicas = peers.count
 	}
 	slack := bot.New(slackConfig)
-	courier := &notify.Courier{
+	sender := &notify.Sender{
 		Store: db, Slack: slack, ApprovalChannel: s.ApprovalChannel, AuditChannel: s.AuditChannel, Approvers: s.Approvers, Now: o.Now, Log: o.Log,
 		SelfApproval: s.Policy.SelfApproval,
 	}
-	watch := newMonitor(db, slack, courier, o)
+	watch := newMonitor(db, slack, sender, o)
 	lmsConfig := s.ISpring
 	lmsConfig.Observe = watch.observe
 	lms, err := ispring.New(lmsConfig)
@@ -81,13 +81,13 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	listing := directoryOptions(lms, s, o)
 	listing.BeforeListing, listing.OnListing = access.BeforeListing, access.OnListing
 	listing.Save = func(ctx context.Context, lists directory.Lists) error {
-		return db.Update(ctx, func(tx *store.Tx) error { return tx.SetNote(directory.NoteName, lists, time.Time{}) })
+		return db.Update(ctx, func(tx *store.Tx) error { return tx.SetValue(directory.StoreKey, lists, time.Time{}) })
 	}
 	dir, saved, err := openDirectory(ctx, db, listing)
 	if err != nil {
 		return err
 	}
-	watch.directory, access.Directory, courier.Seats = dir, dir, access.Seats
+	watch.directory, access.Directory, sender.Seats = dir, dir, access.Seats
 	if err := access.Tick(ctx); err != nil && ctx.Err() == nil {
 		return err
 	}
@@ -112,11 +112,11 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	group.Go(func() error { return watch.serve(ctx, s.HTTPAddr) })
 	group.Go(func() error { dir.Run(ctx, listed); return nil })
 	group.Go(func() error { refreshOnDemand(ctx, dir, o.Refresh); return nil })
-	group.Go(func() error { courier.Watch(ctx); return nil })
+	group.Go(func() error { sender.Watch(ctx); return nil })
 	group.Go(func() error { handlers.Run(ctx); return nil })
 	group.Go(func() error {
-		return db.Run(ctx, map[store.Queue]store.Job{
-			store.Requests: flow.Advance, store.Files: flow.Advance, store.Lanes: courier.Deliver, store.Timers: timers(flow, access),
+		return db.Run(ctx, map[store.JobKind]store.Job{
+			store.Requests: flow.Advance, store.Files: flow.Advance, store.Messages: sender.Deliver, store.Timers: timers(flow, access),
 		}, grace)
 	})
 	group.Go(func() error {
@@ -179,7 +179,7 @@ func directoryOptions(lms *ispring.Client, s *settings.Settings, o Options) dire
 // openDirectory starts from the last good copy, and reports whether forms can be filled from it
 // at once: there is one, and the settings that listed it, which decide the iSpring account, are today's.
 func openDirectory(ctx context.Context, db *store.Store, o directory.Options) (*directory.Directory, bool, error) {
-	err := db.Note(ctx, directory.NoteName, &o.Saved)
+	err := db.Value(ctx, directory.StoreKey, &o.Saved)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
 		return nil, false, err
 	}

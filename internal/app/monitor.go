@@ -30,7 +30,7 @@ const (
 type monitor struct {
 	db        *store.Store
 	slack     *bot.Client
-	courier   *notify.Courier
+	sender    *notify.Sender
 	handlers  *commands.Handlers
 	directory *directory.Directory
 	o         Options
@@ -38,9 +38,9 @@ type monitor struct {
 	latency   *prometheus.HistogramVec
 }
 
-func newMonitor(db *store.Store, slack *bot.Client, courier *notify.Courier, o Options) *monitor {
+func newMonitor(db *store.Store, slack *bot.Client, sender *notify.Sender, o Options) *monitor {
 	return &monitor{
-		db: db, slack: slack, courier: courier, o: o,
+		db: db, slack: slack, sender: sender, o: o,
 		calls: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "registrar_soap_calls_total", Help: "Calls to iSpring, by method and outcome: ok, refused, not_sent or unknown.",
 		}, []string{"method", "outcome"}),
@@ -112,7 +112,7 @@ func (m *monitor) check(ctx context.Context) (backlog *store.Backlog, failures e
 	if b.Messages > 0 && m.o.Now().Sub(b.OldestMessage) > stuckAfter {
 		err = errors.New("a message has waited over 30 minutes for Slack; the log says why")
 	}
-	return backlog, errors.Join(failures, err, m.courier.Ready(ctx), m.directory.SetUpFault())
+	return backlog, errors.Join(failures, err, m.sender.Ready(ctx), m.directory.SetUpFault())
 }
 
 func (m *monitor) serve(ctx context.Context, addr string) error {

@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	replicasNote   = "replicas"
+	replicasKey    = "replicas"
 	heartbeatEvery = 30 * time.Second
 )
 
@@ -29,14 +29,14 @@ func newReplicas(db *store.Store) *replicas { return &replicas{db, rand.Text(), 
 func (r *replicas) count(ctx context.Context) (n int, err error) {
 	err = r.db.Update(ctx, func(tx *store.Tx) error {
 		seen := map[string]time.Time{}
-		if err := tx.Note(ctx, replicasNote, &seen); err != nil && !errors.Is(err, store.ErrNotFound) {
+		if err := tx.Value(ctx, replicasKey, &seen); err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err
 		}
 		now := r.now()
 		maps.DeleteFunc(seen, func(_ string, at time.Time) bool { return now.Sub(at) > 3*heartbeatEvery })
 		seen[r.id] = now
 		n = len(seen)
-		return tx.SetNote(replicasNote, seen, time.Time{})
+		return tx.SetValue(replicasKey, seen, time.Time{})
 	})
 	return n, err
 }

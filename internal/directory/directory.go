@@ -20,8 +20,8 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// NoteName is the name under which Lists is stored.
-const NoteName = "directory"
+// StoreKey is the name under which Lists is stored.
+const StoreKey = "directory"
 
 const (
 	defaultEvery = 30 * time.Minute

@@ -100,12 +100,12 @@ func (d *Directory) listUsers(ctx context.Context) (*Users, error) {
 	return users, nil
 }
 
-// Note puts a reading of one user in the copy at once. A listing that began earlier does not undo it.
+// Remember puts a reading of one user in the copy at once. A listing that began earlier does not undo it.
 // It does nothing where users are not listed.
-func (d *Directory) Note(u soap.User) { d.note(u.ID, &u) }
+func (d *Directory) Remember(u soap.User) { d.note(u.ID, &u) }
 
-// NoteGone is Note for a user whom iSpring no longer knows.
-func (d *Directory) NoteGone(id string) { d.note(id, nil) }
+// RememberGone is Remember for a user whom iSpring no longer knows.
+func (d *Directory) RememberGone(id string) { d.note(id, nil) }
 
 func (d *Directory) note(id string, u *soap.User) {
 	d.mu.Lock()

@@ -131,7 +131,7 @@ func (d *Directory) RecheckNow(ctx context.Context, keys []string) {
 		logins = slices.AppendSeq(slices.Clone(unheld), maps.Values(holders))
 	}
 	for _, u := range d.find(ctx, logins, unheld) {
-		d.Note(u)
+		d.Remember(u)
 		delete(holders, u.ID)
 	}
 	d.reread(ctx, slices.Sorted(maps.Keys(holders))[:min(len(holders), maxReads)])
@@ -140,9 +140,9 @@ func (d *Directory) RecheckNow(ctx context.Context, keys []string) {
 func (d *Directory) reread(ctx context.Context, userIDs []string) {
 	for _, id := range userIDs {
 		if u, err := d.o.Source.User(ctx, id); err == nil {
-			d.Note(u)
+			d.Remember(u)
 		} else if errors.Is(err, soap.ErrUnknownUser) {
-			d.NoteGone(id)
+			d.RememberGone(id)
 		}
 	}
 }

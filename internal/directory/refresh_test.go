@@ -139,8 +139,8 @@ func TestAListingDoesNotUndoWhatWasNotedSinceItBegan(t *testing.T) {
 	source.inMidListing = func() {
 		renamed := sampleUser(2)
 		renamed.Active, renamed.Login = false, "Renamed"
-		d.Note(renamed)
-		d.NoteGone(id('c', 3))
+		d.Remember(renamed)
+		d.RememberGone(id('c', 3))
 	}
 	require.Empty(t, d.Refresh(t.Context()))
 	a, _ := d.Snapshot().AccountByLogin(" RENAMED")

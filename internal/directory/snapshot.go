@@ -32,7 +32,7 @@ type Lists struct {
 	Connection string `json:"connection,omitempty"`
 }
 
-// Snapshot is the directory at one moment. Its lists never change; its accounts follow Directory.Note.
+// Snapshot is the directory at one moment. Its lists never change; its accounts follow Directory.Remember.
 // It implements request.Catalog.
 type Snapshot struct {
 	Departments, Groups, Roles *Index

@@ -174,6 +174,6 @@ func savedLists(ctx context.Context, database string) (saved directory.Lists, er
 		return saved, fmt.Errorf("REGISTRAR_DATABASE: %w", err)
 	}
 	defer db.Close() //nolint:errcheck // only read
-	err = db.Note(ctx, directory.NoteName, &saved)
+	err = db.Value(ctx, directory.StoreKey, &saved)
 	return saved, err
 }

@@ -21,20 +21,20 @@ func isRoutine(t request.EventType) bool {
 }
 
 // sendAudit posts as many of the queue's events as go in one message, and returns that part of it.
-func (c *Courier) sendAudit(ctx context.Context, queue []store.Message) (served []store.Message, err error) {
+func (c *Sender) sendAudit(ctx context.Context, pending []store.Message) (served []store.Message, err error) {
 	if err := c.checkChannel(ctx, c.AuditChannel, recently); err != nil {
 		return nil, err
 	}
-	if queue[0].Tries > 0 {
-		queue = queue[:1] // to find the event that Slack objects to
+	if pending[0].Tries > 0 {
+		pending = pending[:1] // to find the event that Slack objects to
 	}
 	requests := map[int64]request.Detail{}
-	events, thread, err := c.auditEvents(ctx, queue, requests)
+	events, thread, err := c.auditEvents(ctx, pending, requests)
 	if err != nil {
 		return nil, err
 	}
 	message, shown := modals.AuditOf(requests, events)
-	if queue[0].Tries >= maxTries-1 {
+	if pending[0].Tries >= maxTries-1 {
 		message = modals.Text("Slack would not take the text of event " + events[0].Anchor() + ". registrar audit export has it.")
 	}
 	message.ThreadTimestamp = thread
@@ -42,13 +42,13 @@ func (c *Courier) sendAudit(ctx context.Context, queue []store.Message) (served 
 	if err != nil {
 		return nil, err
 	}
-	return queue[:shown], c.noteThreads(ctx, queue[:shown], events, at)
+	return pending[:shown], c.noteThreads(ctx, pending[:shown], events, at)
 }
 
 // auditEvents loads the events of the first messages that go to one place: the channel itself, or one thread.
 // It adds their requests to requests.
-func (c *Courier) auditEvents(ctx context.Context, queue []store.Message, requests map[int64]request.Detail) (events []audit.Event, thread string, err error) {
-	for i, m := range queue {
+func (c *Sender) auditEvents(ctx context.Context, pending []store.Message, requests map[int64]request.Detail) (events []audit.Event, thread string, err error) {
+	for i, m := range pending {
 		e, err := c.Store.Event(ctx, m.Event)
 		if err != nil {
 			return nil, "", err
@@ -68,7 +68,7 @@ func (c *Courier) auditEvents(ctx context.Context, queue []store.Message, reques
 }
 
 // auditThread is the thread for an event, or "" for the channel itself.
-func (c *Courier) auditThread(ctx context.Context, m store.Message, t request.EventType) (string, error) {
+func (c *Sender) auditThread(ctx context.Context, m store.Message, t request.EventType) (string, error) {
 	if !isRoutine(t) {
 		return "", nil
 	}
@@ -80,7 +80,7 @@ func (c *Courier) auditThread(ctx context.Context, m store.Message, t request.Ev
 }
 
 // noteThreads records a message as the thread of each request whose opening it tells of.
-func (c *Courier) noteThreads(ctx context.Context, served []store.Message, events []audit.Event, at store.Place) error {
+func (c *Sender) noteThreads(ctx context.Context, served []store.Message, events []audit.Event, at store.Place) error {
 	var opened []string
 	for i, m := range served {
 		if m.Request != "" && events[i].Type == string(request.EventRequested) {

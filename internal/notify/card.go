@@ -12,7 +12,7 @@ import (
 )
 
 // showCard makes sure that a request has a current card in the approval channel, and returns its place.
-func (c *Courier) showCard(ctx context.Context, l letter) (store.Place, error) {
+func (c *Sender) showCard(ctx context.Context, l message) (store.Place, error) {
 	at, err := c.place(ctx, l.ID, kindCard)
 	if err != nil {
 		return at, err
@@ -38,7 +38,7 @@ func (c *Courier) showCard(ctx context.Context, l letter) (store.Place, error) {
 }
 
 // replyToCard shows the card first, since Slack takes a reply to a deleted message without a word, and leaves it bare in the channel.
-func (c *Courier) replyToCard(ctx context.Context, l letter, draw func(request.Detail, []string) slack.Msg) error {
+func (c *Sender) replyToCard(ctx context.Context, l message, draw func(request.Detail, []string) slack.Msg) error {
 	card, err := c.showCard(ctx, l)
 	if err != nil {
 		return err
@@ -50,10 +50,10 @@ func (c *Courier) replyToCard(ctx context.Context, l letter, draw func(request.D
 }
 
 // moveCards queues a new card for each request that waits for a decision in a channel that is no longer its own.
-func (c *Courier) moveCards(ctx context.Context) error {
+func (c *Sender) moveCards(ctx context.Context) error {
 	const pageSize = 200
 	for offset := 0; ; offset += pageSize {
-		page, err := c.Store.Queue(ctx, offset, pageSize)
+		page, err := c.Store.Unfinished(ctx, offset, pageSize)
 		if err != nil || len(page) == 0 {
 			return err
 		}
@@ -68,7 +68,7 @@ func (c *Courier) moveCards(ctx context.Context) error {
 	}
 }
 
-func (c *Courier) moveCard(ctx context.Context, r *request.Request) error {
+func (c *Sender) moveCard(ctx context.Context, r *request.Request) error {
 	at, err := c.place(ctx, r.ID, kindCard)
 	if err != nil || at.TS == "" || at.Channel == c.ApprovalChannel {
 		return err
@@ -79,6 +79,6 @@ func (c *Courier) moveCard(ctx context.Context, r *request.Request) error {
 		return err
 	}
 	return c.Store.Update(ctx, func(tx *store.Tx) error {
-		return tx.Post(store.Message{Lane: laneApprovals, Event: opening[0].Number, Kind: kindCard, Request: r.ID})
+		return tx.Post(store.Message{Queue: queueApprovals, Event: opening[0].Number, Kind: kindCard, Request: r.ID})
 	})
 }

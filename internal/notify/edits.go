@@ -13,7 +13,7 @@ import (
 )
 
 // place finds a request's message of one kind. It is zero if none has been posted.
-func (c *Courier) place(ctx context.Context, requestID, kind string) (store.Place, error) {
+func (c *Sender) place(ctx context.Context, requestID, kind string) (store.Place, error) {
 	p, err := c.Store.Place(ctx, requestID, kind)
 	if errors.Is(err, store.ErrNotFound) {
 		return store.Place{}, nil
@@ -21,7 +21,7 @@ func (c *Courier) place(ctx context.Context, requestID, kind string) (store.Plac
 	return p, err
 }
 
-func (c *Courier) edit(ctx context.Context, at store.Place, m slack.Msg) error {
+func (c *Sender) edit(ctx context.Context, at store.Place, m slack.Msg) error {
 	if err := c.checkChannel(ctx, at.Channel, recently); err != nil {
 		return err
 	}
@@ -29,7 +29,7 @@ func (c *Courier) edit(ctx context.Context, at store.Place, m slack.Msg) error {
 }
 
 // sendEdit brings a card or a status up to date. It fails with bot.ErrGone for one that has to be posted again.
-func (c *Courier) sendEdit(ctx context.Context, l letter) error {
+func (c *Sender) sendEdit(ctx context.Context, l message) error {
 	at, err := c.place(ctx, l.ID, l.queued.Kind)
 	switch {
 	case err != nil || at.TS == "": // the first post is still to come, and will draw the request as it is then
@@ -44,21 +44,21 @@ func (c *Courier) sendEdit(ctx context.Context, l letter) error {
 	return c.edit(ctx, at, modals.Card(l.Detail))
 }
 
-// repost is the message that posts anew what an edit could not change. Only a message's own lane posts, which keeps a channel's order.
+// repost is the message that posts anew what an edit could not change. Only a message's own queue posts, which keeps a channel's order.
 func repost(edit store.Message, r *request.Request) store.Message {
-	m := store.Message{Lane: laneApprovals, Event: edit.Event, Kind: edit.Kind, Request: edit.Request}
+	m := store.Message{Queue: queueApprovals, Event: edit.Event, Kind: edit.Kind, Request: edit.Request}
 	switch m.Kind {
 	case kindStatus:
-		m.Lane = requesterLane(r)
+		m.Queue = requesterQueue(r)
 	case kindRouteCard:
-		m.Lane = r.Route.Channel
+		m.Queue = r.Route.Channel
 	}
 	return m
 }
 
 // editOrPost brings the message at a place up to date, or calls post if there is none that Slack will
-// edit. It is for the lanes that may post, and returns where the message then stands.
-func (c *Courier) editOrPost(ctx context.Context, l letter, kind string, at store.Place, m slack.Msg, post func() (store.Place, error)) (_ store.Place, err error) {
+// edit. It is for the queues that may post, and returns where the message then stands.
+func (c *Sender) editOrPost(ctx context.Context, l message, kind string, at store.Place, m slack.Msg, post func() (store.Place, error)) (_ store.Place, err error) {
 	if at.TS != "" {
 		if err = c.edit(ctx, at, m); isOutage(err) {
 			return at, err
@@ -78,7 +78,7 @@ func (c *Courier) editOrPost(ctx context.Context, l letter, kind string, at stor
 		if err != nil || r.Revision == l.Revision {
 			return err
 		}
-		again := store.Message{Lane: laneEdits, Event: l.queued.Event, Kind: kind, Request: l.ID}
+		again := store.Message{Queue: queueEdits, Event: l.queued.Event, Kind: kind, Request: l.ID}
 		if isRunning(r) {
 			again.Wait = linger
 		}

@@ -17,9 +17,9 @@ const filePatience = 5 * time.Minute
 
 // sendFile sends each row's result to the requester, or to the approvers in the card's thread.
 // If Slack will not take the file, a message says where else to look.
-func (c *Courier) sendFile(ctx context.Context, l letter) error {
+func (c *Sender) sendFile(ctx context.Context, l message) error {
 	// The approvers get no file about a card that they never saw. Nor does a route, since the rows left out may be anyone's.
-	if card, err := c.place(ctx, l.ID, kindCard); err != nil || l.queued.Lane == laneApprovals && card.TS == "" && l.LeftToRoute() {
+	if card, err := c.place(ctx, l.ID, kindCard); err != nil || l.queued.Queue == queueApprovals && card.TS == "" && l.LeftToRoute() {
 		return err
 	}
 	items, err := c.Store.Items(ctx, l.Request, 0, store.NoLimit)
@@ -30,8 +30,8 @@ func (c *Courier) sendFile(ctx context.Context, l letter) error {
 	if err := roster.WriteResults(&file, items, l.Past()); err != nil {
 		return err
 	}
-	to := store.Place{Channel: l.queued.Lane}
-	if l.queued.Lane == laneApprovals {
+	to := store.Place{Channel: l.queued.Queue}
+	if l.queued.Queue == queueApprovals {
 		if to, err = c.showCard(ctx, l); err != nil {
 			return err
 		}

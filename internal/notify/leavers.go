@@ -26,7 +26,7 @@ func (p *planner) planForLeavers() {
 	r := p.r
 	switch p.e.Type {
 	case request.EventLeaverUntouched:
-		p.send(laneApprovals, kindLeaver)
+		p.send(queueApprovals, kindLeaver)
 	case request.EventRequesterLeft, request.EventTakenOver, request.EventLeaverBack:
 		p.edit(kindCard)
 	case request.EventRequesterBack:
@@ -42,19 +42,19 @@ func (p *planner) planForLeavers() {
 		if m.Kind == kindStatus && !r.HasRequester() {
 			return true
 		}
-		return m.Lane == r.Requester.ID || m.Kind == kindResult || m.Kind == kindDenial
+		return m.Queue == r.Requester.ID || m.Kind == kindResult || m.Kind == kindDenial
 	})
 	if !r.RequesterLeft {
 		return
 	}
 	switch p.e.Type {
 	case request.EventRequesterLeft:
-		p.send(laneApprovals, kindLeftPassword)
-		p.send(laneApprovals, kindLeftEnding) // the warning may have come just before they left
+		p.send(queueApprovals, kindLeftPassword)
+		p.send(queueApprovals, kindLeftEnding) // the warning may have come just before they left
 	case request.EventDone, request.EventFailed, request.EventPaused, request.EventStopped:
-		p.send(laneApprovals, kindLeftPassword)
+		p.send(queueApprovals, kindLeftPassword)
 	case request.EventEndWarned:
-		p.send(laneApprovals, kindLeftEnding)
+		p.send(queueApprovals, kindLeftEnding)
 	case request.EventPasswordGone:
 		p.edit(kindCard)
 	}
@@ -65,7 +65,7 @@ func isAboutLeaver(m store.Message) bool {
 }
 
 // sendAboutLeaver sends one of the kinds above, unless there is nothing, or nothing any more, to say.
-func (c *Courier) sendAboutLeaver(ctx context.Context, m store.Message, event *audit.Event) error {
+func (c *Sender) sendAboutLeaver(ctx context.Context, m store.Message, event *audit.Event) error {
 	tell := func(text slack.Msg) error { return c.tellApprovers(ctx, modals.Mentioning(c.Approvers, text)) }
 	if m.Kind == kindLeaver {
 		return tell(modals.LeaverNotice(event))

@@ -8,13 +8,13 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// The outbox's lanes, beside those of channels and people. They are named for their purpose, so a
+// The outbox's queues, beside those of channels and people. They are named for their purpose, so a
 // backlog follows its setting to a new channel.
 const (
-	laneApprovals = "approvals"
-	laneAudit     = "audit"
+	queueApprovals = "approvals"
+	queueAudit     = "audit"
 	// Edits have no order and a tight limit of their own, so they must not hold up new messages.
-	laneEdits = "edits"
+	queueEdits = "edits"
 )
 
 // The kinds of message. They are stored.
@@ -45,8 +45,8 @@ const linger = 4 * time.Second
 // A file's progress is redrawn after each tenth, within these numbers of accounts, since Slack allows few edits.
 const shortestStep, longestStep = 4, 25
 
-// requesterLane is the lane of the place where the request was made.
-func requesterLane(r *request.Request) string { return cmp.Or(r.Channel, r.Requester.ID) }
+// requesterQueue is the queue of the place where the request was made.
+func requesterQueue(r *request.Request) string { return cmp.Or(r.Channel, r.Requester.ID) }
 
 func isForRoute(m store.Message) bool { return m.Kind == kindRouteCard || m.Kind == kindRouteReminder }
 
@@ -70,7 +70,7 @@ func plan(r *request.Request, e request.Event) []store.Message {
 	if r != nil && isRunning(r) {
 		p.wait = linger
 	}
-	p.messages = []store.Message{{Lane: laneAudit, Kind: kindAudit, Wait: p.wait}}
+	p.messages = []store.Message{{Queue: queueAudit, Kind: kindAudit, Wait: p.wait}}
 	if r != nil {
 		p.planRequest()
 	}
@@ -85,7 +85,7 @@ func (p *planner) planRequest() {
 		if r.Source != request.FromEndDate {
 			p.card()
 		}
-		p.send(requesterLane(r), kindStatus)
+		p.send(requesterQueue(r), kindStatus)
 	case request.EventRerouted:
 		p.card()
 		p.edit(kindRouteCard)
@@ -98,18 +98,18 @@ func (p *planner) planRequest() {
 	case request.EventPasswordGone:
 		p.edit(kindStatus)
 	case request.EventReminded:
-		p.send(laneApprovals, kindReminder)
+		p.send(queueApprovals, kindReminder)
 		if r.Route.Channel != "" {
 			p.send(r.Route.Channel, kindRouteReminder)
 		}
 	case request.EventHeld:
 		p.edit(kindStatus, kindCard)
-		p.send(laneApprovals, kindAlert)
+		p.send(queueApprovals, kindAlert)
 	case request.EventExpired:
 		p.result()
 	case request.EventDenied:
 		p.result()
-		p.send(requesterLane(r), kindDenial)
+		p.send(requesterQueue(r), kindDenial)
 	case request.EventDone, request.EventFailed, request.EventPaused, request.EventCancelled, request.EventStopped:
 		p.runEnded()
 	case request.EventEndWarned:
@@ -122,13 +122,13 @@ func (p *planner) planRequest() {
 	}
 }
 
-func (p *planner) send(lane, kind string) {
-	p.messages = append(p.messages, store.Message{Lane: lane, Kind: kind})
+func (p *planner) send(queue, kind string) {
+	p.messages = append(p.messages, store.Message{Queue: queue, Kind: kind})
 }
 
 func (p *planner) edit(kinds ...string) {
 	for _, kind := range kinds {
-		p.messages = append(p.messages, store.Message{Lane: laneEdits, Kind: kind, Wait: p.wait})
+		p.messages = append(p.messages, store.Message{Queue: queueEdits, Kind: kind, Wait: p.wait})
 		if kind == kindCard && p.r.Route.Channel != "" {
 			p.edit(kindRouteCard)
 		}
@@ -140,7 +140,7 @@ func (p *planner) card() {
 	if p.r.Route.Channel != "" {
 		p.send(p.r.Route.Channel, kindRouteCard)
 	} else {
-		p.send(laneApprovals, kindCard)
+		p.send(queueApprovals, kindCard)
 	}
 }
 
@@ -149,7 +149,7 @@ func (p *planner) approved() {
 	case p.r.Needed == 0: // the card and the status have yet to be posted, and will say so
 	case p.r.State == request.Scheduled:
 		p.result()
-	case p.r.Many(): // a file takes long enough for people to want to see that it has started
+	case p.r.SeveralRows(): // a file takes long enough for people to want to see that it has started
 		p.wait = 0
 		fallthrough
 	default:
@@ -161,7 +161,7 @@ func (p *planner) approved() {
 func (p *planner) result() {
 	p.edit(kindStatus, kindCard)
 	if p.e.By.ID != p.r.Requester.ID && p.r.State != request.Stopping {
-		p.send(requesterLane(p.r), kindResult)
+		p.send(requesterQueue(p.r), kindResult)
 	}
 }
 
@@ -170,14 +170,14 @@ func (p *planner) runEnded() {
 	p.result()
 	anySent := r.Tally.Waiting+r.Tally.CalledOff < r.Tally.Total()
 	wentUnnoticed := r.Source == request.FromEndDate && t == request.EventDone
-	if r.Many() && r.State != request.Stopping && anySent && !wentUnnoticed {
+	if r.SeveralRows() && r.State != request.Stopping && anySent && !wentUnnoticed {
 		p.send(r.Requester.ID, kindFile)
-		p.send(laneApprovals, kindFile)
+		p.send(queueApprovals, kindFile)
 	}
 	failed := t == request.EventFailed || t == request.EventPaused && r.Tally.Stuck() > 0
 	// An inactive account, too, needs IT before anyone can use it.
 	if failed || t == request.EventDone && r.Tally.Inactive > 0 {
-		p.send(laneApprovals, kindAlert)
+		p.send(queueApprovals, kindAlert)
 	}
 }
 
@@ -188,7 +188,7 @@ func (p *planner) itemSettled() {
 		return
 	}
 	step := min(max(r.Tally.Total()/10, shortestStep), longestStep)
-	if r.Many() && r.Tally.Finished()%step == 0 {
+	if r.SeveralRows() && r.Tally.Finished()%step == 0 {
 		p.edit(kindStatus)
 	}
 }

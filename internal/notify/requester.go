@@ -15,9 +15,9 @@ import (
 )
 
 // tellRequester posts public at a place, in its thread if it has one. It sends private by direct message instead
-// if the bot cannot or must not post there, or if the letter is in the requester's own lane.
-func (c *Courier) tellRequester(ctx context.Context, l letter, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
-	if at.Channel != "" && !isDirect(at.Channel) && !isDirect(l.queued.Lane) {
+// if the bot cannot or must not post there, or if the message is in the requester's own queue.
+func (c *Sender) tellRequester(ctx context.Context, l message, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
+	if at.Channel != "" && !isDirect(at.Channel) && !isDirect(l.queued.Queue) {
 		err := c.checkChannel(ctx, at.Channel, maxAge)
 		if err == nil {
 			public.ThreadTimestamp = at.TS
@@ -31,7 +31,7 @@ func (c *Courier) tellRequester(ctx context.Context, l letter, at store.Place, m
 }
 
 // showStatus makes sure that the requester has a current status message.
-func (c *Courier) showStatus(ctx context.Context, l letter) error {
+func (c *Sender) showStatus(ctx context.Context, l message) error {
 	at, err := c.place(ctx, l.ID, kindStatus)
 	if err != nil {
 		return err
@@ -43,7 +43,7 @@ func (c *Courier) showStatus(ctx context.Context, l letter) error {
 	return err
 }
 
-func (c *Courier) sendResult(ctx context.Context, l letter) error {
+func (c *Sender) sendResult(ctx context.Context, l message) error {
 	status, err := c.place(ctx, l.ID, kindStatus)
 	if err == nil {
 		_, err = c.tellRequester(ctx, l, status, recently, modals.Result(l.Detail, false), modals.Result(l.Detail, true))
@@ -52,7 +52,7 @@ func (c *Courier) sendResult(ctx context.Context, l letter) error {
 }
 
 // sendDenial gives the reason in private, unless the result has, by being private itself.
-func (c *Courier) sendDenial(ctx context.Context, l letter) error {
+func (c *Sender) sendDenial(ctx context.Context, l message) error {
 	status, err := c.place(ctx, l.ID, kindStatus)
 	if err == nil && !isDirect(status.Channel) {
 		_, err = c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
@@ -61,7 +61,7 @@ func (c *Courier) sendDenial(ctx context.Context, l letter) error {
 }
 
 // sendEnding tells the requester that accounts are about to reach their end dates, or have.
-func (c *Courier) sendEnding(ctx context.Context, l letter) error {
+func (c *Sender) sendEnding(ctx context.Context, l message) error {
 	if l.cause != request.EventEndWarned {
 		_, err := c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
 		return err
@@ -74,7 +74,7 @@ func (c *Courier) sendEnding(ctx context.Context, l letter) error {
 }
 
 // endingSoon loads the items of r whose end dates are near, and still to come.
-func (c *Courier) endingSoon(ctx context.Context, r *request.Request) ([]request.Item, error) {
+func (c *Sender) endingSoon(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	items, err := c.Store.Items(ctx, r, 0, store.NoLimit)
 	return slices.DeleteFunc(items, func(it request.Item) bool { return it.End.State != request.EndNear }), err
 }

@@ -19,11 +19,11 @@ func (a Announcer) CallApprovers(tx *store.Tx, e request.Event) error {
 	if err != nil {
 		return err
 	}
-	return tx.Post(store.Message{Lane: laneApprovals, Event: number, Kind: kindReview})
+	return tx.Post(store.Message{Queue: queueApprovals, Event: number, Kind: kindReview})
 }
 
 // sendReviewCall sends nothing if it would ask for a review that has been signed off since.
-func (c *Courier) sendReviewCall(ctx context.Context, e *audit.Event) error {
+func (c *Sender) sendReviewCall(ctx context.Context, e *audit.Event) error {
 	if t := request.EventType(e.Type); t == request.EventReviewAsked || t == request.EventReviewReminded {
 		if awaited, err := review.Awaited(ctx, c.Store.Reader); err != nil || !awaited {
 			return err

@@ -19,9 +19,9 @@ import (
 	"github.com/registrar/registrar/internal/store/storetest"
 )
 
-// rig is a Courier between a database and the Slack stand-in. No workers run: the test delivers, and moves the clock.
+// rig is a Sender between a database and the Slack stand-in. No workers run: the test delivers, and moves the clock.
 type rig struct {
-	*Courier
+	*Sender
 	t           *testing.T
 	workspace   *fakeslack.Server
 	manager, it *fakeslack.Person
@@ -50,7 +50,7 @@ func rigOn(t *testing.T, database string) *rig {
 	})
 	g.manager, g.it = workspace.AddUser(fakeslack.User{Name: "Sample Manager"}), workspace.AddUser(fakeslack.User{Name: "Sample Approver"})
 	g.team = g.channel("team", g.manager)
-	g.Courier = &Courier{
+	g.Sender = &Sender{
 		Store: db, Slack: bot.New(bot.Config{BotToken: workspace.BotToken(), APIURL: workspace.APIURL(), Rate: 1000}),
 		ApprovalChannel: g.channel("approvals", g.it), AuditChannel: g.channel("audit", g.it), Approvers: []string{g.it.ID},
 		Now: clock, Log: slog.New(slog.DiscardHandler),
@@ -66,11 +66,11 @@ func actor(p *fakeslack.Person, name string) request.Actor {
 	return request.Actor{Person: request.Person{ID: p.ID, Name: name}, Email: "someone@example.com", Member: true, MayRequest: true, MayApprove: true}
 }
 
-// flush runs every lane until nothing is due, disregarding pauses. It gives up on a lane that is stuck.
+// flush runs every queue until nothing is due, disregarding pauses. It gives up on a queue that is stuck.
 func (g *rig) flush() {
 	for range 12 {
-		for _, lane := range []string{laneApprovals, g.team, laneEdits, g.manager.ID, g.it.ID, laneAudit} {
-			_, err := g.Deliver(g.t.Context(), lane, nil)
+		for _, queue := range []string{queueApprovals, g.team, queueEdits, g.manager.ID, g.it.ID, queueAudit} {
+			_, err := g.Deliver(g.t.Context(), queue, nil)
 			require.NoError(g.t, err)
 		}
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// A request with a route has a card there, in the channel's own lane. The approvers get theirs only when they
+// A request with a route has a card there, in the channel's own queue. The approvers get theirs only when they
 // are needed, and both are then kept current.
 
 const (
@@ -25,7 +25,7 @@ const (
 
 // checkRoute fails with *route.Unusable if r's route cannot serve it. It returns whom to mention there.
 // Slack allows few look-ups of members, so they may be known for longer than the channel is.
-func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
+func (c *Sender) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
 	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func (c *Courier) checkRoute(ctx context.Context, r *request.Request, channelAge
 }
 
 // checkNoHolderReads keeps a deactivation, and its reason, out of a channel in which the account's holder would read it.
-func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, maxAge time.Duration) error {
+func (c *Sender) checkNoHolderReads(ctx context.Context, r *request.Request, maxAge time.Duration) error {
 	first, err := c.Store.Items(ctx, r, 0, 1)
 	if err != nil || len(first) == 0 || !r.EndsAccess(&first[0]) {
 		return err
@@ -75,7 +75,7 @@ func (c *Courier) checkNoHolderReads(ctx context.Context, r *request.Request, ma
 }
 
 // sendToRoute sends a route's card or reminder. If the route cannot be used, the request goes to the approvers.
-func (c *Courier) sendToRoute(ctx context.Context, l letter) error {
+func (c *Sender) sendToRoute(ctx context.Context, l message) error {
 	at, err := c.place(ctx, l.ID, kindRouteCard)
 	if err != nil {
 		return err
@@ -86,8 +86,8 @@ func (c *Courier) sendToRoute(ctx context.Context, l letter) error {
 		}
 		at = store.Place{}
 	}
-	isEdit := l.queued.Lane == laneEdits
-	if l.Route.Channel == "" || isEdit && at.TS == "" || !isEdit && l.queued.Lane != l.Route.Channel {
+	isEdit := l.queued.Queue == queueEdits
+	if l.Route.Channel == "" || isEdit && at.TS == "" || !isEdit && l.queued.Queue != l.Route.Channel {
 		return nil // whatever gave the request its present route has queued the card that it needs
 	}
 	maxAge := recently
@@ -123,7 +123,7 @@ func (c *Courier) sendToRoute(ctx context.Context, l letter) error {
 }
 
 // retireRouteCard takes the values and the buttons off a card in a channel that has lost the request.
-func (c *Courier) retireRouteCard(ctx context.Context, l letter, at store.Place) error {
+func (c *Sender) retireRouteCard(ctx context.Context, l message, at store.Place) error {
 	err := c.Slack.Update(ctx, at.Channel, at.TS, modals.Text(fmt.Sprintf("Request #%d has moved to another channel.", l.Number)))
 	if isOutage(err) {
 		return err
@@ -138,7 +138,7 @@ func (c *Courier) retireRouteCard(ctx context.Context, l letter, at store.Place)
 }
 
 // leaveRoute gives a request to the approvers, unless it has left that channel already, or was both shown and decided there.
-func (c *Courier) leaveRoute(ctx context.Context, tx *store.Tx, id, channel string, cause error) error {
+func (c *Sender) leaveRoute(ctx context.Context, tx *store.Tx, id, channel string, cause error) error {
 	r, err := tx.Request(ctx, id)
 	if err != nil || r.Route.Channel != channel {
 		return err
@@ -164,7 +164,7 @@ func (c *Courier) leaveRoute(ctx context.Context, tx *store.Tx, id, channel stri
 }
 
 // watchRoutes gives the approvers each request that waits in a route which has become unusable.
-func (c *Courier) watchRoutes(ctx context.Context, maxAge time.Duration) error {
+func (c *Sender) watchRoutes(ctx context.Context, maxAge time.Duration) error {
 	waiting, err := c.Store.PendingInRoutes(ctx)
 	for _, r := range waiting {
 		_, cause := c.checkRoute(ctx, r, maxAge, maxAge)

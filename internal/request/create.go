@@ -13,7 +13,7 @@ const Create Action = "create"
 func createRules() rules {
 	return rules{
 		asked: func(r *Request) string {
-			if r.Many() {
+			if r.SeveralRows() {
 				return plural.Of(r.Tally.Total(), "account") + " from a file"
 			}
 			return "one account"

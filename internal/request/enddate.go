@@ -110,8 +110,8 @@ func (r *Request) noteEnd(it *Item, history EndHistory) {
 	it.End = history
 }
 
-// NoteEndDates tells r that the same thing has happened to the end dates of some of its items. by is who did it, if a person did.
-func (r *Request) NoteEndDates(items []Item, history EndHistory, by Person, now time.Time) {
+// UpdateEndDates tells r that the same thing has happened to the end dates of some of its items. by is who did it, if a person did.
+func (r *Request) UpdateEndDates(items []Item, history EndHistory, by Person, now time.Time) {
 	for i := range items {
 		it := &items[i]
 		r.noteEnd(it, history)
@@ -149,7 +149,7 @@ func (r *Request) followLastDay(it *Item, now time.Time) {
 	}
 }
 
-// describeEnd words the event for NoteEndDates. It has no type for spent dates, which ReportSpentEndDates sums up.
+// describeEnd words the event for UpdateEndDates. It has no type for spent dates, which ReportSpentEndDates sums up.
 func describeEnd(items []Item, history EndHistory) Event {
 	dates := "the end date " + items[0].Dates.End
 	if len(items) > 1 {
@@ -237,7 +237,7 @@ func (r *Request) SubmitForEndDates(authority *Request, items []Item, now time.T
 	r.summarise(Bot(), items, Policy{})
 
 	e := Event{Type: EventRequested, At: now, Outcome: fmt.Sprintf("%s, at the end date that was approved in request #%d", r.rules().asked(r), authority.Number)}
-	if !r.Many() {
+	if !r.SeveralRows() {
 		e.Item = &items[0]
 	}
 	r.record(e)

@@ -30,13 +30,15 @@ const (
 
 // Why a row of a file is skipped although nothing is wrong with it.
 const (
-	AlreadyExists   Cause = "already created"
-	AlreadyInactive Cause = "already inactive"
-	Returner        Cause = "returner"
+	AlreadyExists      Cause = "already created"
+	AlreadyInactive    Cause = "already inactive"
+	HasInactiveAccount Cause = "returner"
 )
 
 // Faultless reports whether c skips a row with which nothing is wrong.
-func (c Cause) Faultless() bool { return c == AlreadyExists || c == AlreadyInactive || c == Returner }
+func (c Cause) Faultless() bool {
+	return c == AlreadyExists || c == AlreadyInactive || c == HasInactiveAccount
+}
 
 // haltsRun reports whether every further item would meet the same failure.
 func (c Cause) haltsRun() bool {

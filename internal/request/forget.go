@@ -21,7 +21,7 @@ func (r *Request) Forget(items []Item) {
 		it.Before, it.Profile = nil, nil
 		it.Failure.Text, it.Attempt.Answer.Text = "", ""
 	}
-	if !r.Many() {
+	if !r.SeveralRows() {
 		r.Reason, r.Denial, r.Obstacle.Text = "", "", ""
 	}
 }

@@ -17,8 +17,8 @@ func (r *Request) Outstanding() bool {
 	return r.Section() != SectionClosed || !r.PasswordsUntil.IsZero()
 }
 
-// NoteRequester records that the requester has left Slack, which passes what was theirs to the approvers, or is back.
-func (r *Request) NoteRequester(left bool, now time.Time) {
+// SetRequesterLeft records that the requester has left Slack, which passes what was theirs to the approvers, or is back.
+func (r *Request) SetRequesterLeft(left bool, now time.Time) {
 	who := r.Requester.Name + " (" + r.Requester.ID + ")"
 	e := Event{Type: EventRequesterBack, At: now, Outcome: who + " is back in Slack, and has this request again"}
 	if left {

@@ -19,8 +19,8 @@ const (
 // Bot is who submits the requests that the bot raises itself. It may ask, and nothing else.
 func Bot() Actor { return Actor{Member: true, MayRequest: true} }
 
-// HolderNotes is what approvers should know before they deactivate the accounts of Slack's leavers.
-type HolderNotes struct {
+// HolderWarnings is what approvers should know before they deactivate the accounts of Slack's leavers.
+type HolderWarnings struct {
 	// StillHere are the accounts' other holders, who have not left Slack.
 	StillHere []Person
 	// InOrganisation counts the leavers who are still in another workspace of the same Enterprise Grid organisation.
@@ -47,7 +47,7 @@ func (r *Request) SpareReturners(items []Item, userIDs []string, p Policy, now t
 		return nil
 	}
 	for _, it := range back {
-		it.Status, it.Failure, it.Attempt = Skipped, Failure{Returner, "Back in Slack, so the account is left as it is."}, Attempt{}
+		it.Status, it.Failure, it.Attempt = Skipped, Failure{HasInactiveAccount, "Back in Slack, so the account is left as it is."}, Attempt{}
 		r.record(Event{Type: EventLeaverBack, At: now, Item: it, Outcome: "back in Slack, so this account is left as it is"})
 		spared = append(spared, *it)
 	}

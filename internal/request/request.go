@@ -95,8 +95,8 @@ func (r *Request) AboutOneAccount() bool { return r.Tally.Total() == 1 }
 // Link returns a pointer to r for another request to hold.
 func (r *Request) Link() Link { return Link{r.ID, r.Number} }
 
-// Many reports whether r has more rows than one, so that it is shown as counts and not as an account.
-func (r *Request) Many() bool { return r.Tally.Total()+r.Tally.Skipped > 1 }
+// SeveralRows reports whether r has more rows than one, so that it is shown as counts and not as an account.
+func (r *Request) SeveralRows() bool { return r.Tally.Total()+r.Tally.Skipped > 1 }
 
 // Highlights is how many items a Detail holds of a request with many.
 const Highlights = 5
@@ -107,7 +107,7 @@ type Detail struct {
 	*Request
 	Items []Item
 	// Holders is set for an open request about Slack's leavers.
-	Holders HolderNotes
+	Holders HolderWarnings
 	// Replaced is the request that this one takes the place of, while this one is pending. It may be nil.
 	Replaced *Detail
 	// Seats is how the plan stands now. It is set only where approvers are shown the request.

@@ -65,7 +65,7 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 	r.RemindAt, r.ExpireAt = now.Add(p.RemindAfter), now.Add(p.ExpireAfter)
 
 	e := Event{Type: EventRequested, At: now, By: by.Person, Note: r.Reason, Outcome: r.rules().asked(r)}
-	if !r.Many() {
+	if !r.SeveralRows() {
 		e.Item = &items[0]
 		e.Outcome += e.Item.Dates.describe()
 	} else if r.Summary.Administrative > 0 {
@@ -114,7 +114,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 		it := &items[i]
 		if it.Status == Skipped {
 			s.Existing += one(it.Failure.Cause == AlreadyExists || it.Failure.Cause == AlreadyInactive)
-			s.Returners += one(it.Failure.Cause == Returner)
+			s.Returners += one(it.Failure.Cause == HasInactiveAccount)
 			continue
 		}
 		departments[it.Department.Name]++
@@ -123,7 +123,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 		ends[it.Dates.End]++
 		s.FirstAt = earliest(s.FirstAt, r.DueAt(it))
 		s.Administrative += one(it.Administrative())
-		if it.Administrative() && r.Many() && len(s.AdminRows) < Highlights {
+		if it.Administrative() && r.SeveralRows() && len(s.AdminRows) < Highlights {
 			s.AdminRows = append(s.AdminRows, it.Row)
 		}
 		s.WithEndDate += one(it.Dates.End != "")
@@ -140,7 +140,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 		s.Outside += one(it.Outside)
 		r.Secrets = r.Secrets || it.Password != ""
 	}
-	if r.Many() {
+	if r.SeveralRows() {
 		largestFirst := func(a, b Count) int { return cmp.Or(b.N-a.N, cmp.Compare(a.Name, b.Name)) }
 		byName := func(a, b Count) int { return cmp.Compare(a.Name, b.Name) }
 		delete(starts, "")

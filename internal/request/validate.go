@@ -245,8 +245,8 @@ func CheckReason(reason string) (string, Problems) {
 	return reason, nil
 }
 
-// Holder says who has a login or an address. The zero value means that it is free.
-type Holder struct {
+// Taken says who has a login or an address. The zero value means that it is free.
+type Taken struct {
 	// Exists is set when an iSpring account has it.
 	Exists bool
 	// Inactive is set when that account is deactivated.
@@ -256,9 +256,9 @@ type Holder struct {
 }
 
 // Conflicts reports a login or an address that someone else holds.
-func (a *Account) Conflicts(login, email Holder) Problems {
+func (a *Account) Conflicts(login, email Taken) Problems {
 	var p Problems
-	say := func(input, what string, h Holder, cure string) {
+	say := func(input, what string, h Taken, cure string) {
 		if h.Exists {
 			p.add(input, "An iSpring account with this "+what+" already exists. "+cure)
 		} else if h.Request != 0 {
@@ -268,7 +268,7 @@ func (a *Account) Conflicts(login, email Holder) Problems {
 	say(FieldEmail, "address", email, "The person can sign in with it, or IT can reactivate it.")
 	if a.Login != a.Email {
 		say(FieldLogin, "login", login, "If that is someone else, choose another login.")
-	} else if email == (Holder{}) {
+	} else if email == (Taken{}) {
 		say(FieldLogin, "login (the email address)", login, "If that is someone else, choose another login.")
 	}
 	return p

@@ -13,7 +13,7 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-const readingNote = "review/reading"
+const readingKey = "review/reading"
 
 // reading is the stored state of the comparison, beside the accounts' records.
 type reading struct {
@@ -45,7 +45,7 @@ type listingStart struct {
 }
 
 func (r *Review) startListing(ctx context.Context) (listingStart, error) {
-	last, err := store.NoteOrZero[reading](ctx, r.Store.Reader, readingNote)
+	last, err := store.ValueOrZero[reading](ctx, r.Store.Reader, readingKey)
 	head, headErr := r.Store.Head(ctx)
 	return listingStart{last, head.Number}, errors.Join(err, headErr)
 }
@@ -284,7 +284,7 @@ func (r *Review) confirmGone(ctx context.Context, lacking []string) (gone []stri
 		id := lacking[i*len(lacking)/sample]
 		switch u, err := r.LMS.User(ctx, id); {
 		case err == nil:
-			r.Directory.Note(u)
+			r.Directory.Remember(u)
 			exists++
 		case errors.Is(err, soap.ErrUnknownUser):
 			gone = append(gone, id)

@@ -105,7 +105,7 @@ func (r *Review) SignOff(ctx context.Context, by request.Actor, seen string) (re
 	}
 	e := request.Event{Type: request.EventSignedOff, At: r.Now(), By: by.Person, Outcome: report.LeftOpen() + "; digest " + seen}
 	err = r.Store.Update(ctx, func(tx *store.Tx) error {
-		s, err := store.NoteOrZero[schedule](ctx, tx.Reader, scheduleNote)
+		s, err := store.ValueOrZero[schedule](ctx, tx.Reader, scheduleKey)
 		pressedTwice := s.Last != nil && s.Last.By.ID == by.ID && s.Last.Digest == seen && !s.Asked && findings.Day(s.Last.At) == findings.Day(e.At)
 		if err != nil || pressedTwice {
 			return err

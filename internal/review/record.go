@@ -68,7 +68,7 @@ func (c *comparison) told() int {
 // write runs one transaction, unless another replica has written since this one last did or began its listing.
 func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *reading) error) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
-		state, err := store.NoteOrZero[reading](ctx, tx.Reader, readingNote)
+		state, err := store.ValueOrZero[reading](ctx, tx.Reader, readingKey)
 		if err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *reading) error
 			return err
 		}
 		state.Revision++
-		return tx.SetNote(readingNote, state, time.Time{})
+		return tx.SetValue(readingKey, state, time.Time{})
 	})
 	w.revision++
 	return err

@@ -83,7 +83,7 @@ func TestLeaversAndIdleAccounts(t *testing.T) {
 		member := func(id, email string, left bool) workflow.SlackMember {
 			return workflow.SlackMember{ID: id, Email: email, Deactivated: left, At: time.Now()}
 		}
-		r.ok(r.flow.NoteMembers(t.Context(), []workflow.SlackMember{
+		r.ok(r.flow.UpdateMembers(t.Context(), []workflow.SlackMember{
 			member("U7", "Busy@example.com", true), member("U8", "closed@example.com", true), member("U9", "idle@example.com", false),
 		}))
 		assert.Equal(t, map[string]string{"busy": "left Slack before Registrar"}, r.rows(findings.Leavers))

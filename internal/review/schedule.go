@@ -11,8 +11,8 @@ import (
 )
 
 const (
-	scheduleNote = "review/schedule"
-	timerName    = "review"
+	scheduleKey = "review/schedule"
+	timerName   = "review"
 )
 
 // schedule is the stored state of the periodic review.
@@ -39,7 +39,7 @@ func (s schedule) due(p Policy) time.Time {
 }
 
 func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
-	if err := tx.SetNote(scheduleNote, s, time.Time{}); err != nil {
+	if err := tx.SetValue(scheduleKey, s, time.Time{}); err != nil {
 		return err
 	}
 	return tx.SetTimer(timerName, s.due(r.Policy))
@@ -49,7 +49,7 @@ func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
 // It is the timer's job, and is called once at the start. After a long stop it acts once.
 func (r *Review) Tick(ctx context.Context) error {
 	return r.Store.Update(ctx, func(tx *store.Tx) error {
-		s, err := store.NoteOrZero[schedule](ctx, tx.Reader, scheduleNote)
+		s, err := store.ValueOrZero[schedule](ctx, tx.Reader, scheduleKey)
 		if err != nil {
 			return err
 		}
@@ -89,6 +89,6 @@ func (r *Review) nudge(tx *store.Tx, s *schedule, now time.Time) error {
 
 // Awaited reports whether a review has been asked for and not signed off.
 func Awaited(ctx context.Context, db store.Reader) (bool, error) {
-	s, err := store.NoteOrZero[schedule](ctx, db, scheduleNote)
+	s, err := store.ValueOrZero[schedule](ctx, db, scheduleKey)
 	return s.Asked, err
 }

@@ -54,10 +54,10 @@ func (r *Review) survey(ctx context.Context) (s *survey, err error) {
 	s = &survey{db: r.Store.Reader, policy: r.Policy, now: r.Now(), current: r.Directory.UsersCurrent(), listing: r.Directory.Snapshot()}
 	s.cutShort = r.isCutShort(s.listing)
 	s.current = s.current && !s.cutShort
-	if s.reading, err = store.NoteOrZero[reading](ctx, s.db, readingNote); err != nil {
+	if s.reading, err = store.ValueOrZero[reading](ctx, s.db, readingKey); err != nil {
 		return nil, err
 	}
-	if s.schedule, err = store.NoteOrZero[schedule](ctx, s.db, scheduleNote); err != nil {
+	if s.schedule, err = store.ValueOrZero[schedule](ctx, s.db, scheduleKey); err != nil {
 		return nil, err
 	}
 	after, since := s.outsideWindow()
@@ -107,7 +107,7 @@ func (s *survey) notableRecord(a directory.Account) *account.Record {
 }
 
 func (s *survey) findLeavers(ctx context.Context) (err error) {
-	if s.slackListed, err = store.NoteOrZero[bool](ctx, s.db, store.MembersListedNote); err != nil {
+	if s.slackListed, err = store.ValueOrZero[bool](ctx, s.db, store.MembersListedKey); err != nil {
 		return err
 	}
 	held, err := s.accountsOfLeavers(ctx)

@@ -45,7 +45,7 @@ func benchmarkFile(b *testing.B, name, file string, dir *directory.Snapshot, rea
 	b.Run(name, func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			s, err := Read(strings.NewReader(file), dir, Options{})
+			s, err := ReadPeople(strings.NewReader(file), dir, Options{})
 			require.ErrorIs(b, err, refused)
 			if err == nil {
 				require.Equal(b, ready, s.Ready())

@@ -108,18 +108,18 @@ func TestTheLikeliestCodePageIsChosen(t *testing.T) {
 
 func TestAChosenEncodingWinsUnlessTheFileIsMarked(t *testing.T) {
 	for _, alias := range []string{"windows-1251", "CP1251", "win-1251", "1251"} {
-		s, err := Read(strings.NewReader("Email,First name\n,Ren\xe9"), sampleDirectory(), Options{Encoding: alias})
+		s, err := ReadPeople(strings.NewReader("Email,First name\n,Ren\xe9"), sampleDirectory(), Options{Encoding: alias})
 		require.NoError(t, err)
 		assert.Equal(t, "windows-1251", s.Encoding)
 		assert.Equal(t, "Renй", s.Accounts[0].Name())
 	}
-	s, err := Read(strings.NewReader("\ufeff"+sampleCSV), sampleDirectory(), Options{Encoding: "latin1"})
+	s, err := ReadPeople(strings.NewReader("\ufeff"+sampleCSV), sampleDirectory(), Options{Encoding: "latin1"})
 	require.NoError(t, err)
 	assert.Equal(t, samplePeople(), people(s))
 	assert.False(t, s.Guessed)
 	assert.Equal(t, []string{"The file says that it is utf-8, so it was not read as windows-1252."}, s.Notes)
 
-	_, err = Read(strings.NewReader(sampleCSV), sampleDirectory(), Options{Encoding: "klingon"})
+	_, err = ReadPeople(strings.NewReader(sampleCSV), sampleDirectory(), Options{Encoding: "klingon"})
 	assert.ErrorContains(t, err, `"klingon" is not known`)
 }
 

@@ -7,9 +7,9 @@ import (
 )
 
 // holders says whether a person's login and email address are taken.
-func (r *rowReader) holders(person *request.Account) (login, email request.Holder) {
-	if r.options.Holders != nil {
-		return r.options.Holders(person.Login, person.Email)
+func (r *rowReader) holders(person *request.Account) (login, email request.Taken) {
+	if r.options.TakenBy != nil {
+		return r.options.TakenBy(person.Login, person.Email)
 	}
 	login.Exists = r.dir.HasLogin(person.Login)
 	email.Exists = r.dir.ByEmail(person.Email) != nil
@@ -18,7 +18,7 @@ func (r *rowReader) holders(person *request.Account) (login, email request.Holde
 
 // findExisting reports whether a row's person has an account already, and if so gives the reason to
 // skip the row. A login that is taken does not count where it could be somebody else's.
-func (r *rowReader) findExisting(person *request.Account, login, email request.Holder) (reason request.Failure, found bool) {
+func (r *rowReader) findExisting(person *request.Account, login, email request.Taken) (reason request.Failure, found bool) {
 	// An account that was made a moment ago has a holder but is not in the directory yet, so these
 	// look-ups may find nothing.
 	account, _ := r.dir.AccountByEmail(person.Email)
@@ -36,7 +36,7 @@ func (r *rowReader) findExisting(person *request.Account, login, email request.H
 	}
 	if account.ID != "" && !account.Active {
 		advice := "This person has an inactive account. To reactivate it, use /adduser with " + cmp.Or(person.Email, person.Login) + "."
-		return request.Failure{Cause: request.Returner, Text: advice}, true
+		return request.Failure{Cause: request.HasInactiveAccount, Text: advice}, true
 	}
 	return request.Failure{Cause: request.AlreadyExists}, true
 }

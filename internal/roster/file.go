@@ -23,7 +23,7 @@ type openedFile struct {
 	worksheet *sheet.Sheet
 	firstRows []sheet.Row
 	// result is filled in by each step.
-	result *Sheet
+	result *File
 }
 
 // openFile decodes a file, and chooses the worksheet to read.
@@ -42,7 +42,7 @@ func openFile(content io.Reader, dir *directory.Snapshot, o Options) (*openedFil
 	if err != nil {
 		return nil, err
 	}
-	result := &Sheet{Encoding: file.Encoding, Guessed: file.Guessed}
+	result := &File{Encoding: file.Encoding, Guessed: file.Guessed}
 	if file.Overruled != "" {
 		result.addNote("The file says that it is %s, so it was not read as %s.", file.Encoding, file.Overruled)
 	}

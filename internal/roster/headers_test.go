@@ -106,7 +106,7 @@ func TestAColumnCanBeCorrected(t *testing.T) {
 	assert.Equal(t, []string{"a@example.net a@example.net A A in eng as r1"}, people(s))
 
 	for want, columns := range map[string]map[string]string{`no column "Nope"`: {"Nope": "Email"}, `cannot be read as "Shoe"`: {"A": "Shoe"}} {
-		_, err := Read(strings.NewReader(file), sampleDirectory(), Options{Columns: columns})
+		_, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{Columns: columns})
 		require.ErrorAs(t, err, new(ChoiceError))
 		assert.ErrorContains(t, err, want)
 	}

@@ -15,12 +15,12 @@ const errNoIdentifiers sheet.Refusal = "No logins or addresses were found. Put o
 // ReadIdentifiers reads a file that names existing accounts. The file is either a bare list, with no
 // header, or any export that has a login or an email column.
 //
-// Each of Sheet.Accounts has its Row, and a cleaned Login or Email or both. An address in a bare list
+// Each of File.Accounts has its Row, and a cleaned Login or Email or both. An address in a bare list
 // may be either, so it is given as both. A last day is in Dates.End; one that has passed is left out,
 // which means "now". No account is looked up, and no status excludes a row.
 //
 // Only Encoding, Columns, End and Now of the options are used.
-func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
+func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
 	f, err := openFile(file, dir, o)
 	if err != nil {
 		return nil, err

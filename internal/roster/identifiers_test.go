@@ -11,7 +11,7 @@ import (
 	"github.com/registrar/registrar/internal/sheet/sheettest"
 )
 
-func identifiers(file string) (*Sheet, error) {
+func identifiers(file string) (*File, error) {
 	return ReadIdentifiers(strings.NewReader(file), sampleDirectory(), Options{Now: sampleNow})
 }
 

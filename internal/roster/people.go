@@ -83,7 +83,7 @@ func (r *rowReader) readAccess(person *request.Account) {
 
 // validate cleans and checks a person as the form would, and adds the problems. It returns who holds
 // the cleaned login and email address.
-func (r *rowReader) validate(person *request.Account) (login, email request.Holder) {
+func (r *rowReader) validate(person *request.Account) (login, email request.Taken) {
 	// Where reading an input has found a problem, validation would only repeat it less exactly.
 	alreadyReported := r.badInputs
 

@@ -83,10 +83,10 @@ func TestEachDoubtIsOneProblemInItsCell(t *testing.T) {
 
 func TestDuplicatesAndOpenRequestsAreProblems(t *testing.T) {
 	const file = "First name,Last name,Email,Login\nA,A,a@example.com\nB,B,A@Example.com\nC,C,c@example.com,a@example.com\nD,D,d@example.com\n"
-	s, err := Read(strings.NewReader(file), sampleDirectory(), Options{
+	s, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{
 		DepartmentID: "eng", GroupIDs: []string{"g1"},
-		Holders: func(_, email string) (request.Holder, request.Holder) {
-			return request.Holder{}, map[string]request.Holder{"d@example.com": {Request: 7}}[email]
+		TakenBy: func(_, email string) (request.Taken, request.Taken) {
+			return request.Taken{}, map[string]request.Taken{"d@example.com": {Request: 7}}[email]
 		},
 	})
 	require.NoError(t, err)
@@ -100,7 +100,7 @@ func TestDuplicatesAndOpenRequestsAreProblems(t *testing.T) {
 
 func TestNamesCannotBeLookedUpWhereISpringListsNothing(t *testing.T) {
 	const file = "First name,Last name,Login,Department,Role\nA,A,a,1234\nB,B,b,ID 1234\nC,C,c,Sales\nD,D,d,1234,Administrator"
-	s, err := Read(strings.NewReader(file), directory.NewSnapshot(directory.Lists{}, nil), Options{})
+	s, err := ReadPeople(strings.NewReader(file), directory.NewSnapshot(directory.Lists{}, nil), Options{})
 	require.NoError(t, err)
 	assert.Equal(t, 2, s.Ready())
 	assert.Contains(t, s.Problems[0].Text, "Write the department's ID")

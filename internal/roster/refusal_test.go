@@ -25,7 +25,7 @@ func TestAFileWithoutPeopleOrWithTooManyIsRefused(t *testing.T) {
 		{"Email,Login\n" + strings.Repeat("a,", sheet.MaxColumns+1), sheet.ErrTooWide},
 		{strings.Repeat("a,", sheet.MaxColumns+1), sheet.ErrTooWide},
 	} {
-		_, err := Read(strings.NewReader(c.file), sampleDirectory(), Options{})
+		_, err := ReadPeople(strings.NewReader(c.file), sampleDirectory(), Options{})
 		assert.ErrorIs(t, err, c.want, "case %d", i)
 	}
 	assert.Len(t, read(t, "Title\nEmail\n"+strings.Repeat("a\n\n", MaxRows)).Accounts, MaxRows)
@@ -38,7 +38,7 @@ func TestAWorkbookWhoseOnlyFilledSheetIsTooWideIsRefused(t *testing.T) {
 		"xl/wide.xml", `<worksheet><row><c r="ZZ1"><v>1</v></c></row></worksheet>`,
 		"xl/empty.xml", "<worksheet/>")
 
-	_, err := Read(strings.NewReader(file), sampleDirectory(), Options{})
+	_, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{})
 	assert.ErrorIs(t, err, sheet.ErrTooWide)
 	_, err = identifiers(file)
 	assert.ErrorIs(t, err, sheet.ErrTooWide)
@@ -78,7 +78,7 @@ func checkSheet(t *testing.T, file string) {
 	if _, err := identifiers(file); err != nil {
 		require.ErrorAs(t, err, new(sheet.Refusal))
 	}
-	s, err := Read(strings.NewReader(file), sampleDirectory(), Options{DepartmentID: "eng", Now: sampleNow})
+	s, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{DepartmentID: "eng", Now: sampleNow})
 	if err != nil {
 		require.ErrorAs(t, err, new(sheet.Refusal))
 		return
@@ -96,7 +96,7 @@ func checkSheet(t *testing.T, file string) {
 		}
 	}
 	if len(ready) > 0 {
-		require.Equal(t, people(&Sheet{Accounts: ready}), people(read(t, results(t, ready))))
+		require.Equal(t, people(&File{Accounts: ready}), people(read(t, results(t, ready))))
 	}
 }
 

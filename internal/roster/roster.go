@@ -31,7 +31,7 @@ type Options struct {
 	// Encoding is a name from sheet.Encodings, or a usual alias. Empty means that it is detected.
 	Encoding string
 	// Columns corrects how columns are read. A key is a column's letter or header, and its value is
-	// the ID or name of one of Sheet.Choices.
+	// the ID or name of one of File.Choices.
 	Columns map[string]string
 	// DepartmentID and GroupIDs are the defaults for rows that name none.
 	DepartmentID string
@@ -40,15 +40,15 @@ type Options struct {
 	Start, End string
 	// Now is the present, in the time zone that the file's dates are meant in.
 	Now time.Time
-	// Holders says whether a login and an email address are taken, and by whom. It is called for
+	// TakenBy says whether a login and an email address are taken, and by whom. It is called for
 	// every row, with cleaned values. If it is nil, the directory snapshot is asked.
-	Holders func(login, email string) (request.Holder, request.Holder)
+	TakenBy func(login, email string) (request.Taken, request.Taken)
 }
 
-// Sheet is the result of reading a file: an item for each person, and all that a preview needs to
+// File is the result of reading a file: an item for each person, and all that a preview needs to
 // show how the file was understood. A sender who disagrees with it changes the Options, and the file
 // is read again.
-type Sheet struct {
+type File struct {
 	// Name is the name of the worksheet that was read. It is empty for CSV.
 	Name string
 	// Encoding is a name from sheet.Encodings. It is empty for a workbook.
@@ -67,7 +67,7 @@ type Sheet struct {
 }
 
 // Ready is the number of rows that can be requested.
-func (s *Sheet) Ready() int {
+func (s *File) Ready() int {
 	ready := 0
 	for i := range s.Accounts {
 		if s.Accounts[i].Status != request.Skipped {
@@ -77,8 +77,8 @@ func (s *Sheet) Ready() int {
 	return ready
 }
 
-// SkippedAs returns the rows that are skipped for a cause: request.AlreadyExists or request.Returner.
-func (s *Sheet) SkippedAs(cause request.Cause) (rows []*request.Item) {
+// SkippedAs returns the rows that are skipped for a cause: request.AlreadyExists or request.HasInactiveAccount.
+func (s *File) SkippedAs(cause request.Cause) (rows []*request.Item) {
 	for i := range s.Accounts {
 		if s.Accounts[i].Failure.Cause == cause {
 			rows = append(rows, &s.Accounts[i])
@@ -118,11 +118,11 @@ func (p Problem) String() string {
 	return place + ": " + p.Text
 }
 
-// Read reads a file of people to create accounts for, and validates each row as the form would.
+// ReadPeople reads a file of people to create accounts for, and validates each row as the form would.
 // The file's format is told from its content.
 //
 // An error means that no row could be read. Its text is fit to show to the person who sent the file.
-func Read(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
+func ReadPeople(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
 	f, err := openFile(file, dir, o)
 	if err != nil {
 		return nil, err
@@ -140,6 +140,6 @@ func Read(file io.Reader, dir *directory.Snapshot, o Options) (*Sheet, error) {
 	return f.result, nil
 }
 
-func (s *Sheet) addNote(format string, args ...any) {
+func (s *File) addNote(format string, args ...any) {
 	s.Notes = append(s.Notes, fmt.Sprintf(format, args...))
 }

@@ -72,7 +72,7 @@ func sampleRows() [][]any {
 }
 
 // people describes each account in a line.
-func people(s *Sheet) []string {
+func people(s *File) []string {
 	var lines []string
 	for _, a := range s.Accounts {
 		words := []string{a.Login, a.Email}
@@ -91,30 +91,30 @@ func people(s *Sheet) []string {
 	return lines
 }
 
-func read(t *testing.T, file string) *Sheet {
+func read(t *testing.T, file string) *File {
 	t.Helper()
-	s, err := Read(strings.NewReader(file), sampleDirectory(), Options{Now: sampleNow})
+	s, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{Now: sampleNow})
 	require.NoError(t, err)
 	return s
 }
 
 // readOne reads one person with further columns, in Engineering unless those say otherwise.
-func readOne(t *testing.T, headers, values string) *Sheet {
+func readOne(t *testing.T, headers, values string) *File {
 	t.Helper()
 	file := "First name\tLast name\tEmail\t" + headers + "\nSample\tPerson\tsample@example.com\t" + values
-	s, err := Read(strings.NewReader(file), sampleDirectory(), Options{DepartmentID: "eng", Now: sampleNow})
+	s, err := ReadPeople(strings.NewReader(file), sampleDirectory(), Options{DepartmentID: "eng", Now: sampleNow})
 	require.NoError(t, err)
 	require.Len(t, s.Accounts, 1)
 	return s
 }
 
 // readWith reads a file whose rows need name no department.
-func readWith(t *testing.T, file string, o Options) *Sheet {
+func readWith(t *testing.T, file string, o Options) *File {
 	t.Helper()
 	o.DepartmentID, o.Now = "eng", sampleNow
-	s, err := Read(strings.NewReader(file), sampleDirectory(), o)
+	s, err := ReadPeople(strings.NewReader(file), sampleDirectory(), o)
 	require.NoError(t, err)
 	return s
 }
 
-func notes(s *Sheet) string { return strings.Join(s.Notes, "\n") }
+func notes(s *File) string { return strings.Join(s.Notes, "\n") }

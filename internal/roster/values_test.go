@@ -48,7 +48,7 @@ func TestAProfileFieldWithTheSameLabelIsFilledToo(t *testing.T) {
 	lists := sampleLists()
 	lists.Fields = append(lists.Fields, request.Field{Name: "c3", Label: "Status"}, request.Field{Name: "c4", Label: "Hire date"})
 	const file = "First name,Last name,Login,Status,Hire date\nA,A,a,Active,2030-07-01\nB,B,b,Inactive,"
-	s, err := Read(strings.NewReader(file), directory.NewSnapshot(lists, nil), Options{DepartmentID: "eng", Now: sampleNow})
+	s, err := ReadPeople(strings.NewReader(file), directory.NewSnapshot(lists, nil), Options{DepartmentID: "eng", Now: sampleNow})
 	require.NoError(t, err)
 	assert.Equal(t, "a  A A Active 2030-07-01 in eng as r1", people(s)[0])
 	assert.Equal(t, "2030-07-01", s.Accounts[0].Dates.Start)
@@ -179,13 +179,13 @@ Sample,Person,gone@example.com,,,Terminated
 Sample,Person,,plain,,
 Test,Example,,namesake,,
 Sample,Person,new@example.com,other,,`
-	s, err := Read(strings.NewReader(file), directory.NewSnapshot(sampleLists(), users), Options{DepartmentID: "eng"})
+	s, err := ReadPeople(strings.NewReader(file), directory.NewSnapshot(sampleLists(), users), Options{DepartmentID: "eng"})
 	require.NoError(t, err)
 	var causes []request.Cause
 	for _, a := range s.Accounts {
 		causes = append(causes, a.Failure.Cause)
 	}
-	assert.Equal(t, []request.Cause{request.AlreadyExists, request.Returner, causeLeft, request.AlreadyExists, request.BadValues, request.BadValues}, causes)
+	assert.Equal(t, []request.Cause{request.AlreadyExists, request.HasInactiveAccount, causeLeft, request.AlreadyExists, request.BadValues, request.BadValues}, causes)
 	assert.Zero(t, s.Ready())
 	for _, p := range s.Problems {
 		assert.Contains(t, []int{4, 6, 7}, p.Row)

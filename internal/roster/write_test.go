@@ -47,7 +47,7 @@ B,B,b@example,,,,Enginering,Account Admin,,yes,Startrs;Café
 	users := directory.NewUsers(time.Unix(1, 0))
 	users.Add("a@example.com", "a@example.com", directory.Placement{})
 	file = strings.NewReplacer("b@example,", "b@example.com,", "Enginering", "Engineering", "Admin,", "Administrator,", "Startrs", "Starters").Replace(file)
-	corrected, err := Read(strings.NewReader(file), directory.NewSnapshot(sampleLists(), users), Options{})
+	corrected, err := ReadPeople(strings.NewReader(file), directory.NewSnapshot(sampleLists(), users), Options{})
 	require.NoError(t, err)
 	assert.Empty(t, corrected.Problems)
 	assert.Equal(t, request.AlreadyExists, corrected.Accounts[0].Failure.Cause)

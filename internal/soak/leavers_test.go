@@ -71,7 +71,7 @@ func (r *run) awaitMembersListed(t *testing.T) {
 	require.NoError(t, err)
 	defer db.Close() //nolint:errcheck // only read
 	require.True(t, await(r.ctx, patience, func() bool {
-		listed, _ := store.NoteOrZero[bool](r.ctx, db.Reader, store.MembersListedNote)
+		listed, _ := store.ValueOrZero[bool](r.ctx, db.Reader, store.MembersListedKey)
 		return listed
 	}))
 }

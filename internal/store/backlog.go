@@ -28,7 +28,7 @@ func (r Reader) Backlog(ctx context.Context) (Backlog, error) {
 	}, `SELECT count(*), coalesce(min(queued_at), 0),
 		(SELECT count(*) FROM requests WHERE section < 9 AND section = $1), (SELECT count(*) FROM requests WHERE section < 9 AND section = $2) FROM outbox`,
 		int(request.SectionPending), int(request.SectionFailed))
-	oldest, queueErr := r.Queue(ctx, 0, 1)
+	oldest, queueErr := r.Unfinished(ctx, 0, 1)
 	if len(oldest) > 0 && oldest[0].State == request.Pending {
 		b.OldestPending = oldest[0].CreatedAt
 	}
@@ -40,7 +40,7 @@ func (s *Store) CheckWritable(ctx context.Context) error {
 	if err := s.writer.watchdog.check(); err != nil {
 		return err
 	}
-	err := s.Update(ctx, func(tx *Tx) error { return tx.SetNote("probe", time.Now(), time.Time{}) })
+	err := s.Update(ctx, func(tx *Tx) error { return tx.SetValue("probe", time.Now(), time.Time{}) })
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("it did not answer in time: %w", err)
 	}

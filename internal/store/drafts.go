@@ -30,13 +30,13 @@ func (s *Store) SaveDraft(ctx context.Context, person, id string, items []reques
 			like(draftName(person, "")), MaxDrafts-1); err != nil {
 			return err
 		}
-		return tx.setNote(draftName(person, id), value, s.now().Add(draftLife))
+		return tx.setValue(draftName(person, id), value, s.now().Add(draftLife))
 	})
 }
 
 // Draft loads a person's preview, or fails with ErrNotFound.
 func (r Reader) Draft(ctx context.Context, person, id string) (items []request.Item, err error) {
-	err = r.Note(ctx, draftName(person, id), &items)
+	err = r.Value(ctx, draftName(person, id), &items)
 	return items, err
 }
 

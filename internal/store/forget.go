@@ -112,18 +112,18 @@ func (tx *Tx) Quotations(text string) ([]Quotation, error) {
 // forgottenFor outlasts the running bot's copy of an account that iSpring has deleted, even across a long outage.
 const forgottenFor = 7 * 24 * time.Hour
 
-// forgottenNote names the note for an erased login or address. It holds only a digest of it.
-func forgottenNote(identifier string) string {
+// forgottenKey names the note for an erased login or address. It holds only a digest of it.
+func forgottenKey(identifier string) string {
 	return fmt.Sprintf("forgotten/%x", sha256.Sum256([]byte(identifier)))
 }
 
-// NoteForgotten remembers for a week that a clean login or address was erased. The account may have been deleted
+// MarkForgotten remembers for a week that a clean login or address was erased. The account may have been deleted
 // already, so that nothing tells its userId, and yet be in the memory of a running bot that is about to report its removal.
-func (tx *Tx) NoteForgotten(identifier string) error {
-	return tx.SetNote(forgottenNote(identifier), true, tx.store.now().Add(forgottenFor))
+func (tx *Tx) MarkForgotten(identifier string) error {
+	return tx.SetValue(forgottenKey(identifier), true, tx.store.now().Add(forgottenFor))
 }
 
-// WasForgotten reports whether NoteForgotten was called lately for a clean login or address.
+// WasForgotten reports whether MarkForgotten was called lately for a clean login or address.
 func (r Reader) WasForgotten(ctx context.Context, identifier string) (bool, error) {
-	return NoteOrZero[bool](ctx, r, forgottenNote(identifier))
+	return ValueOrZero[bool](ctx, r, forgottenKey(identifier))
 }

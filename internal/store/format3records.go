@@ -31,7 +31,7 @@ type keepV2 struct {
 }
 
 func (tx *Tx) makeRecords() error {
-	reading, err := NoteOrZero[readingV2](tx.ctx, tx.Reader, "review/reading")
+	reading, err := ValueOrZero[readingV2](tx.ctx, tx.Reader, "review/reading")
 	if err != nil {
 		return err
 	}

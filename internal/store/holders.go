@@ -173,10 +173,10 @@ func (r Reader) Holders(ctx context.Context, req *request.Request) (holders requ
 	return holders, err
 }
 
-// holderNotes finds what approvers should know of the holders in a request about leavers. The people have no names.
-func (r Reader) holderNotes(ctx context.Context, req *request.Request) (request.HolderNotes, error) {
+// holderWarnings finds what approvers should know of the holders in a request about leavers. The people have no names.
+func (r Reader) holderWarnings(ctx context.Context, req *request.Request) (request.HolderWarnings, error) {
 	members, err := all(ctx, r, scanMember, `SELECT DISTINCT `+memberColumns+holdersInRequest+` AND (m.left_at = 0 OR m.in_organisation = 1) ORDER BY m.id`, req.Number)
-	var notes request.HolderNotes
+	var notes request.HolderWarnings
 	for _, m := range members {
 		if m.Left() {
 			notes.InOrganisation++

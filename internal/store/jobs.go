@@ -14,30 +14,30 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Queue is a kind of work, with workers of its own so that one kind cannot hold up another.
-type Queue string
+// JobKind is a kind of work, with workers of its own so that one kind cannot hold up another.
+type JobKind string
 
-// A job in Requests or Files is named by a request's ID, one in Lanes by a lane of the outbox, and one in Timers by SetTimer.
+// A job in Requests or Files is named by a request's ID, one in Messages by a lane of the outbox, and one in Timers by SetTimer.
 // The names end in the database's format, so that a replica of an older release takes none of these jobs.
 const (
-	Requests Queue = "request-3"
-	Files    Queue = "file-3"
-	Lanes    Queue = "lane-3"
-	Timers   Queue = "timer-3"
+	Requests JobKind = "request-3"
+	Files    JobKind = "file-3"
+	Messages JobKind = "lane-3"
+	Timers   JobKind = "timer-3"
 )
 
 // jobArgs is a River job. There is at most one unfinished job for each value, which is what keeps two
 // workers off one request or lane. A job says only when to look: stored state says what is owed.
 type jobArgs struct {
-	Queue Queue  `json:"queue"`
-	Name  string `json:"name"`
+	Queue JobKind `json:"queue"`
+	Name  string  `json:"name"`
 }
 
 func (jobArgs) Kind() string { return "step" }
 
 func (a jobArgs) InsertOpts() river.InsertOpts {
 	if a.Queue == Timers {
-		a.Queue = Lanes // they are too few for workers of their own, which would poll
+		a.Queue = Messages // they are too few for workers of their own, which would poll
 	}
 	return river.InsertOpts{Queue: string(a.Queue), UniqueOpts: river.UniqueOpts{ByArgs: true, ByState: []rivertype.JobState{
 		rivertype.JobStateAvailable, rivertype.JobStatePending, rivertype.JobStateRetryable, rivertype.JobStateRunning, rivertype.JobStateScheduled,
@@ -54,7 +54,7 @@ type wakeUp struct {
 
 func requestWakeUp(r *request.Request) wakeUp {
 	w := wakeUp{job: jobArgs{Requests, r.ID}, at: r.NextDue()}
-	if r.Many() {
+	if r.SeveralRows() {
 		w.job.Queue = Files
 	}
 	return w
@@ -140,7 +140,7 @@ func skipScheduler(_ context.Context, job *rivertype.JobInsertParams) error {
 // owedAt is when stored state says that a job is next due, or zero if it is not.
 func (tx *Tx) owedAt(job jobArgs) (time.Time, error) {
 	query := `SELECT due_at FROM requests WHERE id = $1`
-	if job.Queue == Lanes {
+	if job.Queue == Messages {
 		query = `SELECT due_at + 1 FROM outbox WHERE lane = $1 ORDER BY due_at LIMIT 1` // the first millisecond is at once
 	}
 	if job.Queue == Timers {
@@ -171,7 +171,7 @@ func (s *Store) owed(ctx context.Context, before int64) ([]wakeUp, error) {
 		return nil, err
 	}
 	lanes, err := all(ctx, s.Reader, func(rows *sql.Rows, w *wakeUp) error {
-		w.job.Queue, w.at = Lanes, request.AtOnce
+		w.job.Queue, w.at = Messages, request.AtOnce
 		return rows.Scan(&w.job.Name)
 	}, `SELECT DISTINCT lane FROM outbox`)
 	return slices.Concat(lanes, timers, requests), err

@@ -15,7 +15,7 @@ import (
 
 func work(t *testing.T, s *Store, job Job) {
 	done := make(chan error)
-	go func() { done <- s.Run(t.Context(), map[Queue]Job{Requests: job, Lanes: job}, time.Second) }()
+	go func() { done <- s.Run(t.Context(), map[JobKind]Job{Requests: job, Messages: job}, time.Second) }()
 	t.Cleanup(func() { assert.NoError(t, <-done) })
 }
 
@@ -127,7 +127,7 @@ func TestWhenTheClockIsSetBackAQueuedMessageStillGoes(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
 		var back atomic.Int64
 		s := open(t, Options{Database: database, Now: func() time.Time { return time.Now().Add(-time.Duration(back.Load())) }})
-		m := Message{Lane: "C", Event: 1}
+		m := Message{Queue: "C", Event: 1}
 		require.NoError(t, s.Update(t.Context(), func(tx *Tx) error { return tx.Post(m) }))
 		var delivered atomic.Bool
 		work(t, s, func(ctx context.Context, lane string, _ <-chan struct{}) (time.Duration, error) {

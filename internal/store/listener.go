@@ -13,11 +13,11 @@ import (
 // A job from another process, such as audit forget, is found by River's fetch poll.
 type localDriver struct {
 	riverdriver.Driver[*sql.Tx]
-	queued chan Queue
+	queued chan JobKind
 }
 
 func newLocalDriver(sqlite riverdriver.Driver[*sql.Tx]) *localDriver {
-	return &localDriver{Driver: sqlite, queued: make(chan Queue, 64)}
+	return &localDriver{Driver: sqlite, queued: make(chan JobKind, 64)}
 }
 
 // SupportsListenNotify stops River from writing the notifications that nobody would read.
@@ -28,7 +28,7 @@ func (d *localDriver) GetListener(params *riverdriver.GetListenenerParams) river
 }
 
 // announce never waits: if it is dropped, the fetch poll finds the job.
-func (d *localDriver) announce(queue Queue) {
+func (d *localDriver) announce(queue JobKind) {
 	select {
 	case d.queued <- queue:
 	default:
@@ -37,7 +37,7 @@ func (d *localDriver) announce(queue Queue) {
 
 type localListener struct {
 	riverdriver.Listener
-	queued <-chan Queue
+	queued <-chan JobKind
 }
 
 func (l localListener) WaitForNotification(ctx context.Context) (*riverdriver.Notification, error) {

@@ -63,8 +63,8 @@ func scanMemberAfter(rows *sql.Rows, m *Member, others ...any) error {
 	return err
 }
 
-// MembersListedNote is set once a whole list of Slack's members has been stored.
-const MembersListedNote = "members_listed"
+// MembersListedKey is set once a whole list of Slack's members has been stored.
+const MembersListedKey = "members_listed"
 
 // MembersToMatch lists everyone whose address can link them to an account, and the leavers who have none but are not yet Matched.
 func (r Reader) MembersToMatch(ctx context.Context) ([]Member, error) {

@@ -11,8 +11,8 @@ import (
 
 // Message is something that Slack is owed. It holds no text: that is drawn from stored state when it is sent.
 type Message struct {
-	// Lane is a channel or a person. A lane's messages go out one at a time, in the order of their events.
-	Lane  string
+	// Queue is a channel or a person. A lane's messages go out one at a time, in the order of their events.
+	Queue string
 	Event int64
 	Kind  string
 	// Request is a request's ID, if the message concerns one.
@@ -28,8 +28,8 @@ type Message struct {
 func (tx *Tx) Post(m Message) error {
 	now := tx.store.now()
 	var due time.Time
-	wake := wakeUp{job: jobArgs{Lanes, m.Lane}, at: request.AtOnce}
-	switch _, err := tx.NextMessage(tx.ctx, m.Lane, now); {
+	wake := wakeUp{job: jobArgs{Messages, m.Queue}, at: request.AtOnce}
+	switch _, err := tx.NextMessage(tx.ctx, m.Queue, now); {
 	case err == nil:
 		wake.patient = true // the lane's job is at work, or is waiting for Slack and keeps its pause
 	case !errors.Is(err, ErrNotFound):
@@ -43,7 +43,7 @@ func (tx *Tx) Post(m Message) error {
 	tx.wake(wake)
 	return tx.exec(`INSERT INTO outbox (lane, event, kind, request, queued_at, due_at, refusals) VALUES ($1, $2, $3, $4, $5, $6, $7)
 		ON CONFLICT (lane, event, kind) DO UPDATE SET due_at = excluded.due_at, refusals = excluded.refusals`,
-		m.Lane, m.Event, m.Kind, m.Request, millis(now), millis(due), m.Tries)
+		m.Queue, m.Event, m.Kind, m.Request, millis(now), millis(due), m.Tries)
 }
 
 // endWaits makes every message due, so that no wait outlasts its own length when the clock is set.
@@ -53,7 +53,7 @@ const selectMessages = `SELECT lane, event, kind, request, queued_at, refusals F
 
 func scanMessage(rows *sql.Rows, m *Message) error {
 	var at int64
-	err := rows.Scan(&m.Lane, &m.Event, &m.Kind, &m.Request, &at, &m.Tries)
+	err := rows.Scan(&m.Queue, &m.Event, &m.Kind, &m.Request, &at, &m.Tries)
 	m.QueuedAt = instant(at)
 	return err
 }
@@ -70,7 +70,7 @@ func (r Reader) Outbox(ctx context.Context, lane string, limit int) ([]Message, 
 
 // Repeats lists m and the other messages of its lane, due or not, that have its kind and its request.
 func (r Reader) Repeats(ctx context.Context, m Message) ([]Message, error) {
-	return all(ctx, r, scanMessage, selectMessages+`AND kind = $2 AND request = $3`, m.Lane, m.Kind, m.Request)
+	return all(ctx, r, scanMessage, selectMessages+`AND kind = $2 AND request = $3`, m.Queue, m.Kind, m.Request)
 }
 
 // Delivered removes messages from a lane.

@@ -42,7 +42,7 @@ const insertRequests = `INSERT INTO requests (number, id, origin, requester, act
 func requestRow(r *request.Request, origin string) ([]any, error) {
 	body, err := json.Marshal(r)
 	return []any{
-		r.Number, r.ID, origin, r.Requester.ID, string(r.Action), flag(r.Many()), string(r.State.Summary()), int(r.Section()),
+		r.Number, r.ID, origin, r.Requester.ID, string(r.Action), flag(r.SeveralRows()), string(r.State.Summary()), int(r.Section()),
 		dueMillis(r.NextDue()), millis(r.CreatedAt), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel, string(r.Source),
 	}, err
 }
@@ -75,13 +75,13 @@ func (tx *Tx) SaveRequest(r *request.Request) error {
 // Wake makes sure that a saved request's job runs when it is next due. The job itself need not ask.
 func (tx *Tx) Wake(r *request.Request) { tx.wake(requestWakeUp(r)) }
 
-// Queue lists everyone's unfinished requests, section by section and oldest first.
-func (r Reader) Queue(ctx context.Context, offset, limit int) ([]*request.Request, error) {
+// Unfinished lists everyone's unfinished requests, section by section and oldest first.
+func (r Reader) Unfinished(ctx context.Context, offset, limit int) ([]*request.Request, error) {
 	return all(ctx, r, decode[*request.Request], `SELECT body FROM requests WHERE section < 9 ORDER BY section, number LIMIT $1 OFFSET $2`, limit, offset)
 }
 
-// QueueLength is how many requests Queue can list.
-func (r Reader) QueueLength(ctx context.Context) (int, error) {
+// CountUnfinished is how many requests Unfinished can list.
+func (r Reader) CountUnfinished(ctx context.Context) (int, error) {
 	return first(ctx, r, scalar[int], `SELECT count(*) FROM requests WHERE section < 9`)
 }
 
@@ -128,7 +128,7 @@ func (r Reader) Detail(ctx context.Context, req *request.Request) (request.Detai
 func (r Reader) withItems(ctx context.Context, req *request.Request) (d request.Detail, err error) {
 	d.Request = req
 	switch {
-	case !req.Many():
+	case !req.SeveralRows():
 		d.Items, err = r.Items(ctx, req, 0, 1)
 	case req.Tally.Stuck() > 0:
 		d.Items, err = r.Items(ctx, req, 0, request.Highlights, request.ItemFailed, request.NeedsApprover)
@@ -138,7 +138,7 @@ func (r Reader) withItems(ctx context.Context, req *request.Request) (d request.
 		d.Items, err = r.ItemsInRows(ctx, req, req.Summary.AdminRows)
 	}
 	if err == nil && req.Source == request.FromLeaver && req.State.Open() {
-		d.Holders, err = r.holderNotes(ctx, req)
+		d.Holders, err = r.holderWarnings(ctx, req)
 	}
 	return d, err
 }

@@ -33,7 +33,7 @@ type Job func(ctx context.Context, name string, stopping <-chan struct{}) (pause
 type worker struct {
 	river.WorkerDefaults[jobArgs]
 	store    *Store
-	jobs     map[Queue]Job
+	jobs     map[JobKind]Job
 	stopping chan struct{}
 }
 
@@ -84,7 +84,7 @@ func (tidyArgs) Kind() string { return "tidy" }
 
 // tidy drops expired notes, and replaces any job that River has given up on.
 func (s *Store) tidy(ctx context.Context, _ *river.Job[tidyArgs]) error {
-	return errors.Join(s.Update(ctx, (*Tx).dropExpiredNotes), s.queueOwed(ctx, millis(s.now()), true))
+	return errors.Join(s.Update(ctx, (*Tx).dropExpiredValues), s.queueOwed(ctx, millis(s.now()), true))
 }
 
 func (s *Store) newRiver() (err error) {
@@ -94,9 +94,9 @@ func (s *Store) newRiver() (err error) {
 	river.AddWorker(workers, river.WorkFunc(s.tidy))
 	s.river, err = river.NewClient(s.driver, &river.Config{
 		Workers: workers,
-		Queues:  map[string]river.QueueConfig{string(Lanes): {MaxWorkers: 16}},
+		Queues:  map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}},
 		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(river.PeriodicInterval(tidyEvery), func() (river.JobArgs, *river.InsertOpts) {
-			return tidyArgs{}, &river.InsertOpts{Queue: string(Lanes), MaxAttempts: 1}
+			return tidyArgs{}, &river.InsertOpts{Queue: string(Messages), MaxAttempts: 1}
 		}, nil)},
 		Hooks:                       []rivertype.Hook{river.HookInsertBeginFunc(skipScheduler)},
 		FetchCooldown:               time.Millisecond,
@@ -112,7 +112,7 @@ func (s *Store) newRiver() (err error) {
 }
 
 // Run works the queues until ctx ends, then waits up to grace for the jobs in flight. Call it once.
-func (s *Store) Run(ctx context.Context, jobs map[Queue]Job, grace time.Duration) error {
+func (s *Store) Run(ctx context.Context, jobs map[JobKind]Job, grace time.Duration) error {
 	s.worker.jobs = jobs
 	err := s.river.Start(context.WithoutCancel(ctx))
 	if err == nil {

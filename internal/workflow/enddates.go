@@ -202,7 +202,7 @@ func (w *Workflow) tellSetter(ctx context.Context, tx *store.Tx, number int64, r
 		if err != nil {
 			return err
 		}
-		r.NoteEndDates(items, history, by, now)
+		r.UpdateEndDates(items, history, by, now)
 		if err := tx.SaveItems(r, items...); err != nil {
 			return err
 		}

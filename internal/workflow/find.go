@@ -73,10 +73,10 @@ func (w *Workflow) ShowAccount(ctx context.Context, by request.Actor, userID str
 	w.Directory.Recheck(account.Login) // so that the card shows it as it is
 	return account, w.Store.Update(ctx, func(tx *store.Tx) error {
 		note, now := "look/"+by.ID+"/"+userID, w.Now()
-		if last, err := store.NoteOrZero[time.Time](ctx, tx.Reader, note); err != nil || now.Sub(last).Abs() < sameLook {
+		if last, err := store.ValueOrZero[time.Time](ctx, tx.Reader, note); err != nil || now.Sub(last).Abs() < sameLook {
 			return err
 		}
-		return errors.Join(tx.SetNote(note, now, now.Add(sameLook)), w.Announcer.Announce(tx, nil, request.Event{
+		return errors.Join(tx.SetValue(note, now, now.Add(sameLook)), w.Announcer.Announce(tx, nil, request.Event{
 			Type: request.EventLookedUp, At: now, By: by.Person, Item: &request.Item{Account: account.Account}, UserID: account.UserID, Outcome: "userId " + userID,
 		}))
 	})

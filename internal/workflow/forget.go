@@ -212,7 +212,7 @@ func (t *traces) addReplaced(ctx context.Context, tx *store.Tx, id string, names
 	}
 	items, err := tx.Items(ctx, old, 0, store.NoLimit)
 	for _, it := range items {
-		samePerson := !old.Many() && !r.Many() || it.UserID == "" && slices.Contains(names, request.Fold(it.Name()))
+		samePerson := !old.SeveralRows() && !r.SeveralRows() || it.UserID == "" && slices.Contains(names, request.Fold(it.Name()))
 		if samePerson && !it.Forgotten {
 			t.add(old.ID, it)
 		}
@@ -249,7 +249,7 @@ func (w *Workflow) forgetRows(ctx context.Context, tx *store.Tx, id string, rows
 	if err != nil {
 		return err
 	}
-	erased, err := tx.ForgetItems(r, items, !r.Many(), head.Number+1)
+	erased, err := tx.ForgetItems(r, items, !r.SeveralRows(), head.Number+1)
 	if err != nil {
 		return err
 	}
@@ -268,7 +268,7 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 	}
 	var erased []int64
 	for _, identifier := range person.identifiers {
-		if err := tx.NoteForgotten(identifier); err != nil {
+		if err := tx.MarkForgotten(identifier); err != nil {
 			return err
 		}
 		previews, err := tx.ForgetDrafts(identifier)

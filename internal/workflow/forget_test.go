@@ -56,7 +56,7 @@ func TestForgetLeavesNoTraceInTheFileAndTheEndDateStillComes(t *testing.T) {
 	// A skipped row, a request that Edit replaced, a preview, and the account itself with an end date.
 	_, draft, err := r.Preview(ctx, manager, strings.NewReader(head+"Sample,Quux,quux@example.com,Nowhere\nSample,Stays,stays@example.com,Sales\n"), roster.Options{}, "")
 	require.NoError(t, err)
-	_, err = r.SubmitBatch(ctx, manager, form(), draft)
+	_, err = r.SubmitFile(ctx, manager, form(), draft)
 	require.NoError(t, err)
 	_, _, err = r.Preview(ctx, manager, strings.NewReader(head+"Sample,Quux,quux@example.com,Sales\n"), roster.Options{}, "")
 	require.NoError(t, err)

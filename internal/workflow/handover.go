@@ -24,7 +24,7 @@ func (w *Workflow) followRequesters(ctx context.Context, tx *store.Tx, changes [
 				continue
 			}
 			if _, err := w.changeIn(ctx, tx, r.ID, func(_ *store.Tx, r *request.Request, now time.Time) error {
-				r.NoteRequester(left, now)
+				r.SetRequesterLeft(left, now)
 				return nil
 			}); err != nil {
 				return err

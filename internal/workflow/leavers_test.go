@@ -74,7 +74,7 @@ func TestLeaversMakeOneRequestOnAnyNumberOfReplicasAndItNeedsAnApproval(t *testi
 			}
 			all.Wait()
 		}
-		together(func(w *Workflow) error { return w.NoteMembers(t.Context(), members) })
+		together(func(w *Workflow) error { return w.UpdateMembers(t.Context(), members) })
 		r.setClock(r.Now().Add(leaversQuiet))
 		together(func(w *Workflow) error { _, err := w.RaiseLeavers(t.Context()); return err })
 
@@ -93,7 +93,7 @@ func TestASteadyStreamOfLeaversIsAskedAboutWithinAMinute(t *testing.T) {
 		r.withStaff(20)
 		for n, start := 1, r.Now(); len(r.raised()) == 0; n++ {
 			require.Less(t, r.Now().Sub(start), time.Minute-leaversLookUp)
-			require.NoError(t, r.NoteMember(t.Context(), gone(fmt.Sprint("user", n))))
+			require.NoError(t, r.UpdateMember(t.Context(), gone(fmt.Sprint("user", n))))
 			r.setClock(r.Now().Add(3 * time.Second))
 			_, err := r.RaiseLeavers(t.Context())
 			require.NoError(t, err)
@@ -178,7 +178,7 @@ func TestALeaversAccountThatIsReactivatedIsAskedAboutAgainUnlessARequestDidIt(t 
 func TestThoseWhoLeftBeforeTheFirstStartAreNotAskedAbout(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.list(gone("colleague"))
-		require.NoError(t, r.NoteMember(t.Context(), gone("colleague")))
+		require.NoError(t, r.UpdateMember(t.Context(), gone("colleague")))
 		assert.Empty(t, r.raise())
 	})
 }

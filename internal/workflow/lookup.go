@@ -19,14 +19,14 @@ func (w *Workflow) Home(ctx context.Context, by request.Actor, page paging.Page)
 	offset, from := page.Offset(), request.SectionPending
 	if by.MayApprove {
 		var err error
-		if list, err = w.Store.Queue(ctx, offset, page.Size+1); err != nil {
+		if list, err = w.Store.Unfinished(ctx, offset, page.Size+1); err != nil {
 			return nil, page, err
 		}
 		from = request.SectionClosed
 		if len(list) > 0 {
 			offset = 0
 		} else if offset > 0 {
-			queued, err := w.Store.QueueLength(ctx)
+			queued, err := w.Store.CountUnfinished(ctx)
 			if err != nil {
 				return nil, page, err
 			}

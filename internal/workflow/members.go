@@ -26,30 +26,30 @@ type SlackMember struct {
 	At time.Time
 }
 
-// NoteMembers stores a complete list of the workspace's people. Only being marked as deactivated makes
+// UpdateMembers stores a complete list of the workspace's people. Only being marked as deactivated makes
 // someone a leaver, never being absent. The leavers of the very first list are left to the review.
-func (w *Workflow) NoteMembers(ctx context.Context, members []SlackMember) error {
-	listed, err := store.NoteOrZero[bool](ctx, w.Store.Reader, store.MembersListedNote)
+func (w *Workflow) UpdateMembers(ctx context.Context, members []SlackMember) error {
+	listed, err := store.ValueOrZero[bool](ctx, w.Store.Reader, store.MembersListedKey)
 	if err != nil {
 		return err
 	}
 	for part := range slices.Chunk(members, membersAtOnce) {
-		if err := w.noteMembers(ctx, part, !listed); err != nil {
+		if err := w.updateMembers(ctx, part, !listed); err != nil {
 			return err
 		}
 	}
 	if listed || len(members) == 0 {
 		return nil
 	}
-	return w.Store.Update(ctx, func(tx *store.Tx) error { return tx.SetNote(store.MembersListedNote, true, time.Time{}) })
+	return w.Store.Update(ctx, func(tx *store.Tx) error { return tx.SetValue(store.MembersListedKey, true, time.Time{}) })
 }
 
-// NoteMember stores what Slack has just announced of one person.
-func (w *Workflow) NoteMember(ctx context.Context, m SlackMember) error {
-	return w.noteMembers(ctx, []SlackMember{m}, false)
+// UpdateMember stores what Slack has just announced of one person.
+func (w *Workflow) UpdateMember(ctx context.Context, m SlackMember) error {
+	return w.updateMembers(ctx, []SlackMember{m}, false)
 }
 
-func (w *Workflow) noteMembers(ctx context.Context, members []SlackMember, firstList bool) error {
+func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, firstList bool) error {
 	// Mostly nothing is new, which takes no turn at writing to find out.
 	if changes, err := w.memberChanges(ctx, w.Store.Reader, members, firstList); err != nil || len(changes) == 0 {
 		return err

@@ -25,7 +25,7 @@ func gone(name string) SlackMember {
 func withheld(m SlackMember) SlackMember { m.Email = ""; return m }
 
 func (r *rig) list(members ...SlackMember) {
-	require.NoError(r.t, r.NoteMembers(r.t.Context(), members))
+	require.NoError(r.t, r.UpdateMembers(r.t.Context(), members))
 }
 
 // leavers gives, by address, the stage of each leaver who has one and whose accounts are still being looked for.
@@ -64,7 +64,7 @@ func TestAnOlderListDoesNotUndoALeaving(t *testing.T) {
 		older := present("ada")
 		older.At = older.At.Add(-time.Second)
 		r.list(older)
-		require.NoError(t, r.NoteMember(t.Context(), gone("ada")))
+		require.NoError(t, r.UpdateMember(t.Context(), gone("ada")))
 		r.list(older)
 		assert.Len(t, r.leavers(), 1)
 

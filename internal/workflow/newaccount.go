@@ -12,7 +12,7 @@ import (
 // Submit validates one new account and stores a request for it.
 func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
 	lists := w.Directory.Snapshot()
-	if returner := w.Returner(a); returner != nil && by.CheckRequester() == nil {
+	if returner := w.InactiveAccountOf(a); returner != nil && by.CheckRequester() == nil {
 		return nil, &IsReturner{returner.UserID}
 	}
 	dates, dateProblems := datesFor(by, start, end, w.Now())
@@ -21,7 +21,7 @@ func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a reque
 	generatePasswords(items)
 	r, err := w.open(ctx, by, f, problems, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {
 		r.Action = request.Create
-		holders, err := w.holders(ctx, tx.Reader, lists, items, f.Replaces)
+		holders, err := w.takenBy(ctx, tx.Reader, lists, items, f.Replaces)
 		if err != nil {
 			return nil, err
 		}
@@ -34,21 +34,21 @@ func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a reque
 	return r, w.recordRefusal(ctx, f.Replaces, by, asking, err)
 }
 
-// holders says who has a login and an address: iSpring as last listed, or a request since.
-func (w *Workflow) holders(ctx context.Context, db store.Reader, lists *directory.Snapshot, items []request.Item, except string) (func(login, email string) (request.Holder, request.Holder), error) {
+// takenBy says who has a login and an address: iSpring as last listed, or a request since.
+func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *directory.Snapshot, items []request.Item, except string) (func(login, email string) (request.Taken, request.Taken), error) {
 	since := lists.UsersAt()
 	if since.IsZero() {
 		// With no listing, an account that has since been deleted must not hold its login for ever.
 		since = w.Now().Add(-24 * time.Hour)
 	}
-	held, err := db.Holdings(ctx, items, since.Add(-time.Second), except)
-	withAccount := func(h request.Holder, a directory.Account, found bool) request.Holder {
+	held, err := db.ReservedLogins(ctx, items, since.Add(-time.Second), except)
+	withAccount := func(h request.Taken, a directory.Account, found bool) request.Taken {
 		if found {
 			h.Exists, h.Inactive = true, !a.Active
 		}
 		return h
 	}
-	return func(login, email string) (request.Holder, request.Holder) {
+	return func(login, email string) (request.Taken, request.Taken) {
 		byLogin, loginFound := lists.AccountByLogin(login)
 		byEmail, emailFound := lists.AccountByEmail(email)
 		return withAccount(held.Logins[login], byLogin, loginFound), withAccount(held.Emails[email], byEmail, emailFound)

@@ -94,7 +94,7 @@ func (w *Workflow) lookUp(ctx context.Context, tasks []task) error {
 	byLogin := map[string]soap.User{}
 	for _, u := range users {
 		byLogin[request.CleanLogin(u.Login)] = u
-		w.Directory.Note(u)
+		w.Directory.Remember(u)
 	}
 	for i := range tasks {
 		t := &tasks[i]
@@ -121,10 +121,10 @@ func (w *Workflow) lookUpByID(ctx context.Context, id string) (observation, erro
 	user, err := w.LMS.User(ctx, id)
 	switch {
 	case err == nil:
-		w.Directory.Note(user)
+		w.Directory.Remember(user)
 		return observation{user: user, found: true}, nil
 	case errors.Is(err, soap.ErrUnknownUser):
-		w.Directory.NoteGone(id)
+		w.Directory.RememberGone(id)
 		return observation{}, nil
 	case errors.Is(err, soap.ErrRefused), w.Directory.NeverListsUsers(err):
 		return observation{unreadable: err}, nil

@@ -13,8 +13,8 @@ type IsReturner struct{ UserID string }
 
 func (*IsReturner) Error() string { return "the address or login belongs to an inactive account" }
 
-// Returner finds the inactive account that has a's address or login, unless another account has the other. It may be nil.
-func (w *Workflow) Returner(a request.Account) *request.Existing {
+// InactiveAccountOf finds the inactive account that has a's address or login, unless another account has the other. It may be nil.
+func (w *Workflow) InactiveAccountOf(a request.Account) *request.Existing {
 	lists, login := w.Directory.Snapshot(), a.Login
 	if request.Clean(login) == "" {
 		login = request.CleanEmail(a.Email)

@@ -47,7 +47,7 @@ func (w *Workflow) rereadAfter(ctx context.Context, event int64) (int64, error) 
 		return event, err
 	}
 	for _, u := range users {
-		w.Directory.Note(u)
+		w.Directory.Remember(u)
 	}
 	return last, err
 }

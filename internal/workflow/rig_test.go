@@ -91,7 +91,7 @@ func (r *rig) askForMany(names ...string) string {
 	}
 	_, draft, err := r.Preview(r.t.Context(), manager, strings.NewReader(sheet), roster.Options{}, "")
 	require.NoError(r.t, err)
-	req, err := r.SubmitBatch(r.t.Context(), manager, form(), draft)
+	req, err := r.SubmitFile(r.t.Context(), manager, form(), draft)
 	require.NoError(r.t, err)
 	return req.ID
 }

@@ -30,7 +30,7 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 	number := r.Number
 	r, err = w.step(ctx, r, stopping)
 	// A second step reads back what the first applied, so that people hear at once, even if the bot is stopping.
-	if err == nil && !r.Many() && r.Tally.Unverified > 0 && hasTime(ctx) {
+	if err == nil && !r.SeveralRows() && r.Tally.Unverified > 0 && hasTime(ctx) {
 		r, err = w.step(ctx, r, stopping)
 	}
 	if err != nil {

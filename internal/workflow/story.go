@@ -62,5 +62,5 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 
 // unannounced reports whether a row is one of many that an auditor may not see yet: the audit channel names them only as each is sent.
 func unannounced(m store.Match, by request.Actor) bool {
-	return m.Request.Many() && m.Waiting && m.Request.CheckValues(by) != nil
+	return m.Request.SeveralRows() && m.Waiting && m.Request.CheckValues(by) != nil
 }

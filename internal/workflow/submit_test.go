@@ -23,7 +23,7 @@ func TestAFormSentTwiceMakesOneRequest(t *testing.T) {
 		assert.Equal(t, &AlreadySent{Number: 1}, err)
 		_, err = r.Submit(t.Context(), manager, form(), learner("one"), "", "")
 		assert.ErrorContains(t, err, "#1")
-		open, err := r.Store.QueueLength(t.Context())
+		open, err := r.Store.CountUnfinished(t.Context())
 		require.NoError(t, err)
 		assert.Equal(t, 1, open)
 	})
@@ -88,9 +88,9 @@ func TestOnePersonsPreviewsAreLimited(t *testing.T) {
 			drafts = append(drafts, draft)
 			r.setClock(r.Now().Add(time.Second))
 		}
-		_, err := r.SubmitBatch(t.Context(), manager, form(), drafts[0])
+		_, err := r.SubmitFile(t.Context(), manager, form(), drafts[0])
 		assert.ErrorIs(t, err, ErrStaleDraft)
-		_, err = r.SubmitBatch(t.Context(), manager, form(), drafts[1])
+		_, err = r.SubmitFile(t.Context(), manager, form(), drafts[1])
 		assert.NoError(t, err)
 	})
 }

@@ -122,7 +122,7 @@ func (w *Workflow) afterChange(ctx context.Context, tx *store.Tx, r *request.Req
 func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Request, events []request.Event) error {
 	// Each event of a request for one account says whom it is about.
 	var only *request.Item
-	if !r.Many() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Item == nil }) {
+	if !r.SeveralRows() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Item == nil }) {
 		items, err := tx.Items(ctx, r, 0, 1)
 		if err != nil {
 			return err

@@ -9,9 +9,9 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Holdings are the logins and addresses that requests have asked for or lately made.
-type Holdings struct {
-	Logins, Emails map[string]request.Holder
+// ReservedLogins are the logins and addresses that requests have asked for or lately made.
+type ReservedLogins struct {
+	Logins, Emails map[string]request.Taken
 }
 
 // actionsWhere writes, for an SQL IN, the actions of which something is true.
@@ -30,17 +30,17 @@ var newAccounts = ` FROM items i JOIN requests r ON r.number = i.request WHERE r
 
 // A file lets go of its failed rows, and once it has failed, of its unsent ones too, so that its result file can be
 // corrected and uploaded again. A request that is being replaced, $2, lets go of all but the accounts that it has made.
-var holdings = `SELECT i.login, i.email, i.request, i.user_id <> ''` + newAccounts + ` AND (i.done_at > $1 OR r.id <> $2 AND (
+var reservedLogins = `SELECT i.login, i.email, i.request, i.user_id <> ''` + newAccounts + ` AND (i.done_at > $1 OR r.id <> $2 AND (
 	i.status IN ('sending', 'checking') OR r.state IN ('pending', 'approved', 'failed') AND (
 		i.status = 'needs_approver' OR i.status = 'failed' AND r.many = 0 OR i.status = 'waiting' AND (r.many = 0 OR r.state <> 'failed')))) AND `
 
-// Holdings finds who holds the logins and addresses of items, for a request that replaces the one with ID except.
+// ReservedLogins finds who holds the logins and addresses of items, for a request that replaces the one with ID except.
 // Accounts made before since are left to the directory. For other than one item, it returns all that are held.
-func (r Reader) Holdings(ctx context.Context, items []request.Item, since time.Time, except string) (Holdings, error) {
-	h := Holdings{map[string]request.Holder{}, map[string]request.Holder{}}
+func (r Reader) ReservedLogins(ctx context.Context, items []request.Item, since time.Time, except string) (ReservedLogins, error) {
+	h := ReservedLogins{map[string]request.Taken{}, map[string]request.Taken{}}
 	scan := func(rows *sql.Rows) error {
 		var login, email string
-		var holder request.Holder
+		var holder request.Taken
 		err := rows.Scan(&login, &email, &holder.Request, &holder.Exists)
 		h.Logins[login] = holder
 		if email != "" {
@@ -50,13 +50,13 @@ func (r Reader) Holdings(ctx context.Context, items []request.Item, since time.T
 	}
 	if len(items) == 1 {
 		it := &items[0]
-		err := r.each(ctx, scan, holdings+`i.login = $3`, millis(since), except, key(it.Login))
+		err := r.each(ctx, scan, reservedLogins+`i.login = $3`, millis(since), except, key(it.Login))
 		if err == nil && it.Email != "" {
-			err = r.each(ctx, scan, holdings+`i.email = $3`, millis(since), except, key(it.Email))
+			err = r.each(ctx, scan, reservedLogins+`i.email = $3`, millis(since), except, key(it.Email))
 		}
 		return h, err
 	}
-	return h, r.each(ctx, scan, holdings+`i.request IN (
+	return h, r.each(ctx, scan, reservedLogins+`i.request IN (
 		SELECT number FROM requests WHERE section < 9 UNION SELECT request FROM items WHERE done_at > $1 AND done_at > 0)`, millis(since), except)
 }
 

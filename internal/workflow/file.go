@@ -17,17 +17,17 @@ var ErrStaleDraft = errors.New("the preview is out of date")
 // Check reads a sheet and validates its rows, leaving out the request with ID replaces. A file that cannot be used
 // at all gives request.Problems, and a wrong o.Columns a roster.ChoiceError.
 // It needs only Directory and Now; with a Store, open requests count too.
-func (w *Workflow) Check(ctx context.Context, file io.Reader, o roster.Options, replaces string) (sheet *roster.Sheet, err error) {
+func (w *Workflow) Check(ctx context.Context, file io.Reader, o roster.Options, replaces string) (sheet *roster.File, err error) {
 	snapshot := w.Directory.Snapshot()
 	if o.Now.IsZero() {
 		o.Now = w.Now()
 	}
 	if w.Store != nil {
-		if o.Holders, err = w.holders(ctx, w.Store.Reader, snapshot, nil, replaces); err != nil {
+		if o.TakenBy, err = w.takenBy(ctx, w.Store.Reader, snapshot, nil, replaces); err != nil {
 			return nil, err
 		}
 	}
-	if sheet, err = roster.Read(file, snapshot, o); err != nil {
+	if sheet, err = roster.ReadPeople(file, snapshot, o); err != nil {
 		return nil, fileProblem(err)
 	}
 	return sheet, nil
@@ -42,7 +42,7 @@ func fileProblem(err error) error {
 }
 
 // Preview is Check for an upload, whose rows it keeps for an hour under the returned ID. Nothing is requested.
-func (w *Workflow) Preview(ctx context.Context, by request.Actor, file io.Reader, o roster.Options, replaces string) (*roster.Sheet, string, error) {
+func (w *Workflow) Preview(ctx context.Context, by request.Actor, file io.Reader, o roster.Options, replaces string) (*roster.File, string, error) {
 	if _, problems := datesFor(by, o.Start, o.End, w.Now()); len(problems) > 0 {
 		return nil, "", problems
 	}
@@ -58,11 +58,11 @@ func (w *Workflow) Preview(ctx context.Context, by request.Actor, file io.Reader
 	return sheet, id, err
 }
 
-// SubmitBatch stores a request for the ready rows of a preview.
-func (w *Workflow) SubmitBatch(ctx context.Context, by request.Actor, f Form, draft string) (*request.Request, error) {
+// SubmitFile stores a request for the ready rows of a preview.
+func (w *Workflow) SubmitFile(ctx context.Context, by request.Actor, f Form, draft string) (*request.Request, error) {
 	return w.openDraft(ctx, by, f, draft, func(tx *store.Tx, r *request.Request, items []request.Item) error {
 		r.Action = request.Create
-		holders, err := w.holders(ctx, tx.Reader, w.Directory.Snapshot(), items, f.Replaces)
+		holders, err := w.takenBy(ctx, tx.Reader, w.Directory.Snapshot(), items, f.Replaces)
 		if err != nil {
 			return err
 		}

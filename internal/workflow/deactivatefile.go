@@ -16,7 +16,7 @@ import (
 
 // PreviewDeactivations reads a file of logins or addresses, finds their accounts, and keeps the rows under the
 // returned ID, as Preview does. The look is recorded.
-func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, file io.Reader, o roster.Options) (*roster.Sheet, string, error) {
+func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, file io.Reader, o roster.Options) (*roster.File, string, error) {
 	dates, problems := w.lastDay(by, o.End)
 	if len(problems) > 0 {
 		return nil, "", problems
@@ -31,11 +31,11 @@ func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, f
 }
 
 // PreviewAccounts is PreviewDeactivations for accounts that an approver has picked from a list.
-func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userIDs []string) (*roster.Sheet, string, error) {
+func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userIDs []string) (*roster.File, string, error) {
 	if len(userIDs) > roster.MaxRows {
 		return nil, "", request.Problems{{Text: "One request takes at most 10,000 accounts. Export the list, split it, and use /removeuser bulk."}}
 	}
-	sheet, lists := &roster.Sheet{}, w.Directory.Snapshot()
+	sheet, lists := &roster.File{}, w.Directory.Snapshot()
 	for i, id := range userIDs {
 		account, _ := lists.AccountByID(id)
 		sheet.Accounts = append(sheet.Accounts, request.Item{Row: i + 1, Account: request.Account{Login: account.Login}})
@@ -45,7 +45,7 @@ func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userID
 }
 
 // draftDeactivations puts each row's account in its place, or skips the row and says why.
-func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, sheet *roster.Sheet) (draft string, err error) {
+func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, sheet *roster.File) (draft string, err error) {
 	open, err := w.Store.OpenRequestAbout(ctx)
 	if err != nil {
 		return "", err

@@ -16,14 +16,14 @@ import (
 )
 
 const (
-	// jobLength lets other lanes have a worker.
+	// jobLength lets other queues have a worker.
 	jobLength  = 2 * time.Second
 	recordTime = 10 * time.Second
 )
 
-// Courier delivers the outbox to Slack. A message leaves the outbox only after Slack has taken it,
+// Sender delivers the outbox to Slack. A message leaves the outbox only after Slack has taken it,
 // so a crash can repeat one but never lose it.
-type Courier struct {
+type Sender struct {
 	Store *store.Store
 	Slack *bot.Client
 	// ApprovalChannel and AuditChannel are channel IDs; Approvers are user and user-group IDs.
@@ -37,11 +37,11 @@ type Courier struct {
 	Log   *slog.Logger
 }
 
-// Deliver is the job for one lane of the outbox. It sends the messages that are due, oldest first.
-func (c *Courier) Deliver(ctx context.Context, lane string, _ <-chan struct{}) (pause time.Duration, err error) {
+// Deliver is the job for one queue of the outbox. It sends the messages that are due, oldest first.
+func (c *Sender) Deliver(ctx context.Context, queue string, _ <-chan struct{}) (pause time.Duration, err error) {
 	for start := time.Now(); pause == 0 && err == nil && time.Since(start) < jobLength; {
 		var m store.Message
-		if m, err = c.Store.NextMessage(ctx, lane, c.Now()); errors.Is(err, store.ErrNotFound) {
+		if m, err = c.Store.NextMessage(ctx, queue, c.Now()); errors.Is(err, store.ErrNotFound) {
 			return 0, nil
 		} else if err == nil {
 			pause, err = c.deliver(ctx, m)
@@ -51,18 +51,18 @@ func (c *Courier) Deliver(ctx context.Context, lane string, _ <-chan struct{}) (
 }
 
 // deliver sends m, and takes it out of the outbox with the other messages that this has served.
-func (c *Courier) deliver(ctx context.Context, m store.Message) (pause time.Duration, err error) {
+func (c *Sender) deliver(ctx context.Context, m store.Message) (pause time.Duration, err error) {
 	served := []store.Message{m}
-	switch m.Lane {
-	case laneEdits: // the request is read after this, so one drawing serves all of its edits
+	switch m.Queue {
+	case queueEdits: // the request is read after this, so one drawing serves all of its edits
 		served, err = c.Store.Repeats(ctx, m)
-	case laneAudit: // events go in order, so one that is due takes along those that linger around it
-		served, err = c.Store.Outbox(ctx, laneAudit, maxAuditEvents)
+	case queueAudit: // events go in order, so one that is due takes along those that linger around it
+		served, err = c.Store.Outbox(ctx, queueAudit, maxAuditEvents)
 	}
 	if err != nil || len(served) == 0 {
 		return 0, err
 	}
-	if m.Lane == laneAudit {
+	if m.Queue == queueAudit {
 		m = served[0]
 		served, err = c.sendAudit(ctx, served)
 	} else {
@@ -72,24 +72,24 @@ func (c *Courier) deliver(ctx context.Context, m store.Message) (pause time.Dura
 		return c.handleFailure(ctx, m, served, err)
 	}
 	return 0, c.record(ctx, func(tx *store.Tx) error {
-		if c.channelOf(m.Lane) != "" {
-			if err := c.setTrouble(ctx, tx, m.Lane, "", nil); err != nil {
+		if c.channelOf(m.Queue) != "" {
+			if err := c.setTrouble(ctx, tx, m.Queue, "", nil); err != nil {
 				return err
 			}
 		}
-		return tx.Delivered(m.Lane, served)
+		return tx.Delivered(m.Queue, served)
 	})
 }
 
 // record stores what Slack has taken, even if the job is being cancelled.
-func (c *Courier) record(ctx context.Context, change func(*store.Tx) error) error {
+func (c *Sender) record(ctx context.Context, change func(*store.Tx) error) error {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordTime)
 	defer cancel()
 	return c.Store.Update(ctx, change)
 }
 
-// letter is a queued message with the stored state that it is drawn from.
-type letter struct {
+// message is a queued message with the stored state that it is drawn from.
+type message struct {
 	queued store.Message
 	request.Detail
 	// cause is the type of the event that called for it.
@@ -99,13 +99,13 @@ type letter struct {
 var errUnknownKind = errors.New("it needs a newer version of Registrar")
 
 // send draws m from the stored state and sends it, unless it is out of date.
-func (c *Courier) send(ctx context.Context, m store.Message) error {
+func (c *Sender) send(ctx context.Context, m store.Message) error {
 	event, err := c.Store.Event(ctx, m.Event)
 	if err != nil {
 		return err
 	}
 	if m.Kind == kindTrouble {
-		_, err := c.post(ctx, m.Lane, modals.Text("⚠️ Registrar needs you: "+event.Outcome))
+		_, err := c.post(ctx, m.Queue, modals.Text("⚠️ Registrar needs you: "+event.Outcome))
 		return err
 	}
 	if isAboutLeaver(m) {
@@ -114,11 +114,11 @@ func (c *Courier) send(ctx context.Context, m store.Message) error {
 	if m.Kind == kindReview {
 		return c.sendReviewCall(ctx, &event)
 	}
-	l := letter{queued: m, cause: request.EventType(event.Type)}
+	l := message{queued: m, cause: request.EventType(event.Type)}
 	if l.Detail, err = c.detail(ctx, m.Request); err != nil {
 		return err
 	}
-	if m.Lane == laneApprovals {
+	if m.Queue == queueApprovals {
 		if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
 			return err
 		}
@@ -126,7 +126,7 @@ func (c *Courier) send(ctx context.Context, m store.Message) error {
 	switch {
 	case isForRoute(m):
 		return c.sendToRoute(ctx, l)
-	case m.Lane == laneEdits:
+	case m.Queue == queueEdits:
 		return c.sendEdit(ctx, l)
 	case m.Kind == kindCard:
 		_, err = c.showCard(ctx, l)
@@ -150,13 +150,13 @@ func (c *Courier) send(ctx context.Context, m store.Message) error {
 	case kindFile:
 		return c.sendFile(ctx, l)
 	case kindMissed:
-		_, err = c.post(ctx, m.Lane, modals.Text(fmt.Sprintf("⚠️ There is news of request #%d on Registrar's Home tab. Slack would not take %s", l.Number, event.Outcome)))
+		_, err = c.post(ctx, m.Queue, modals.Text(fmt.Sprintf("⚠️ There is news of request #%d on Registrar's Home tab. Slack would not take %s", l.Number, event.Outcome)))
 		return err
 	}
 	return errUnknownKind
 }
 
-func (c *Courier) detail(ctx context.Context, id string) (request.Detail, error) {
+func (c *Sender) detail(ctx context.Context, id string) (request.Detail, error) {
 	r, err := c.Store.Request(ctx, id)
 	if err != nil {
 		return request.Detail{}, err
@@ -181,7 +181,7 @@ func NameHolders(ctx context.Context, slack *bot.Client, d request.Detail) {
 }
 
 // post sends a message outside its thread if that is closed, and as its one line of text if Slack will not take its blocks.
-func (c *Courier) post(ctx context.Context, to string, m slack.Msg) (store.Place, error) {
+func (c *Sender) post(ctx context.Context, to string, m slack.Msg) (store.Place, error) {
 	channel, ts, err := c.Slack.Post(ctx, to, m)
 	if errors.Is(err, bot.ErrGone) && m.ThreadTimestamp != "" {
 		m.ThreadTimestamp = ""
@@ -196,7 +196,7 @@ func (c *Courier) post(ctx context.Context, to string, m slack.Msg) (store.Place
 }
 
 // tellApprovers posts a message that is no card in their channel, if that can be used.
-func (c *Courier) tellApprovers(ctx context.Context, m slack.Msg) error {
+func (c *Sender) tellApprovers(ctx context.Context, m slack.Msg) error {
 	if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
 		return err
 	}
