@@ -3,6 +3,8 @@ package store
 import (
 	"errors"
 	"os"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -76,7 +78,8 @@ func TestADatabaseFromANewerVersionIsRefusedUntouched(t *testing.T) {
 func TestTheVersionIsThatOfTheLastMigration(t *testing.T) {
 	files, err := os.ReadDir("migrations")
 	require.NoError(t, err)
-	assert.Len(t, files, schemaVersion)
+	isSecondHalf := func(file os.DirEntry) bool { return strings.HasSuffix(file.Name(), "_end.sql") }
+	assert.Len(t, slices.DeleteFunc(files, isSecondHalf), schemaVersion)
 }
 
 func TestReplicasStartTogetherOnAnEmptyDatabase(t *testing.T) {

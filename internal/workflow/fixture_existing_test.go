@@ -7,8 +7,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/registrar/registrar/internal/directory"
-	"github.com/registrar/registrar/internal/notify"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/review/findings"
@@ -28,11 +26,7 @@ func (r *rig) withExistingAccounts() (*review.Review, map[string]string) {
 			}
 		}).ID
 	}
-	reviews := &review.Review{Store: r.Store, LMS: r.LMS, Announcer: notify.Announcer{Log: r.Log}, Now: r.Now, Log: r.Log}
-	r.Directory = directory.New(directory.Options{Source: r.LMS.(directory.Source), Now: r.Now, BeforeListing: reviews.BeforeListing, OnListing: reviews.OnListing})
-	reviews.Directory = r.Directory
-	r.relist()
-	return reviews, ids
+	return r.withReview(), ids
 }
 
 func (r *rig) administrator(reviews *review.Review, login string) *findings.Row {

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -33,27 +34,45 @@ func TestADatabaseOfEveryFormatOpensWholeAndItsWorkGoesOn(t *testing.T) {
 		today = *fixture
 	}
 	writeEveryState(t, today)
-	released, err := filepath.Glob("testdata/format-*.sqlite")
+	released, err := filepath.Glob("testdata/format-?.sqlite")
 	require.NoError(t, err)
 	require.NotEmpty(t, released)
 	for _, file := range append(released, today) {
 		t.Run(filepath.Base(file), func(t *testing.T) {
-			open := func() *rig {
-				content, err := os.ReadFile(file)
-				require.NoError(t, err)
-				database := storetest.SQLite(t)
-				require.NoError(t, os.WriteFile(database, content, 0o600))
-				return newRig(t, database, fixtureDay)
-			}
-			checkEveryState(t, open())
+			onEachCopy(t, file, checkEveryState)
 			if filepath.Base(file) != "format-1.sqlite" {
-				checkExistingAccounts(t, open())
+				onEachCopy(t, file, checkExistingAccounts)
 			}
 		})
 	}
-	t.Run("format-1 on PostgreSQL", func(t *testing.T) {
-		checkEveryState(t, newRig(t, storetest.PostgresOfFormat1(t, "testdata/format-1.sqlite", os.DirFS("../store/migrations")), fixtureDay))
-	})
+}
+
+// onEachCopy runs test on a copy of a fixture in SQLite, and on another in PostgreSQL. Opening a copy migrates it.
+func onEachCopy(t *testing.T, file string, test func(*testing.T, *rig)) {
+	t.Run("sqlite", func(t *testing.T) { test(t, newRig(t, sqliteCopy(t, file), fixtureDay)) })
+	t.Run("postgres", func(t *testing.T) { test(t, newRig(t, postgresCopy(t, file), fixtureDay)) })
+}
+
+func sqliteCopy(t *testing.T, file string) string {
+	content, err := os.ReadFile(file)
+	require.NoError(t, err)
+	database := storetest.SQLite(t)
+	require.NoError(t, os.WriteFile(database, content, 0o600))
+	return database
+}
+
+func postgresCopy(t *testing.T, file string) string {
+	migrations := os.DirFS("../store/migrations")
+	switch name := filepath.Base(file); {
+	case strings.HasPrefix(name, "format-1"):
+		return storetest.PostgresOfFormat1(t, file, migrations)
+	case strings.HasPrefix(name, "format-2"):
+		return storetest.PostgresOfFormat2(t, file, migrations)
+	}
+	database := storetest.Postgres(t)
+	_, err := store.Move(t.Context(), sqliteCopy(t, file), database, []byte(sampleKey))
+	require.NoError(t, err)
+	return database
 }
 
 func writeEveryState(t *testing.T, file string) {
@@ -78,7 +97,8 @@ func writeEveryState(t *testing.T, file string) {
 	uninvited.ByEmail = false
 	r.run(r.approved(r.ask(uninvited, "", "")))
 	contractor := r.run(r.approved(r.ask(learner("contractor"), "", "2027-06-30")))
-	_, err = r.Extend(ctx, contractor.ID, 1, manager, form(), "2027-09-30")
+	r.relist()
+	_, err = r.AskForLaterDate(ctx, contractor.ID, 1, manager, form(), "2027-09-30")
 	require.NoError(t, err)
 	r.run(r.approved(r.askForMany("first", "second")))
 
@@ -102,32 +122,38 @@ func checkEveryState(t *testing.T, r *rig) {
 		found, _, err := r.Search(ctx, approver, name, 1)
 		require.NoError(t, err)
 		require.Len(t, found, 1, name)
-		assert.Equal(t, state, found[0].State, name)
+		assert.Equal(t, state, found[0].State.Summary(), name)
 		assert.Equal(t, []string{"Joins the team.", manager.Name}, []string{found[0].Reason, found[0].Requester.Name}, name)
 		ids[name] = found[0].ID
 	}
 	assert.Equal(t, "Has an account already.", r.load(ids["denied"]).Denial)
+	assert.Equal(t, request.Scheduled, r.load(ids["scheduled"]).State)
 	assert.Equal(t, request.Checking, r.load(ids["unsure"]).Items[0].Status)
 	assert.Empty(t, r.search(approver, "forgotten"))
 	shown, _, err := r.Passwords(ctx, ids["done"], manager, paging.Page{Size: 1})
 	require.NoError(t, err)
 	assert.Len(t, shown.Items[0].Password, 20)
 
+	// The stand-in is new, so it is given the account that the later date is about.
+	contractor := r.load(ids["contractor"]).Items[0]
+	r.seed(contractor.Login, func(u *fakelms.User) {
+		u.ID = contractor.UserID
+		u.Email = contractor.Email
+	})
+	assert.Equal(t, []string{"2027-06-30"}, r.endDays(contractor.UserID))
+	assert.Equal(t, request.Done, r.run(r.approved(ids["contractor"])).State)
+	assert.Equal(t, []string{"2027-09-30"}, r.endDays(contractor.UserID))
+
 	r.approved(ids["pending"])
-	extension := r.run(r.approved(ids["contractor"]))
-	assert.Equal(t, "2027-09-30", r.load(extension.Extends.ID).Ending.Dates.End)
-	order := r.events()
-	assert.Equal(t, []string{"approved", "end_moved", "done"}, order[len(order)-3:])
 	require.NoError(t, r.Retry(ctx, ids["failed"], approver))
 	for _, name := range []string{"pending", "approved", "failed", "unsure", "scheduled"} {
 		r.requireMade(r.runUntil(ids[name], fixtureDay.Add(10*24*time.Hour)))
 	}
 
-	// The end date that was stored still comes. The stand-in is new, so it is given the account first.
-	contractor := r.load(extension.Extends.ID).Items[0]
-	_, err = r.lms.SeedUser(fakelms.User{ID: contractor.UserID, Login: contractor.Login})
-	require.NoError(t, err)
-	assert.Equal(t, request.ItemDone, r.runUntil(extension.Extends.ID, fixtureDay.AddDate(1, 0, 0)).Ending.Status)
+	r.runUntil(ids["contractor"], fixtureDay.AddDate(0, 5, 0))
+	assert.True(t, r.isActive(contractor.Login))
+	r.runUntil(ids["contractor"], fixtureDay.AddDate(1, 0, 0))
+	assert.False(t, r.isActive(contractor.Login))
 
 	report, err := audit.Verify(r.Store.Events(ctx, store.Filter{}), true)
 	require.NoError(t, err)

@@ -46,9 +46,13 @@ func postgresOfFormat(t *testing.T, format int64, file string, migrations fs.FS,
 	require.NoError(t, err)
 	_, err = provider.UpTo(t.Context(), format)
 	require.NoError(t, err)
+
+	tx, err := to.BeginTx(t.Context(), nil)
+	require.NoError(t, err)
 	for _, table := range tables {
-		copyTable(t, from, to, table)
+		copyTable(t, from, tx, table)
 	}
+	require.NoError(t, tx.Commit())
 	return url
 }
 
@@ -65,7 +69,7 @@ func emptyFormat2(migrations fs.FS) *goose.Migration {
 	return goose.NewGoMigration(2, &goose.GoFunc{RunTx: up}, nil)
 }
 
-func copyTable(t *testing.T, from, to *sql.DB, table string) {
+func copyTable(t *testing.T, from *sql.DB, to *sql.Tx, table string) {
 	rows, err := from.QueryContext(t.Context(), "SELECT * FROM "+table) //nolint:gosec // a constant
 	require.NoError(t, err)
 	defer rows.Close() //nolint:errcheck // Err is checked
