@@ -87,11 +87,6 @@ func (tx *Tx) insertJobs() error {
 	for i, job := range order {
 		params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{ScheduledAt: tx.store.onRiversClock(wanted[job].at)}}
 	}
-	if local, ok := tx.store.driver.(*localDriver); ok {
-		for _, job := range order {
-			tx.OnCommit(func() { local.announce(job.Queue) })
-		}
-	}
 	results, err := tx.store.river.InsertManyTx(tx.ctx, tx.sql, params)
 	for i := 0; i < len(results) && err == nil; i++ {
 		if results[i].UniqueSkippedAsDuplicate {
@@ -200,10 +195,4 @@ func (s *Store) queueOwed(ctx context.Context, before int64, patient bool) error
 		}
 	}
 	return nil
-}
-
-// releaseDeadJobs is for a SQLite start, where the lock file proves that whoever ran a job, or led, is dead.
-// River would wait a minute to be sure, and has no call that says so. Never do this on PostgreSQL.
-func (tx *Tx) releaseDeadJobs() error {
-	return errors.Join(tx.exec(`DELETE FROM river_job WHERE state = 'running'`), tx.exec(`DELETE FROM river_leader`))
 }

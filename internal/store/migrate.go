@@ -92,6 +92,8 @@ func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string
 			return nil, err
 		}
 	}
-	_, err := sqlTx.ExecContext(ctx, dialect.Replace(schema))
-	return tx, err
+	if _, err := sqlTx.ExecContext(ctx, dialect.Replace(schema)); err != nil {
+		return nil, err
+	}
+	return tx, tx.dropAllJobs()
 }

@@ -139,7 +139,7 @@ func openEmpty(ctx context.Context, url string) (*Store, error) {
 // These list the tables that hold an installation. Each database has its own record of migrations, and
 // River's jobs are queued again at the start. SQLite's come in the order of their making, so parents come first.
 const (
-	ownTables      = `name NOT LIKE 'river%' AND name <> 'goose_db_version'`
+	ownTables      = notRiverTable + ` AND name <> 'goose_db_version'`
 	sqliteTables   = `SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND ` + ownTables + ` ORDER BY rowid`
 	postgresTables = `SELECT name FROM (SELECT tablename::text AS name FROM pg_tables WHERE schemaname = current_schema()) t WHERE ` + ownTables + ` ORDER BY name`
 )

@@ -53,7 +53,9 @@ func (s *Store) connectSQLite(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	s.driver = newLocalDriver(riversqlite.New(s.writer.db))
+	// Workers hear of a new job within 50 ms, since that is how often this driver reads its table of notifications.
+	// River has no public call that wakes them sooner.
+	s.driver = riversqlite.New(s.writer.db)
 	return nil
 }
 

@@ -5,7 +5,6 @@
 DROP TABLE work;
 ALTER TABLE requests RENAME COLUMN shelf TO section;
 ALTER TABLE requests RENAME COLUMN kind TO action;
-DELETE FROM river_job;
 -- A preview is read again from its file.
 DELETE FROM notes WHERE name LIKE 'draft/%';
 

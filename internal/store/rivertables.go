@@ -1,0 +1,27 @@
+package store
+
+// This file holds all the SQL that names River's own tables. They are not part of River's public API, so each use
+// says why that API cannot serve, and rivertables_test.go fails if a new version of River changes them.
+
+// notRiverTable is a condition on a table's name that leaves out River's tables. Move needs it to find the tables to
+// copy, and River's client has no call that lists its own.
+const notRiverTable = `name NOT LIKE 'river%'`
+
+// releaseDeadJobs deletes the jobs that were running, and the leadership that was held, when the last process ended.
+// Run then queues new jobs from the stored state.
+//
+// Left to itself, River would wait about a minute to be sure that their owner is dead, and its API does not delete
+// or retry a running job. On SQLite the lock file already proves that no other process is serving. Never call this on
+// PostgreSQL, where another replica may be running those jobs.
+func (tx *Tx) releaseDeadJobs() error {
+	if err := tx.exec(`DELETE FROM river_job WHERE state = 'running'`); err != nil {
+		return err
+	}
+	return tx.exec(`DELETE FROM river_leader`)
+}
+
+// dropAllJobs deletes every job during a migration, because jobs of the older format wait in queues that no worker
+// reads any more. Run then queues new jobs from the stored state. River's own JobDeleteMany leaves running jobs behind.
+func (tx *Tx) dropAllJobs() error {
+	return tx.exec(`DELETE FROM river_job`)
+}
