@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"time"
 
 	"github.com/registrar/registrar/internal/request"
 )
@@ -70,6 +71,16 @@ func (tx *Tx) SaveRequest(r *request.Request) error {
 	}
 	return tx.exec(`UPDATE requests SET requester = $2, state = $3, section = $4, due_at = $5, decided_in = $6, body = $7, route = $8 WHERE number = $1`,
 		r.Number, r.Requester.ID, string(r.State.Summary()), int(r.Section()), dueMillis(r.NextDue()), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel)
+}
+
+// ChangeRequest applies change to a request that was loaded in this transaction, and saves it. If the clock has been
+// set back since the last save, the request's timers are corrected first. The caller announces the resulting events.
+func (tx *Tx) ChangeRequest(r *request.Request, now time.Time, change func() error) error {
+	r.FollowClock(now)
+	if err := change(); err != nil {
+		return err
+	}
+	return tx.SaveRequest(r)
 }
 
 // Wake makes sure that a saved request's job runs when it is next due. The job itself need not ask.

@@ -63,11 +63,8 @@ func (w *Workflow) changeIn(ctx context.Context, tx *store.Tx, id string, fn edi
 // changeLoaded is changeIn for a request that the transaction has just loaded.
 func (w *Workflow) changeLoaded(ctx context.Context, tx *store.Tx, r *request.Request, fn edit) error {
 	now := w.Now()
-	r.FollowClock(now)
-	if err := fn(tx, r, now); err != nil {
-		return err
-	}
-	if err := tx.SaveRequest(r); err != nil {
+	change := func() error { return fn(tx, r, now) }
+	if err := tx.ChangeRequest(r, now, change); err != nil {
 		return err
 	}
 	return w.afterChange(ctx, tx, r)
