@@ -10,11 +10,11 @@ import (
 
 func backupCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "backup FILE", Short: "Copy the SQLite database, also while the bot runs", Args: takes("FILE to write"),
+		Use: "backup FILE", Short: "Copy the SQLite database, also while the bot runs", Args: oneArgument("FILE to write"),
 		Long: "Write a consistent copy of the SQLite database to a new FILE, also while the bot runs.\n" +
 			"The key that encrypts passwords is not in it. docs/operations.md says how to restore.",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := readSettings(cmd, 0)
+			s, err := readDatabaseSettings(cmd)
 			if err != nil {
 				return err
 			}

@@ -20,6 +20,7 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
+// checkFlags are the flags of check, as they were typed.
 type checkFlags struct {
 	asJSON, inSandbox    bool
 	encoding, department string
@@ -29,27 +30,10 @@ type checkFlags struct {
 func checkCommand() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
-		Use: "check FILE", Short: "Check a CSV or XLSX file of people, as /adduser bulk would", Args: takes("FILE to check"),
+		Use: "check FILE", Short: "Check a CSV or XLSX file of people, as /adduser bulk would", Args: oneArgument("FILE to check"),
 		Long: "Check a CSV or XLSX file of people, as /adduser bulk would. It creates nothing, and exits 1 if a\n" +
 			"row has a problem. Where the bot's database is at hand, open requests count too.",
-		RunE: func(cmd *cobra.Command, args []string) error {
-			sheet, err := f.check(cmd, args[0])
-			if err != nil {
-				if f.asJSON {
-					_ = writeJSON(cmd.OutOrStdout(), verdict{Error: err.Error()}) // err is the one to report
-				}
-				return err
-			}
-			if f.asJSON {
-				err = writeJSON(cmd.OutOrStdout(), verdictOf(sheet))
-			} else {
-				err = writeTable(cmd.OutOrStdout(), sheet)
-			}
-			if err == nil && len(sheet.Problems) > 0 {
-				return errReported
-			}
-			return err
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON instead of a table")
@@ -61,82 +45,162 @@ func checkCommand() *cobra.Command {
 	return cmd
 }
 
-func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error) {
-	columns := map[string]string{}
-	for _, choice := range f.columns {
-		at := strings.LastIndexByte(choice, '=')
-		if at <= 0 {
-			return nil, usageError{fmt.Errorf(`--column: write %q as HEADER=FIELD, like "Contact=Email"`, choice)}
+// run checks the file at path, and prints the result.
+func (f *checkFlags) run(cmd *cobra.Command, path string) error {
+	out := cmd.OutOrStdout()
+	sheet, err := f.check(cmd, path)
+	if err != nil {
+		if f.asJSON {
+			_ = writeJSON(out, verdict{Error: err.Error()}) // err is the one to report
 		}
-		columns[strings.TrimSpace(choice[:at])] = strings.TrimSpace(choice[at+1:])
+		return err
+	}
+	if f.asJSON {
+		err = writeJSON(out, verdictOf(sheet))
+	} else {
+		err = writeTable(out, sheet)
+	}
+	if err != nil {
+		return err
+	}
+	if len(sheet.Problems) > 0 {
+		return errReported
+	}
+	return nil
+}
+
+// check puts the file at path through the same validation as a file that is uploaded in Slack.
+func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error) {
+	columns, err := parseColumnFlags(f.columns)
+	if err != nil {
+		return nil, err
 	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // only read
-	flow, done, err := f.connect(cmd)
+	flow, err := f.newWorkflow(cmd)
 	if err != nil {
 		return nil, err
 	}
-	defer done()
-
-	o, dir := roster.Options{Encoding: f.encoding, Columns: columns}, flow.Directory.Snapshot()
-	if f.department != "" {
-		if o.DepartmentID, err = roster.FindDepartment(dir, f.department); err != nil {
-			return nil, usageError{fmt.Errorf("--department: %w", err)}
-		}
+	if flow.Store != nil {
+		defer flow.Store.Close() //nolint:errcheck // only read
 	}
-	for _, name := range f.groups {
-		id, err := roster.FindGroup(dir, name)
-		if err != nil {
-			return nil, usageError{fmt.Errorf("--group: %w", err)}
-		}
-		o.GroupIDs = append(o.GroupIDs, id)
+	options, err := f.rosterOptions(flow.Directory, columns)
+	if err != nil {
+		return nil, err
 	}
-	sheet, err := flow.Check(cmd.Context(), file, o, "")
+	sheet, err := flow.Check(cmd.Context(), file, options, "")
 	if errors.As(err, new(roster.ChoiceError)) {
 		return nil, usageError{fmt.Errorf("--column: %w", err)}
 	}
 	return sheet, err
 }
 
-// connect lists what iSpring or its stand-in has, and opens the bot's database if there is one.
-func (f *checkFlags) connect(cmd *cobra.Command) (flow *workflow.Workflow, done func(), err error) {
-	env := settings.Env{ISpringRate: "1000"}
-	if f.inSandbox {
-		lms, err := fakelms.Start(fakelms.Options{})
-		if err != nil {
-			return nil, nil, err
+// parseColumnFlags maps each HEADER to its FIELD. A header may itself contain "=".
+func parseColumnFlags(choices []string) (map[string]string, error) {
+	columns := map[string]string{}
+	for _, choice := range choices {
+		equals := strings.LastIndexByte(choice, '=')
+		if equals <= 0 {
+			return nil, usageError{fmt.Errorf(`--column: write %q as HEADER=FIELD, like "Contact=Email"`, choice)}
 		}
-		defer lms.Close()
-		sandbox.UseLMS(&env, lms)
-	} else if env, err = readEnv(cmd); err != nil {
-		return nil, nil, err
+		header := strings.TrimSpace(choice[:equals])
+		columns[header] = strings.TrimSpace(choice[equals+1:])
+	}
+	return columns, nil
+}
+
+// rosterOptions says how to read the file. It looks up the department and the groups that the flags name.
+func (f *checkFlags) rosterOptions(dir *directory.Directory, columns map[string]string) (roster.Options, error) {
+	options := roster.Options{Encoding: f.encoding, Columns: columns}
+	snapshot := dir.Snapshot()
+	if f.department != "" {
+		id, err := roster.FindDepartment(snapshot, f.department)
+		if err != nil {
+			return roster.Options{}, usageError{fmt.Errorf("--department: %w", err)}
+		}
+		options.DepartmentID = id
+	}
+	for _, name := range f.groups {
+		id, err := roster.FindGroup(snapshot, name)
+		if err != nil {
+			return roster.Options{}, usageError{fmt.Errorf("--group: %w", err)}
+		}
+		options.GroupIDs = append(options.GroupIDs, id)
+	}
+	return options, nil
+}
+
+// newWorkflow returns as much of a workflow as checking a file takes: iSpring's lists, and the bot's
+// database if there is one. The caller closes the Store, unless it is nil.
+func (f *checkFlags) newWorkflow(cmd *cobra.Command) (*workflow.Workflow, error) {
+	if f.inSandbox {
+		return sampleWorkflow(cmd)
+	}
+	env, err := readEnv(cmd)
+	if err != nil {
+		return nil, err
 	}
 	s, err := env.Parse(settings.ISpring)
 	if err != nil {
-		return nil, nil, fmt.Errorf("%w\nOr add --sandbox to check against a sample account", err)
+		return nil, fmt.Errorf("%w\nOr add --sandbox to check against a sample account", err)
 	}
+	dir, err := loadDirectory(cmd, s)
+	if err != nil {
+		return nil, err
+	}
+	flow := &workflow.Workflow{Directory: dir, Now: time.Now}
+	db, err := store.Open(cmd.Context(), store.Options{Database: s.Database, Mode: store.Inspect})
+	if errors.Is(err, store.ErrNoDatabase) {
+		return flow, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	flow.Store = db
+	return flow, nil
+}
+
+// sampleWorkflow has the lists of the stand-in for iSpring, and no database.
+func sampleWorkflow(cmd *cobra.Command) (*workflow.Workflow, error) {
+	lms, err := fakelms.Start(fakelms.Options{})
+	if err != nil {
+		return nil, err
+	}
+	defer lms.Close() // the directory keeps a copy of all that a check needs
+	env := settings.Env{ISpringRate: "1000"}
+	sandbox.UseLMS(&env, lms)
+	s, err := env.Parse(settings.ISpring)
+	if err != nil {
+		return nil, err
+	}
+	dir, err := loadDirectory(cmd, s)
+	if err != nil {
+		return nil, err
+	}
+	return &workflow.Workflow{Directory: dir, Now: time.Now}, nil
+}
+
+// loadDirectory reads iSpring's lists once. It warns of a list that it cannot get, and goes on without it,
+// unless iSpring seems to be down: it gave neither a refusal nor the departments.
+func loadDirectory(cmd *cobra.Command, s *settings.Settings) (*directory.Directory, error) {
 	client, err := ispring.New(s.ISpring)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if err := client.Authenticate(cmd.Context()); err != nil {
-		return nil, nil, fmt.Errorf("%w; registrar doctor says what to mend", err)
+		return nil, fmt.Errorf("%w; registrar doctor says what to mend", err)
 	}
-	flow = &workflow.Workflow{Directory: directory.New(directory.Options{Source: client, Roles: s.Roles, Fields: s.Fields}), Now: time.Now}
-	for _, failure := range flow.Directory.Refresh(cmd.Context()) {
-		if !errors.Is(failure, soap.ErrRefused) && !flow.Directory.Snapshot().Departments.Listed() {
-			return nil, nil, fmt.Errorf("%w; try again when iSpring answers", failure)
+	dir := directory.New(directory.Options{Source: client, Roles: s.Roles, Fields: s.Fields})
+	failures := dir.Refresh(cmd.Context())
+	hasDepartments := dir.Snapshot().Departments.Listed()
+	for _, failure := range failures {
+		if !errors.Is(failure, soap.ErrRefused) && !hasDepartments {
+			return nil, fmt.Errorf("%w; try again when iSpring answers", failure)
 		}
 		fmt.Fprintln(cmd.ErrOrStderr(), "Checked without one of iSpring's lists:", failure)
 	}
-	if f.inSandbox {
-		return flow, func() {}, nil
-	}
-	if flow.Store, err = store.Open(cmd.Context(), store.Options{Database: s.Database, Mode: store.Inspect}); errors.Is(err, store.ErrNoDatabase) {
-		return flow, func() {}, nil
-	}
-	return flow, func() { _ = flow.Store.Close() }, err
+	return dir, nil
 }

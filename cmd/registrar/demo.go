@@ -30,12 +30,13 @@ func demoCommand() *cobra.Command {
 		Long: "Run the real bot against built-in stand-ins for Slack and iSpring, and serve a page on which\n" +
 			"to play the manager and IT. It needs no account, reads no settings and keeps nothing.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return demo(cmd.Context(), cmd.ErrOrStderr(), func(ctx context.Context, w *sandbox.World) error {
+			play := func(ctx context.Context, w *sandbox.World) error {
 				if script {
 					return playScript(ctx, cmd.OutOrStdout(), w)
 				}
 				return servePage(ctx, cmd.OutOrStdout(), w, addr)
-			})
+			}
+			return runDemo(cmd.Context(), cmd.ErrOrStderr(), play)
 		},
 	}
 	cmd.Flags().BoolVar(&script, "script", false, "play the story in the terminal, and exit 0 only if the account exists")
@@ -43,8 +44,8 @@ func demoCommand() *cobra.Command {
 	return cmd
 }
 
-// demo runs the bot in a sample world for as long as use takes.
-func demo(ctx context.Context, logs io.Writer, use func(context.Context, *sandbox.World) error) error {
+// runDemo starts the stand-ins and the bot, calls play once the bot has connected, and stops them when play returns.
+func runDemo(ctx context.Context, logs io.Writer, play func(context.Context, *sandbox.World) error) error {
 	w, err := sandbox.Start(fakeslack.Options{Commands: []string{"/adduser", "/removeuser", "/changeuser"}}, 0)
 	if err != nil {
 		return err
@@ -53,7 +54,7 @@ func demo(ctx context.Context, logs io.Writer, use func(context.Context, *sandbo
 	if err := w.AddReturnerAndMover(); err != nil {
 		return err
 	}
-	// Otherwise each skipped day would show as a refused token.
+	// The page can skip days ahead. If tokens expired, each skip would show up as a refused call.
 	w.LMS.Configure(func(b *fakelms.Behaviour) { b.TokenLifetime = 10 * 365 * 24 * time.Hour })
 	database, remove, err := throwawayDatabase()
 	if err != nil {
@@ -66,27 +67,31 @@ func demo(ctx context.Context, logs io.Writer, use func(context.Context, *sandbo
 	if err != nil {
 		return err
 	}
-	ctx, finish := context.WithCancel(ctx)
-	defer finish()
+	ctx, stopBot := context.WithCancel(ctx)
+	defer stopBot()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		return app.Run(ctx, s, app.Options{Log: newLogger(logs, false, slog.LevelWarn), Now: w.Now, Refresh: w.Refresh})
 	})
 	group.Go(func() error {
-		defer finish()
+		defer stopBot()
 		if err := w.Slack.WaitConnections(ctx, 1); err != nil {
 			return fmt.Errorf("the bot did not connect: %w", err)
 		}
-		return use(ctx, w)
+		return play(ctx, w)
 	})
 	return group.Wait()
 }
 
+// servePage serves the page on which the user plays each person, until ctx ends.
 func servePage(ctx context.Context, out io.Writer, w *sandbox.World, addr string) error {
 	server, err := page.Start(page.Options{
 		Addr: addr, Slack: w.Slack, LMS: w.LMS, Now: w.Now, Skip: w.Skip, Refresh: w.SkipToRefresh, ShortcutID: string(modals.OpenForm),
 		People: []page.Person{
-			{ID: w.Manager.ID, Label: "Manager"}, {ID: w.IT.ID, Label: "IT", Approver: true}, {ID: w.Auditor.ID, Label: "Auditor"}, {ID: w.Guest.ID, Label: "Guest"},
+			{ID: w.Manager.ID, Label: "Manager"},
+			{ID: w.IT.ID, Label: "IT", Approver: true},
+			{ID: w.Auditor.ID, Label: "Auditor"},
+			{ID: w.Guest.ID, Label: "Guest"},
 		},
 		Channels:   page.Channels{Requests: w.Requests, Approvals: w.Approvals, Audit: w.Audit},
 		GroupNames: map[string]string{sandbox.ApproversGroup: approversHandle},

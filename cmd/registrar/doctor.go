@@ -14,10 +14,14 @@ func doctorCommand() *cobra.Command {
 			"traffic from a running bot. It exits 1 if a check fails; a warning does not count.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			env, err := readEnv(cmd)
-			if err == nil && !doctor.Run(cmd.Context(), cmd.OutOrStdout(), env, verbose) {
+			if err != nil {
+				return err
+			}
+			passed := doctor.Run(cmd.Context(), cmd.OutOrStdout(), env, verbose)
+			if !passed {
 				return errReported
 			}
-			return err
+			return nil
 		},
 	}
 	cmd.Flags().BoolVar(&verbose, "verbose", false, "also print each exchange, with secrets and personal values masked, for a bug report")

@@ -25,7 +25,7 @@ import (
 
 func forgetCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "forget LOGIN|EMAIL|USERID", Short: "Erase a person's values from closed requests, previews and events", Args: takes("LOGIN|EMAIL|USERID"),
+		Use: "forget LOGIN|EMAIL|USERID", Short: "Erase a person's values from closed requests, previews and events", Args: oneArgument("LOGIN|EMAIL|USERID"),
 		Long: "Erase a person's values from closed requests, previews and events, and name whatever has to\n" +
 			"stay. With iSpring's API key in the settings, it first asks whose login or address that is now, so\n" +
 			"that it also finds what was stored under an earlier one.\n\n" +
@@ -37,18 +37,19 @@ func forgetCommand() *cobra.Command {
 	}
 }
 
+// forget erases all that it can. It then fails if anything may be left, with a line for each reason.
 func forget(cmd *cobra.Command, db *store.Store, identifier string) error {
 	by := request.Person{Name: "the command line"}
 	if operator, err := user.Current(); err == nil {
 		by.Name = operator.Username + " on the command line"
 	}
 	var unfinished []error
-	inISpring, err := askWhose(cmd, identifier)
+	accounts, err := findAccounts(cmd, identifier)
 	if err != nil {
 		unfinished = append(unfinished, err)
 	}
 	flow := workflow.Workflow{Store: db, Announcer: notify.Announcer{Log: slog.New(slog.DiscardHandler)}, Now: time.Now}
-	result, err := flow.Forget(cmd.Context(), identifier, by, inISpring...)
+	result, err := flow.Forget(cmd.Context(), identifier, by, accounts...)
 	if err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func forget(cmd *cobra.Command, db *store.Store, identifier string) error {
 	if erased {
 		printErasure(cmd.OutOrStdout(), result)
 	}
-	// Even with nothing new to erase, so that running this again finishes what a busy database cut short.
+	// Scrub even if nothing was erased now: an earlier run may have erased values and then failed to scrub.
 	if err := db.Scrub(cmd.Context()); err != nil {
 		unfinished = append(unfinished, fmt.Errorf("the old values may still be in the database's free space: run this again when the bot is idle or stopped (%w)", err))
 	}
@@ -73,9 +74,9 @@ func forget(cmd *cobra.Command, db *store.Store, identifier string) error {
 	return errors.Join(unfinished...)
 }
 
-// askWhose asks iSpring which accounts have an identifier. Without the API key, or where iSpring never lists its
+// findAccounts asks iSpring which accounts have an identifier. Without the API key, or where iSpring never lists its
 // accounts, it says so and finds none. It fails only where asking again may help.
-func askWhose(cmd *cobra.Command, identifier string) ([]soap.User, error) {
+func findAccounts(cmd *cobra.Command, identifier string) ([]soap.User, error) {
 	const cure = "If their login or address has changed, run this with their userId too."
 	env, err := readEnv(cmd)
 	if err != nil {

@@ -20,37 +20,44 @@ func initCommand() *cobra.Command {
 			"  the approvers' names or email addresses, or a user group, separated by commas\n" +
 			"  the iSpring account's address\n  the API key's client ID\n  its client secret\n" +
 			"A question whose answer fails is asked again, and takes the next line.",
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			flag, out, serve := cmd.Flag("env-file"), cmd.OutOrStdout(), "registrar serve"
-			file := flag.Value.String()
-			if forSandbox {
-				if serve += " --sandbox"; !flag.Changed {
-					file = "sandbox.env"
-				}
-			}
-			if file != flag.DefValue {
-				serve += " --env-file " + file
-			}
-			env, err := setup.Run(cmd.Context(), setup.Options{In: cmd.InOrStdin(), Out: out, File: file, Sandbox: forSandbox})
-			if err != nil {
-				return err
-			}
-			if forSandbox {
-				_, stop, err := useSandbox(&env)
-				if err != nil {
-					return err
-				}
-				defer stop()
-			}
-			fmt.Fprint(out, "\nNow registrar doctor checks the whole set-up.\n\n")
-			if !doctor.Run(cmd.Context(), out, env, false) {
-				fmt.Fprintf(out, "Your answers are saved. Mend what failed, then start the bot with: %s\n", serve)
-				return errReported
-			}
-			fmt.Fprintf(out, "Start the bot with: %s\n", serve)
-			return nil
-		},
+		RunE: func(cmd *cobra.Command, _ []string) error { return runInit(cmd, forSandbox) },
 	}
 	cmd.Flags().BoolVar(&forSandbox, "sandbox", false, "set up a separate app for serve --sandbox, in sandbox.env, with no questions about iSpring")
 	return cmd
+}
+
+func runInit(cmd *cobra.Command, forSandbox bool) error {
+	out := cmd.OutOrStdout()
+	flag := cmd.Flag("env-file")
+	file := flag.Value.String()
+	if forSandbox && !flag.Changed {
+		file = "sandbox.env"
+	}
+	startCommand := "registrar serve"
+	if forSandbox {
+		startCommand += " --sandbox"
+	}
+	if file != flag.DefValue {
+		startCommand += " --env-file " + file
+	}
+
+	env, err := setup.Run(cmd.Context(), setup.Options{In: cmd.InOrStdin(), Out: out, File: file, Sandbox: forSandbox})
+	if err != nil {
+		return err
+	}
+	if forSandbox {
+		_, stop, err := useSandbox(&env)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	fmt.Fprint(out, "\nNow registrar doctor checks the whole set-up.\n\n")
+	passed := doctor.Run(cmd.Context(), out, env, false)
+	if !passed {
+		fmt.Fprintf(out, "Your answers are saved. Mend what failed, then start the bot with: %s\n", startCommand)
+		return errReported
+	}
+	fmt.Fprintf(out, "Start the bot with: %s\n", startCommand)
+	return nil
 }

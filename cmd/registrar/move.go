@@ -14,7 +14,7 @@ import (
 
 func moveCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "move URL", Short: "Copy a stopped SQLite installation into an empty PostgreSQL database", Args: takes("postgres:// URL"),
+		Use: "move URL", Short: "Copy a stopped SQLite installation into an empty PostgreSQL database", Args: oneArgument("postgres:// URL"),
 		Long: "Copy the SQLite database in REGISTRAR_DATABASE into the empty PostgreSQL database at URL, and verify\n" +
 			"the row counts and the audit chain. Stop the bot first. The SQLite file is left untouched.",
 		Example: "  PGPASSWORD=… registrar move postgres://registrar@db.example.com/registrar",
@@ -43,13 +43,14 @@ func moveCommand() *cobra.Command {
 			if err != nil {
 				return databaseError(err)
 			}
-			describeMove(cmd.OutOrStdout(), moved, s, key != nil)
+			printMove(cmd.OutOrStdout(), moved, s, key != nil)
 			return nil
 		},
 	}
 }
 
-func describeMove(out io.Writer, moved store.Moved, s *settings.Settings, hasKey bool) {
+// printMove reports what was copied, and which settings to change before the next start.
+func printMove(out io.Writer, moved store.Moved, s *settings.Settings, hasKey bool) {
 	fmt.Fprintln(out, "Copied to PostgreSQL, and counted there:")
 	for _, table := range moved.Tables {
 		fmt.Fprintf(out, "  %-16s %s\n", table.Name, plural.Of(int(table.Rows), "row"))

@@ -29,11 +29,9 @@ func reviewCommand() *cobra.Command {
 			"run beside the bot. If iSpring will not list its accounts, the lists say \"unknown\" and the exit status is 1.",
 		Example: "  registrar review --sandbox\n  registrar review --format html > review.html",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			write := map[string]func(*findings.Report, io.Writer) error{
-				"text": (*findings.Report).WriteText, "json": (*findings.Report).WriteJSON, "csv": (*findings.Report).WriteCSV, "html": (*findings.Report).WriteHTML,
-			}[strings.ToLower(format)]
-			if write == nil {
-				return usageError{fmt.Errorf("--format is %q: write text, json, csv or html", format)}
+			write, err := reportWriterFor(format)
+			if err != nil {
+				return err
 			}
 			env, err := readEnv(cmd)
 			if err != nil {
@@ -57,7 +55,25 @@ func reviewCommand() *cobra.Command {
 	return cmd
 }
 
-func printReview(cmd *cobra.Command, env settings.Env, write func(*findings.Report, io.Writer) error) error {
+// reportWriter writes a review in one of its formats.
+type reportWriter func(*findings.Report, io.Writer) error
+
+func reportWriterFor(format string) (reportWriter, error) {
+	switch strings.ToLower(format) {
+	case "text":
+		return (*findings.Report).WriteText, nil
+	case "json":
+		return (*findings.Report).WriteJSON, nil
+	case "csv":
+		return (*findings.Report).WriteCSV, nil
+	case "html":
+		return (*findings.Report).WriteHTML, nil
+	}
+	return nil, usageError{fmt.Errorf("--format is %q: write text, json, csv or html", format)}
+}
+
+// printReview writes the review even if it is incomplete, and then fails.
+func printReview(cmd *cobra.Command, env settings.Env, write reportWriter) error {
 	s, err := env.Parse(settings.ISpring)
 	if err != nil {
 		return err
@@ -67,7 +83,7 @@ func printReview(cmd *cobra.Command, env settings.Env, write func(*findings.Repo
 		return databaseError(err)
 	}
 	defer db.Close() //nolint:errcheck // only read
-	report, failures, err := app.ReadReview(cmd.Context(), db, s, unlogged())
+	report, failures, err := app.ReadReview(cmd.Context(), db, s, optionsWithoutLog())
 	if err != nil {
 		return err
 	}
@@ -83,7 +99,9 @@ func printReview(cmd *cobra.Command, env settings.Env, write func(*findings.Repo
 	return nil
 }
 
-func unlogged() app.Options { return app.Options{Log: slog.New(slog.DiscardHandler), Now: time.Now} }
+func optionsWithoutLog() app.Options {
+	return app.Options{Log: slog.New(slog.DiscardHandler), Now: time.Now}
+}
 
 // prepareSample gives the sandbox's review something to find: a colleague who has left Slack, and an
 // administrator who is made by hand between two readings.
@@ -102,11 +120,12 @@ func prepareSample(ctx context.Context, env settings.Env, lms *fakelms.Server) (
 	if err := flow.UpdateMembers(ctx, []workflow.SlackMember{left}); err != nil {
 		return err
 	}
-	if err := app.Compare(ctx, db, s, unlogged()); err != nil {
+	// The first comparison records what exists. Only an account that appears after it is an outside change.
+	if err := app.Compare(ctx, db, s, optionsWithoutLog()); err != nil {
 		return err
 	}
 	if _, err := lms.SeedUser(fakelms.HandMadeAdministrator()); err != nil {
 		return err
 	}
-	return app.Compare(ctx, db, s, unlogged())
+	return app.Compare(ctx, db, s, optionsWithoutLog())
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
 
-// playScript tells the main story through the same doors as a person.
+// playScript is demo --script. It asks for an account and approves it in the stand-in for Slack, as people
+// would, and prints what they see. It fails unless the account exists at the end.
 func playScript(ctx context.Context, out io.Writer, w *sandbox.World) error {
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()

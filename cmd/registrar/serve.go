@@ -38,10 +38,11 @@ func serveCommand() *cobra.Command {
 			}
 			log := newLogger(cmd.ErrOrStderr(), s.JSONLogs, slog.LevelInfo)
 			log.Info("starting", "version", currentVersion(), "sandbox", inSandbox)
-			if err = app.Run(cmd.Context(), s, app.Options{Log: log, Sandbox: inSandbox}); err == nil {
-				log.Info("stopped")
+			if err := app.Run(cmd.Context(), s, app.Options{Log: log, Sandbox: inSandbox}); err != nil {
+				return err
 			}
-			return err
+			log.Info("stopped")
+			return nil
 		},
 	}
 	cmd.Flags().BoolVar(&inSandbox, "sandbox", false, "leave your iSpring account and database untouched")
@@ -50,7 +51,8 @@ func serveCommand() *cobra.Command {
 
 // useSandbox points env at a stand-in for iSpring and a throwaway database, which last until stop.
 func useSandbox(env *settings.Env) (lms *fakelms.Server, stop func(), err error) {
-	if lms, err = fakelms.Start(fakelms.Options{}); err != nil {
+	lms, err = fakelms.Start(fakelms.Options{})
+	if err != nil {
 		return nil, nil, err
 	}
 	database, remove, err := throwawayDatabase()
@@ -59,11 +61,21 @@ func useSandbox(env *settings.Env) (lms *fakelms.Server, stop func(), err error)
 		return nil, nil, err
 	}
 	sandbox.UseLMS(env, lms)
-	env.Database, env.SecretKey = database, ""
-	return lms, func() { remove(); lms.Close() }, nil
+	env.Database = database
+	env.SecretKey = "" // the throwaway database gets a key of its own
+	stop = func() {
+		remove()
+		lms.Close()
+	}
+	return lms, stop, nil
 }
 
+// throwawayDatabase returns a path for a SQLite database in a new temporary folder, which remove deletes.
 func throwawayDatabase() (path string, remove func(), err error) {
 	dir, err := os.MkdirTemp("", "registrar-")
-	return filepath.Join(dir, "registrar.db"), func() { _ = os.RemoveAll(dir) }, err
+	if err != nil {
+		return "", nil, err
+	}
+	remove = func() { _ = os.RemoveAll(dir) }
+	return filepath.Join(dir, "registrar.db"), remove, nil
 }

@@ -54,7 +54,14 @@ type verdictProblem struct {
 }
 
 func verdictOf(sheet *roster.File) verdict {
-	v := verdict{Sheet: sheet.Name, Encoding: sheet.Encoding, Ready: sheet.Ready(), Notes: append([]string{}, sheet.Notes...), Problems: []verdictProblem{}}
+	v := verdict{
+		Sheet:    sheet.Name,
+		Encoding: sheet.Encoding,
+		Ready:    sheet.Ready(),
+		// Neither list is nil, so that an empty one is written as [].
+		Notes:    append([]string{}, sheet.Notes...),
+		Problems: []verdictProblem{},
+	}
 	for _, c := range sheet.Columns {
 		v.Columns = append(v.Columns, verdictColumn(c))
 	}
@@ -62,16 +69,33 @@ func verdictOf(sheet *roster.File) verdict {
 		v.Problems = append(v.Problems, verdictProblem(p))
 	}
 	for i := range sheet.Accounts {
-		a := &sheet.Accounts[i]
-		row := verdictRow{a.Row, a.Status != request.Skipped, a.Login, a.Email, map[string]string{}, a.Department, a.RoleName(), a.Manages, a.Groups, a.Dates.Start, a.Dates.End, rowVerdict(a)}
-		for _, value := range a.Values {
-			row.Fields[value.Name] = value.Text
-		}
-		v.Rows = append(v.Rows, row)
+		v.Rows = append(v.Rows, verdictRowOf(&sheet.Accounts[i]))
 	}
 	return v
 }
 
+func verdictRowOf(it *request.Item) verdictRow {
+	fields := map[string]string{}
+	for _, value := range it.Values {
+		fields[value.Name] = value.Text
+	}
+	return verdictRow{
+		Row:        it.Row,
+		Ready:      it.Status != request.Skipped,
+		Login:      it.Login,
+		Email:      it.Email,
+		Fields:     fields,
+		Department: it.Department,
+		Role:       it.RoleName(),
+		Manages:    it.Manages,
+		Groups:     it.Groups,
+		Start:      it.Dates.Start,
+		End:        it.Dates.End,
+		Verdict:    rowVerdict(it),
+	}
+}
+
+// rowVerdict says in a word whether a row would be created, or why not.
 func rowVerdict(it *request.Item) string {
 	switch {
 	case it.Status != request.Skipped:
@@ -89,6 +113,7 @@ func writeJSON(w io.Writer, v verdict) error {
 	return out.Encode(v)
 }
 
+// writeTable is check's output for people: how each column was read, each row's verdict, and then the problems.
 func writeTable(w io.Writer, sheet *roster.File) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	// Clean keeps a cell's tabs and escape codes away from the terminal.

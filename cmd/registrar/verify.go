@@ -22,20 +22,23 @@ func verifyCommand() *cobra.Command {
 			"Only an anchor, copied from an audit message in Slack, can show a cut tail or a rewritten chain.",
 		Example: "  registrar audit verify --anchor 42:9f86d081884c7d65\n  registrar audit verify audit.jsonl",
 		RunE: func(cmd *cobra.Command, args []string) error {
-			anchors := make([]audit.Anchor, len(anchorTexts))
-			for i, text := range anchorTexts {
-				var err error
-				if anchors[i], err = audit.ParseAnchor(text); err != nil {
-					return usageError{err}
-				}
+			anchors, err := parseAnchors(anchorTexts)
+			if err != nil {
+				return usageError{err}
 			}
-			report, err := verify(cmd, args, anchors)
+			var report audit.Report
+			if len(args) == 0 {
+				report, err = verifyDatabase(cmd, anchors)
+			} else {
+				report, err = verifyExport(args[0], anchors)
+			}
 			if _, broken := errors.AsType[*audit.Broken](err); broken {
 				return fmt.Errorf("the audit trail does not verify: %w", err)
-			} else if err != nil {
+			}
+			if err != nil {
 				return err
 			}
-			describe(cmd.OutOrStdout(), report, len(anchors))
+			printVerified(cmd.OutOrStdout(), report, len(anchors))
 			return nil
 		},
 	}
@@ -43,26 +46,47 @@ func verifyCommand() *cobra.Command {
 	return cmd
 }
 
-func verify(cmd *cobra.Command, files []string, anchors []audit.Anchor) (report audit.Report, err error) {
-	if len(files) == 0 {
-		err = withStore(cmd, store.Inspect, func(db *store.Store) error {
-			report, err = audit.Verify(db.Events(cmd.Context(), store.Filter{}), true, anchors...)
-			return err
-		})
-		return report, err
+func parseAnchors(texts []string) ([]audit.Anchor, error) {
+	var anchors []audit.Anchor
+	for _, text := range texts {
+		anchor, err := audit.ParseAnchor(text)
+		if err != nil {
+			return nil, err
+		}
+		anchors = append(anchors, anchor)
 	}
-	file, err := os.Open(files[0])
-	if err != nil {
-		return report, err
-	}
-	defer file.Close() //nolint:errcheck // only read
-	if report, err = audit.Verify(audit.ReadJSONL(file), false, anchors...); err == nil && report.Count == 0 {
-		err = fmt.Errorf("%s holds no events, so there is nothing to verify", files[0])
-	}
+	return anchors, nil
+}
+
+// verifyDatabase requires the whole chain, from event 1.
+func verifyDatabase(cmd *cobra.Command, anchors []audit.Anchor) (audit.Report, error) {
+	var report audit.Report
+	err := withStore(cmd, store.Inspect, func(db *store.Store) (err error) {
+		report, err = audit.Verify(db.Events(cmd.Context(), store.Filter{}), true, anchors...)
+		return err
+	})
 	return report, err
 }
 
-func describe(out io.Writer, r audit.Report, anchors int) {
+// verifyExport accepts any unbroken part of the chain.
+func verifyExport(path string, anchors []audit.Anchor) (audit.Report, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return audit.Report{}, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	report, err := audit.Verify(audit.ReadJSONL(file), false, anchors...)
+	if err != nil {
+		return audit.Report{}, err
+	}
+	if report.Count == 0 {
+		return audit.Report{}, fmt.Errorf("%s holds no events, so there is nothing to verify", path)
+	}
+	return report, nil
+}
+
+// printVerified says what was verified, and what this check could not rule out.
+func printVerified(out io.Writer, r audit.Report, anchors int) {
 	if r.Count == 0 {
 		fmt.Fprintln(out, "The audit trail has no events yet.")
 		return

@@ -1,4 +1,9 @@
-// Package app wires the bot together and runs it. serve, the demo and the tests all start it through Run.
+// Package app puts the bot together and runs it.
+//
+// Run builds every part from the settings, connects the parts to each other, and runs their loops until
+// it is told to stop. serve, the demo and the tests all start the bot that way. The package also holds
+// the health checks and metrics, the Slack app's manifest, and the smaller set-ups that subcommands
+// such as review need. It has no rules about requests or accounts.
 package app
 
 import (
@@ -23,11 +28,12 @@ import (
 )
 
 const (
-	// grace covers one call to iSpring, and fits within the 30 s that Kubernetes allows.
-	grace = 22 * time.Second
-	// firstListing is how long a first start, or one with new settings for iSpring, waits for
-	// its lists, so that the first form has them.
-	firstListing = 5 * time.Second
+	// shutdownGrace is how long running jobs get to finish. It covers one call to iSpring, and fits
+	// within the 30 s that Kubernetes allows.
+	shutdownGrace = 22 * time.Second
+	// firstListingWait is how long the bot puts off connecting to Slack when it has no usable copy of
+	// iSpring's lists, so that the first form that someone opens has its departments and groups.
+	firstListingWait = 5 * time.Second
 )
 
 // Options are what differs between serve, the sandbox and the demo, beyond their settings.
@@ -37,7 +43,8 @@ type Options struct {
 	Now func() time.Time
 	// Sandbox labels every message, and stops the bot if another copy of the Slack app is connected.
 	Sandbox bool
-	// Refresh has iSpring read at once for each value, so that the demo need not wait for ISPRING_REFRESH.
+	// Each value sent on Refresh makes the bot read iSpring's lists at once, so that the demo need not
+	// wait for ISPRING_REFRESH. It may be nil.
 	Refresh <-chan struct{}
 }
 
@@ -58,7 +65,8 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	defer func() { err = errors.Join(err, db.Close()) }()
 
 	slackConfig := SlackConfig(s)
-	if slackConfig.Log = o.Log; o.Sandbox {
+	slackConfig.Log = o.Log
+	if o.Sandbox {
 		slackConfig = inSandbox(slackConfig)
 	}
 	peers := newReplicas(db)
@@ -67,78 +75,113 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	}
 	slack := bot.New(slackConfig)
 	sender := &notify.Sender{
-		Store: db, Slack: slack, ApprovalChannel: s.ApprovalChannel, AuditChannel: s.AuditChannel, Approvers: s.Approvers, Now: o.Now, Log: o.Log,
-		SelfApproval: s.Policy.SelfApproval,
+		Store:           db,
+		Slack:           slack,
+		ApprovalChannel: s.ApprovalChannel,
+		AuditChannel:    s.AuditChannel,
+		Approvers:       s.Approvers,
+		Now:             o.Now,
+		Log:             o.Log,
+		SelfApproval:    s.Policy.SelfApproval,
 	}
-	watch := newMonitor(db, slack, sender, o)
+
+	health := newMonitor(db, slack, sender, o)
 	lmsConfig := s.ISpring
-	lmsConfig.Observe = watch.observe
+	lmsConfig.Observe = health.observe
 	lms, err := ispring.New(lmsConfig)
 	if err != nil {
 		return err
 	}
-	access := newReview(db, lms, s, o)
-	listing := directoryOptions(lms, s, o)
-	listing.BeforeListing, listing.OnListing = access.BeforeListing, access.OnListing
-	listing.Save = func(ctx context.Context, lists directory.Lists) error {
+
+	accessReview := newReview(db, lms, s, o)
+	dirOptions := directoryOptions(lms, s, o)
+	dirOptions.BeforeListing = accessReview.BeforeListing
+	dirOptions.OnListing = accessReview.OnListing
+	dirOptions.Save = func(ctx context.Context, lists directory.Lists) error {
 		return db.Update(ctx, func(tx *store.Tx) error { return tx.SetValue(directory.StoreKey, lists, time.Time{}) })
 	}
-	dir, saved, err := openDirectory(ctx, db, listing)
+	dir, hasLists, err := openDirectory(ctx, db, dirOptions)
 	if err != nil {
 		return err
 	}
-	watch.directory, access.Directory, sender.Seats = dir, dir, access.Seats
-	if err := access.Tick(ctx); err != nil && ctx.Err() == nil {
+	// These parts need each other, so some of their fields can only be set now.
+	health.directory = dir
+	accessReview.Directory = dir
+	sender.Seats = accessReview.Seats
+
+	// During start-up, an error that comes with the end of ctx is only the signal to stop.
+	if err := accessReview.Tick(ctx); err != nil && ctx.Err() == nil {
 		return err
 	}
+
 	flow := &workflow.Workflow{
-		Store: db, Directory: dir, LMS: lms, Rate: s.ISpring.Rate, Announcer: notify.Announcer{Log: o.Log}, Policy: s.Policy, Now: o.Now, Log: o.Log,
-		Routes: &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
+		Store:     db,
+		Directory: dir,
+		LMS:       lms,
+		Rate:      s.ISpring.Rate,
+		Announcer: notify.Announcer{Log: o.Log},
+		Policy:    s.Policy,
+		Now:       o.Now,
+		Log:       o.Log,
+		Routes:    &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
 	}
 	if err := flow.FollowRoutes(ctx); err != nil && ctx.Err() == nil {
 		o.Log.Warn("cannot check the routes of open requests; each is checked at its next click", "error", err)
 	}
 	handlers := commands.New(commands.Config{
-		Workflow: flow, Review: access, Slack: slack, Approvers: s.Approvers, Requesters: s.Requesters, SignInURL: s.SignInURL, AuditChannel: s.AuditChannel, Log: o.Log,
+		Workflow:     flow,
+		Review:       accessReview,
+		Slack:        slack,
+		Approvers:    s.Approvers,
+		Requesters:   s.Requesters,
+		SignInURL:    s.SignInURL,
+		AuditChannel: s.AuditChannel,
+		Log:          o.Log,
 	})
-	watch.handlers = handlers
+	health.handlers = handlers
 
 	group, ctx := errgroup.WithContext(ctx)
-	if slackConfig.Replicas != nil {
+	if store.IsPostgres(s.Database) {
 		group.Go(func() error { peers.run(ctx, o.Log); return nil })
 		group.Go(func() error { flow.FollowReplicas(ctx); return nil })
 	}
 	listed := make(chan struct{})
-	group.Go(func() error { return watch.serve(ctx, s.HTTPAddr) })
+	group.Go(func() error { return health.serve(ctx, s.HTTPAddr) })
 	group.Go(func() error { dir.Run(ctx, listed); return nil })
 	group.Go(func() error { refreshOnDemand(ctx, dir, o.Refresh); return nil })
 	group.Go(func() error { sender.Watch(ctx); return nil })
 	group.Go(func() error { handlers.Run(ctx); return nil })
+	jobs := map[store.JobKind]store.Job{
+		store.Requests: flow.Advance,
+		store.Files:    flow.Advance,
+		store.Messages: sender.Deliver,
+		store.Timers:   timersJob(flow, accessReview),
+	}
+	group.Go(func() error { return db.Run(ctx, jobs, shutdownGrace) })
 	group.Go(func() error {
-		return db.Run(ctx, map[store.JobKind]store.Job{
-			store.Requests: flow.Advance, store.Files: flow.Advance, store.Messages: sender.Deliver, store.Timers: timers(flow, access),
-		}, grace)
-	})
-	group.Go(func() error {
-		if !saved {
-			select {
-			case <-listed:
-			case <-time.After(firstListing):
-			case <-ctx.Done():
-			}
+		if !hasLists {
+			waitForFirstListing(ctx, listed)
 		}
 		return slack.Listen(ctx, handlers.Handle)
 	})
 	return group.Wait()
 }
 
-// timers is the job for work that belongs to no request: the accounts' end dates, and the periodic review.
-func timers(flow *workflow.Workflow, access *review.Review) store.Job {
+func waitForFirstListing(ctx context.Context, listed <-chan struct{}) {
+	select {
+	case <-listed:
+	case <-time.After(firstListingWait):
+	case <-ctx.Done():
+	}
+}
+
+// timersJob is the job for work that belongs to no request: the accounts' end dates, and the periodic review.
+func timersJob(flow *workflow.Workflow, accessReview *review.Review) store.Job {
 	return func(ctx context.Context, name string, _ <-chan struct{}) (time.Duration, error) {
 		if name == store.EndDatesTimer {
 			return 0, flow.AdvanceEndDates(ctx)
 		}
-		return 0, access.Tick(ctx)
+		return 0, accessReview.Tick(ctx)
 	}
 }
 
@@ -162,7 +205,8 @@ func openStore(ctx context.Context, s *settings.Settings, o Options) (*store.Sto
 	if err != nil {
 		return nil, fmt.Errorf("REGISTRAR_DATABASE: %w", err)
 	}
-	// Refusing to start would leave no way out when the key is lost, and only requests with a password need it.
+	// A wrong key is logged, and the bot starts all the same. Only requests with a password need the key,
+	// and refusing to start would leave an operator who has lost it with no way on.
 	if err := db.CheckKey(ctx); err != nil {
 		o.Log.Error("requests with a password will fail", "error", err)
 	}
@@ -171,18 +215,28 @@ func openStore(ctx context.Context, s *settings.Settings, o Options) (*store.Sto
 
 func directoryOptions(lms *ispring.Client, s *settings.Settings, o Options) directory.Options {
 	return directory.Options{
-		Source: lms, Roles: s.Roles, Fields: s.Fields, Every: s.Refresh, Now: o.Now, Log: o.Log,
-		Connection: directory.ConnectionOf(s.ISpring), RootDepartment: s.RootDepartment,
+		Source:         lms,
+		Roles:          s.Roles,
+		Fields:         s.Fields,
+		Every:          s.Refresh,
+		Now:            o.Now,
+		Log:            o.Log,
+		Connection:     directory.ConnectionOf(s.ISpring),
+		RootDepartment: s.RootDepartment,
 	}
 }
 
-// openDirectory starts from the last good copy, and reports whether forms can be filled from it
-// at once: there is one, and the settings that listed it, which decide the iSpring account, are today's.
-func openDirectory(ctx context.Context, db *store.Store, o directory.Options) (*directory.Directory, bool, error) {
-	err := db.Value(ctx, directory.StoreKey, &o.Saved)
-	if err != nil && !errors.Is(err, store.ErrNotFound) {
+// openDirectory returns a directory that starts with the copy of iSpring's lists that was last saved.
+// hasLists reports whether forms can be filled from that copy at once. They cannot if there is none, or if
+// it was read with other connection settings, which may lead to another iSpring account.
+func openDirectory(ctx context.Context, db *store.Store, o directory.Options) (dir *directory.Directory, hasLists bool, err error) {
+	err = db.Value(ctx, directory.StoreKey, &o.Saved)
+	if errors.Is(err, store.ErrNotFound) {
+		return directory.New(o), false, nil
+	}
+	if err != nil {
 		return nil, false, err
 	}
 	settingsChanged := o.Saved.Departments != nil && o.Saved.Connection != o.Connection
-	return directory.New(o), err == nil && !settingsChanged, nil
+	return directory.New(o), !settingsChanged, nil
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// scopes are the bot's; docs/security.md says what each is for.
+// scopes are the OAuth scopes that the bot token needs; docs/security.md says what each is for.
 func scopes() []string {
 	return []string{
 		"channels:read", "chat:write", "chat:write.public", "commands", "files:read", "files:write",
@@ -29,6 +29,7 @@ type shortcut struct {
 	Description string `json:"description"`
 }
 
+// manifest is the part of Slack's app manifest format that Registrar uses.
 type manifest struct {
 	Display struct {
 		Name        string `json:"name"`
@@ -66,20 +67,32 @@ type manifest struct {
 // WriteManifest writes the Slack app's manifest. The sandbox's has commands of its own, because
 // Slack gives a command that two apps share to whichever was installed last.
 func WriteManifest(w io.Writer, sandbox bool) error {
-	name, suffix, label := "Registrar", "", "Add an iSpring user"
-	var m manifest
-	m.Display.Description = "Create, change and deactivate iSpring Learn accounts, with approval and an audit trail."
+	name := "Registrar"
+	description := "Create, change and deactivate iSpring Learn accounts, with approval and an audit trail."
+	shortcutName := "Add an iSpring user"
+	commandSuffix := ""
 	if sandbox {
-		name, suffix, label = "Registrar Sandbox", sandboxSuffix, "Add a user (sandbox)"
-		m.Display.Description = "Try Registrar. Nothing here reaches your iSpring account."
+		name = "Registrar Sandbox"
+		description = "Try Registrar. Nothing here reaches your iSpring account."
+		shortcutName = "Add a user (sandbox)"
+		commandSuffix = sandboxSuffix
 	}
-	m.Display.Name, m.Features.Bot.Name = name, name
-	m.Features.Home.HomeTab, m.Features.Home.MessagesTab = true, true
-	m.Features.Commands = slashCommands(suffix)
-	m.Features.Shortcuts = []shortcut{{label, "global", string(modals.OpenForm), "Ask for an iSpring Learn account"}}
+
+	var m manifest
+	m.Display.Name = name
+	m.Display.Description = description
+	m.Features.Bot.Name = name
+	m.Features.Home.HomeTab = true
+	m.Features.Home.MessagesTab = true
+	m.Features.Commands = slashCommands(commandSuffix)
+	m.Features.Shortcuts = []shortcut{
+		{Name: shortcutName, Type: "global", CallbackID: string(modals.OpenForm), Description: "Ask for an iSpring Learn account"},
+	}
 	m.OAuth.Scopes.Bot = scopes()
 	m.Settings.Events.Bot = []string{"app_home_opened", "user_change"}
-	m.Settings.Interactivity.Enabled, m.Settings.SocketMode = true, true
+	m.Settings.Interactivity.Enabled = true
+	m.Settings.SocketMode = true
+
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	return out.Encode(m)

@@ -1,5 +1,11 @@
-// Package audit is the event chain: how an event is sealed, exported and verified.
-// It knows nothing of Slack or SQL. docs/audit.md gives the format, which is a promise.
+// Package audit is the audit trail: a chain of events in which a later change can be detected.
+//
+// Describe makes an Event from something that happened, and Seal numbers it and hashes it together with
+// the hash of the event before. Verify computes those hashes again. Someone who can write to the database
+// could still rewrite the whole chain, so the bot also posts events' hashes in Slack, and Verify compares
+// the chain with such an Anchor.
+//
+// The package knows nothing of Slack or SQL. docs/audit.md gives the format, which must not change.
 package audit
 
 import (
@@ -14,10 +20,13 @@ import (
 // TimeLayout is how an event's time is written, always in UTC.
 const TimeLayout = "2006-01-02T15:04:05.000Z"
 
-// shortHash is long enough that nobody can search for a rewritten chain that matches it.
-const shortHash = 16
+// anchorHashLength is how many hex digits of a hash an anchor shows. With these 64 bits, it is impractical
+// to search for a rewritten chain that has the same anchor.
+const anchorHashLength = 16
 
-// Personal is the part of an event that can be erased. The chain covers only its salted digest.
+// Personal is the part of an event that can be erased. The event's hash covers only a digest of these
+// values, so the chain still verifies without them. The salt is erased too, so that nobody can test a guess
+// against the digest.
 type Personal struct {
 	Name       string `json:"name,omitempty"`
 	Login      string `json:"login,omitempty"`
@@ -29,7 +38,8 @@ type Personal struct {
 	Salt       string `json:"salt,omitempty"`
 }
 
-// Event is one link of the chain.
+// Event is one entry in the audit trail: who did what, when, and to which account. Once it is sealed, it
+// changes in only one way: an erasure empties Personal and sets ErasedBy. Its JSON is a line of the JSONL export.
 type Event struct {
 	Number  int64  `json:"event"`
 	Time    string `json:"time"`
@@ -44,8 +54,10 @@ type Event struct {
 	Erases string `json:"erases,omitempty"`
 	Personal
 	// ErasedBy is the event that erased Personal.
-	ErasedBy int64  `json:"erased_by,omitempty"`
-	Digest   string `json:"digest,omitempty"`
+	ErasedBy int64 `json:"erased_by,omitempty"`
+	// Digest is the salted hash of Personal, or empty if the event never had personal values.
+	Digest string `json:"digest,omitempty"`
+	// Previous is the Hash of the event before.
 	Previous string `json:"previous"`
 	Hash     string `json:"hash"`
 
@@ -64,7 +76,7 @@ func (e *Event) At() time.Time {
 
 // Anchor is the event's number and short hash, as Slack shows it and Verify takes it.
 func (e *Event) Anchor() string {
-	return strconv.FormatInt(e.Number, 10) + ":" + e.Hash[:min(len(e.Hash), shortHash)]
+	return strconv.FormatInt(e.Number, 10) + ":" + e.Hash[:min(len(e.Hash), anchorHashLength)]
 }
 
 // Seal makes e the successor of last, which is the zero Event for the first.
@@ -74,7 +86,8 @@ func (e *Event) Seal(last *Event, at time.Time) {
 		*text = strings.ReplaceAll(strings.ToValidUTF8(*text, "\uFFFD"), "\x00", "")
 	}
 	e.Time = at.UTC().Format(TimeLayout)
-	e.Number, e.Previous = last.Number+1, last.Hash
+	e.Number = last.Number + 1
+	e.Previous = last.Hash
 	if e.Personal != (Personal{}) {
 		e.Salt = rand.Text()
 		e.Digest = e.digest()
@@ -91,12 +104,14 @@ func (e *Event) hash() string {
 		e.Type, e.ActorID, e.ActorName, e.Outcome, e.Erases, e.Digest)
 }
 
-// sum hashes the parts as netstrings, so that no text can move from one part to the next.
+// sum hashes the parts as netstrings ("5:hello,"), so that no text can move from one part to the next.
 func sum(parts ...string) string {
 	buf := make([]byte, 0, 512)
 	for _, part := range parts {
 		buf = strconv.AppendInt(buf, int64(len(part)), 10)
-		buf = append(append(append(buf, ':'), part...), ',')
+		buf = append(buf, ':')
+		buf = append(buf, part...)
+		buf = append(buf, ',')
 	}
 	hash := sha256.Sum256(buf)
 	return hex.EncodeToString(hash[:])

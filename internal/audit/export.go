@@ -36,41 +36,49 @@ func WriteJSONL(w io.Writer, events iter.Seq2[Event, error]) error {
 // WriteCSV writes the events for a spreadsheet.
 func WriteCSV(w io.Writer, events iter.Seq2[Event, error]) error {
 	out := sheet.NewWriter(w)
-	if err := out.Write([]string{"event", "time", "request", "row", "type", "actor_id", "actor_name", "outcome",
-		"name", "login", "email", "department", "role", "details", "note", "erased_by", "hash"}); err != nil {
+	header := []string{
+		"event", "time", "request", "row", "type", "actor_id", "actor_name", "outcome",
+		"name", "login", "email", "department", "role", "details", "note", "erased_by", "hash",
+	}
+	if err := out.Write(header); err != nil {
 		return err
 	}
 	for e, err := range events {
 		if err != nil {
 			return err
 		}
-		if err := out.Write([]string{cell(e.Number), e.Time, cell(e.Request), cell(int64(e.Row)), e.Type, e.ActorID, e.ActorName, e.Outcome,
-			e.Name, e.Login, e.Email, e.Department, e.Role, e.Details, e.Note, cell(e.ErasedBy), e.Hash}); err != nil {
+		row := []string{
+			numberCell(e.Number), e.Time, numberCell(e.Request), numberCell(int64(e.Row)), e.Type, e.ActorID, e.ActorName, e.Outcome,
+			e.Name, e.Login, e.Email, e.Department, e.Role, e.Details, e.Note, numberCell(e.ErasedBy), e.Hash,
+		}
+		if err := out.Write(row); err != nil {
 			return err
 		}
 	}
 	return out.Flush()
 }
 
-func cell(n int64) string {
+// numberCell leaves the cell empty for 0, which stands for none.
+func numberCell(n int64) string {
 	if n == 0 {
 		return ""
 	}
 	return strconv.FormatInt(n, 10)
 }
 
-const maxLine = 1 << 20
+const maxLineBytes = 1 << 20
 
 // ReadJSONL reads an export, also after Windows or an editor has saved it with a byte-order mark,
 // in UTF-16, or with other line endings.
 func ReadJSONL(r io.Reader) iter.Seq2[Event, error] {
 	return func(yield func(Event, error) bool) {
 		lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())))
-		lines.Buffer(nil, maxLine)
-		var last int64
-		for n := 1; lines.Scan(); n++ {
+		lines.Buffer(nil, maxLineBytes)
+		var lastEvent int64
+		for lineNumber := 1; lines.Scan(); lineNumber++ {
 			dec := json.NewDecoder(bytes.NewReader(lines.Bytes()))
 			dec.DisallowUnknownFields()
+			// A line holds several events if their line endings were lost, or are bare carriage returns.
 			for {
 				var e Event
 				err := dec.Decode(&e)
@@ -78,23 +86,26 @@ func ReadJSONL(r io.Reader) iter.Seq2[Event, error] {
 					break
 				}
 				if err != nil {
-					yield(e, unreadable(n, last, err))
+					yield(e, unreadableLine(lineNumber, lastEvent, err))
 					return
 				}
-				if last = e.Number; !yield(e, nil) {
+				lastEvent = e.Number
+				if !yield(e, nil) {
 					return
 				}
 			}
 		}
 		if err := lines.Err(); err != nil {
-			yield(Event{}, fmt.Errorf("cannot read past event %d: %w", last, err))
+			yield(Event{}, fmt.Errorf("cannot read past event %d: %w", lastEvent, err))
 		}
 	}
 }
 
-func unreadable(line int, last int64, err error) error {
-	if last == 0 {
+// unreadableLine explains a line that is not an event. Before the first event, the file is probably no
+// export at all. After it, the export was changed.
+func unreadableLine(line int, lastEvent int64, err error) error {
+	if lastEvent == 0 {
 		return fmt.Errorf("line %d is not an exported event: verify takes the unchanged output of audit export --format jsonl", line)
 	}
-	return &Broken{last + 1, fmt.Sprintf("was changed: line %d cannot be read (%v)", line, err)}
+	return &Broken{lastEvent + 1, fmt.Sprintf("was changed: line %d cannot be read (%v)", line, err)}
 }

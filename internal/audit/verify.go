@@ -17,7 +17,8 @@ type Anchor struct {
 
 var anchorPattern = regexp.MustCompile(`^(?:event\s*)?#?(\d{1,18})[:\s]+([0-9a-f]{8,64})$`)
 
-// ParseAnchor reads NUMBER:HASH.
+// ParseAnchor reads NUMBER:HASH. It allows for what comes along when that is copied from a message,
+// such as backticks or the word "event".
 func ParseAnchor(s string) (Anchor, error) {
 	m := anchorPattern.FindStringSubmatch(strings.Trim(strings.ToLower(s), "`. \t\r\n\u00a0"))
 	if m == nil {
@@ -40,7 +41,8 @@ func (b *Broken) Error() string { return fmt.Sprintf("event %d %s", b.Number, b.
 type Report struct {
 	First, Last Event
 	Count       int64
-	Erased      int
+	// Erased counts the events whose personal values were erased.
+	Erased int
 	// Unconfirmed counts erased events whose erasure lies beyond the end of a partial export.
 	Unconfirmed int
 }
@@ -49,7 +51,7 @@ type Report struct {
 // stretch of it will do. It fails with *Broken, or with the error that reading gave.
 func Verify(events iter.Seq2[Event, error], whole bool, anchors ...Anchor) (Report, error) {
 	var r Report
-	awaited := map[int64][]int64{} // by erasure: the events that name it
+	erasures := pendingErasures{}
 	for e, err := range events {
 		if err != nil {
 			return r, err
@@ -57,49 +59,39 @@ func Verify(events iter.Seq2[Event, error], whole bool, anchors ...Anchor) (Repo
 		if r.Count == 0 {
 			r.First = e
 			if !whole && e.Number > 1 {
+				// The event before is not at hand, so take the first one's word for it.
 				r.Last = Event{Number: e.Number - 1, Hash: e.Previous}
 			}
 		}
-		if err := check(&e, &r.Last); err != nil {
+		if err := checkLink(&e, &r.Last); err != nil {
 			return r, err
 		}
-		for _, a := range anchors {
-			if a.Number == e.Number && !strings.HasPrefix(e.Hash, a.Hash) {
-				return r, &Broken{e.Number, "does not have the hash that Slack shows: the chain was rewritten at or before it"}
-			}
+		if err := checkPersonal(&e); err != nil {
+			return r, err
+		}
+		if err := checkAnchors(&e, anchors); err != nil {
+			return r, err
 		}
 		if e.ErasedBy != 0 {
 			r.Erased++
-			awaited[e.ErasedBy] = append(awaited[e.ErasedBy], e.Number)
+			erasures.expect(&e)
 		}
-		for _, n := range awaited[e.Number] {
-			if !slices.Contains(strings.Split(e.Erases, ","), strconv.FormatInt(n, 10)) {
-				return r, &Broken{n, fmt.Sprintf("was changed: its personal values are gone, and event %d did not erase them", e.Number)}
-			}
+		if err := erasures.confirm(&e); err != nil {
+			return r, err
 		}
-		delete(awaited, e.Number)
 		r.Last = e
 		r.Count++
 	}
-	var unrecorded []int64
-	for _, erased := range awaited {
-		unrecorded = append(unrecorded, erased...)
+	unconfirmed := erasures.unconfirmed()
+	r.Unconfirmed = len(unconfirmed)
+	if whole && r.Unconfirmed > 0 {
+		return r, &Broken{slices.Min(unconfirmed), "was changed: its personal values are gone, and no erasure is recorded"}
 	}
-	if r.Unconfirmed = len(unrecorded); whole && r.Unconfirmed > 0 {
-		return r, &Broken{slices.Min(unrecorded), "was changed: its personal values are gone, and no erasure is recorded"}
-	}
-	for _, a := range anchors {
-		if a.Number > r.Last.Number {
-			return r, &Broken{r.Last.Number + 1, fmt.Sprintf("is missing: Slack shows event %d, so the end was cut off (or lies outside an export's dates)", a.Number)}
-		}
-		if a.Number < r.First.Number {
-			return r, &Broken{a.Number, fmt.Sprintf("is missing: the events start at %d, so the start was cut off (or lies outside an export's dates)", r.First.Number)}
-		}
-	}
-	return r, nil
+	return r, checkAnchorsInRange(anchors, r.First.Number, r.Last.Number)
 }
 
-func check(e, last *Event) error {
+// checkLink checks that e matches its own hash, and comes straight after last.
+func checkLink(e, last *Event) error {
 	next := last.Number + 1
 	switch {
 	case e.hash() != e.Hash:
@@ -111,10 +103,77 @@ func check(e, last *Event) error {
 	case e.Previous != last.Hash:
 		return &Broken{max(last.Number, 1), fmt.Sprintf("was changed: its hash is not the one that event %d follows", e.Number)}
 	}
-	intact := e.ErasedBy == 0 && (e.Digest == e.digest() || e.Digest == "" && e.Personal == Personal{})
-	erased := e.ErasedBy > e.Number && e.Digest != "" && e.Personal == Personal{}
-	if !intact && !erased {
+	return nil
+}
+
+// checkPersonal checks that e's personal values are either as they were sealed, or wholly erased by a later event.
+func checkPersonal(e *Event) error {
+	empty := e.Personal == Personal{}
+	var valid bool
+	switch {
+	case e.ErasedBy != 0:
+		valid = empty && e.Digest != "" && e.ErasedBy > e.Number
+	case e.Digest == "":
+		valid = empty // it never had any
+	default:
+		valid = e.Digest == e.digest()
+	}
+	if !valid {
 		return &Broken{e.Number, "was changed: its personal values do not match their digest"}
 	}
 	return nil
+}
+
+// checkAnchors compares e with any anchor that has its number.
+func checkAnchors(e *Event, anchors []Anchor) error {
+	for _, a := range anchors {
+		if a.Number == e.Number && !strings.HasPrefix(e.Hash, a.Hash) {
+			return &Broken{e.Number, "does not have the hash that Slack shows: the chain was rewritten at or before it"}
+		}
+	}
+	return nil
+}
+
+// checkAnchorsInRange checks that each anchor's event was among those verified.
+func checkAnchorsInRange(anchors []Anchor, first, last int64) error {
+	for _, a := range anchors {
+		if a.Number > last {
+			return &Broken{last + 1, fmt.Sprintf("is missing: Slack shows event %d, so the end was cut off (or lies outside an export's dates)", a.Number)}
+		}
+		if a.Number < first {
+			return &Broken{a.Number, fmt.Sprintf("is missing: the events start at %d, so the start was cut off (or lies outside an export's dates)", first)}
+		}
+	}
+	return nil
+}
+
+// pendingErasures maps the number of an erasure that Verify has not reached yet to the events that claim to
+// have been erased by it. ErasedBy is not hashed, so anyone could set it. The claim counts only once the
+// erasure, whose Erases is hashed, lists the event.
+type pendingErasures map[int64][]int64
+
+// expect notes the claim of an erased event.
+func (p pendingErasures) expect(erased *Event) {
+	p[erased.ErasedBy] = append(p[erased.ErasedBy], erased.Number)
+}
+
+// confirm checks that e lists every event that claims to have been erased by it.
+func (p pendingErasures) confirm(e *Event) error {
+	for _, number := range p[e.Number] {
+		listed := strings.Split(e.Erases, ",")
+		if !slices.Contains(listed, strconv.FormatInt(number, 10)) {
+			return &Broken{number, fmt.Sprintf("was changed: its personal values are gone, and event %d did not erase them", e.Number)}
+		}
+	}
+	delete(p, e.Number)
+	return nil
+}
+
+// unconfirmed returns the numbers of the erased events whose erasure was never reached.
+func (p pendingErasures) unconfirmed() []int64 {
+	var numbers []int64
+	for _, erased := range p {
+		numbers = append(numbers, erased...)
+	}
+	return numbers
 }

@@ -6,17 +6,22 @@ import (
 )
 
 // The charts' measures, in the units of their viewBox.
-const baseline, tallestBar, monthWidth = 100, 82, 32
+const (
+	baseline   = 100 // the y at which the bars stand; y grows downwards
+	tallestBar = 82
+	monthWidth = 32
+)
 
-// chart draws a bar for each month that has a value. plan, unless 0, is marked by a line.
-func (p page) chart(title string, months []Month, value func(Month) *int, plan int) {
-	most := max(plan, 1)
+// chart draws an SVG bar chart with a bar for each month. value returns nil for a month that has no figure.
+// plan is the number of seats in the iSpring plan, which is drawn as a dashed line unless it is 0.
+func (p htmlPage) chart(title string, months []Month, value func(Month) *int, plan int) {
+	largest := max(plan, 1)
 	for _, m := range months {
 		if n := value(m); n != nil {
-			most = max(most, *n)
+			largest = max(largest, *n)
 		}
 	}
-	heightOf := func(n int) int { return (n*tallestBar + most - 1) / most } // rounded up, so that 1 shows
+	heightOf := func(n int) int { return (n*tallestBar + largest - 1) / largest } // rounded up, so that 1 shows
 	width := len(months) * monthWidth
 	p.printf(`<figure><figcaption>%s</figcaption><svg viewBox="0 0 %d 116" role="img" aria-label="%[1]s">`, title, width)
 	p.printf(`<line x2="%d" y1="%d" y2="%[2]d"/>`, width, baseline)
@@ -24,9 +29,11 @@ func (p page) chart(title string, months []Month, value func(Month) *int, plan i
 		p.printf(`<line class="plan" x2="%d" y1="%d" y2="%[2]d"/>`, width, baseline-heightOf(plan))
 	}
 	for i, m := range months {
-		label, height := "–", 0
+		label := "–"
+		height := 0
 		if n := value(m); n != nil {
-			label, height = strconv.Itoa(*n), heightOf(*n)
+			label = strconv.Itoa(*n)
+			height = heightOf(*n)
 		}
 		start, _ := time.Parse(MonthLayout, m.Month)
 		p.printf(`<g transform="translate(%d)"><rect x="-11" width="22" y="%d" height="%d"/><text y="%[2]d" dy="-3">%[4]s</text><text y="112">%s</text></g>`,

@@ -19,10 +19,11 @@ type fact struct{ Label, Text string }
 
 // facts is the summary beyond the lists' counts.
 func (r *Report) facts() []fact {
-	readAt, signOff := "none yet", "none yet"
+	readAt := "none yet"
 	if !r.ReadAt.IsZero() {
 		readAt = Moment(r.ReadAt)
 	}
+	signOff := "none yet"
 	if s := r.SignOff; s != nil {
 		signOff = fmt.Sprintf("by %s (%s) on %s, event %d; %s; digest %s", s.By.Name, s.By.ID, Moment(s.At), s.Event, s.LeftOpen, s.Digest)
 	}
@@ -40,11 +41,12 @@ func (r *Report) facts() []fact {
 
 // WriteCSV writes one table: the summary's lines, and then every list's rows.
 func (r *Report) WriteCSV(w io.Writer) error {
+	const emailColumn = 3
 	out := sheet.NewWriter(w)
 	write := func(list string, row *Row, kept string) {
 		cells := []string{list, row.Name, row.Login, row.Email, row.UserID, row.Department, row.Role, row.LastSignIn, row.Finding, kept}
 		if !r.WithEmail {
-			cells = slices.Delete(cells, 3, 4)
+			cells = slices.Delete(cells, emailColumn, emailColumn+1)
 		}
 		_ = out.Write(cells) // Flush reports it
 	}
@@ -70,13 +72,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	line := func(cells ...string) {
 		for i, cell := range cells {
-			// A name must not move the cursor, start a line or turn the text around.
-			cells[i] = strings.Map(func(r rune) rune {
-				if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
-					return ' '
-				}
-				return r
-			}, cell)
+			cells[i] = strings.Map(controlToSpace, cell)
 		}
 		fmt.Fprintln(out, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 	}
@@ -96,7 +92,16 @@ func (r *Report) WriteText(w io.Writer) error {
 	return out.Flush()
 }
 
-// reportJSON is the JSON format, which is a promise. What is unknown is null, and is named in Unknown.
+// controlToSpace keeps a name from moving the terminal's cursor, starting a line or reversing the text.
+func controlToSpace(r rune) rune {
+	if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+		return ' '
+	}
+	return r
+}
+
+// reportJSON is the JSON format. Other programs read it, so its names must not change.
+// What is unknown is null, and is named in Unknown.
 type reportJSON struct {
 	At             time.Time           `json:"at"`
 	ReadAt         time.Time           `json:"last_good_reading,omitzero"`
@@ -124,26 +129,53 @@ type requestsJSON struct {
 
 // WriteJSON writes the review for a program.
 func (r *Report) WriteJSON(w io.Writer) error {
-	q := r.Requests
 	doc := reportJSON{
-		At: r.At.UTC(), ReadAt: r.ReadAt.UTC(), Unknown: map[ListName]string{}, Seats: r.Seats.Plan, SignOff: r.SignOff, Digest: r.Digest, Anchor: r.Anchor,
-		Requests: requestsJSON{Day(q.Since), map[string]int{}, q.Decided, q.Median.Seconds(), q.P90.Seconds(), q.Months},
+		At:       r.At.UTC(),
+		ReadAt:   r.ReadAt.UTC(),
+		Unknown:  map[ListName]string{},
+		Seats:    r.Seats.Plan,
+		Requests: r.Requests.forJSON(),
+		SignOff:  r.SignOff,
+		Digest:   r.Digest,
+		Anchor:   r.Anchor,
 	}
 	if !r.SeatsUnknown {
 		doc.SeatsUsed = &r.Seats.Used
 	}
-	for _, c := range q.Outcomes {
-		doc.Requests.Outcomes[c.Name] = c.N
-	}
-	places := map[ListName]*[]*Row{Administrators: &doc.Administrators, Leavers: &doc.Leavers, Idle: &doc.Idle, Outside: &doc.Outside}
 	for _, l := range r.Lists {
-		if *places[l.Name] = l.Rows; l.Unknown {
+		rows := l.Rows
+		if l.Unknown {
 			doc.Unknown[l.Name] = l.About
-		} else if l.Rows == nil {
-			*places[l.Name] = []*Row{}
+		} else if rows == nil {
+			rows = []*Row{} // written as [], since null means unknown
+		}
+		switch l.Name {
+		case Administrators:
+			doc.Administrators = rows
+		case Leavers:
+			doc.Leavers = rows
+		case Idle:
+			doc.Idle = rows
+		case Outside:
+			doc.Outside = rows
 		}
 	}
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	return out.Encode(doc)
+}
+
+func (r Requests) forJSON() requestsJSON {
+	outcomes := map[string]int{}
+	for _, count := range r.Outcomes {
+		outcomes[count.Name] = count.N
+	}
+	return requestsJSON{
+		Since:    Day(r.Since),
+		Outcomes: outcomes,
+		Decided:  r.Decided,
+		Median:   r.Median.Seconds(),
+		P90:      r.P90.Seconds(),
+		Months:   r.Months,
+	}
 }

@@ -11,14 +11,14 @@ import (
 //go:embed review.css
 var styles string
 
-// page writes HTML. It does without html/template, whose reflection keeps the linker from dropping
+// htmlPage writes HTML. It does without html/template, whose reflection keeps the linker from dropping
 // unused methods, and so adds 7 MB to the binary.
-type page struct{ out *bufio.Writer }
+type htmlPage struct{ out *bufio.Writer }
 
 // printf writes a line of markup, and escapes every argument but a number.
-func (p page) printf(markup string, args ...any) {
+func (p htmlPage) printf(markup string, args ...any) {
 	for i, arg := range args {
-		if _, number := arg.(int); !number {
+		if _, isNumber := arg.(int); !isNumber {
 			args[i] = html.EscapeString(fmt.Sprint(arg))
 		}
 	}
@@ -27,7 +27,7 @@ func (p page) printf(markup string, args ...any) {
 
 // WriteHTML writes one page that loads nothing and runs nothing.
 func (r *Report) WriteHTML(w io.Writer) error {
-	p := page{bufio.NewWriter(w)}
+	p := htmlPage{bufio.NewWriter(w)}
 	p.printf(`<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">`)
 	p.printf(`<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`)
 	fmt.Fprintf(p.out, "<style>\n%s</style>\n", styles)
@@ -41,11 +41,11 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	}
 	p.printf(`</dl><div class="charts">`)
 	p.chart("Requests a month", r.Requests.Months, func(m Month) *int { return &m.Requests }, 0)
-	seats := "Seats at each month's last reading"
+	seatsTitle := "Seats at each month's last reading"
 	if r.Seats.Plan > 0 {
-		seats += fmt.Sprintf(", of %d (dashed)", r.Seats.Plan)
+		seatsTitle += fmt.Sprintf(", of %d (dashed)", r.Seats.Plan)
 	}
-	p.chart(seats, r.Requests.Months, func(m Month) *int { return m.Seats }, r.Seats.Plan)
+	p.chart(seatsTitle, r.Requests.Months, func(m Month) *int { return m.Seats }, r.Seats.Plan)
 	p.printf(`</div>`)
 	for _, l := range r.Lists {
 		p.list(l)
@@ -54,7 +54,8 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	return p.out.Flush()
 }
 
-func (p page) list(l *List) {
+// list writes one list as a heading and a table.
+func (p htmlPage) list(l *List) {
 	p.printf(`<h2 id="%s">%s: %s</h2><p>%s</p>`, l.Name, l.Name.Title(), l.Figure(), l.About)
 	if len(l.Rows) == 0 {
 		return

@@ -8,7 +8,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// ListName names one of the review's lists. The values are on buttons, in stored keeps and in exports.
+// ListName names one of the review's lists. The values must not change: they are on buttons
+// in Slack, in the database and in exports.
 type ListName string
 
 // The lists.
@@ -19,7 +20,7 @@ const (
 	Outside        ListName = "outside"
 )
 
-// ListNames gives their order.
+// ListNames returns every list, in the order in which a review shows them.
 func ListNames() []ListName { return []ListName{Administrators, Leavers, Idle, Outside} }
 
 // Title is the list's name for people.
@@ -74,7 +75,8 @@ func (l *List) ToDeactivate() (userIDs []string) {
 	seen := map[string]bool{}
 	for _, row := range l.Rows {
 		if row.Kept == nil && row.CanDeactivate && !seen[row.UserID] {
-			userIDs, seen[row.UserID] = append(userIDs, row.UserID), true
+			seen[row.UserID] = true
+			userIDs = append(userIDs, row.UserID)
 		}
 	}
 	return userIDs
@@ -92,20 +94,23 @@ type Row struct {
 	Finding string `json:"finding"`
 	// LastSignIn is a day, or empty if iSpring has none on record.
 	LastSignIn string `json:"last_sign_in,omitempty"`
-	// Request gave an administrator the role, and Event records an outside change.
-	Request int64             `json:"request,omitempty"`
-	Event   int64             `json:"event,omitempty"`
-	Kept    *request.Decision `json:"kept,omitempty"`
+	// Request is the number of the request that gave an administrator the role, if one did.
+	Request int64 `json:"request,omitempty"`
+	// Event is the number of the audit event that records an outside change.
+	Event int64 `json:"event,omitempty"`
+	// Kept says who pressed Keep to accept this finding, and when. It is nil while the row is open.
+	Kept *request.Decision `json:"kept,omitempty"`
 
 	// OnlySupervisor marks an administrator who is no more than someone's supervisor.
 	OnlySupervisor bool `json:"only_supervisor,omitempty"`
 
 	CanDeactivate bool `json:"-"`
-	// Grants is the count on the account's record. It tells one giving of access from another.
+	// Grants is how often the account has been given roles, as its record counts it. See Subject.
 	Grants int `json:"-"`
 }
 
-// Subject names the row of a list in such a way that a keep does not pass to a later role or change.
+// Subject is the key under which a decision to keep this row is stored. It includes the outside change's
+// event, or the account's count of grants, so that the decision does not also cover access that is given later.
 func (row *Row) Subject(list ListName) string {
 	if list == Outside {
 		return fmt.Sprint(list, "/", row.Event)

@@ -1,4 +1,7 @@
-// Package findings is what an access review shows, and its exports as text, CSV, JSON and HTML. It does no I/O of its own.
+// Package findings is the result of an access review: who has access to iSpring, and what deserves a look.
+//
+// Package review builds a Report, and package modals draws it in Slack. This package holds the types that
+// the two share, and writes a Report as text, CSV, JSON or HTML. It reads neither iSpring nor the database.
 package findings
 
 import (
@@ -9,16 +12,17 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Report is the whole review as one reader may see it.
+// Report is the whole review, as one reader may see it: the lists of accounts to look at, the seats in use,
+// and a year's figures on requests. An approver keeps or deactivates each row, and then signs the review off.
 type Report struct {
 	Counts
 	At time.Time
 	// Lists are in the order of ListNames.
 	Lists    []*List
 	Requests Requests
-	// Anchor is the newest event's, or empty if there is none.
+	// Anchor is the number and hash of the newest audit event, or empty if there is none.
 	Anchor string
-	// Digest stands for the lists, and is the same for every reader.
+	// Digest is a hash of the lists, by which a sign-off says what was signed. It is the same for every reader.
 	Digest string
 	// WithEmail is set if the rows have their addresses.
 	WithEmail bool
@@ -28,8 +32,11 @@ type Report struct {
 func (r *Report) LeftOpen() string {
 	parts := make([]string, len(r.Lists))
 	for i, l := range r.Lists {
-		if parts[i] = fmt.Sprintf("%s %d of %d", strings.ToLower(l.Name.Title()), l.Open(), l.Count); l.Unknown {
-			parts[i] = strings.ToLower(l.Name.Title()) + " unknown"
+		title := strings.ToLower(l.Name.Title())
+		if l.Unknown {
+			parts[i] = title + " unknown"
+		} else {
+			parts[i] = fmt.Sprintf("%s %d of %d", title, l.Open(), l.Count)
 		}
 	}
 	return "left open: " + strings.Join(parts, ", ")
@@ -43,15 +50,18 @@ type Counts struct {
 	// Seats means nothing if SeatsUnknown is set.
 	Seats        request.Seats
 	SeatsUnknown bool
-	// SignOff is the last, or nil. Awaited is set once the next has been asked for, and NextAsk, unless zero, is when it will be.
+	// SignOff is the latest sign-off, or nil if there has been none.
 	SignOff *SignOff
+	// Awaited is set once the approvers have been asked for the next sign-off.
 	Awaited bool
+	// NextAsk is when they will be asked. It is zero if that is not planned.
 	NextAsk time.Time
 }
 
 // SeatsText puts the seats in words.
 func (c Counts) SeatsText() string {
-	switch over := c.Seats.Used - c.Seats.Plan; {
+	over := c.Seats.Used - c.Seats.Plan
+	switch {
 	case c.SeatsUnknown:
 		return "unknown"
 	case c.Seats.Plan == 0:
@@ -65,7 +75,7 @@ func (c Counts) SeatsText() string {
 // SignOff is a review that an approver has signed.
 type SignOff struct {
 	request.Decision
-	// Event records it.
+	// Event is the number of the audit event that records it.
 	Event    int64  `json:"event"`
 	LeftOpen string `json:"left_open"`
 	Digest   string `json:"digest"`

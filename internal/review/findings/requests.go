@@ -19,10 +19,11 @@ type Requests struct {
 	Months      []Month
 }
 
-// MonthLayout is that of Month.Month.
+// MonthLayout is the time layout in which Month.Month is written.
 const MonthLayout = "2006-01"
 
-// Month is one calendar month in UTC. Seats is its last count, or nil if it has none.
+// Month is one calendar month in UTC. Seats is the number in use at the month's last reading of
+// iSpring, or nil if there was no reading.
 type Month struct {
 	Month    string `json:"month"`
 	Requests int    `json:"requests"`

@@ -10,8 +10,8 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// AccountsKnownAs asks iSpring for the accounts that have a login, an address or a userId. It reads every account,
-// since only REST can search by address. With an error, it returns those that it had found by then.
+// AccountsKnownAs asks iSpring for the accounts whose login, address or userId is identifier. It reads
+// every account, since only REST can search by address. With an error, it returns those that it had found by then.
 func AccountsKnownAs(ctx context.Context, config soap.Config, identifier string) ([]soap.User, error) {
 	lms, err := ispring.New(config)
 	if err != nil {
@@ -30,7 +30,9 @@ func AccountsKnownAs(ctx context.Context, config soap.Config, identifier string)
 		}
 		listed++
 		hasEmail := u.Email != "" && request.CleanEmail(u.Email) == email
-		if hasEmail || request.CleanLogin(u.Login) == login || strings.EqualFold(u.ID, login) {
+		hasLogin := request.CleanLogin(u.Login) == login
+		hasUserID := strings.EqualFold(u.ID, login)
+		if hasEmail || hasLogin || hasUserID {
 			found = append(found, u)
 		}
 	}
