@@ -27,7 +27,7 @@ func (c *Sender) sendFile(ctx context.Context, l message) error {
 		return err
 	}
 	var file bytes.Buffer
-	if err := roster.WriteResults(&file, items, l.Past()); err != nil {
+	if err := roster.WriteResults(&file, l.Request, items); err != nil {
 		return err
 	}
 	to := store.Place{Channel: l.queued.Queue}

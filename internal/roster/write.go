@@ -27,13 +27,12 @@ func WriteProblems(w io.Writer, problems []Problem) error {
 }
 
 // WriteResults writes the result file: each item's values and outcome, as CSV that the sender can
-// correct and give to Read again. done is the word for an item that is done, such as "created".
-// It never writes a password.
-func WriteResults(w io.Writer, items []request.Item, done string) error {
+// correct and give to Read again. items are those of r. It never writes a password.
+func WriteResults(w io.Writer, r *request.Request, items []request.Item) error {
 	fields := usedFields(items)
 	header := append(templateHeaders(fields), headerStatus, headerSheetRow, headerUserID, headerResult, headerMatchedIDs)
 	return writeCSV(w, header, len(items), func(i int) []string {
-		return resultRow(&items[i], fields, done)
+		return resultRow(r, &items[i], fields)
 	})
 }
 
@@ -90,7 +89,7 @@ func usedFields(items []request.Item) []request.Field {
 }
 
 // resultRow returns an item's cells, in the order of the header that WriteResults writes.
-func resultRow(item *request.Item, fields []request.Field, done string) []string {
+func resultRow(r *request.Request, item *request.Item, fields []request.Field) []string {
 	var cells []string
 	for _, field := range fields {
 		text := item.Value(field.Name)
@@ -121,26 +120,27 @@ func resultRow(item *request.Item, fields []request.Field, done string) []string
 		status,
 		strconv.Itoa(item.Row),
 		item.UserID,
-		describeOutcome(item, done),
+		describeOutcome(r, item),
 		matchedIDs(item),
 	)
 }
 
 // describeOutcome returns the text of an item's Result cell.
-func describeOutcome(item *request.Item, done string) string {
+func describeOutcome(r *request.Request, item *request.Item) string {
 	failure := string(item.Failure.Cause)
 	if item.Failure.Text != "" {
 		failure += ": " + item.Failure.Text
 	}
 	switch item.Status {
 	case request.ItemDone, request.Unverified:
-		if item.Inactive {
-			return done + " inactive"
+		return describeDone(r, item)
+	case request.CalledOff:
+		return "called off"
+	case request.Waiting:
+		lastDayStands := item.End.State.Ahead() || item.End.State == request.EndDue
+		if r.WaitsForLastDay(item) && lastDayStands {
+			return "scheduled"
 		}
-		if item.Unneeded {
-			return "already " + done
-		}
-		return done
 	case request.Sending, request.Checking, request.NeedsApprover:
 		return "outcome unknown"
 	case request.ItemFailed:
@@ -152,6 +152,21 @@ func describeOutcome(item *request.Item, done string) string {
 		return cmp.Or(item.Failure.Text, "skipped")
 	}
 	return "not sent"
+}
+
+// describeDone is describeOutcome for an item that is as it was approved.
+func describeDone(r *request.Request, item *request.Item) string {
+	switch {
+	case item.Inactive:
+		return r.Past() + " inactive"
+	case item.Unneeded && r.Action == request.Deactivate:
+		return "inactive already"
+	case item.Unneeded:
+		return "already " + r.Past()
+	case r.PostponedLastDay(item):
+		return "given a later last day"
+	}
+	return r.Past()
 }
 
 // matchedIDs returns the text of an item's Matched IDs cell. A top-level department's path is just

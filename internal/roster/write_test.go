@@ -16,7 +16,7 @@ import (
 func results(t *testing.T, accounts []request.Item) string {
 	t.Helper()
 	var out strings.Builder
-	require.NoError(t, WriteResults(&out, accounts, "created"))
+	require.NoError(t, WriteResults(&out, &request.Request{Action: request.Create}, accounts))
 	return out.String()
 }
 
@@ -63,6 +63,23 @@ func TestEachOutcomeHasItsWords(t *testing.T) {
 		",no free seats: Exceeded.": {Status: request.ItemFailed, Failure: request.Failure{Cause: request.NoSeats, Text: "Exceeded."}},
 	} {
 		assert.Contains(t, results(t, []request.Item{a}), ",0,"+want+",\r\n")
+	}
+}
+
+func TestOnlyAnAccountThatWasDeactivatedIsSaidToBe(t *testing.T) {
+	r := &request.Request{Action: request.Deactivate, Source: request.FromPerson}
+	lastDay := request.Dates{End: "2027-03-31"}
+	for want, item := range map[string]request.Item{
+		"deactivated":            {Status: request.ItemDone, Dates: lastDay},
+		"inactive already":       {Status: request.ItemDone, Unneeded: true},
+		"given a later last day": {Status: request.ItemDone, Dates: lastDay, ReplacesEndDates: true},
+		"scheduled":              {Status: request.Waiting, Dates: lastDay, End: request.EndHistory{State: request.EndAhead}},
+		"called off":             {Status: request.CalledOff, Dates: lastDay, End: request.EndHistory{State: request.EndReplaced}},
+		"not sent":               {Status: request.Waiting, Dates: lastDay, End: request.EndHistory{State: request.EndDropped}},
+	} {
+		var out strings.Builder
+		require.NoError(t, WriteResults(&out, r, []request.Item{item}))
+		assert.Contains(t, out.String(), ",0,,"+want+",\r\n")
 	}
 }
 
