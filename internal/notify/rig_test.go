@@ -96,7 +96,7 @@ func (g *rig) ask(name string) request.Detail { return g.askFor(name, request.Da
 
 func (g *rig) askFor(name string, dates request.Dates) request.Detail {
 	d := request.Detail{
-		Request: &request.Request{ID: rand.Text(), Action: request.Create, Channel: g.team, Reason: "Joins the team"},
+		Request: &request.Request{ID: rand.Text(), Action: request.Create, Source: request.FromPerson, Channel: g.team, Reason: "Joins the team"},
 		Items: []request.Item{{Row: 1, Dates: dates, Account: request.Account{
 			Login: strings.ToLower(name), Values: []request.Value{{Name: request.FieldFirstName, Text: name}},
 			Department: request.Ref{Name: "Sales"}, Role: request.Role{Name: "Learner", Kind: account.Learner},
@@ -116,7 +116,7 @@ func (g *rig) save(d request.Detail) {
 }
 
 func (g *rig) approve(d request.Detail) {
-	require.NoError(g.t, d.Approve(actor(g.it, "Sample Approver"), nil, nil, policy, g.now))
+	require.NoError(g.t, d.Approve(actor(g.it, "Sample Approver"), nil, request.Holders{}, policy, g.now))
 	g.save(d)
 }
 
@@ -129,7 +129,7 @@ func (g *rig) create(d request.Detail) {
 	d.Applied(&d.Items[0], "id-"+d.Items[0].Login, "", g.now)
 	g.save(d)
 	d.Finish(&d.Items[0], "", g.now)
-	d.Settle(request.Outlook{}, policy, g.now)
+	d.Settle(request.DueTimes{}, policy, g.now)
 	g.save(d)
 }
 

@@ -21,7 +21,7 @@ func (g *rig) routeWithHead() string {
 }
 
 func (g *rig) askIn(channel, email string) {
-	r := &request.Request{ID: rand.Text(), Number: 1, Action: request.Create, Channel: g.team, Route: request.Route{Channel: channel}}
+	r := &request.Request{ID: rand.Text(), Number: 1, Action: request.Create, Source: request.FromPerson, Channel: g.team, Route: request.Route{Channel: channel}}
 	items := []request.Item{{Row: 1, Account: request.Account{Login: email, Email: email, Role: request.Role{Kind: account.Learner}}}}
 	g.commit(r, func(tx *store.Tx) error {
 		return errors.Join(r.Submit(actor(g.manager, "Sample Manager"), items, policy, g.now), tx.AddRequest(r, r.ID, items))
