@@ -23,6 +23,9 @@ func (s *Store) toFormat3(ctx context.Context, sqlTx *sql.Tx) error {
 	if err != nil {
 		return err
 	}
+	if err := tx.readOldEvents(); err != nil {
+		return fmt.Errorf("cannot find the events' accounts: %w", err)
+	}
 	// The records come first: they are worked out from the old requests, and the new requests put their end dates on them.
 	if err := tx.makeRecords(); err != nil {
 		return fmt.Errorf("cannot make the accounts' records: %w", err)

@@ -16,7 +16,7 @@ import (
 // request "superseded" the ending as soon as it was approved, and gave it back if it came to nothing. A later date was
 // a request of its own, an "extension", which moved the date inside the ending.
 //
-// This file puts all those dates on the accounts' records. The old items are read from items_2, which does not change.
+// This file puts all those dates on the accounts' records. The old items are read from items_2.
 
 // endingV2 is an ending with the number of its request.
 type endingV2 struct {
@@ -94,8 +94,9 @@ func (tx *Tx) convertExtension(u *fromFormat2, row *rowFromFormat2) error {
 	setter := endingV2{request: u.old.Extends.Number}
 	var err error
 	setter.itemV2, err = first(tx.ctx, tx.Reader, decode[itemV2],
-		`SELECT body FROM items_2 WHERE request = $1 AND row_no = $2 ORDER BY ending DESC LIMIT 1`, setter.request, row.old.Row)
-	if err != nil {
+		`SELECT body FROM items_2 WHERE request = $1 AND row_no = $2 AND ending = 1`, setter.request, row.old.Row)
+	// Format 1 let a later date be asked for before the account had been read back, and so before it had an ending.
+	if err != nil && !errors.Is(err, ErrNotFound) {
 		return err
 	}
 	moves, err := all(tx.ctx, tx.Reader, scalar[string],

@@ -41,7 +41,12 @@ func (tx *Tx) convertRequests() error {
 		if err := tx.convertPage(page); err != nil {
 			return err
 		}
-		after = page[len(page)-1].old.Number
+		last := page[len(page)-1].old.Number
+		// This frees their space for the next page. The endings stay, since later requests refer to them.
+		if err := tx.exec(`DELETE FROM items_2 WHERE request > $1 AND request <= $2 AND ending = 0`, after, last); err != nil {
+			return err
+		}
+		after = last
 	}
 }
 

@@ -80,19 +80,19 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	return err
 }
 
-// beginMigration waits for any replica of the older format to finish its change, and then runs a migration's SQL,
-// in which a word in braces stands for what the two databases write differently.
+// beginMigration waits for any replica of the older format to finish its change, and then runs a migration's SQL.
 func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string) (*Tx, error) {
 	tx := s.newTx(ctx)
 	tx.sql = sqlTx
-	dialect := strings.NewReplacer("{bytewise}", "", "{position}", "instr", "{analyze}", "")
+	tx.migrating = true
+	collation := ""
 	if s.postgres {
-		dialect = strings.NewReplacer("{bytewise}", `COLLATE "C"`, "{position}", "strpos", "{analyze}", "ANALYZE items_2, history_2, accounts_2;")
+		collation = `COLLATE "C"`
 		if err := tx.lockWrites(); err != nil {
 			return nil, err
 		}
 	}
-	if _, err := sqlTx.ExecContext(ctx, dialect.Replace(schema)); err != nil {
+	if _, err := sqlTx.ExecContext(ctx, strings.ReplaceAll(schema, "{bytewise}", collation)); err != nil {
 		return nil, err
 	}
 	return tx, tx.dropAllJobs()

@@ -109,6 +109,8 @@ type Tx struct {
 	ctx   context.Context
 	sql   *sql.Tx
 	bound map[string]*sql.Stmt
+	// migrating is set in a migration, whose statements are about tables that only it can see.
+	migrating bool
 	// head is the newest event, once read.
 	head      *audit.Event
 	committed []func()
@@ -181,6 +183,12 @@ func (tx *Tx) apply(c *change) (err error) {
 // statement returns text's prepared form, or nil if there is none yet.
 func (tx *Tx) statement(text string) *sql.Stmt {
 	stmt, seen := tx.bound[text]
+	if !seen && tx.migrating && tx.store.writer.prepares {
+		// A statement that cannot be prepared reports its error by running unprepared.
+		stmt, _ = tx.sql.PrepareContext(tx.ctx, text) //nolint:sqlclosecheck // it ends with the transaction
+		tx.bound[text] = stmt
+		return stmt
+	}
 	if !seen && tx.store.writer.prepares {
 		if stmt = tx.store.writer.prepared(text); stmt != nil {
 			stmt = tx.sql.StmtContext(tx.ctx, stmt)

@@ -88,7 +88,7 @@ func (u upgraded) days(name string) string { return strings.Join(u.endDays(u.use
 
 // work runs the job of every unfinished request and of the end dates, for as long as any is due at the present moment.
 func (u upgraded) work() {
-	queue, err := u.Store.Queue(u.t.Context(), 0, store.NoLimit)
+	queue, err := u.Store.Unfinished(u.t.Context(), 0, store.NoLimit)
 	require.NoError(u.t, err)
 	for _, req := range queue {
 		u.runUntil(req.ID, u.Now())

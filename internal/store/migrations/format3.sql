@@ -1,5 +1,5 @@
 -- Format 3. format3.go runs this, converts the rows, and then runs format3_end.sql, all in one transaction.
--- A table whose name ends in _2 is there only until then. {position} is the function that finds one text in another.
+-- A table whose name ends in _2 is there only until then.
 
 -- Every write of format 2 touches this column or a table that changes below, so a replica that is left running
 -- can change no request, account or event, and can send no message.
@@ -44,15 +44,6 @@ ALTER TABLE requests ADD COLUMN source TEXT NOT NULL DEFAULT 'person';
 ALTER TABLE events ADD COLUMN user_id TEXT NOT NULL DEFAULT '';
 ALTER TABLE events ADD COLUMN outside_change TEXT NOT NULL DEFAULT '';
 
-UPDATE events SET user_id = i.user_id FROM items i
-    WHERE i.request = events.request AND i.row_no = events.row_no AND i.ending = 0 AND i.user_id <> '';
--- The outcome of an event of no request reads "userId ID" for a look-up, and otherwise "userId ID was WHAT".
-UPDATE events SET user_id = substr(outcome, 8) WHERE request = 0 AND type = 'account_looked_up' AND outcome LIKE 'userId %';
-UPDATE events SET user_id = substr(outcome, 8, {position}(outcome, ' was ') - 8)
-    WHERE request = 0 AND outcome LIKE 'userId % was %';
-UPDATE events SET outside_change = substr(outcome, {position}(outcome, ' was ') + 5)
-    WHERE type IN ('outside_change', 'outside_administrator');
-
 -- An item is no longer followed by another for its end date. The indexes come once the table is full.
 DROP INDEX items_by_login;
 DROP INDEX items_by_email;
@@ -79,17 +70,20 @@ CREATE TABLE items (
 );
 
 -- The events that say what became of each account. ending tells which of a row's items an event is about.
-CREATE TABLE history_2 AS
-    SELECT lower(e.user_id) AS user_id, e.number AS event, e.time, e.type, e.outside_change, e.request, e.row_no, coalesce(r.action, '') AS action,
-        CASE WHEN e.type IN ('account_deactivated', 'deactivation_failed') AND r.action <> 'deactivate' THEN 1 ELSE 0 END AS ending
-    FROM events e LEFT JOIN requests r ON r.number = e.request
-    WHERE e.user_id <> '' AND e.type IN ('account_created', 'account_inactive', 'account_reactivated', 'account_changed', 'account_failed',
-        'account_deactivated', 'deactivation_failed', 'outside_change', 'outside_administrator');
-CREATE INDEX history_2_by_account ON history_2 (user_id, event);
-
+CREATE TABLE history_2 (
+    user_id        TEXT NOT NULL,
+    event          BIGINT NOT NULL,
+    time           TEXT NOT NULL,
+    type           TEXT NOT NULL,
+    outside_change TEXT NOT NULL,
+    request        BIGINT NOT NULL,
+    row_no         INTEGER NOT NULL,
+    action         TEXT NOT NULL,
+    ending         INTEGER NOT NULL,
+    PRIMARY KEY (user_id, event)
+);
 -- Every account that gets a record.
-CREATE TABLE accounts_2 AS SELECT user_id FROM known_accounts UNION SELECT user_id FROM history_2;
-CREATE INDEX accounts_2_in_order ON accounts_2 (user_id);
+CREATE TABLE accounts_2 (user_id TEXT PRIMARY KEY);
 
 ALTER TABLE keeps RENAME TO keeps_2;
 CREATE TABLE keeps (
@@ -115,6 +109,3 @@ UPDATE members SET follow_up = '' WHERE follow_up = 'review'
     AND EXISTS (SELECT 1 FROM members here WHERE here.email = members.email AND here.email <> '' AND here.left_at = 0);
 ALTER TABLE members DROP COLUMN request;
 ALTER TABLE members DROP COLUMN row_no;
-
--- PostgreSQL plans the queries that follow badly if it knows nothing of the new tables.
-{analyze}
