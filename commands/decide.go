@@ -13,100 +13,117 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// click handles a button that acts at once. The ack follows the commit, and the messages follow from the outbox.
-func (h *Handlers) click(act func(context.Context, string, request.Actor) error) func(*interaction) error {
-	return func(v *interaction) error {
-		return act(v.ctx, v.target.ID, h.decider(v.ctx, v.User))
+// click returns the handler of a button that acts on a request at once, such as Retry. It sends no answer:
+// the workflow queues the updates to the request's messages in the same transaction as the change.
+func (h *Handlers) click(act func(ctx context.Context, requestID string, by request.Actor) error) handler {
+	return func(in *interaction) error {
+		return act(in.ctx, in.target.ID, h.approver(in.ctx, in.User))
 	}
 }
 
-func (h *Handlers) approve(v *interaction) error {
-	return h.flow.Approve(v.ctx, v.target.ID, h.decider(v.ctx, v.User), func(p request.Person) request.Actor { return h.decider(v.ctx, p.ID) })
+// approve handles the Approve button. The workflow uses currentRights to check that those who approved earlier still may.
+func (h *Handlers) approve(in *interaction) error {
+	currentRights := func(p request.Person) request.Actor { return h.approver(in.ctx, p.ID) }
+	return h.flow.Approve(in.ctx, in.target.ID, h.approver(in.ctx, in.User), currentRights)
 }
 
-// dialog handles a button that opens a small form, if the person could submit it.
-func (h *Handlers) dialog(may func(context.Context, string, request.Actor) (request.Detail, error), draw func(request.Detail) slack.ModalViewRequest) func(*interaction) error {
-	return func(v *interaction) error {
-		d, err := may(v.ctx, v.target.ID, h.decider(v.ctx, v.User))
+// dialog returns the handler of a button that opens a small form about a request, such as Deny.
+// load returns the request, or refuses a person who could not submit the form.
+func (h *Handlers) dialog(
+	load func(ctx context.Context, requestID string, by request.Actor) (request.Detail, error),
+	draw func(request.Detail) slack.ModalViewRequest,
+) handler {
+	return func(in *interaction) error {
+		d, err := load(in.ctx, in.target.ID, h.approver(in.ctx, in.User))
 		if err != nil {
 			return err
 		}
-		return v.Show(v.later, draw(d))
+		return in.Show(in.longCtx, draw(d))
 	}
 }
 
-// paged handles a button that opens, or turns, a list in a modal.
-func (h *Handlers) paged(
-	load func(context.Context, string, request.Actor, paging.Page) (request.Detail, paging.Page, error),
-	draw func(request.Detail, paging.Page) slack.ModalViewRequest, size int,
-) func(*interaction) error {
-	return func(v *interaction) error {
-		d, page, err := load(v.ctx, v.target.ID, h.decider(v.ctx, v.User), paging.Page{Number: v.target.Page, Size: size})
-		if err != nil {
-			return err
-		}
-		return v.Show(v.later, draw(d, page))
+// showRows shows a page of the rows of a request that came from a file.
+func (h *Handlers) showRows(in *interaction) error {
+	wanted := paging.Page{Number: in.target.Page, Size: modals.RowsPage}
+	d, page, err := h.flow.Rows(in.ctx, in.target.ID, h.approver(in.ctx, in.User), wanted)
+	if err != nil {
+		return err
 	}
+	return in.Show(in.longCtx, modals.Rows(d, page))
 }
 
-func (h *Handlers) submitDenial(v *interaction) error {
-	return h.flow.Deny(v.ctx, v.target.ID, h.decider(v.ctx, v.User), modals.ReadReason(v.View.State))
+func (h *Handlers) submitDenial(in *interaction) error {
+	return h.flow.Deny(in.ctx, in.target.ID, h.approver(in.ctx, in.User), modals.ReadReason(in.View.State))
 }
 
-func (h *Handlers) submitUserIDs(v *interaction) error {
-	userIDs, problems := modals.ReadUserIDs(v.View.State)
+// submitUserIDs records the userIds that an approver looked up for accounts that iSpring may or may not have
+// created.
+func (h *Handlers) submitUserIDs(in *interaction) error {
+	userIDs, problems := modals.ReadUserIDs(in.View.State)
 	if len(problems) > 0 {
 		return problems
 	}
-	return h.flow.Claim(v.ctx, v.target.ID, h.decider(v.ctx, v.User), userIDs)
+	return h.flow.Claim(in.ctx, in.target.ID, h.approver(in.ctx, in.User), userIDs)
 }
 
-func (h *Handlers) openExtension(v *interaction) error {
-	d, err := h.flow.MayAskForLaterDate(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User))
+// openExtension opens the dialog that asks for a later end date. The target's N is the account's row in the
+// request.
+func (h *Handlers) openExtension(in *interaction) error {
+	d, err := h.flow.MayAskForLaterDate(in.ctx, in.target.ID, in.target.N, h.approver(in.ctx, in.User))
 	if err != nil {
 		return err
 	}
-	return v.Show(v.later, modals.Extension(d))
+	return in.Show(in.longCtx, modals.Extension(d))
 }
 
-func (h *Handlers) submitExtension(v *interaction) error {
-	_, err := h.flow.AskForLaterDate(v.ctx, v.target.ID, v.target.N, h.decider(v.ctx, v.User), formOf(v, modals.Origin{}), modals.ReadEnd(v.View.State))
+// submitExtension stores the request for a later end date.
+func (h *Handlers) submitExtension(in *interaction) error {
+	by := h.approver(in.ctx, in.User)
+	end := modals.ReadEnd(in.View.State)
+	_, err := h.flow.AskForLaterDate(in.ctx, in.target.ID, in.target.N, by, formOf(in, modals.Origin{}), end)
 	return err
 }
 
-// deactivateNow brings a Last day forward. For several accounts it opens a new request, which needs its own approval.
-func (h *Handlers) deactivateNow(v *interaction) error {
-	several, err := h.flow.DeactivateNow(v.ctx, v.target.ID, h.decider(v.ctx, v.User))
-	if err != nil || len(several) == 0 {
+// deactivateNow handles the button that deactivates before the Last day. The workflow does that at once for one
+// account. For several it returns their userIds, and they become a new request that needs its own approval.
+func (h *Handlers) deactivateNow(in *interaction) error {
+	userIDs, err := h.flow.DeactivateNow(in.ctx, in.target.ID, h.approver(in.ctx, in.User))
+	if err != nil {
 		return err
 	}
-	return h.openDeactivation(v, several...)
+	if len(userIDs) == 0 {
+		return nil
+	}
+	return h.openDeactivation(in, userIDs...)
 }
 
-// showPasswords opens the modal first and fills it in afterwards, since iSpring must be read before a password is shown.
-func (h *Handlers) showPasswords(v *interaction) error {
-	by := h.decider(v.ctx, v.User)
-	if _, err := h.flow.MayShowPasswords(v.ctx, v.target.ID, by); err != nil {
+// showPasswords shows the passwords that the bot generated. iSpring must be read before a password is shown, which
+// can take longer than Slack waits, so a placeholder is shown first and replaced afterwards.
+func (h *Handlers) showPasswords(in *interaction) error {
+	by := h.approver(in.ctx, in.User)
+	if _, err := h.flow.MayShowPasswords(in.ctx, in.target.ID, by); err != nil {
 		return err
 	}
 	placeholder := rand.Text()
-	if err := v.Show(v.later, modals.CheckingAccounts(placeholder)); err != nil {
+	if err := in.Show(in.longCtx, modals.CheckingAccounts(placeholder)); err != nil {
 		return err
 	}
 	var view slack.ModalViewRequest
-	d, page, err := h.flow.Passwords(v.later, v.target.ID, by, paging.Page{Number: v.target.Page, Size: modals.PasswordsPage})
+	d, page, err := h.flow.Passwords(in.longCtx, in.target.ID, by, paging.Page{Number: in.target.Page, Size: modals.PasswordsPage})
 	if err != nil {
-		view = modals.Notice(h.problemsOf(v, err).Error())
+		view = modals.Notice(h.problemsOf(in, err).Error())
 	} else {
 		view = modals.PasswordsFor(h.config.SignInURL, d, page)
 	}
-	err = v.Replace(v.later, placeholder, view)
+	err = in.Replace(in.longCtx, placeholder, view)
 	if errors.Is(err, bot.ErrGone) {
-		return nil // they have closed the modal
+		return nil // The person has closed the modal.
 	}
 	return err
 }
 
-func (h *Handlers) submitPasswords(v *interaction) error {
-	return h.flow.ConfirmPasswords(v.ctx, v.target.ID, h.decider(v.ctx, v.User), v.target.N)
+// submitPasswords erases the passwords once the person confirms that they have them. The target's N is how many
+// accounts had been created when the passwords were shown.
+func (h *Handlers) submitPasswords(in *interaction) error {
+	return h.flow.ConfirmPasswords(in.ctx, in.target.ID, h.approver(in.ctx, in.User), in.target.N)
 }

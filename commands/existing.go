@@ -1,94 +1,89 @@
 package commands
 
 import (
-	"context"
+	"cmp"
 	"errors"
-	"strings"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/workflow"
 	"github.com/registrar/registrar/modals"
 )
 
-// actionOfCommand tells the three slash commands apart by how they start, since an app may add to their names.
-func actionOfCommand(name string) request.Action {
-	switch {
-	case strings.HasPrefix(name, "/removeuser"):
-		return request.Deactivate
-	case strings.HasPrefix(name, "/changeuser"):
-		return request.Change
-	}
-	return request.Create
+// authoriseExistingAccount returns the person with their rights, and an error if they may not ask for anything
+// to be done to an existing account.
+func (h *Handlers) authoriseExistingAccount(in *interaction) (request.Actor, error) {
+	by := h.requesterForExisting(in.ctx, in.User)
+	return by, h.flow.MayManage(in.ctx, by)
 }
 
-// manager is a person with their right to ask about an existing account, which every approver has.
-func (h *Handlers) manager(ctx context.Context, user string) request.Actor {
-	return h.decider(ctx, user).ForExistingAccount()
-}
-
-// accountCommand answers /removeuser and /changeuser.
-func (h *Handlers) accountCommand(v *interaction, action request.Action) error {
-	verb, argument := parse(v.Text)
+// existingAccountCommand answers the slash command of an action on an existing account, such as /removeuser.
+// Unless a subcommand follows, it opens the action's form with the account that was named already chosen.
+func (h *Handlers) existingAccountCommand(in *interaction, name request.Action) error {
+	verb, argument := parse(in.Text)
+	file := h.actions[name].file
 	switch {
 	case verb == help:
-		return v.Reply(v.later, modals.Help("/adduser", ""))
+		return in.Reply(in.longCtx, modals.Help("/adduser", ""))
 	case verb == status:
-		return h.status(v, argument)
+		return h.status(in, argument)
 	case verb == accessReview:
-		return h.openReview(v)
-	case verb == bulk && action == request.Deactivate:
-		return h.openDeactivationUpload(v)
+		return h.openReview(in)
+	case verb == fromFile && file != nil:
+		return file.open(in)
 	}
-	by, form := h.manager(v.ctx, v.User), modals.FormFor(action, v.Channel)
-	err := h.flow.MayManage(v.ctx, by)
-	switch {
-	case err != nil || verb == blankForm:
-	case verb == forUser:
-		err = h.findPerson(v, by, form, argument)
-	case verb == forHandle:
-		m, _ := h.config.Slack.MemberByHandle(argument)
-		err = h.findPerson(v, by, form, m.ID)
-	case verb == forName:
-		if p, _ := readPerson(argument); p.email != "" {
-			argument = p.email
-		}
-		fallthrough
-	default:
-		err = h.findAccount(v, by, form, argument)
-	}
+	by, err := h.authoriseExistingAccount(in)
 	if err != nil {
 		return err
 	}
-	return h.show(v, form)
+	form := modals.FormFor(name, in.Channel)
+	if err := h.chooseNamedAccount(in, by, form, verb, argument); err != nil {
+		return err
+	}
+	return h.showForm(in, form)
 }
 
-// openAccountForm handles a button that opens an empty form about an existing account.
-func (h *Handlers) openAccountForm(action request.Action) func(*interaction) error {
-	return func(v *interaction) error {
-		if err := h.flow.MayManage(v.ctx, h.manager(v.ctx, v.User)); err != nil {
+// chooseNamedAccount chooses, in the form, the account that was named after a slash command.
+func (h *Handlers) chooseNamedAccount(in *interaction, by request.Actor, form *modals.Form, verb verb, argument string) error {
+	switch verb {
+	case blankForm:
+		return nil
+	case forUser:
+		return h.chooseAccountOfMember(in, by, form, argument)
+	case forHandle:
+		member, _ := h.config.Slack.MemberByHandle(argument)
+		return h.chooseAccountOfMember(in, by, form, member.ID)
+	case forName:
+		person, _ := readPerson(argument)
+		return h.chooseAccount(in, by, form, cmp.Or(person.email, argument))
+	}
+	return h.chooseAccount(in, by, form, argument)
+}
+
+// openAccountForm returns the handler of a button that opens an action's form with no account chosen.
+func (h *Handlers) openAccountForm(name request.Action) handler {
+	return func(in *interaction) error {
+		if _, err := h.authoriseExistingAccount(in); err != nil {
 			return err
 		}
-		return h.show(v, modals.FormFor(action, ""))
+		return h.showForm(in, modals.FormFor(name, ""))
 	}
 }
 
-func (h *Handlers) show(v *interaction, form *modals.Form) error {
-	return v.Show(v.later, form.View(h.flow.Directory.Snapshot()))
-}
-
-// findPerson makes a form about the account that has a Slack member's address, or says why it cannot.
-func (h *Handlers) findPerson(v *interaction, by request.Actor, form *modals.Form, user string) error {
+// chooseAccountOfMember chooses the account that has a Slack member's address. If Slack gives no address, the form says so.
+func (h *Handlers) chooseAccountOfMember(in *interaction, by request.Actor, form *modals.Form, user string) error {
 	if user != "" {
-		if m, err := h.config.Slack.Member(v.ctx, user, memberAge); err == nil && m.Email != "" {
-			return h.findAccount(v, by, form, m.Email)
+		member, err := h.config.Slack.Member(in.ctx, user, memberAge)
+		if err == nil && member.Email != "" {
+			return h.chooseAccount(in, by, form, member.Email)
 		}
 	}
 	form.Notice = "Slack gives no address for that person. Type their account's address or login instead."
 	return nil
 }
 
-func (h *Handlers) findAccount(v *interaction, by request.Actor, form *modals.Form, loginOrEmail string) error {
-	account, err := h.flow.FindAccount(v.ctx, by, loginOrEmail)
+// chooseAccount chooses the account that has this login or address. If none has it, or two do, the form says so.
+func (h *Handlers) chooseAccount(in *interaction, by request.Actor, form *modals.Form, loginOrEmail string) error {
+	account, err := h.flow.FindAccount(in.ctx, by, loginOrEmail)
 	switch {
 	case errors.Is(err, workflow.ErrTwoAccounts):
 		form.Notice = "One account has that address, and another has it as its login. Type it under Account, and choose the right one."
@@ -101,94 +96,48 @@ func (h *Handlers) findAccount(v *interaction, by request.Actor, form *modals.Fo
 	return err
 }
 
-// pickAccount fills a form in once its account is chosen, by itself or by its owner.
-func (h *Handlers) pickAccount(v *interaction) error {
-	by := h.manager(v.ctx, v.User)
-	if err := h.flow.MayManage(v.ctx, by); err != nil || v.Text == "" {
+// pickAccount fills in the form after a choice in either of its pickers: the account itself, or its holder in Slack.
+func (h *Handlers) pickAccount(in *interaction) error {
+	by, err := h.authoriseExistingAccount(in)
+	if err != nil {
 		return err
 	}
-	form := modals.ReadForm(v.View.Metadata, v.View.State, h.flow.Directory.Snapshot())
-	if modals.ActionOf(v.Name) == modals.PickPerson {
-		if err := h.findPerson(v, by, form, v.Text); err != nil {
+	picked := in.Text
+	if picked == "" {
+		return nil // The picker was cleared.
+	}
+	form := modals.ReadForm(in.View.Metadata, in.View.State, h.flow.Directory.Snapshot())
+	if modals.ActionOf(in.Name) == modals.PickPerson {
+		if err := h.chooseAccountOfMember(in, by, form, picked); err != nil {
 			return err
 		}
-		return h.show(v, form)
+		return h.showForm(in, form)
 	}
-	account, err := h.flow.ShowAccount(v.ctx, by, v.Text)
+	account, err := h.flow.ShowAccount(in.ctx, by, picked)
 	if err != nil {
 		return err
 	}
 	form.Choose(account)
-	return h.show(v, form)
+	return h.showForm(in, form)
 }
 
-func (h *Handlers) suggestAccounts(v *interaction) error {
+// suggestAccounts answers a keystroke in the Account picker with the matches that the person may see.
+func (h *Handlers) suggestAccounts(in *interaction) error {
 	const shown = 50
-	accounts, err := h.flow.SearchAccounts(v.ctx, h.manager(v.ctx, v.User), v.Text, shown)
+	accounts, err := h.flow.SearchAccounts(in.ctx, h.requesterForExisting(in.ctx, in.User), in.Text, shown)
 	if err != nil {
 		return err
 	}
-	return v.AckOptions(modals.AccountOptions(accounts))
+	return in.AckOptions(modals.AccountOptions(accounts))
 }
 
-// submitExisting stores the request that a form about an existing account asks for.
-func (h *Handlers) submitExisting(v *interaction, form *modals.Form) error {
-	by := h.manager(v.ctx, v.User)
-	if err := h.flow.MayManage(v.ctx, by); err != nil {
-		return err
-	}
-	account, err := h.flow.ShowAccount(v.ctx, by, form.ChosenAccount())
+// chosenAccount is the first step in submitting any form about an existing account. It checks the person's rights,
+// and returns them with the account that the form names.
+func (h *Handlers) chosenAccount(in *interaction, form *modals.Form) (request.Actor, *request.Existing, error) {
+	by, err := h.authoriseExistingAccount(in)
 	if err != nil {
-		return err
+		return by, nil, err
 	}
-	f := formOf(v, form.Origin)
-	switch {
-	case form.Action == request.Deactivate:
-		_, err = h.flow.SubmitDeactivation(v.ctx, by, f, account.UserID, form.End)
-	case form.Action == request.Reactivate:
-		_, err = h.flow.SubmitReactivation(v.ctx, by, f, account.UserID, form.Account, form.Start, form.End)
-	case form.Outdated(account):
-		// Its values would undo what has changed, unasked.
-		if form.UserID == account.UserID {
-			form.Notice = "Nothing was requested, because the account has changed since this form was filled in. This is how it is now."
-		}
-		form.Choose(account)
-		return h.show(v, form)
-	default:
-		_, err = h.flow.SubmitChange(v.ctx, by, f, account.UserID, form.Account, form.End)
-	}
-	return err
-}
-
-// showReturner turns the form for a new account into a request to reactivate an old one.
-func (h *Handlers) showReturner(v *interaction, form *modals.Form, userID string) error {
-	account, err := h.flow.ShowAccount(v.ctx, h.requester(v.ctx, v.User), userID)
-	if err != nil {
-		return err
-	}
-	form.ForReturner(account)
-	return h.show(v, form)
-}
-
-// openDeactivation opens the request to deactivate one account or a list of them.
-func (h *Handlers) openDeactivation(v *interaction, userIDs ...string) error {
-	by := h.manager(v.ctx, v.User)
-	if err := h.flow.MayManage(v.ctx, by); err != nil {
-		return err
-	}
-	if len(userIDs) == 1 {
-		account, err := h.flow.ShowAccount(v.ctx, by, userIDs[0])
-		if err != nil {
-			return err
-		}
-		form := modals.FormFor(request.Deactivate, "")
-		form.Choose(account)
-		return h.show(v, form)
-	}
-	list, draft, err := h.flow.PreviewAccounts(v.ctx, by, userIDs)
-	if err != nil {
-		return err
-	}
-	upload := &modals.Upload{Deactivate: true, Draft: draft}
-	return v.Show(v.later, upload.Preview(list, "", "They are left out."))
+	account, err := h.flow.ShowAccount(in.ctx, by, form.ChosenAccount())
+	return by, account, err
 }

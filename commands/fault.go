@@ -12,24 +12,29 @@ import (
 func faultText(err error) string {
 	switch {
 	case errors.Is(err, bot.ErrSetup):
-		return "Registrar cannot do that until IT mends its set-up, so trying again will not help. " + forIT(err)
+		return "Registrar cannot do that until IT mends its set-up, so trying again will not help. " + tellIT(err)
 	case errors.Is(err, bot.ErrLate):
 		return "Slack allows three seconds for a form to open, and this time it took longer. Nothing was done. Please try again."
 	}
 	return "Registrar could not do that just now, because of a fault on its side. Try again in a moment, and tell IT if it keeps happening."
 }
 
-func forIT(fault error) string { return "Tell IT: " + fault.Error() + "." }
+// tellIT is the sentence that asks a person to pass a fault on to IT.
+func tellIT(fault error) string { return "Tell IT: " + fault.Error() + "." }
 
-// orByDM sends text as a direct message if showing it in place has failed, as it does after a late
-// click on Home or the shortcut, which have nowhere else to answer.
-func (h *Handlers) orByDM(v *interaction, text string, failure error) error {
-	closedTheModal := errors.Is(failure, bot.ErrGone)
-	if failure == nil || closedTheModal || h.flood.admit(v.User, false, time.Now()) != nil {
-		return failure
+// fallBackToDM sends text as a direct message if the attempt to show it in place failed with showErr. That happens
+// when a press on Home or the shortcut is answered too late to open a modal, since neither has a channel to reply in.
+func (h *Handlers) fallBackToDM(in *interaction, text string, showErr error) error {
+	closedTheModal := errors.Is(showErr, bot.ErrGone)
+	if showErr == nil || closedTheModal {
+		return showErr
 	}
-	if _, _, err := h.config.Slack.Post(v.later, v.User, modals.Text(text)); err != nil {
-		return errors.Join(failure, err)
+	// The message counts as an action, so that someone who is over the limit does not get one for every press.
+	if overLimit := h.limits.admit(in.User, false, time.Now()); overLimit != nil {
+		return showErr
+	}
+	if _, _, err := h.config.Slack.Post(in.longCtx, in.User, modals.Text(text)); err != nil {
+		return errors.Join(showErr, err)
 	}
 	return nil
 }

@@ -1,107 +1,91 @@
 package commands
 
 import (
-	"cmp"
-	"errors"
-	"slices"
-
-	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/workflow"
 	"github.com/registrar/registrar/modals"
 )
 
-// Slack drops a trigger after three seconds, so the form opens from the cached directory.
-func (h *Handlers) openForm(v *interaction, form *modals.Form) error {
-	if err := h.flow.MayAsk(v.ctx, h.requester(v.ctx, v.User)); err != nil {
-		return err
-	}
-	v.Ack()
-	if returner := h.flow.InactiveAccountOf(form.Account); returner != nil {
-		return h.showReturner(v, form, returner.UserID)
-	}
-	form.Notice = cmp.Or(h.approverNotice(), form.Notice)
-	return v.Show(v.later, form.View(h.flow.Directory.Snapshot()))
+// showForm opens the form, or draws it again if it is already open.
+func (h *Handlers) showForm(in *interaction, form *modals.Form) error {
+	return in.Show(in.longCtx, form.View(h.flow.Directory.Snapshot()))
 }
 
-func (h *Handlers) suggest(v *interaction) error {
-	if modals.ActionOf(v.Name) == modals.PickAccount {
-		return h.suggestAccounts(v)
+// suggest answers a keystroke in one of a form's pickers with the choices that match.
+func (h *Handlers) suggest(in *interaction) error {
+	picker := modals.ActionOf(in.Name)
+	if picker == modals.PickAccount {
+		return h.suggestAccounts(in)
 	}
-	if err := h.requester(v.ctx, v.User).CheckRequester(); err != nil && !h.decider(v.ctx, v.User).MayApprove {
-		return err
+	refusal := h.requester(in.ctx, in.User).CheckRequester()
+	if refusal != nil && !h.approver(in.ctx, in.User).MayApprove {
+		return refusal
 	}
-	found := modals.Suggest(modals.ActionOf(v.Name), v.Text, h.flow.Directory.Snapshot())
+	found := modals.Suggest(picker, in.Text, h.flow.Directory.Snapshot())
 	if len(found) == 0 {
+		// What they are looking for may have been added to iSpring since its lists were last read.
 		h.flow.Directory.RecheckLists()
 	}
-	return v.AckOptions(found)
+	return in.AckOptions(found)
 }
 
-func (h *Handlers) changeForm(v *interaction) error {
+// redrawForm handles the buttons and pickers that change which inputs an open form shows, or what they hold.
+func (h *Handlers) redrawForm(in *interaction) error {
 	dir := h.flow.Directory.Snapshot()
-	form := modals.ReadForm(v.View.Metadata, v.View.State, dir)
-	switch action := modals.ActionOf(v.Name); {
-	case action == modals.NotTheReturner:
+	form := modals.ReadForm(in.View.Metadata, in.View.State, dir)
+	pressed := modals.ActionOf(in.Name)
+	var err error
+	switch {
+	case pressed == modals.NotTheReturner:
 		form.ForNewAccount()
 	case form.UserID != "":
-		var err error
-		if form.Existing, err = h.flow.Account(v.ctx, form.UserID); err != nil {
-			return err
-		}
-	case action == modals.MoreOptions:
+		// The view remembers only the userId, and drawing it takes the whole account.
+		form.Existing, err = h.flow.Account(in.ctx, form.UserID)
+	case pressed == modals.MoreOptions:
 		form.Expand()
-	case action == modals.PickSameAs && v.Text != "":
-		colleague, err := h.config.Slack.Member(v.ctx, v.Text, memberAge)
-		if err != nil {
-			return err
-		}
-		department, groups, err := h.flow.SameAs(v.ctx, h.requester(v.ctx, v.User), actorOf(colleague))
-		if err != nil {
-			return err
-		}
-		form.Copy(colleague.Name, department, groups)
+	case pressed == modals.PickSameAs && in.Text != "":
+		err = h.copyFromColleague(in, form, in.Text)
 	}
-	return v.Show(v.later, form.View(dir))
+	if err != nil {
+		return err
+	}
+	return in.Show(in.longCtx, form.View(dir))
 }
 
-func formOf(v *interaction, origin modals.Origin) workflow.Form {
-	return workflow.Form{Origin: v.View.ID, Channel: origin.Channel, Replaces: origin.Replaces.ID, Reason: modals.ReadReason(v.View.State)}
+// copyFromColleague fills in the form with the department and groups of a Slack member's account.
+func (h *Handlers) copyFromColleague(in *interaction, form *modals.Form, user string) error {
+	colleague, err := h.config.Slack.Member(in.ctx, user, memberAge)
+	if err != nil {
+		return err
+	}
+	department, groups, err := h.flow.SameAs(in.ctx, h.requester(in.ctx, in.User), actorOf(colleague))
+	if err != nil {
+		return err
+	}
+	form.Copy(colleague.Name, department, groups)
+	return nil
 }
 
-// submitAccount acknowledges, and so closes the form, only once the request is on disk.
-func (h *Handlers) submitAccount(v *interaction) error {
-	dir := h.flow.Directory.Snapshot()
-	form := modals.ReadForm(v.View.Metadata, v.View.State, dir)
-	if form.Action != "" {
-		return h.submitExisting(v, form)
+// formOf collects what the workflow needs from any submitted modal. The view's ID lets it recognise a second
+// submission of the same form.
+func formOf(in *interaction, origin modals.Origin) workflow.Form {
+	return workflow.Form{
+		Origin:   in.View.ID,
+		Channel:  origin.Channel,
+		Replaces: origin.Replaces.ID,
+		Reason:   modals.ReadReason(in.View.State),
 	}
-	_, err := h.flow.Submit(v.ctx, h.requester(v.ctx, v.User), formOf(v, form.Origin), form.Account, form.Start, form.End)
-	if returner, ok := errors.AsType[*workflow.IsReturner](err); ok {
-		return h.showReturner(v, form, returner.UserID)
-	}
-	if problems, ok := errors.AsType[request.Problems](err); ok {
-		// A problem with an input that is not there, such as a field that iSpring has just begun to require, needs a redraw.
-		if _, placed := modals.Errors(v.View.State, problems); !placed {
-			form.Notice = problems.Error()
-			if slices.ContainsFunc(problems, func(p request.Problem) bool { return p.Input == request.FieldLogin }) {
-				form.Expand()
-			}
-			if v.Show(v.later, form.View(dir)) == nil {
-				return nil
-			}
-		}
-	}
-	return err
 }
 
-func (h *Handlers) edit(v *interaction) error {
-	d, err := h.flow.Edit(v.ctx, v.target.ID, h.requester(v.ctx, v.User))
+// edit handles the Edit button. It opens the request's form again, or asks for a corrected file. What is then
+// submitted is a new request, which replaces this one.
+func (h *Handlers) edit(in *interaction) error {
+	d, err := h.flow.Edit(in.ctx, in.target.ID, h.requester(in.ctx, in.User))
 	if err != nil {
 		return err
 	}
 	dir := h.flow.Directory.Snapshot()
 	if d.SeveralRows() {
-		return v.Show(v.later, modals.EditUpload(d, dir))
+		return in.Show(in.longCtx, modals.EditUpload(d, dir))
 	}
-	return v.Show(v.later, modals.EditForm(d).View(dir))
+	return in.Show(in.longCtx, modals.EditForm(d).View(dir))
 }

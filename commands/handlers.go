@@ -1,5 +1,10 @@
-// Package commands says what each slash command, submission and button does: parse, act, answer.
-// It knows nothing of SQL or XML.
+// Package commands says what each slash command, form submission and button does. Package bot delivers an event to
+// Handlers.Handle, which picks a handler for it. The handler reads the input with package modals, looks up the
+// person's rights in Slack, calls the workflow, and answers with a view or a message from modals.
+//
+// A handler that returns an error has not answered: Handle turns the error into words for the person. The messages
+// that follow a change, such as the approvers' card, are sent by the workflow's jobs and not from here. What
+// differs from one action to another is in the table in action.go. The package knows nothing of SQL or XML.
 package commands
 
 import (
@@ -19,10 +24,11 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// answerTime is kept back from Slack's three seconds, to say that something took too long.
+// answerTime is the part of Slack's three seconds that is reserved for telling the person that a handler ran out
+// of time.
 const answerTime = 500 * time.Millisecond
 
-// Config is New's argument.
+// Config is what New needs to build the handlers.
 type Config struct {
 	Workflow *workflow.Workflow
 	Review   *review.Review
@@ -30,89 +36,110 @@ type Config struct {
 	// Approvers and Requesters are user and user-group IDs. With no Requesters, every full member may ask.
 	Approvers, Requesters []string
 	// SignInURL is where people sign in to iSpring, if that is known.
-	SignInURL    string
+	SignInURL string
+	// AuditChannel is the ID of the channel whose members may read every request's history and the access review.
 	AuditChannel string
 	Log          *slog.Logger
 }
 
-// Handlers answers what people do in Slack.
+// Handlers answers what people do in Slack. A process has one: pass its Handle method to bot.Client.Listen, and
+// call Run beside that to keep its caches current. It is safe for concurrent use. It holds only caches and
+// limits, so any replica can answer any event.
 type Handlers struct {
-	config                Config
-	flow                  *workflow.Workflow
-	flood                 floodGate
-	homes                 homes
-	approvers, requesters *people
-	// reading bounds the uploads and exports that are held in memory at once.
-	reading chan struct{}
+	config  Config
+	flow    *workflow.Workflow
+	actions map[request.Action]action
+
+	limits                rateLimits
+	homeTabs              homeTabs
+	approvers, requesters *peopleSetting
+	// fileSlots is a semaphore that limits how many uploads and exports are held in memory at once.
+	fileSlots chan struct{}
 }
 
-// New returns handlers for bot.Client.Listen. Run them too.
+// New returns the handlers for a bot. The caller must also call Run.
 func New(config Config) *Handlers {
-	h := &Handlers{config: config, flow: config.Workflow, homes: homes{pace: rate.NewLimiter(1, 10)}, reading: make(chan struct{}, 2)}
-	h.approvers, h.requesters = peopleOf(config)
+	h := &Handlers{
+		config:     config,
+		flow:       config.Workflow,
+		homeTabs:   homeTabs{pace: rate.NewLimiter(1, 10)},
+		approvers:  approversOf(config),
+		requesters: requestersOf(config),
+		fileSlots:  make(chan struct{}, 2),
+	}
+	h.actions = h.actionTable()
 	return h
 }
 
-// interaction is one Event being answered.
+// interaction is one event that is being answered: a slash command, a press, a submission or a keystroke.
+// Slack must get its acknowledgement within three seconds, so an interaction has two contexts.
 type interaction struct {
 	*bot.Event
-	// ctx ends in time to acknowledge; later is for whatever follows the ack.
-	ctx, later context.Context
-	target     modals.Target
+	// ctx is for the work that comes before the acknowledgement. It ends shortly before Slack stops waiting.
+	ctx context.Context
+	// longCtx is not bound by the three seconds. It is for sending the answer, and for any work after that.
+	longCtx context.Context
+	// target is the request, row or page that the button or the dialog is about.
+	target modals.Target
 }
+
+// handler answers one kind of interaction. If it returns an error, Handle tells the person.
+type handler func(*interaction) error
 
 // Handle answers one event. Whatever goes wrong, the person is told, and a form keeps what they typed.
 func (h *Handlers) Handle(ctx context.Context, e *bot.Event) {
 	if e.Kind == bot.MemberChanged {
-		// Nobody did this, so nobody is answered and the flood gate does not count it.
+		// Slack sends this by itself, so there is nobody to answer and no rate limit to apply.
 		h.memberChanged(ctx, e.User)
 		return
 	}
-	inTime, cancel := context.WithDeadline(ctx, e.Deadline.Add(-answerTime))
+	beforeAck, cancel := context.WithDeadline(ctx, e.Deadline.Add(-answerTime))
 	defer cancel()
-	v := &interaction{Event: e, ctx: inTime, later: ctx, target: modals.ReadTarget(e.Text)}
+	in := &interaction{Event: e, ctx: beforeAck, longCtx: ctx, target: modals.ReadTarget(e.Text)}
 	if e.Kind == bot.Submission {
-		v.target = modals.ReadTarget(e.View.Metadata)
+		in.target = modals.ReadTarget(e.View.Metadata)
 	}
-	err := h.flood.admit(e.User, e.Kind == bot.Suggestion, time.Now())
+	err := h.limits.admit(e.User, e.Kind == bot.Suggestion, time.Now())
 	if err == nil {
-		defer h.afterAction(v)
-		err = h.guarded(v)
+		defer h.redrawHomeAfterPress(in)
+		err = h.dispatch(in)
 	}
 	if err == nil {
 		return
 	}
-	if err := h.explain(v, err); err != nil {
+	if err := h.explain(in, err); err != nil {
 		h.config.Log.Warn("cannot answer", "kind", e.Kind, "name", e.Name, "user", e.User, "error", err)
 	}
 }
 
-func (h *Handlers) guarded(v *interaction) (err error) {
+// dispatch runs the interaction's handler. A panic becomes an error, so that one event cannot stop the bot.
+func (h *Handlers) dispatch(in *interaction) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("panic: %v\n%s", p, debug.Stack())
 		}
 	}()
-	switch v.Kind {
+	switch in.Kind {
 	case bot.Command:
-		return h.command(v)
+		return h.command(in)
 	case bot.Suggestion:
-		return h.suggest(v)
+		return h.suggest(in)
 	case bot.HomeOpened:
-		return h.openHome(v)
+		return h.openHome(in)
 	}
-	if handle := h.route(modals.ActionOf(v.Name)); handle != nil {
-		return handle(v)
+	if handle := h.route(modals.ActionOf(in.Name)); handle != nil {
+		return handle(in)
 	}
 	return nil
 }
 
-func (h *Handlers) route(action modals.Action) func(*interaction) error {
-	switch action {
+// route returns the handler of a button, picker, shortcut or modal. It returns nil for one that needs no answer.
+func (h *Handlers) route(id modals.Action) handler {
+	switch id {
 	case modals.OpenForm:
-		return func(v *interaction) error { return h.openForm(v, modals.NewForm("")) }
+		return h.openEmptyForm
 	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
-		return h.changeForm
+		return h.redrawForm
 	case modals.OpenDeactivation:
 		return h.openAccountForm(request.Deactivate)
 	case modals.OpenChange:
@@ -122,7 +149,7 @@ func (h *Handlers) route(action modals.Action) func(*interaction) error {
 	case modals.PickAccount, modals.PickPerson:
 		return h.pickAccount
 	case modals.SubmitAccount:
-		return h.submitAccount
+		return h.submitForm
 	case modals.Edit:
 		return h.edit
 	case modals.Approve:
@@ -150,7 +177,7 @@ func (h *Handlers) route(action modals.Action) func(*interaction) error {
 	case modals.SubmitPasswords:
 		return h.submitPasswords
 	case modals.ShowRows:
-		return h.paged(h.flow.Rows, modals.Rows, modals.RowsPage)
+		return h.showRows
 	case modals.ShowHistory:
 		return h.showHistory
 	case modals.ShowStory:
@@ -166,7 +193,7 @@ func (h *Handlers) route(action modals.Action) func(*interaction) error {
 	case modals.PickColumn, modals.PickReadAs:
 		return h.correctColumn
 	case modals.SubmitBatch:
-		return h.submitBatch
+		return h.submitPreview
 	case modals.OpenReview:
 		return h.openReview
 	case modals.ShowReviewList:
@@ -183,34 +210,40 @@ func (h *Handlers) route(action modals.Action) func(*interaction) error {
 	return nil
 }
 
-// explain tells the person, in private, why what they did has not happened.
-func (h *Handlers) explain(v *interaction, err error) error {
+// explain tells the person, in private, why what they asked for has not happened. Where it says so depends on what
+// they did: in a reply, beside a form's inputs, or in a modal of its own.
+func (h *Handlers) explain(in *interaction, err error) error {
 	if sent, ok := errors.AsType[*workflow.AlreadySent](err); ok {
-		return v.Show(v.later, modals.Notice(fmt.Sprintf("This form has already been sent, as request #%d. Nothing was asked for twice. To change it, press Edit on its message.", sent.Number)))
+		return in.Show(in.longCtx, modals.Notice(fmt.Sprintf("This form has already been sent, as request #%d. Nothing was asked for twice. To change it, press Edit on its message.", sent.Number)))
 	}
-	problems := h.problemsOf(v, err)
+	problems := h.problemsOf(in, err)
+	text := problems.Error()
 	switch {
-	case v.Kind == bot.Suggestion:
-		return v.AckOptions(nil)
-	case v.Kind == bot.HomeOpened:
+	case in.Kind == bot.Suggestion:
+		return in.AckOptions(nil)
+	case in.Kind == bot.HomeOpened:
 		return nil
-	case v.CanReply():
-		return h.orByDM(v, problems.Error(), v.Reply(v.later, modals.Text(problems.Error())))
+	case in.CanReply():
+		replyErr := in.Reply(in.longCtx, modals.Text(text))
+		return h.fallBackToDM(in, text, replyErr)
 	}
-	if byBlock, _ := modals.Errors(v.View.State, problems); v.Kind == bot.Submission && len(byBlock) > 0 {
-		return v.AckErrors(byBlock)
+	byBlock, _ := modals.Errors(in.View.State, problems)
+	if in.Kind == bot.Submission && len(byBlock) > 0 {
+		return in.AckErrors(byBlock)
 	}
-	return h.orByDM(v, problems.Error(), v.Interject(v.later, modals.Notice(problems.Error())))
+	showErr := in.Interject(in.longCtx, modals.Notice(text))
+	return h.fallBackToDM(in, text, showErr)
 }
 
-// problemsOf puts an error in words for the person. One that is no fault of theirs is logged.
-func (h *Handlers) problemsOf(v *interaction, err error) request.Problems {
+// problemsOf puts an error in words for the person. An error that is neither a refusal nor bad input is the bot's
+// own fault, so it is also logged.
+func (h *Handlers) problemsOf(in *interaction, err error) request.Problems {
 	if refusal, ok := errors.AsType[*request.Refusal](err); ok {
 		return request.Problems{{Text: refusal.Text}}
 	}
 	if problems, ok := errors.AsType[request.Problems](err); ok {
 		return problems
 	}
-	h.config.Log.Error("an interaction failed", "kind", v.Kind, "name", v.Name, "user", v.User, "error", err)
+	h.config.Log.Error("an interaction failed", "kind", in.Kind, "name", in.Name, "user", in.User, "error", err)
 	return request.Problems{{Text: faultText(err)}}
 }

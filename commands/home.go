@@ -18,75 +18,96 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// Slack says when someone opens Home but not when they leave, so a Home is kept current for a while after each use.
 const (
+	// homeInView is how long a Home tab is kept current after its last use. Slack says when someone opens Home,
+	// but not when they leave it.
 	homeInView = 10 * time.Minute
+	// homesEvery is how often those tabs are checked for changes.
 	homesEvery = time.Second
 )
 
-// homes are the Home tabs that are probably in view.
-type homes struct {
+// homeTabs tracks the Home tabs that people are probably looking at, so that refreshHomes can redraw them when
+// a request changes.
+type homeTabs struct {
+	// mu guards byUser, and each tab's usedAt.
 	mu     sync.Mutex
-	byUser map[string]*home
-	// pace leaves people who open Home a share of the 100 views a minute that Slack allows.
+	byUser map[string]*homeTab
+	// pace slows the background redraws. Slack allows 100 views a minute, and some must be left for people who open Home.
 	pace   *rate.Limiter
 	review sharedCounts
 }
 
-type home struct {
-	// mu is held while drawing and publishing, so that an older drawing cannot land last.
-	mu      sync.Mutex
-	page    int
-	used    time.Time
+// homeTab is what one person's Home tab shows.
+type homeTab struct {
+	usedAt time.Time
+
+	// mu guards the fields below. It is held while drawing and publishing, so that an older view cannot
+	// overwrite a newer one.
+	mu   sync.Mutex
+	page int
+	// version is the Workflow.Version that the tab shows, or staleVersion.
 	version int64
-	drawn   [sha256.Size]byte
+	// published is the digest of the view that Slack has. It is zero if the next view must be sent in any case.
+	published viewDigest
 }
 
-func (hs *homes) use(user string) *home {
-	hs.mu.Lock()
-	defer hs.mu.Unlock()
-	if hs.byUser == nil {
-		hs.byUser = map[string]*home{}
+type viewDigest [sha256.Size]byte
+
+// staleVersion equals no real version, so the next refresh draws a tab that has it.
+const staleVersion = -1
+
+// use returns the user's tab, and records that it is in view.
+func (tabs *homeTabs) use(user string) *homeTab {
+	tabs.mu.Lock()
+	defer tabs.mu.Unlock()
+	if tabs.byUser == nil {
+		tabs.byUser = map[string]*homeTab{}
 	}
-	if hs.byUser[user] == nil {
-		hs.byUser[user] = &home{}
+	if tabs.byUser[user] == nil {
+		tabs.byUser[user] = &homeTab{}
 	}
-	hs.byUser[user].used = time.Now()
-	return hs.byUser[user]
+	tabs.byUser[user].usedAt = time.Now()
+	return tabs.byUser[user]
 }
 
-func (hs *homes) inView() map[string]*home {
-	hs.mu.Lock()
-	defer hs.mu.Unlock()
-	maps.DeleteFunc(hs.byUser, func(_ string, one *home) bool { return time.Since(one.used) > homeInView })
-	return maps.Clone(hs.byUser)
+// inView forgets the tabs that have not been used for homeInView, and returns the rest by user ID.
+func (tabs *homeTabs) inView() map[string]*homeTab {
+	tabs.mu.Lock()
+	defer tabs.mu.Unlock()
+	maps.DeleteFunc(tabs.byUser, func(_ string, tab *homeTab) bool { return time.Since(tab.usedAt) > homeInView })
+	return maps.Clone(tabs.byUser)
 }
 
-func (h *Handlers) openHome(v *interaction) error {
-	v.Ack()
-	one := h.homes.use(v.User)
-	one.mu.Lock()
-	defer one.mu.Unlock()
-	one.page, one.drawn = v.target.Page, [sha256.Size]byte{}
-	return h.publish(v.later, v.User, one)
+// openHome draws Home for someone who has opened it or turned its page.
+func (h *Handlers) openHome(in *interaction) error {
+	in.Ack()
+	tab := h.homeTabs.use(in.User)
+	tab.mu.Lock()
+	defer tab.mu.Unlock()
+	tab.page = in.target.Page
+	tab.published = viewDigest{}
+	return h.publish(in.longCtx, in.User, tab)
 }
 
-// afterAction redraws a Home after a press on it, also on a replica that did not draw it.
-func (h *Handlers) afterAction(v *interaction) {
-	if v.View.Type != slack.VTHomeTab || modals.ActionOf(v.Name) == modals.TurnHome {
+// redrawHomeAfterPress draws Home again if the interaction was a press on it. The page comes from the view,
+// because another replica may have drawn it.
+func (h *Handlers) redrawHomeAfterPress(in *interaction) {
+	if in.View.Type != slack.VTHomeTab || modals.ActionOf(in.Name) == modals.TurnHome {
 		return
 	}
-	v.Ack()
-	one := h.homes.use(v.User)
-	one.mu.Lock()
-	defer one.mu.Unlock()
-	one.page = modals.ReadTarget(v.View.Metadata).Page
-	// A failure is made good, or logged, by the next round of refreshHomes.
-	_ = h.publish(v.later, v.User, one)
+	in.Ack()
+	tab := h.homeTabs.use(in.User)
+	tab.mu.Lock()
+	defer tab.mu.Unlock()
+	tab.page = modals.ReadTarget(in.View.Metadata).Page
+	// If this fails, the next refreshHomes tries again and logs any error.
+	_ = h.publish(in.longCtx, in.User, tab)
 }
 
-func (h *Handlers) refreshHomes(ctx context.Context) (failures error) {
-	inView := h.homes.inView()
+// refreshHomes redraws each tab in view that is out of date. One tab's failure does not stop the others,
+// unless Slack asks the bot to slow down.
+func (h *Handlers) refreshHomes(ctx context.Context) error {
+	inView := h.homeTabs.inView()
 	if len(inView) == 0 {
 		return nil
 	}
@@ -94,45 +115,54 @@ func (h *Handlers) refreshHomes(ctx context.Context) (failures error) {
 	if err != nil {
 		return err
 	}
-	for user, one := range inView {
-		one.mu.Lock()
-		before := one.drawn
-		if one.version != version {
-			err = h.publish(ctx, user, one)
-		}
-		published := one.drawn != before
-		one.mu.Unlock()
-		if published {
-			err = h.homes.pace.Wait(ctx)
+	var failures error
+	for user, tab := range inView {
+		sent, err := h.refreshHome(ctx, user, tab, version)
+		if sent {
+			err = h.homeTabs.pace.Wait(ctx)
 		}
 		if bot.RetryAfter(err) > 0 {
 			return err
 		}
-		failures, err = errors.Join(failures, err), nil
+		failures = errors.Join(failures, err)
 	}
 	return failures
 }
 
-// publish draws a Home, and sends it if it differs from the last.
-func (h *Handlers) publish(ctx context.Context, user string, one *home) error {
-	one.version = -1
+// refreshHome redraws a tab unless it already shows this version, and reports whether a view was sent to Slack.
+func (h *Handlers) refreshHome(ctx context.Context, user string, tab *homeTab, version int64) (sent bool, err error) {
+	tab.mu.Lock()
+	defer tab.mu.Unlock()
+	if tab.version == version {
+		return false, nil
+	}
+	before := tab.published
+	err = h.publish(ctx, user, tab)
+	return tab.published != before, err
+}
+
+// publish draws a tab, and sends it to Slack if it differs from what Slack has. The caller holds tab.mu.
+func (h *Handlers) publish(ctx context.Context, user string, tab *homeTab) error {
+	tab.version = staleVersion // It stays so if any step fails.
 	version, err := h.flow.Version(ctx)
 	if err != nil {
 		return err
 	}
-	by, err := h.flow.HomeViewer(ctx, h.decider(ctx, user))
+	by, err := h.flow.HomeViewer(ctx, h.approver(ctx, user))
 	if err != nil {
 		return err
 	}
-	list, page, err := h.flow.Home(ctx, by, paging.Page{Number: one.page, Size: modals.HomePage})
-	if err == nil && len(list) == 0 && one.page > 0 {
-		one.page = 0
-		return h.publish(ctx, user, one)
-	}
+	list, page, err := h.flow.Home(ctx, by, paging.Page{Number: tab.page, Size: modals.HomePage})
 	if err != nil {
 		return err
 	}
-	counts, err := h.reviewCounts(ctx, user, version, one.drawn == [sha256.Size]byte{})
+	if len(list) == 0 && tab.page > 0 {
+		// The list has shrunk and this page is gone, so go back to the first.
+		tab.page = 0
+		return h.publish(ctx, user, tab)
+	}
+	justOpened := tab.published == viewDigest{}
+	counts, err := h.reviewCounts(ctx, user, version, justOpened)
 	if err != nil {
 		return err
 	}
@@ -145,12 +175,13 @@ func (h *Handlers) publish(ctx context.Context, user string, one *home) error {
 	if err != nil {
 		return err
 	}
-	if drawn := sha256.Sum256(raw); drawn != one.drawn {
+	digest := viewDigest(sha256.Sum256(raw))
+	if digest != tab.published {
 		if err := h.config.Slack.PublishHome(ctx, user, view); err != nil {
 			return err
 		}
-		one.drawn = drawn
+		tab.published = digest
 	}
-	one.version = version
+	tab.version = version
 	return nil
 }

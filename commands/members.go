@@ -10,40 +10,54 @@ import (
 )
 
 const (
-	// A small workspace is listed often enough to find a leaver within a minute, even with no user_change event.
-	// A larger one is listed less often, which keeps to a fifth of the calls that Slack allows.
-	shortestListing = 30 * time.Second
-	perMemberListed = 30 * time.Millisecond
-	// leaversEvery finds what waited for another request or for iSpring, and what a replica left behind when it stopped.
+	// These two set the pause between listings of the workspace's members. A small workspace is listed often enough
+	// to find a leaver within a minute, even if Slack sends no user_change event. A larger one is listed less often,
+	// which keeps the bot to a fifth of the calls that Slack allows.
+	shortestListingPause  = 30 * time.Second
+	listingPausePerMember = 30 * time.Millisecond
+
+	// leaversEvery is how often the stored leavers are checked. A regular check picks up those who had to wait for
+	// iSpring, and those whom another replica stored before it stopped.
 	leaversEvery = 5 * time.Second
-	leaversSoon  = 500 * time.Millisecond
+	// leaversSoon is the pause before the first check, and whenever the workflow asks for another one soon.
+	leaversSoon = 500 * time.Millisecond
 )
 
-// slackMember is false for bots, people of other organisations, and anyone whom Slack does not know.
-func slackMember(m bot.Member) (_ workflow.SlackMember, ours bool) {
-	return workflow.SlackMember{ID: m.ID, Email: m.Email, Deactivated: m.Deactivated, InOrganisation: m.InOrganisation, At: m.At}, m.Full || m.Guest || m.Deactivated
+// slackMember converts a member for the workflow. ours is false for bots, for people of other organisations,
+// and for anyone whom Slack does not know.
+func slackMember(m bot.Member) (member workflow.SlackMember, ours bool) {
+	member = workflow.SlackMember{ID: m.ID, Email: m.Email, Deactivated: m.Deactivated, InOrganisation: m.InOrganisation, At: m.At}
+	ours = m.Full || m.Guest || m.Deactivated
+	return member, ours
 }
 
-// followMembers keeps the cache and the stored list of members current until ctx ends.
+// followMembers lists the workspace's members again and again until ctx ends. That keeps both the Slack client's
+// cache and the stored list current.
 func (h *Handlers) followMembers(ctx context.Context) {
 	for {
 		listed, err := h.listMembers(ctx)
-		pause := min(max(time.Duration(listed)*perMemberListed, shortestListing), membersEvery)
 		if err != nil && ctx.Err() == nil {
 			h.config.Log.Warn("cannot refresh the workspace's members", "error", err)
-			if pause = max(approversEvery, bot.RetryAfter(err)); errors.Is(err, bot.ErrSetup) {
-				pause = membersEvery
-			}
 		}
-		select {
-		case <-ctx.Done():
+		if !sleep(ctx, pauseAfterListing(listed, err)) {
 			return
-		case <-time.After(pause):
 		}
 	}
 }
 
-// listMembers reads the whole workspace, and stores it only if the list came to its end.
+// pauseAfterListing says how long to wait after a listing that found so many members, or failed with err.
+func pauseAfterListing(listed int, err error) time.Duration {
+	switch {
+	case errors.Is(err, bot.ErrSetup):
+		return membersEvery // Trying again soon cannot help.
+	case err != nil:
+		return max(approversEvery, bot.RetryAfter(err))
+	}
+	pause := time.Duration(listed) * listingPausePerMember
+	return min(max(pause, shortestListingPause), membersEvery)
+}
+
+// listMembers reads all the workspace's members and stores them. If the listing fails part-way, nothing is stored.
 func (h *Handlers) listMembers(ctx context.Context) (listed int, err error) {
 	if err := h.config.Slack.LoadMembers(ctx); err != nil {
 		return 0, err
@@ -59,10 +73,11 @@ func (h *Handlers) listMembers(ctx context.Context) (listed int, err error) {
 	return listed, h.flow.UpdateMembers(ctx, people)
 }
 
-// memberChanged stores what Slack has announced of a person.
+// memberChanged stores a member's new state after Slack has announced a change, such as their deactivation.
 func (h *Handlers) memberChanged(ctx context.Context, user string) {
 	m, err := h.config.Slack.Member(ctx, user, memberAge)
-	if person, ours := slackMember(m); err == nil && ours {
+	person, ours := slackMember(m)
+	if err == nil && ours {
 		err = h.flow.UpdateMember(ctx, person)
 	}
 	if err != nil {
@@ -70,19 +85,16 @@ func (h *Handlers) memberChanged(ctx context.Context, user string) {
 	}
 }
 
-// followLeavers raises the requests for leavers until ctx ends.
+// followLeavers has the workflow ask to deactivate the accounts of people who have left Slack, until ctx ends.
 func (h *Handlers) followLeavers(ctx context.Context) {
-	for pause := leaversSoon; ; {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(pause):
-		}
-		soon, err := h.flow.RaiseLeavers(ctx)
-		switch pause = leaversEvery; {
+	pause := leaversSoon
+	for sleep(ctx, pause) {
+		againSoon, err := h.flow.RaiseLeavers(ctx)
+		pause = leaversEvery
+		switch {
 		case err != nil && ctx.Err() == nil:
 			h.config.Log.Warn("cannot ask about those who have left Slack; they are kept for the next try", "error", err)
-		case soon:
+		case againSoon:
 			pause = leaversSoon
 		}
 	}

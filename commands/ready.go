@@ -11,67 +11,81 @@ import (
 	"github.com/registrar/registrar/internal/plural"
 )
 
-// people is a setting that lists users and user groups, with what was last found wrong with it.
-type people struct {
-	setting string
-	ids     []string
-	// needed is how many must be left for the bot to be of use.
+// peopleSetting is a setting that lists Slack users and user groups: the approvers, or the requesters. People leave
+// and groups are deleted, so Run checks it regularly. The fault that a check finds is reported by Ready, and shown
+// to the people whom it affects.
+type peopleSetting struct {
+	name string
+	ids  []string
+	// needed is how many active full members the setting must cover for the bot to be of use.
 	needed int
-	// maxAge is how old the groups' members may be at a check.
+	// maxAge is how old the cached members of its groups may be at a check.
 	maxAge time.Duration
 
 	mu    sync.Mutex
 	fault error
 }
 
-func peopleOf(config Config) (approvers, requesters *people) {
-	approvers = &people{setting: "REGISTRAR_APPROVERS", ids: config.Approvers, needed: 1, maxAge: approversEvery / 2}
+func approversOf(config Config) *peopleSetting {
+	needed := 1
 	if config.Workflow != nil {
-		approvers.needed = max(config.Workflow.Policy.LearnerApprovals, 1)
+		needed = max(config.Workflow.Policy.LearnerApprovals, 1)
 	}
-	return approvers, &people{setting: "REGISTRAR_REQUESTERS", ids: config.Requesters, needed: 1, maxAge: membersEvery}
+	return &peopleSetting{name: "REGISTRAR_APPROVERS", ids: config.Approvers, needed: needed, maxAge: approversEvery / 2}
 }
 
-// lastingFault is what IT must mend, or nil.
-func (p *people) lastingFault() error {
+func requestersOf(config Config) *peopleSetting {
+	return &peopleSetting{name: "REGISTRAR_REQUESTERS", ids: config.Requesters, needed: 1, maxAge: membersEvery}
+}
+
+// lastingFault returns what the last check found that IT must mend, or nil.
+func (p *peopleSetting) lastingFault() error {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	return p.fault
 }
 
-// Ready says why nobody can approve or ask, or why some who should cannot, as Run last found it.
+// Ready returns an error if the approvers or the requesters cannot be read from Slack, or if too few of them are
+// left. It reports what Run last found, and makes no call.
 func (h *Handlers) Ready() error {
 	return errors.Join(h.approvers.lastingFault(), h.requesters.lastingFault())
 }
 
-// check renews the cache of p's groups, and records a lasting fault. It returns any other failure.
-func (h *Handlers) check(ctx context.Context, p *people) error {
+// check reads a setting's groups from Slack, which renews their cache, and records any fault that IT must mend.
+// It returns the other failures, such as a time-out or a deleted group.
+func (h *Handlers) check(ctx context.Context, p *peopleSetting) error {
 	if len(p.ids) == 0 {
 		return nil
 	}
 	users, groupErr := h.config.Slack.Expand(ctx, p.ids, p.maxAge)
-	active, err := h.countActive(ctx, users, p.needed)
-	var fault error
-	switch err = errors.Join(groupErr, err); {
+	active, memberErr := h.countActive(ctx, users, p.needed)
+	err := errors.Join(groupErr, memberErr)
+	switch {
 	case errors.Is(err, bot.ErrSetup):
-		fault, err = fmt.Errorf("%s cannot be read: %w", p.setting, err), nil
+		h.setFault(p, fmt.Errorf("%s cannot be read: %w", p.name, err))
+		return nil
 	case active >= p.needed:
-	case !onlyGone(err):
-		// Nothing is known, so the last verdict stands.
-		return err
+		h.setFault(p, nil)
+	case onlyGone(err):
+		left := plural.Of(active, "active full member")
+		h.setFault(p, fmt.Errorf("%s has %s left, and needs %d: add someone, or correct the setting", p.name, left, p.needed))
 	default:
-		fault = fmt.Errorf("%s has %s left, and needs %d: add someone, or correct the setting", p.setting, plural.Of(active, "active full member"), p.needed)
+		// Slack did not answer, so the count may be too low. The result of the last check stands.
 	}
+	return err
+}
+
+// setFault records a check's result, and logs a fault when it first appears.
+func (h *Handlers) setFault(p *peopleSetting, fault error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if fault != nil && p.fault == nil {
 		h.config.Log.Error("the set-up needs mending", "error", fault)
 	}
 	p.fault = fault
-	return err
 }
 
-// countActive counts the full members among users, and stops at enough.
+// countActive counts the active full members among users. It stops once it has found enough.
 func (h *Handlers) countActive(ctx context.Context, users []string, enough int) (active int, err error) {
 	for _, id := range users {
 		m, err := h.config.Slack.Member(ctx, id, memberAge)
@@ -105,7 +119,7 @@ func onlyGone(err error) bool {
 // approverNotice warns someone who is about to ask that their request may get no decision. It is empty if all is well.
 func (h *Handlers) approverNotice() string {
 	if fault := h.approvers.lastingFault(); fault != nil {
-		return "Your request may wait undecided until IT mends Registrar's set-up. " + forIT(fault)
+		return "Your request may wait undecided until IT mends Registrar's set-up. " + tellIT(fault)
 	}
 	return ""
 }

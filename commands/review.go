@@ -14,16 +14,18 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-func (h *Handlers) openReview(v *interaction) error {
-	by := h.reader(v.ctx, v.User)
-	report, err := h.config.Review.Report(v.ctx, by)
+// openReview shows the first screen of the access review.
+func (h *Handlers) openReview(in *interaction) error {
+	by := h.auditor(in.ctx, in.User)
+	report, err := h.config.Review.Report(in.ctx, by)
 	if err != nil {
 		return err
 	}
-	return v.Show(v.later, modals.Review(by, report, ""))
+	return in.Show(in.longCtx, modals.Review(by, report, ""))
 }
 
-// sharedCounts lets the Homes that are redrawn for one event share a pass over all the accounts.
+// sharedCounts caches the review's counts for a moment. Counting takes a pass over all the accounts, and one
+// change can cause many Home tabs to be redrawn.
 type sharedCounts struct {
 	mu      sync.Mutex
 	version int64
@@ -31,15 +33,19 @@ type sharedCounts struct {
 	counts  findings.Counts
 }
 
-// reviewCounts is for a Home of this version. It is nil for someone who may not see the review.
+// reviewCounts returns the review's counts for a Home tab that shows this Workflow.Version, or nil if the user may
+// not see the review. A tab that was just opened always gets fresh counts.
 func (h *Handlers) reviewCounts(ctx context.Context, user string, version int64, justOpened bool) (*findings.Counts, error) {
-	by, shared := h.reader(ctx, user), &h.homes.review
-	if allowed := by.CheckSeeReview() == nil; !allowed {
+	by := h.auditor(ctx, user)
+	allowed := by.CheckSeeReview() == nil
+	if !allowed {
 		return nil, nil
 	}
+	shared := &h.homeTabs.review
 	shared.mu.Lock()
 	defer shared.mu.Unlock()
-	if justOpened || shared.version != version || time.Since(shared.at) > homesEvery {
+	outdated := shared.version != version || time.Since(shared.at) > homesEvery
+	if justOpened || outdated {
 		counts, err := h.config.Review.Counts(ctx, by)
 		if err != nil {
 			return nil, err
@@ -49,38 +55,46 @@ func (h *Handlers) reviewCounts(ctx context.Context, user string, version int64,
 	return new(shared.counts), nil
 }
 
-func (h *Handlers) showReviewList(v *interaction) error {
-	by := h.reader(v.ctx, v.User)
-	list, err := h.config.Review.List(v.ctx, by, findings.ListName(v.target.ID))
+func (h *Handlers) showReviewList(in *interaction) error {
+	by := h.auditor(in.ctx, in.User)
+	list, err := h.config.Review.List(in.ctx, by, findings.ListName(in.target.ID))
 	if err != nil {
 		return err
 	}
-	return v.Show(v.later, modals.ReviewList(by, list, v.target.Page, ""))
+	return in.Show(in.longCtx, modals.ReviewList(by, list, in.target.Page, ""))
 }
 
-// keepInReview shows a refusal above the list, so that the reviewer keeps their place in it.
-func (h *Handlers) keepInReview(v *interaction) error {
-	by, notice := h.decider(v.ctx, v.User), ""
-	list, err := h.config.Review.Keep(v.ctx, by, v.target.ID)
-	if refusal, refused := errors.AsType[*request.Refusal](err); refused && list != nil {
+// keepInReview records that an account on one of the review's lists is to be kept. A refusal is shown above the
+// list, so that the reviewer keeps their place in it.
+func (h *Handlers) keepInReview(in *interaction) error {
+	by := h.approver(in.ctx, in.User)
+	list, err := h.config.Review.Keep(in.ctx, by, in.target.ID)
+	refusal, refused := errors.AsType[*request.Refusal](err)
+	var notice string
+	switch {
+	case refused && list != nil:
 		notice = "⚠️ " + refusal.Text
-	} else if err != nil {
+	case err != nil:
 		return err
 	}
-	return v.Show(v.later, modals.ReviewList(by, list, v.target.Page, notice))
+	return in.Show(in.longCtx, modals.ReviewList(by, list, in.target.Page, notice))
 }
 
-func (h *Handlers) deactivateInReview(v *interaction) error {
-	userIDs, err := h.config.Review.ToDeactivate(v.ctx, h.decider(v.ctx, v.User), v.target.ID)
+// deactivateInReview starts an ordinary request to deactivate one row of a list, or all its rows that are not
+// kept.
+func (h *Handlers) deactivateInReview(in *interaction) error {
+	userIDs, err := h.config.Review.ToDeactivate(in.ctx, h.approver(in.ctx, in.User), in.target.ID)
 	if err != nil {
 		return err
 	}
-	return h.openDeactivation(v, userIDs...)
+	return h.openDeactivation(in, userIDs...)
 }
 
-func (h *Handlers) signOffReview(v *interaction) error {
-	by := h.decider(v.ctx, v.User)
-	report, signed, err := h.config.Review.SignOff(v.ctx, by, v.target.ID)
+// signOffReview signs the review off, unless its lists have changed. The target's ID is the digest of the lists
+// that were shown.
+func (h *Handlers) signOffReview(in *interaction) error {
+	by := h.approver(in.ctx, in.User)
+	report, signed, err := h.config.Review.SignOff(in.ctx, by, in.target.ID)
 	if err != nil {
 		return err
 	}
@@ -88,46 +102,48 @@ func (h *Handlers) signOffReview(v *interaction) error {
 	if !signed {
 		notice = "⚠️ Nothing was signed off, because the lists have changed since you opened the review. This is how they are now."
 	}
-	return v.Show(v.later, modals.Review(by, report, notice))
+	return in.Show(in.longCtx, modals.Review(by, report, notice))
 }
 
-// exportReview sends the files after the ack, since that can take longer than Slack waits.
-func (h *Handlers) exportReview(v *interaction) error {
-	by := h.reader(v.ctx, v.User)
-	report, err := h.config.Review.Export(v.ctx, by)
+// exportReview sends the review by direct message, as CSV and as HTML. It answers first, because sending can take
+// longer than Slack waits.
+func (h *Handlers) exportReview(in *interaction) error {
+	by := h.auditor(in.ctx, in.User)
+	report, err := h.config.Review.Export(in.ctx, by)
 	if err != nil {
 		return err
 	}
-	if err := v.Show(v.later, modals.Review(by, report, "The review is on its way to your direct messages from Registrar, as CSV and as a page to print.")); err != nil {
-		h.config.Log.Info("cannot say that an export is on its way", "user", v.User, "error", err)
+	const notice = "The review is on its way to your direct messages from Registrar, as CSV and as a page to print."
+	if err := in.Show(in.longCtx, modals.Review(by, report, notice)); err != nil {
+		h.config.Log.Info("cannot say that an export is on its way", "user", in.User, "error", err)
 	}
-	select {
-	case h.reading <- struct{}{}:
-		defer func() { <-h.reading }()
-	case <-v.later.Done():
-		return v.later.Err()
+	release, err := h.takeFileSlot(in.longCtx)
+	if err != nil {
+		return err
 	}
+	defer release()
 	day := findings.Day(report.At)
-	err = h.sendFile(v, "access-review-"+day+".csv", "The access review of "+day+", for a spreadsheet.", report.WriteCSV)
+	err = h.sendFile(in, "access-review-"+day+".csv", "The access review of "+day+", for a spreadsheet.", report.WriteCSV)
 	if err == nil {
-		err = h.sendFile(v, "access-review-"+day+".html", "The same as one page. Download it, and open it in a browser to read or print.", report.WriteHTML)
+		err = h.sendFile(in, "access-review-"+day+".html", "The same as one page. Download it, and open it in a browser to read or print.", report.WriteHTML)
 	}
 	if err == nil {
 		return nil
 	}
-	h.config.Log.Warn("cannot send an export", "user", v.User, "error", err)
+	h.config.Log.Warn("cannot send an export", "user", in.User, "error", err)
 	text := "Slack would not take the review as a file. Press Export again in a minute, or ask IT to run registrar review --format html."
 	if errors.Is(err, bot.ErrSetup) {
 		text = faultText(err)
 	}
-	_, _, err = h.config.Slack.Post(v.later, v.User, modals.Text(text))
+	_, _, err = h.config.Slack.Post(in.longCtx, in.User, modals.Text(text))
 	return err
 }
 
-func (h *Handlers) sendFile(v *interaction, name, comment string, write func(io.Writer) error) error {
+// sendFile sends the person what write produces, as a file in a direct message.
+func (h *Handlers) sendFile(in *interaction, name, comment string, write func(io.Writer) error) error {
 	var file bytes.Buffer
 	if err := write(&file); err != nil {
 		return err
 	}
-	return h.config.Slack.Upload(v.later, v.User, "", name, comment, file.Bytes())
+	return h.config.Slack.Upload(in.longCtx, in.User, "", name, comment, file.Bytes())
 }

@@ -4,64 +4,76 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/registrar/registrar/bot"
 	"github.com/registrar/registrar/internal/request"
-	"github.com/registrar/registrar/modals"
 )
 
+// verb says what the text after a slash command asks for.
 type verb int
 
 const (
-	unknown verb = iota
-	blankForm
-	help
-	bulk
-	status
-	accessReview
-	forUser
-	forHandle
-	forEmail
-	forName
+	unknown      verb = iota // text that is none of the following
+	blankForm                // no text at all
+	help                     // "help"
+	fromFile                 // "bulk"
+	status                   // "status", perhaps with something to search for
+	accessReview             // "review"
+	forUser                  // a mention, which Slack sends as a user ID
+	forHandle                // "@handle", where Slack did not make it a mention
+	forEmail                 // an email address
+	forName                  // a person's name, perhaps with an address
 )
 
 var (
+	// userPattern matches a mention, such as <@U012|handle>, and captures the user ID.
 	userPattern = regexp.MustCompile(`^<@([UW][A-Z0-9]+)(?:\|[^>]*)?>$`)
-	// Slack wraps whatever looks like an address, with or without a label.
+	// linkPattern matches <target> or <target|label>, in which Slack wraps whatever looks like an address.
+	// It captures the target, without "mailto:" or "tel:", and the label.
 	linkPattern = regexp.MustCompile(`<(?:mailto:|tel:)?([^@#!<>|][^<>|]*)(?:\|([^<>]*))?>`)
+	// htmlEscapes undoes the three escapes that Slack applies to what people type.
+	htmlEscapes = strings.NewReplacer("&lt;", "<", "&gt;", ">", "&amp;", "&")
 )
 
-// unwrap drops the styling marks and quotation marks that pasting leaves. An underscore can be part
-// of an address, so it goes only in pairs.
+// unwrap removes the styling marks and quotation marks that pasting leaves around a text.
+// An underscore can be part of an address, so underscores are removed only if both ends have one.
 func unwrap(text string) string {
-	const litter = "*`~\"'“”‘’ "
-	if text = strings.Trim(text, litter); strings.HasPrefix(text, "_") && strings.HasSuffix(text, "_") {
-		return strings.Trim(text, litter+"_")
+	const marks = "*`~\"'“”‘’ "
+	text = strings.Trim(text, marks)
+	if strings.HasPrefix(text, "_") && strings.HasSuffix(text, "_") {
+		return strings.Trim(text, marks+"_")
 	}
 	return text
 }
 
-// parse reads what follows a command, however Slack has wrapped it and whatever was pasted around it.
-func parse(text string) (verb, string) {
-	text = unwrap(request.Clean(text))
-	if m := userPattern.FindStringSubmatch(text); m != nil {
-		return forUser, m[1]
+// typedTextOf returns what the person typed to produce a match of linkPattern.
+func typedTextOf(link string) string {
+	match := linkPattern.FindStringSubmatch(link)
+	target, label := match[1], match[2]
+	switch {
+	case strings.HasPrefix(link, "<mailto:"):
+		return target
+	case label != "":
+		return label
+	case strings.Contains(target, "@"):
+		// The person typed these brackets, as in "Name <address>".
+		return link
 	}
-	text = strings.NewReplacer("&lt;", "<", "&gt;", ">", "&amp;", "&").Replace(linkPattern.ReplaceAllStringFunc(text, func(link string) string {
-		m := linkPattern.FindStringSubmatch(link)
-		switch {
-		case strings.HasPrefix(link, "<mailto:"):
-			return m[1]
-		case m[2] != "":
-			return m[2]
-		case strings.Contains(m[1], "@"):
-			// Not Slack's wrapping, but the brackets of "Name <address>".
-			return link
-		}
-		return m[1]
-	}))
+	return target
+}
+
+// parse reads the text after a slash command, however Slack has wrapped it and whatever was pasted around it.
+// The argument is the user ID, handle, address, name or search text that goes with the verb.
+func parse(text string) (_ verb, argument string) {
+	text = unwrap(request.Clean(text))
+	if mention := userPattern.FindStringSubmatch(text); mention != nil {
+		return forUser, mention[1]
+	}
+	text = linkPattern.ReplaceAllStringFunc(text, typedTextOf)
+	text = htmlEscapes.Replace(text)
+
 	word, rest, _ := strings.Cut(text, " ")
-	_, named := readPerson(text)
-	switch word = strings.ToLower(strings.TrimLeft(unwrap(word), "-–—")); {
+	word = strings.ToLower(strings.TrimLeft(unwrap(word), "-–—")) // People also type --help.
+	_, isName := readPerson(text)
+	switch {
 	case text == "":
 		return blankForm, ""
 	case word == "status":
@@ -69,10 +81,10 @@ func parse(text string) (verb, string) {
 	case word == "help" || word == "?" || word == "h":
 		return help, ""
 	case word == "bulk" && rest == "":
-		return bulk, ""
+		return fromFile, ""
 	case word == "review" && rest == "":
 		return accessReview, ""
-	case word != "bulk" && named:
+	case word != "bulk" && isName:
 		return forName, text
 	case request.ValidEmail(request.CleanEmail(text)):
 		return forEmail, request.CleanEmail(text)
@@ -80,55 +92,4 @@ func parse(text string) (verb, string) {
 		return forHandle, text[1:]
 	}
 	return unknown, text
-}
-
-func (h *Handlers) command(v *interaction) error {
-	if action := actionOfCommand(v.Name); action != request.Create {
-		return h.accountCommand(v, action)
-	}
-	form := modals.NewForm(v.Channel)
-	verb, argument := parse(v.Text)
-	if verb == unknown && h.flow.InactiveAccountOf(request.Account{Login: argument}) != nil && h.requester(v.ctx, v.User).CheckRequester() == nil {
-		verb, form.Account.Login = blankForm, argument
-	}
-	switch verb {
-	case help, unknown:
-		return v.Reply(v.later, modals.Help(v.Name, argument))
-	case status:
-		return h.status(v, argument)
-	case accessReview:
-		return h.openReview(v)
-	case bulk:
-		return h.openUpload(v)
-	case forEmail:
-		form.Account.Email = argument
-	case forName:
-		p, _ := readPerson(argument)
-		form.Account.Set(request.FieldFirstName, p.first)
-		form.Account.Set(request.FieldLastName, p.last)
-		form.Account.Email = p.email
-	case forHandle:
-		m, found := h.config.Slack.MemberByHandle(argument)
-		fillFromProfile(form, m, found)
-	case forUser:
-		m, err := h.config.Slack.Member(v.ctx, argument, memberAge)
-		fillFromProfile(form, m, err == nil && m.Handle != "")
-	}
-	return h.openForm(v, form)
-}
-
-func fillFromProfile(form *modals.Form, m bot.Member, found bool) {
-	if !found {
-		form.Notice = "That person's Slack profile could not be read, so nothing is filled in."
-		return
-	}
-	first, last := m.FirstName, m.LastName
-	if first+last == "" {
-		first, last, _ = strings.Cut(m.Name, " ")
-	}
-	for name, value := range map[string]string{
-		request.FieldFirstName: first, request.FieldLastName: last, request.FieldEmail: m.Email, request.FieldJobTitle: m.Title, request.FieldPhone: m.Phone,
-	} {
-		form.Account.Set(name, request.Clean(value))
-	}
 }

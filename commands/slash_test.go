@@ -20,7 +20,7 @@ var lines = map[string]parsed{
 	" \u00a0":              {blankForm, ""},
 	"HELP":                 {help, ""},
 	"—help":                {help, ""},
-	"`bulk`":               {bulk, ""},
+	"`bulk`":               {fromFile, ""},
 	"Status":               {status, ""},
 	"status  #12":          {status, "#12"},
 	"status “Sample Ada”":  {status, "Sample Ada"},
@@ -65,13 +65,13 @@ func FuzzParse(f *testing.F) {
 	})
 }
 
-func TestTheFloodGateCountsEachPersonApartAndReopens(t *testing.T) {
-	var gate floodGate
+func TestTheRateLimitCountsEachPersonApartAndRecovers(t *testing.T) {
+	var limits rateLimits
 	now := time.Now()
 	for range actionsPerMinute {
-		require.NoError(t, gate.admit("U1", false, now))
+		require.NoError(t, limits.admit("U1", false, now))
 	}
-	assert.ErrorContains(t, gate.admit("U1", false, now), "120 actions")
-	assert.NoError(t, gate.admit("U2", false, now))
-	assert.NoError(t, gate.admit("U1", false, now.Add(time.Second)))
+	assert.ErrorContains(t, limits.admit("U1", false, now), "120 actions")
+	assert.NoError(t, limits.admit("U2", false, now))
+	assert.NoError(t, limits.admit("U1", false, now.Add(time.Second)))
 }

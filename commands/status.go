@@ -10,79 +10,108 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-const listed = 10
+// maxListed is the most requests that an answer to /adduser status lists.
+const maxListed = 10
 
-// status answers /adduser status.
-func (h *Handlers) status(v *interaction, query string) error {
+// status answers /adduser status. With no query it lists the person's open requests. With one, it shows the first
+// of these that applies: the story of the one account that all the matches are about, a list of the matches, or
+// the history of the only match.
+func (h *Handlers) status(in *interaction, query string) error {
 	if query == "" {
-		list, page, err := h.flow.Open(v.ctx, h.requester(v.ctx, v.User), paging.Page{Size: listed})
-		if err != nil {
-			return err
-		}
-		return v.Reply(v.later, modals.OpenRequests(list, page.More))
+		return h.listOpenRequests(in)
 	}
-	by := h.reader(v.ctx, v.User)
-	sought := query
-	if mention := userPattern.FindStringSubmatch(query); mention != nil {
-		if m, err := h.config.Slack.Member(v.ctx, mention[1], memberAge); err == nil && m.Email != "" {
-			query, sought = m.Name, m.Email
-		}
-	}
-	found, rows, err := h.flow.Search(v.ctx, by, sought, listed+1)
-	switch {
-	case err != nil:
+	by := h.auditor(in.ctx, in.User)
+	shown, sought := h.resolveMention(in, query)
+	// rows[i] is the row of found[i] that matched, or 0 if the request matched as a whole.
+	found, rows, err := h.flow.Search(in.ctx, by, sought, maxListed+1)
+	if err != nil {
 		return err
-	case len(found) == 0:
-		// Whether someone else's request exists is not given away.
-		return v.Reply(v.later, modals.Text("No request that you can see matches “"+query+"”. Try its number, or the person's name, login or userId."))
+	}
+	if len(found) == 0 {
+		// The answer is the same whether or not someone else has a request that matches.
+		return in.Reply(in.longCtx, modals.Text("No request that you can see matches “"+shown+"”. Try its number, or the person's name, login or userId."))
 	}
 	if rows[0] != 0 {
-		story, events, page, err := h.flow.Story(v.ctx, found[0].ID, by, rows[0], paging.Page{Size: modals.StoryPage})
+		story, events, page, err := h.flow.Story(in.ctx, found[0].ID, by, rows[0], paging.Page{Size: modals.StoryPage})
 		if err != nil {
 			return err
 		}
-		beyondOneRequest := len(story) > 1 || slices.ContainsFunc(events, func(e audit.Event) bool { return e.Request == 0 })
+		hasNoRequest := func(e audit.Event) bool { return e.Request == 0 }
+		beyondOneRequest := len(story) > 1 || slices.ContainsFunc(events, hasNoRequest)
 		if beyondOneRequest && includesAll(story, found) {
 			message, _ := modals.Story(story, events, page)
-			return v.Reply(v.later, message)
+			return in.Reply(in.longCtx, message)
 		}
 	}
 	if len(found) > 1 {
-		return v.Reply(v.later, modals.Matches(found[:min(len(found), listed)], rows, len(found) > listed))
+		more := len(found) > maxListed
+		return in.Reply(in.longCtx, modals.Matches(found[:min(len(found), maxListed)], rows, more))
 	}
-	return h.history(v, by, modals.Target{ID: found[0].ID, N: rows[0]})
+	return h.history(in, by, modals.Target{ID: found[0].ID, N: rows[0]})
 }
 
+func (h *Handlers) listOpenRequests(in *interaction) error {
+	list, page, err := h.flow.Open(in.ctx, h.requester(in.ctx, in.User), paging.Page{Size: maxListed})
+	if err != nil {
+		return err
+	}
+	return in.Reply(in.longCtx, modals.OpenRequests(list, page.More))
+}
+
+// resolveMention turns a mention into the member's name, to show, and their address, to search for.
+// Any other query is returned as both.
+func (h *Handlers) resolveMention(in *interaction, query string) (shown, sought string) {
+	mention := userPattern.FindStringSubmatch(query)
+	if mention == nil {
+		return query, query
+	}
+	member, err := h.config.Slack.Member(in.ctx, mention[1], memberAge)
+	if err != nil || member.Email == "" {
+		return query, query
+	}
+	return member.Name, member.Email
+}
+
+// includesAll reports whether every request in found is also in story.
 func includesAll(story, found []request.Detail) bool {
-	return !slices.ContainsFunc(found, func(d request.Detail) bool {
-		return !slices.ContainsFunc(story, func(told request.Detail) bool { return told.ID == d.ID })
-	})
+	inStory := map[string]bool{}
+	for _, d := range story {
+		inStory[d.ID] = true
+	}
+	for _, d := range found {
+		if !inStory[d.ID] {
+			return false
+		}
+	}
+	return true
 }
 
-func (h *Handlers) showStory(v *interaction) error {
-	story, events, page, err := h.flow.Story(v.ctx, v.target.ID, h.reader(v.ctx, v.User), v.target.N, paging.Page{Number: v.target.Page, Size: modals.StoryPage})
+// showStory shows a page of an account's story, which is its events across all its requests.
+func (h *Handlers) showStory(in *interaction) error {
+	story, events, page, err := h.flow.Story(in.ctx, in.target.ID, h.auditor(in.ctx, in.User), in.target.N, paging.Page{Number: in.target.Page, Size: modals.StoryPage})
 	if err != nil {
 		return err
 	}
 	if len(story) == 0 {
-		return h.showHistory(v) // the person has been forgotten since
+		return h.showHistory(in) // The person's data has been erased since the button was drawn.
 	}
 	_, view := modals.Story(story, events, page)
-	return v.Show(v.later, view)
+	return in.Show(in.longCtx, view)
 }
 
-func (h *Handlers) showHistory(v *interaction) error {
-	return h.history(v, h.reader(v.ctx, v.User), v.target)
+func (h *Handlers) showHistory(in *interaction) error {
+	return h.history(in, h.auditor(in.ctx, in.User), in.target)
 }
 
-func (h *Handlers) history(v *interaction, by request.Actor, t modals.Target) error {
-	d, events, page, err := h.flow.History(v.ctx, t.ID, by, t.N, paging.Page{Number: t.Page, Size: modals.HistoryPage})
+// history shows a page of one request's events: as a private reply to a slash command, and otherwise in a modal.
+func (h *Handlers) history(in *interaction, by request.Actor, t modals.Target) error {
+	d, events, page, err := h.flow.History(in.ctx, t.ID, by, t.N, paging.Page{Number: t.Page, Size: modals.HistoryPage})
 	if err != nil {
 		return err
 	}
 	message, view := modals.History(d, events, t.N, page)
-	if v.Kind == bot.Command {
-		return v.Reply(v.later, message)
+	if in.Kind == bot.Command {
+		return in.Reply(in.longCtx, message)
 	}
-	return v.Show(v.later, view)
+	return in.Show(in.longCtx, view)
 }

@@ -2,6 +2,7 @@ package commands
 
 import (
 	"bytes"
+	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -17,43 +18,31 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-func (h *Handlers) openUpload(v *interaction) error {
-	return h.askForFile(v, uploadOf(v))
+// openUpload shows the modal that asks for a file, which is the first of three steps. submitUpload then shows a
+// preview of the file's rows, and submitPreview stores the request.
+func (h *Handlers) openUpload(in *interaction) error {
+	return h.askForFile(in, uploadOf(in))
 }
 
-func (h *Handlers) openDeactivationUpload(v *interaction) error {
-	upload := uploadOf(v)
-	upload.Deactivate = true
-	return h.askForFile(v, upload)
-}
-
-// uploadOf carries over what the modal that was pressed in, if any, knows.
-func uploadOf(v *interaction) *modals.Upload {
-	if v.View.Type == slack.VTModal {
-		return modals.ReadUpload(v.View.Metadata, v.View.State)
+// uploadOf returns the upload that is under way if the button was pressed in a modal, and otherwise a new one.
+func uploadOf(in *interaction) *modals.Upload {
+	if in.View.Type == slack.VTModal {
+		return modals.ReadUpload(in.View.Metadata, in.View.State)
 	}
-	return &modals.Upload{Origin: modals.Origin{Channel: v.Channel}}
+	return &modals.Upload{Origin: modals.Origin{Channel: in.Channel}}
 }
 
-func (h *Handlers) askForFile(v *interaction, upload *modals.Upload) error {
-	if _, err := h.uploader(v, upload); err != nil {
+func (h *Handlers) askForFile(in *interaction, upload *modals.Upload) error {
+	if _, err := h.fileActionOf(upload).authorise(in); err != nil {
 		return err
 	}
-	return v.Show(v.later, upload.View(h.flow.Directory.Snapshot(), h.approverNotice()))
+	return in.Show(in.longCtx, upload.View(h.flow.Directory.Snapshot(), h.approverNotice()))
 }
 
-// uploader is the person, if they may ask for what the upload is for.
-func (h *Handlers) uploader(v *interaction, upload *modals.Upload) (request.Actor, error) {
-	if upload.Deactivate {
-		by := h.manager(v.ctx, v.User)
-		return by, h.flow.MayManage(v.ctx, by)
-	}
-	by := h.requester(v.ctx, v.User)
-	return by, h.flow.MayAsk(v.ctx, by)
-}
-
-func (h *Handlers) sendTemplate(v *interaction) error {
-	v.Ack()
+// sendTemplate sends the person an empty CSV file with the right headers. If Slack refuses the file, the modal
+// shows the headers instead.
+func (h *Handlers) sendTemplate(in *interaction) error {
+	in.Ack()
 	dir := h.flow.Directory.Snapshot()
 	var file bytes.Buffer
 	if err := roster.WriteTemplate(&file, dir); err != nil {
@@ -61,115 +50,145 @@ func (h *Handlers) sendTemplate(v *interaction) error {
 	}
 	notice := "The template is in your direct messages from Registrar."
 	comment := "Fill in one row a person, then upload this with /adduser bulk."
-	if err := h.config.Slack.Upload(v.later, v.User, "", "new-accounts.csv", comment, file.Bytes()); err != nil {
-		h.config.Log.Warn("cannot send the template", "user", v.User, "error", err)
+	if err := h.config.Slack.Upload(in.longCtx, in.User, "", "new-accounts.csv", comment, file.Bytes()); err != nil {
+		h.config.Log.Warn("cannot send the template", "user", in.User, "error", err)
 		notice = "Slack would not take the template as a file. These are its headers:\n" + strings.TrimPrefix(file.String(), "\uFEFF")
 	}
-	return v.Show(v.later, modals.ReadUpload(v.View.Metadata, v.View.State).View(dir, notice))
+	return in.Show(in.longCtx, modals.ReadUpload(in.View.Metadata, in.View.State).View(dir, notice))
 }
 
-func (h *Handlers) submitUpload(v *interaction) error {
-	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
-	if v.Kind == bot.Action {
-		upload.Encoding = v.Text
+// submitUpload previews the file that was chosen. It also handles the preview's Encoding list, which reads the file again.
+func (h *Handlers) submitUpload(in *interaction) error {
+	upload := modals.ReadUpload(in.View.Metadata, in.View.State)
+	if in.Kind == bot.Action {
+		upload.Encoding = in.Text
 	}
 	if upload.Size > sheet.MaxBytes {
 		return request.Problems{{Text: "The file is larger than 10 MB. Split it, or save just the sheet of people as CSV."}}
 	}
-	return h.preview(v, upload, "")
+	return h.preview(in, upload, "")
 }
 
 // correctColumn previews the file again once both a column and how to read it are chosen.
-func (h *Handlers) correctColumn(v *interaction) error {
-	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
-	if corrected, err := upload.Correct(v.View.State); !corrected {
+func (h *Handlers) correctColumn(in *interaction) error {
+	upload := modals.ReadUpload(in.View.Metadata, in.View.State)
+	corrected, err := upload.Correct(in.View.State)
+	if !corrected {
 		return err
 	}
-	return h.preview(v, upload, "")
+	return h.preview(in, upload, "")
 }
 
-// submitBatch asks for the rows that the preview showed, or previews the file again if they have changed.
-func (h *Handlers) submitBatch(v *interaction) error {
-	upload := modals.ReadUpload(v.View.Metadata, v.View.State)
-	by, err := h.uploader(v, upload)
+// submitPreview stores a request for the rows that the preview showed. If they are out of date, it requests
+// nothing and previews the file again.
+func (h *Handlers) submitPreview(in *interaction) error {
+	upload := modals.ReadUpload(in.View.Metadata, in.View.State)
+	file := h.fileActionOf(upload)
+	by, err := file.authorise(in)
 	if err != nil {
 		return err
 	}
-	submit := h.flow.SubmitFile
-	if upload.Deactivate {
-		submit = h.flow.SubmitDeactivations
+	_, err = file.submit(in.ctx, by, formOf(in, upload.Origin), upload.Draft)
+	if !errors.Is(err, workflow.ErrStaleDraft) {
+		return err
 	}
-	if _, err = submit(v.ctx, by, formOf(v, upload.Origin), upload.Draft); errors.Is(err, workflow.ErrStaleDraft) {
-		if upload.URL == "" {
-			return request.Problems{{Text: "Nothing was requested, because this list is out of date. Close it, and open it again."}}
-		}
-		return h.preview(v, upload, "⚠️ Nothing was requested, because the preview was out of date. Check this one, and request again.")
+	if upload.URL == "" {
+		// The rows came from openDeactivation, so there is no file to read again.
+		return request.Problems{{Text: "Nothing was requested, because this list is out of date. Close it, and open it again."}}
 	}
-	return err
+	return h.preview(in, upload, "⚠️ Nothing was requested, because the preview was out of date. Check this one, and request again.")
 }
 
-// preview reads the file after the ack, since that can take longer than Slack waits.
-func (h *Handlers) preview(v *interaction, upload *modals.Upload, notice string) error {
-	by, err := h.uploader(v, upload)
+// preview shows how the file was read, under notice if there is one. Reading can take longer than Slack waits
+// for an answer, so a placeholder is shown first and replaced afterwards.
+func (h *Handlers) preview(in *interaction, upload *modals.Upload, notice string) error {
+	by, err := h.fileActionOf(upload).authorise(in)
 	if err != nil {
 		return err
 	}
 	placeholder := rand.Text()
-	if err := v.Show(v.later, upload.Reading(placeholder)); err != nil {
+	if err := in.Show(in.longCtx, upload.Reading(placeholder)); err != nil {
 		return err
 	}
-	view, err := h.read(v, by, upload, notice)
+	view, err := h.readFile(in, by, upload, notice)
 	if err != nil {
-		if _, ok := errors.AsType[request.Problems](err); !ok && !errors.As(err, new(roster.ChoiceError)) {
-			h.config.Log.Error("cannot preview a file", "user", v.User, "error", err)
-			err = errors.New("it could not be read, because of a fault on Registrar's side or Slack's. Try again in a moment")
-		}
-		view = upload.View(h.flow.Directory.Snapshot(), fmt.Sprintf("⚠️ %s: %s", upload.Name, err))
+		view = h.askForFileAgain(in, upload, err)
 	}
-	if err := v.Replace(v.later, placeholder, view); err != nil && !errors.Is(err, bot.ErrGone) {
-		h.config.Log.Warn("cannot show a preview", "user", v.User, "error", err)
+	err = in.Replace(in.longCtx, placeholder, view)
+	closedTheModal := errors.Is(err, bot.ErrGone)
+	if err != nil && !closedTheModal {
+		h.config.Log.Warn("cannot show a preview", "user", in.User, "error", err)
 	}
 	return nil
 }
 
-func (h *Handlers) read(v *interaction, by request.Actor, upload *modals.Upload, notice string) (view slack.ModalViewRequest, err error) {
-	select {
-	case h.reading <- struct{}{}:
-		defer func() { <-h.reading }()
-	case <-v.later.Done():
-		return view, v.later.Err()
+// askForFileAgain draws the first step again, with the reason why the file could not be read.
+func (h *Handlers) askForFileAgain(in *interaction, upload *modals.Upload, err error) slack.ModalViewRequest {
+	reason := err.Error()
+	_, badFile := errors.AsType[request.Problems](err)
+	_, badChoice := errors.AsType[roster.ChoiceError](err)
+	if !badFile && !badChoice {
+		h.config.Log.Error("cannot preview a file", "user", in.User, "error", err)
+		reason = "it could not be read, because of a fault on Registrar's side or Slack's. Try again in a moment"
 	}
-	data, err := h.config.Slack.Download(v.later, upload.URL, sheet.MaxBytes+1)
-	if errors.Is(err, bot.ErrNoAccess) {
-		return view, request.Problems{{Text: "Slack sent its sign-in page instead of the file. Upload it again; if that does not help, ask IT to reinstall the app with the files:read scope."}}
-	} else if err != nil {
+	return upload.View(h.flow.Directory.Snapshot(), fmt.Sprintf("⚠️ %s: %s", upload.Name, reason))
+}
+
+// readFile downloads the file, stores its rows as upload.Draft, and draws their preview.
+func (h *Handlers) readFile(in *interaction, by request.Actor, upload *modals.Upload, notice string) (view slack.ModalViewRequest, err error) {
+	release, err := h.takeFileSlot(in.longCtx)
+	if err != nil {
 		return view, err
 	}
-	options := roster.Options{Encoding: upload.Encoding, DepartmentID: upload.Department, GroupIDs: upload.Groups, Start: upload.Start, End: upload.End, Columns: upload.Columns}
-	var rows *roster.File
-	if upload.Deactivate {
-		rows, upload.Draft, err = h.flow.PreviewDeactivations(v.later, by, bytes.NewReader(data), options)
-	} else {
-		rows, upload.Draft, err = h.flow.Preview(v.later, by, bytes.NewReader(data), options, upload.Replaces.ID)
+	defer release()
+
+	data, err := h.config.Slack.Download(in.longCtx, upload.URL, sheet.MaxBytes+1)
+	if errors.Is(err, bot.ErrNoAccess) {
+		return view, request.Problems{{Text: "Slack sent its sign-in page instead of the file. Upload it again; if that does not help, ask IT to reinstall the app with the files:read scope."}}
 	}
 	if err != nil {
 		return view, err
 	}
-	return upload.Preview(rows, notice, h.sendProblems(v, rows)), nil
+	options := roster.Options{
+		Encoding:     upload.Encoding,
+		DepartmentID: upload.Department,
+		GroupIDs:     upload.Groups,
+		Start:        upload.Start,
+		End:          upload.End,
+		Columns:      upload.Columns,
+	}
+	rows, draft, err := h.fileActionOf(upload).preview(in.longCtx, by, bytes.NewReader(data), options, upload.Replaces.ID)
+	upload.Draft = draft
+	if err != nil {
+		return view, err
+	}
+	whereTheRestAre := h.sendProblems(in, rows)
+	return upload.Preview(rows, notice, whereTheRestAre), nil
 }
 
-// sendProblems sends a list that is too long for the preview, and says where it went.
-func (h *Handlers) sendProblems(v *interaction, sheet *roster.File) string {
-	if len(sheet.Problems) <= modals.ProblemsShown {
+// takeFileSlot waits until one more file may be held in memory. The caller calls release when it is done with the file.
+func (h *Handlers) takeFileSlot(ctx context.Context) (release func(), err error) {
+	select {
+	case h.fileSlots <- struct{}{}:
+		return func() { <-h.fileSlots }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// sendProblems sends the file's problems by direct message if the preview cannot list them all. It returns the
+// sentence that tells the person where to find them, or "" if they all fit.
+func (h *Handlers) sendProblems(in *interaction, rows *roster.File) string {
+	if len(rows.Problems) <= modals.ProblemsShown {
 		return ""
 	}
 	var file bytes.Buffer
-	err := roster.WriteProblems(&file, sheet.Problems)
+	err := roster.WriteProblems(&file, rows.Problems)
 	if err == nil {
-		err = h.config.Slack.Upload(v.later, v.User, "", "problems.csv", "Every problem in the file that you uploaded.", file.Bytes())
+		err = h.config.Slack.Upload(in.longCtx, in.User, "", "problems.csv", "Every problem in the file that you uploaded.", file.Bytes())
 	}
 	if err != nil {
-		h.config.Log.Warn("cannot send the list of problems", "user", v.User, "error", err)
+		h.config.Log.Warn("cannot send the list of problems", "user", in.User, "error", err)
 		return "Slack would not take the whole list as a file, so correct these and upload it again to see the next."
 	}
 	return "The whole list is in your direct messages from Registrar."

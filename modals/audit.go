@@ -11,10 +11,6 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Audit is one message with as many of events as fit, and how many that is.
-// The bot has no use for it, but a released name stays.
-func Audit(events []audit.Event) (m slack.Msg, shown int) { return AuditOf(nil, events) }
-
 // AuditOf is Audit with the events' requests, by number, from which each entry says what was asked for whom.
 func AuditOf(requests map[int64]request.Detail, events []audit.Event) (m slack.Msg, shown int) {
 	const maxEntries, maxSize = 24, 9000

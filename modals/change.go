@@ -12,22 +12,33 @@ import (
 
 func changeWording() wording {
 	return wording{
-		asked: "change to an account", askedOfMany: "%d changes to accounts", past: "changed", doing: "Changing",
-		askedOfOne: changeOf,
-		done: func(it *request.Item) string {
-			if it.Unneeded {
-				return "✅ Already as asked, so nothing was changed."
-			}
-			if it.OnlyMovesEndDate() && it.Dates.End != "" {
-				return "✅ Changed. The end date has been moved to " + day(it.Dates.End) + "."
-			}
-			return "✅ Changed."
-		},
-		facts:       existingSignIn,
-		settleDoubt: lookThenRetry,
-		form:        changeForm,
-		fill:        func(f *Form, a *request.Existing) { f.Account, f.End = a.Account, a.EndDay() },
+		asked:              "change to an account",
+		askedOfSeveral:     "%d changes to accounts",
+		askedOfOne:         changeOf,
+		past:               "changed",
+		doing:              "Changing",
+		done:               changed,
+		facts:              existingSignIn,
+		unknownOutcomeStep: lookThenRetry,
+		form:               changeForm,
+		fill:               fillWithAccount,
 	}
+}
+
+func changed(it *request.Item) string {
+	if it.Unneeded {
+		return "✅ Already as asked, so nothing was changed."
+	}
+	if it.OnlyMovesEndDate() && it.Dates.End != "" {
+		return "✅ Changed. The end date has been moved to " + day(it.Dates.End) + "."
+	}
+	return "✅ Changed."
+}
+
+// fillWithAccount starts the form from what the account has now.
+func fillWithAccount(f *Form, a *request.Existing) {
+	f.Account = a.Account
+	f.End = a.EndDay()
 }
 
 // changeOf names what changes, as in "change of department and role". It is empty once the account has been forgotten.

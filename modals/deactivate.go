@@ -11,19 +11,33 @@ import (
 
 func deactivateWording() wording {
 	return wording{
-		asked: "deactivation", askedOfMany: "%d deactivations", past: "deactivated", doing: "Deactivating",
-		endLabel: "Last day", endsAccess: true,
-		when: func(d request.Dates) string { return "after " + day(d.End) },
-		done: deactivated,
-		facts: func(it *request.Item) []request.Value {
-			if it.Dates.End == "" {
-				return []request.Value{{Label: "When", Text: "on approval"}}
-			}
-			return []request.Value{dateFact("Last day", it.Dates.End, it.Dates.Zone)}
+		asked:              "deactivation",
+		askedOfSeveral:     "%d deactivations",
+		endLabel:           "Last day",
+		endsAccess:         true,
+		past:               "deactivated",
+		doing:              "Deactivating",
+		when:               func(d request.Dates) string { return "after " + day(d.End) },
+		done:               deactivated,
+		facts:              deactivationFacts,
+		unknownOutcomeStep: lookThenRetry,
+		form:               deactivateForm,
+		file: &fileWording{
+			title:        "Deactivate many",
+			inputs:       deactivationFileInputs,
+			submit:       "Deactivate",
+			unneeded:     request.AlreadyInactive,
+			unneededNote: "✅ *%d already inactive.* Those accounts are left as they are.",
+			endDate:      "a last day",
 		},
-		settleDoubt: lookThenRetry,
-		form:        deactivateForm,
 	}
+}
+
+func deactivationFacts(it *request.Item) []request.Value {
+	if it.Dates.End == "" {
+		return []request.Value{{Label: "When", Text: "on approval"}}
+	}
+	return []request.Value{dateFact("Last day", it.Dates.End, it.Dates.Zone)}
 }
 
 func deactivated(it *request.Item) string {
@@ -50,8 +64,8 @@ func lastDayInput(date, hint string) slack.Block {
 	return input(request.InputEnd, "Last day", hint, optional, calendar(date))
 }
 
-// deactivationUpload asks for a file of the accounts to deactivate.
-func (u *Upload) deactivationUpload() blocks {
+// deactivationFileInputs asks for a file of the accounts to deactivate.
+func deactivationFileInputs(u *Upload, _ *directory.Snapshot) blocks {
 	return blocks{
 		say("One login or address a row, or an export with a column of them. You see a preview before anything is requested."),
 		fileInput(), lastDayInput(u.End, "For rows that name none. With no day, they are deactivated on approval."),

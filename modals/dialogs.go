@@ -56,12 +56,6 @@ func ReadUserIDs(values slack.ViewState) (map[int]string, request.Problems) {
 // PasswordsPage is how many passwords a page holds.
 const PasswordsPage = 20
 
-// Passwords shows generated passwords to the requester. Only the last page offers to erase them.
-// The bot has no use for it, but a released name stays.
-func Passwords(d request.Detail, page paging.Page) slack.ModalViewRequest {
-	return PasswordsFor("", d, page)
-}
-
 // PasswordsFor is Passwords with the address at which people sign in, unless that is empty.
 func PasswordsFor(signInURL string, d request.Detail, page paging.Page) slack.ModalViewRequest {
 	body := blocks{say("%s. Only you can see this. Pass it on privately.", number(d.Request))}

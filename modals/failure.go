@@ -51,7 +51,7 @@ func explain(cause request.Cause, w wording) explanation {
 	case request.WrongKey:
 		return explanation{what: "The password cannot be decrypted, because the bot's key has changed", approverStep: "Restore the key and press Retry, or have the requester ask again."}
 	case request.CannotTell:
-		return explanation{what: "It cannot be told whether iSpring " + w.past + " the account", approverStep: w.settleDoubt}
+		return explanation{what: "It cannot be told whether iSpring " + w.past + " the account", approverStep: w.unknownOutcomeStep}
 	case request.NoAccount:
 		return explanation{what: "iSpring does not know the account", approverStep: "Look for it in iSpring, then press Retry, or Cancel if it is gone."}
 	case request.CannotRead:

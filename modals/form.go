@@ -127,6 +127,9 @@ func ReadForm(metadata string, values slack.ViewState, dir *directory.Snapshot) 
 	return f
 }
 
+// AsksFor returns the action that the form asks for. The form for a new account leaves Subject.Action empty.
+func (f *Form) AsksFor() request.Action { return cmp.Or(f.Action, request.Create) }
+
 // Expand reveals the optional inputs.
 func (f *Form) Expand() { f.more = true }
 
@@ -152,11 +155,7 @@ func (f *Form) View(dir *directory.Snapshot) slack.ModalViewRequest {
 	if f.Notice != "" {
 		body = append(body, quote("⚠️ "+f.Notice))
 	}
-	draw := wordingOf(f.Action).form
-	if draw == nil {
-		draw = newAccountForm
-	}
-	title, submit, inputs := draw(f, dir)
+	title, submit, inputs := wordingOf(f.AsksFor()).form(f, dir)
 
 	m := formMemory{Origin: f.Origin, Subject: f.Subject, Denial: clip(f.denial, rememberedDenial), More: f.more, Refills: f.refills, Copied: f.copied, LearnerToo: f.Account.LearnerToo}
 	for _, ref := range f.Account.Manages[:min(len(f.Account.Manages), request.MaxRefs)] {

@@ -13,12 +13,6 @@ import (
 // HomePage is how many requests a page of Home holds, at five blocks each.
 const HomePage = 15
 
-// Home is a person's Home tab. list is in the order of its sections.
-// The bot has no use for it, but a released name stays.
-func Home(viewer request.Actor, list []request.Detail, page paging.Page) slack.HomeTabViewRequest {
-	return HomeWithReview(viewer, list, page, nil)
-}
-
 // HomeWithReview is Home with the access review's counts, unless they are nil, below the requests that need someone.
 func HomeWithReview(viewer request.Actor, list []request.Detail, page paging.Page, counts *findings.Counts) slack.HomeTabViewRequest {
 	var review blocks

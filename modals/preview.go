@@ -17,59 +17,81 @@ import (
 // ProblemsShown is how many problems a preview lists. A longer list goes as a file.
 const ProblemsShown = 15
 
-// Preview shows how a file was read. notice goes at the top, and rest below a list of problems that was cut short.
-func (u *Upload) Preview(sheet *roster.File, notice, rest string) slack.ModalViewRequest {
-	ready := sheet.Ready()
-	existing, returners := sheet.SkippedAs(request.AlreadyExists), sheet.SkippedAs(request.HasInactiveAccount)
-	already, submit, ends := "created.* Accounts that exist", "Request ", "an end date"
-	if u.Deactivate {
-		existing, already, submit, ends = sheet.SkippedAs(request.AlreadyInactive), "inactive.* Those accounts", "Deactivate ", "a last day"
-	}
-	left := len(sheet.Accounts) - ready - len(existing) - len(returners)
+// Preview draws the step that shows how a file was read, with a button that requests the rows that are ready.
+// notice, unless empty, goes at the top. whereTheRestAre follows a list of problems that had to be cut short.
+func (u *Upload) Preview(file *roster.File, notice, whereTheRestAre string) slack.ModalViewRequest {
+	w := u.wording()
+	ready := file.Ready()
+	unneeded := len(file.SkippedAs(w.unneeded))
+	returners := file.SkippedAs(request.HasInactiveAccount)
+	withProblems := len(file.Accounts) - ready - unneeded - len(returners)
+
 	var body blocks
 	if notice != "" {
 		body = append(body, quote(notice))
 	}
+	body = append(body, heading(fmt.Sprintf("%d of %s ready", ready, plural.Of(len(file.Accounts), "row"))))
 	source := u.Name
-	if sheet.Name != "" {
-		source += ", sheet " + sheet.Name
+	if file.Name != "" {
+		source += ", sheet " + file.Name
 	}
-	body = append(body, heading(fmt.Sprintf("%d of %s ready", ready, plural.Of(len(sheet.Accounts), "row"))))
 	if source != "" {
 		body = append(body, aside(source))
 	}
-	if len(existing) > 0 {
-		body = append(body, say("✅ *%d already %s are left as they are.", len(existing), already))
+	if unneeded > 0 {
+		body = append(body, say(w.unneededNote, unneeded))
 	}
-	if sheet.Guessed {
-		body = append(body, encodingChoice(sheet.Encoding))
+	if file.Guessed {
+		body = append(body, encodingChoice(file.Encoding))
 	}
-	var problems []string
-	for _, p := range sheet.Problems[:min(len(sheet.Problems), ProblemsShown)] {
-		problems = append(problems, clip(p.String(), 600))
-	}
-	if more := len(sheet.Problems) - len(problems); more > 0 {
-		problems = append(problems, fmt.Sprintf("…and %d more. %s", more, rest))
-	}
-	read, ignored := columns(sheet)
-	body = slices.Concat(body, list("Problems", problems), list(plural.Of(len(returners), "returner")+", not created", returnerLines(returners)), list("Notes", sheet.Notes),
-		list("Dates", dateLines(sheet, ends)))
-	details := slices.Concat(list("Columns read", read), list("Columns ignored", ignored), correction(sheet), list("First rows", firstRows(sheet)))
-	if u.URL != "" {
-		details = append(details, buttons(button("Choose another file", OtherFile, Target{}))...)
-	}
+	body = slices.Concat(
+		body,
+		labelledList("Problems", problemLines(file, whereTheRestAre)),
+		labelledList(plural.Of(len(returners), "returner")+", not created", returnerLines(returners)),
+		labelledList("Notes", file.Notes),
+		labelledList("Dates", dateLines(file, w.endDate)),
+	)
+
+	details := u.readingDetails(file)
 	if ready == 0 {
 		return u.view("", "", append(body, details...))
 	}
-	if left > 0 {
+	if withProblems > 0 {
 		body = append(body, say("⚠️ *%s will be left out.* Request the %d that can go now, or close this and correct the file first.",
-			plural.Of(left, "row")+" with problems", ready))
+			plural.Of(withProblems, "row")+" with problems", ready))
 	}
-	// Reason must be filled in, so it comes before what needs scrolling to.
-	return u.view(submit+plural.Of(ready, "account"), SubmitBatch, slices.Concat(body, blocks{reasonInput(u.Reason, reasonHint)}, details))
+	// Reason is required, so it comes before the details, which may need scrolling.
+	body = append(body, reasonInput(u.Reason, reasonHint))
+	return u.view(w.submit+" "+plural.Of(ready, "account"), SubmitBatch, append(body, details...))
 }
 
-func list(label string, lines []string) blocks {
+// readingDetails shows how each column was read, offers to correct that, and shows the first rows as a sample.
+func (u *Upload) readingDetails(file *roster.File) blocks {
+	read, ignored := columns(file)
+	details := slices.Concat(
+		labelledList("Columns read", read),
+		labelledList("Columns ignored", ignored),
+		correction(file),
+		labelledList("First rows", firstRows(file)),
+	)
+	if u.URL != "" {
+		details = append(details, buttons(button("Choose another file", OtherFile, Target{}))...)
+	}
+	return details
+}
+
+func problemLines(file *roster.File, whereTheRestAre string) (lines []string) {
+	for _, p := range file.Problems[:min(len(file.Problems), ProblemsShown)] {
+		lines = append(lines, clip(p.String(), 600))
+	}
+	if more := len(file.Problems) - len(lines); more > 0 {
+		lines = append(lines, fmt.Sprintf("…and %d more. %s", more, whereTheRestAre))
+	}
+	return lines
+}
+
+// labelledList shows lines under a bold label, cut to what a modal can hold. It is empty if there are no lines.
+func labelledList(label string, lines []string) blocks {
 	const maxLines = 80
 	if len(lines) == 0 {
 		return nil

@@ -9,25 +9,32 @@ import (
 
 func reactivateWording() wording {
 	return wording{
-		asked: "reactivation", askedOfMany: "%d reactivations", past: "reactivated", doing: "Reactivating",
-		when: func(d request.Dates) string { return "on the morning of " + day(d.Start) },
-		done: func(it *request.Item) string {
-			if it.Unneeded {
-				return "✅ Already active, so nothing was changed."
-			}
-			return "✅ Reactivated."
-		},
-		facts: func(it *request.Item) []request.Value {
-			facts := append(existingSignIn(it), dateFact("Start date", it.Dates.Start, it.Dates.Zone))
-			if it.ReplacesEndDates {
-				return facts // the end date is among the changes
-			}
-			return append(facts, dateFact("End date", it.Dates.End, it.Dates.Zone))
-		},
-		settleDoubt: lookThenRetry,
-		form:        reactivateForm,
-		fill:        keepChoices,
+		asked:              "reactivation",
+		askedOfSeveral:     "%d reactivations",
+		past:               "reactivated",
+		doing:              "Reactivating",
+		when:               onStartDate,
+		done:               reactivated,
+		facts:              reactivationFacts,
+		unknownOutcomeStep: lookThenRetry,
+		form:               reactivateForm,
+		fill:               keepChoices,
 	}
+}
+
+func reactivated(it *request.Item) string {
+	if it.Unneeded {
+		return "✅ Already active, so nothing was changed."
+	}
+	return "✅ Reactivated."
+}
+
+func reactivationFacts(it *request.Item) []request.Value {
+	facts := append(existingSignIn(it), dateFact("Start date", it.Dates.Start, it.Dates.Zone))
+	if it.ReplacesEndDates {
+		return facts // The end date is already shown among the changes.
+	}
+	return append(facts, dateFact("End date", it.Dates.End, it.Dates.Zone))
 }
 
 // keepChoices adds the account's own place to whatever was chosen for a new account.

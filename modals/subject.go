@@ -17,7 +17,7 @@ func who(d request.Detail) string {
 	case n == 1:
 		return "1 " + w.asked
 	default:
-		return fmt.Sprintf(w.askedOfMany, n)
+		return fmt.Sprintf(w.askedOfSeveral, n)
 	}
 }
 

@@ -51,16 +51,23 @@ func ReadUpload(metadata string, values slack.ViewState) *Upload {
 	return u
 }
 
-func (u *Upload) view(submit string, callback Action, body blocks) slack.ModalViewRequest {
-	metadata, _ := json.Marshal(u) // strings and numbers only
-	title := "Many accounts"
+// AsksFor returns the action that the file asks for.
+func (u *Upload) AsksFor() request.Action {
 	if u.Deactivate {
-		title = "Deactivate many"
+		return request.Deactivate
 	}
-	return modal(title, submit, callback, string(metadata), body)
+	return request.Create
 }
 
-// View asks for the file, under a notice if there is one.
+func (u *Upload) wording() *fileWording { return wordingOf(u.AsksFor()).file }
+
+// view draws one step of the modal, with u as its metadata.
+func (u *Upload) view(submit string, callback Action, body blocks) slack.ModalViewRequest {
+	metadata, _ := json.Marshal(u) // Strings and numbers always marshal.
+	return modal(u.wording().title, submit, callback, string(metadata), body)
+}
+
+// View draws the first step, which asks for the file. notice, unless empty, goes at the top.
 func (u *Upload) View(dir *directory.Snapshot, notice string) slack.ModalViewRequest {
 	var body blocks
 	if u.Replaces.ID != "" {
@@ -69,22 +76,8 @@ func (u *Upload) View(dir *directory.Snapshot, notice string) slack.ModalViewReq
 	if notice != "" {
 		body = append(body, quote(notice))
 	}
-	if u.Deactivate {
-		return u.view("Preview", SubmitUpload, append(body, u.deactivationUpload()...))
-	}
-	var groups []request.Ref
-	for _, id := range u.Groups {
-		groups = append(groups, request.Ref{ID: id})
-	}
-	return u.view("Preview", SubmitUpload, append(body,
-		slack.NewSectionBlock(markup("One person a row, under a row of headers. You see a preview before anything is requested."), nil,
-			slack.NewAccessory(button("Get a template", SendTemplate, Target{}))),
-		fileInput(),
-		input(request.InputDepartment, "Department", "For rows that name none.", optional, picker(pickDepartment, dir.Departments, request.Ref{ID: u.Department})),
-		input(request.InputGroups, "Groups", "For rows that name none.", optional, multiPicker(pickGroup, dir.Groups, groups)),
-		input(request.InputStart, "Start date", "For rows that name none. The account is created that morning.", optional, calendar(u.Start)),
-		input(request.InputEnd, "End date", "For rows that name none. The account is deactivated after that day.", optional, calendar(u.End)),
-	))
+	body = append(body, u.wording().inputs(u, dir)...)
+	return u.view("Preview", SubmitUpload, body)
 }
 
 // Reading stands in while the file is read.

@@ -6,7 +6,7 @@ import (
 )
 
 // Action is what a request asks to have done to each of its accounts. The values are stored.
-// Each has a file of its name here, in internal/workflow and in modals.
+// Each has a file of its name here, in internal/workflow, in modals and in commands.
 type Action string
 
 // rules is what an action supplies to the state machine.
@@ -31,6 +31,8 @@ type rules struct {
 	endsAccess func(*Item) bool
 	// gives, if set, lists the access that an item adds to an existing account.
 	gives func(*Item) Grant
+	// obstacle, if set, says why the action cannot be asked for about an account. It returns "" if it can.
+	obstacle func(*Existing) string
 	// editable is set if a corrected request may take this one's place.
 	editable bool
 }

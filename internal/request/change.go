@@ -21,7 +21,15 @@ func changeRules() rules {
 		leastApprovals: 1,
 		endsAccess:     func(it *Item) bool { return it.Dates.End != "" },
 		gives:          grantOfChange,
+		obstacle:       obstacleToChange,
 	}
+}
+
+func obstacleToChange(e *Existing) string {
+	if e.Inactive {
+		return inactiveIsUnchanged
+	}
+	return ""
 }
 
 func grantOfChange(it *Item) Grant {

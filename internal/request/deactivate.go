@@ -20,6 +20,7 @@ func deactivateRules() rules {
 		leastApprovals: 1,
 		deactivates:    true,
 		endsAccess:     always,
+		obstacle:       func(e *Existing) string { return e.CheckDeactivate().Text },
 	}
 }
 

@@ -171,13 +171,12 @@ func (it *Item) lastSignIn() []Value {
 
 // Obstacle says why an action cannot be asked for about the account, whatever a form holds. It is empty if it can.
 func (e *Existing) Obstacle(a Action) string {
-	switch {
-	case e.IsOwner():
+	if e.IsOwner() {
 		return ownerIsUntouched
-	case a == Change && e.Inactive:
-		return inactiveIsUnchanged
-	case a == Deactivate:
-		return e.CheckDeactivate().Text
 	}
-	return ""
+	obstacle := actions[a].obstacle
+	if obstacle == nil {
+		return ""
+	}
+	return obstacle(e)
 }
