@@ -3,6 +3,7 @@ package directory_test
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -36,6 +37,23 @@ func TestAPastedRoleCountsAsAdministrative(t *testing.T) {
 	assert.True(t, ok && role.Administrative())
 	_, ok = s.Role("owner")
 	assert.False(t, ok)
+}
+
+func TestAnAddressFindsEveryAccountThatHasIt(t *testing.T) {
+	const address = "shared@example.com"
+	users := directory.NewUsers(time.Now())
+	found := func() []string { return directory.NewSnapshot(directory.Lists{}, users).UserIDsWithAddress(address) }
+	users.Put(soap.User{ID: "A", Login: "learner", Email: address})
+	users.Put(soap.User{ID: "B", Login: "admin", Email: "Shared@Example.com"})
+	users.Put(soap.User{ID: "C", Login: "other", Email: "other@example.com"})
+	assert.ElementsMatch(t, []string{"A", "B"}, found())
+
+	users.Put(soap.User{ID: "A", Login: "learner", Email: address})
+	users.Put(soap.User{ID: "D", Login: address})
+	assert.ElementsMatch(t, []string{"A", "B", "D"}, found(), "one is read again, and one has it as its login")
+
+	users.Put(soap.User{ID: "A", Login: "learner", Email: "new@example.com"})
+	assert.ElementsMatch(t, []string{"B", "D"}, found(), "one has changed its address")
 }
 
 func TestRefreshKeepsTheLastGoodCopyAndKnowsAnOutageFromARefusal(t *testing.T) {

@@ -102,6 +102,7 @@ func TestADayAt50000UsersTakesUnder3000Calls(t *testing.T) {
 		"a list that never ends": {departments: 100, rolesErr: soap.ErrOutcomeUnknown},
 	} {
 		synctest.Test(t, func(t *testing.T) {
+			source.users = 1 // an empty listing counts as failed
 			source.claimed = 50_000
 			run(t, source)
 			time.Sleep(24*time.Hour - time.Second)
@@ -146,7 +147,7 @@ func TestAListingDoesNotUndoWhatWasNotedSinceItBegan(t *testing.T) {
 	a, _ := d.Snapshot().AccountByLogin(" RENAMED")
 	assert.Equal(t, directory.Account{
 		ID: id('c', 2), Login: "Renamed", Email: "sample.user2@example.com", FirstName: "Zoë", LastName: "User 2", DepartmentID: id('d', 2),
-		GroupIDs: []string{id('a', 2)}, Roles: []request.Role{{Name: "Learner", Kind: account.Learner}}, MainRoleOnly: true,
+		GroupIDs: []string{id('a', 2)}, Roles: []directory.HeldRole{{Role: request.Role{Name: "Learner", Kind: account.Learner}}}, MainRoleOnly: true,
 	}, a)
 	assert.False(t, d.Snapshot().HasLogin(sampleUser(2).Login))
 
@@ -176,7 +177,10 @@ func TestTheRolesSettingAddsToTheBuiltInRoles(t *testing.T) {
 	s := directory.New(directory.Options{Roles: []request.Ref{{ID: "1", Name: "Coach"}, {ID: "2", Name: "Learner"}}}).Snapshot()
 	assert.Equal(t, "Account Administrator; Coach; Department Administrator; Learner", request.Names(s.Roles.Search("", 10)))
 	held := s.AccountOf(soap.User{Roles: []soap.UserRole{{Type: soap.RoleLearner}, {ID: "9", Type: soap.RoleOwner}}})
-	assert.Equal(t, []request.Role{{ID: "9", Name: "Account Owner", Kind: account.Owner}, {ID: "2", Name: "Learner", Kind: account.Learner}}, held.Roles)
+	assert.Equal(t, []directory.HeldRole{
+		{Role: request.Role{ID: "9", Name: "Account Owner", Kind: account.Owner}},
+		{Role: request.Role{ID: "2", Name: "Learner", Kind: account.Learner}},
+	}, held.Roles)
 }
 
 func BenchmarkListing50000Users(b *testing.B) {
