@@ -14,11 +14,11 @@ import (
 // aboutAnAdministrator is a pending request about an Account Administrator in Sales, whose item edit has changed.
 func aboutAnAdministrator(t *testing.T, action request.Action, edit func(*request.Item)) request.Detail {
 	sample := learner(t)
-	account := request.Existing{Account: sample.Items[0].Account, UserID: "feb6", End: "2027-04-01"}
-	account.Role = request.Role{Name: "Account Administrator", Kind: account.AccountAdmin}
+	existing := request.Existing{Account: sample.Items[0].Account, UserID: "feb6", EndDates: []account.EndDate{{Day: "2027-04-01", Request: 3}}}
+	existing.Role = request.Role{Name: "Account Administrator", Kind: account.AccountAdmin}
 	d := request.Detail{
-		Request: &request.Request{ID: "RANDOM", Number: 7, Action: action},
-		Items:   []request.Item{{Row: 1, Account: account.Account, UserID: account.UserID, Before: &account}},
+		Request: &request.Request{ID: "RANDOM", Number: 7, Action: action, Source: request.FromPerson},
+		Items:   []request.Item{{Row: 1, Account: existing.Account, UserID: existing.UserID, Before: &existing}},
 	}
 	edit(&d.Items[0])
 	require.NoError(t, d.Submit(request.Actor{Person: sample.Requester, Email: "manager@example.com", Member: true, MayRequest: true}, d.Items, samplePolicy, sampleTime))
@@ -27,7 +27,7 @@ func aboutAnAdministrator(t *testing.T, action request.Action, edit func(*reques
 
 func demotion(t *testing.T) request.Detail {
 	return aboutAnAdministrator(t, request.Change, func(it *request.Item) {
-		it.Role, it.NewEnd = request.Role{Name: "Learner", Kind: account.Learner}, true
+		it.Role, it.ReplacesEndDates = request.Role{Name: "Learner", Kind: account.Learner}, true
 	})
 }
 
@@ -64,7 +64,7 @@ func TestADeactivationSaysWhen(t *testing.T) {
 	assert.Contains(t, text, "This takes it away.")
 	text, _ = read(Status(aboutAnAdministrator(t, request.Deactivate, func(it *request.Item) { it.Dates.End = "2027-03-26" })))
 	assert.Contains(t, text, "Last day: Fri 26 Mar 2027")
-	text, _ = read(Card(aboutAnAdministrator(t, request.Deactivate, func(it *request.Item) { it.Dates.End = "2029-01-01" })))
+	text, _ = read(Card(aboutAnAdministrator(t, request.Deactivate, func(it *request.Item) { it.Dates.End, it.ReplacesEndDates = "2029-01-01", true })))
 	assert.Contains(t, text, "Present end date: Thu 1 Apr 2027")
 	assert.Contains(t, text, "This keeps the account active for longer.")
 }
@@ -81,9 +81,9 @@ func TestAnAuditMessageSaysWhatWasApprovedForWhomOnce(t *testing.T) {
 	d := demotion(t)
 	d.TakeEvents()
 	approver := request.Actor{Person: request.Person{ID: "U2", Name: "Sample Approver"}, Member: true, MayApprove: true}
-	require.NoError(t, d.Approve(approver, nil, nil, samplePolicy, sampleTime))
+	require.NoError(t, d.Approve(approver, nil, request.Holders{}, samplePolicy, sampleTime))
 	d.Finish(&d.Items[0], "", sampleTime)
-	d.Settle(request.Outlook{}, samplePolicy, sampleTime)
+	d.Settle(request.DueTimes{}, samplePolicy, sampleTime)
 	assert.Regexp(t, `^Sample Ada \(ada@example.com\) · Sales · Account Administrator → Learner
 Request #7, change of role and end date
 Approved by Sample Approver: approval 1 of 1
@@ -91,23 +91,23 @@ Account changed: userId feb6
 <!date`, auditText(t, d))
 }
 
-func TestApproversAreToldThatHalfAChangeHasNoNewEndDate(t *testing.T) {
-	d := aboutAnAdministrator(t, request.Change, func(it *request.Item) { it.Dates.End, it.NewEnd = "2027-06-01", true })
+func TestHalfAChangeShowsBothEndDatesAndAsksForRetry(t *testing.T) {
+	d := aboutAnAdministrator(t, request.Change, func(it *request.Item) { it.Dates.End, it.ReplacesEndDates = "2027-06-01", true })
 	text, _ := read(Card(failedWith(t, d, request.Failure{Cause: request.PartlyDone})))
-	assert.Contains(t, text, "Its end date holds only once Retry has finished it.")
+	assert.Contains(t, text, "End date: Thu 1 Apr 2027 → Tue 1 Jun 2027")
+	assert.Contains(t, text, "then press Retry")
 }
 
 func TestHalfAReactivationShowsItsEndDate(t *testing.T) {
 	d := aboutAnAdministrator(t, request.Reactivate, func(it *request.Item) { it.Dates.End = "2027-06-01" })
 	d = failedWith(t, d, request.Failure{Cause: request.PartlyDone})
-	endings := d.TakeEndings()
-	require.Len(t, endings, 1)
-	d.Ending = &endings[0]
+	_, set := d.SetEndDate(&d.Items[0])
+	require.True(t, set)
 	text, _ := read(Card(d))
 	assert.Contains(t, text, "Ends after")
 	assert.NotContains(t, text, "holds only once")
 
-	d.Ending.Status, d.Endings = request.ItemDone, request.Tally{Done: 1}
+	d.UpdateEndDates(d.Items, request.EndHistory{State: request.EndReached, Request: 8}, request.Person{}, sampleTime)
 	text, _ = read(Card(d))
 	assert.Contains(t, text, "Deactivated")
 	assert.NotContains(t, text, "press Retry")
@@ -132,12 +132,4 @@ func TestTheBotsOwnFindingsAreNotQuotedAsISprings(t *testing.T) {
 		text, _ = read(Status(d))
 		assert.NotContains(t, text+auditText(t, d), "Driver")
 	}
-}
-
-func TestAFailedRequestNamesTheEndDateThatItHasPutBack(t *testing.T) {
-	d := aboutAnAdministrator(t, request.Change, func(it *request.Item) { it.NewEnd = true })
-	text, _ := read(Card(d))
-	assert.NotContains(t, text, "put back")
-	text, _ = read(Card(failedWith(t, d, request.Failure{Cause: request.NotAsShown})))
-	assert.Contains(t, text, "The earlier end date, Thu 1 Apr 2027, was put back.")
 }

@@ -48,7 +48,7 @@ func TestARequestsMessages(t *testing.T) {
 	manager := request.Actor{Person: request.Person{ID: "U1", Name: "Sample Manager"}, Email: "manager@example.com", Member: true, MayRequest: true}
 	approver := request.Actor{Person: request.Person{ID: "U2", Name: "Sample Approver"}, Member: true, MayApprove: true}
 	d := request.Detail{
-		Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Create, Reason: "Runs *training* for <!channel>."},
+		Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Create, Source: request.FromPerson, Reason: "Runs *training* for <!channel>."},
 		Items: []request.Item{{Row: 1, Account: request.Account{
 			Login: "sample", Email: "sample@example.org", ByEmail: true, EmailText: "Welcome.",
 			Values:     []request.Value{{Name: request.FieldFirstName, Label: "First name", Text: "Sample"}, {Name: "phone", Label: "Phone", Text: "+15555550100"}},
@@ -60,9 +60,9 @@ func TestARequestsMessages(t *testing.T) {
 	golden(t, "status-pending", Status(d).Blocks.BlockSet)
 	golden(t, "home-approver", Home(approver, []request.Detail{d}, paging.Page{Size: HomePage}).Blocks.BlockSet)
 
-	require.NoError(t, d.Approve(approver, nil, nil, policy, at))
+	require.NoError(t, d.Approve(approver, nil, request.Holders{}, policy, at))
 	d.Fail(&d.Items[0], request.Failure{Cause: request.NoSeats, Text: "Number of user accounts is exceeded"}, at)
-	d.Settle(request.Outlook{}, policy, at)
+	d.Settle(request.DueTimes{}, policy, at)
 	golden(t, "card-failed", Card(d).Blocks.BlockSet)
 	golden(t, "result-failed", Result(d, false).Blocks.BlockSet)
 }

@@ -13,7 +13,7 @@ import (
 )
 
 func raisedByBot(t *testing.T, accounts int) request.Detail {
-	d := request.Detail{Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Deactivate}}
+	d := request.Detail{Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Deactivate, Source: request.FromLeaver}}
 	for row := 1; row <= accounts; row++ {
 		it := request.NewDeactivation(&request.Existing{UserID: "feb6", Account: learner(t).Items[0].Account}, request.Dates{})
 		it.Row = row

@@ -22,7 +22,7 @@ var (
 
 func learner(t *testing.T) request.Detail {
 	d := request.Detail{
-		Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Create, Reason: "Joins the team."},
+		Request: &request.Request{ID: "RANDOM", Number: 7, Action: request.Create, Source: request.FromPerson, Reason: "Joins the team."},
 		Items: []request.Item{{Row: 1, Account: request.Account{
 			Login: "ada@example.com", Email: "ada@example.com", ByEmail: true, EmailText: request.DefaultEmailText,
 			Values:     []request.Value{{Name: request.FieldFirstName, Text: "Sample"}, {Name: request.FieldLastName, Text: "Ada"}},
@@ -35,9 +35,9 @@ func learner(t *testing.T) request.Detail {
 }
 
 func failedWith(t *testing.T, d request.Detail, f request.Failure) request.Detail {
-	require.NoError(t, d.Approve(request.Actor{Person: request.Person{ID: "U2"}, Member: true, MayApprove: true}, nil, nil, samplePolicy, sampleTime))
+	require.NoError(t, d.Approve(request.Actor{Person: request.Person{ID: "U2"}, Member: true, MayApprove: true}, nil, request.Holders{}, samplePolicy, sampleTime))
 	d.Fail(&d.Items[0], f, sampleTime)
-	d.Settle(request.Outlook{}, samplePolicy, sampleTime)
+	d.Settle(request.DueTimes{}, samplePolicy, sampleTime)
 	return d
 }
 
@@ -101,7 +101,9 @@ func TestEachReaderIsToldOnlyOfButtonsThatTheyHave(t *testing.T) {
 
 func TestANotificationLeadsWithThePersonAndHasNoUserID(t *testing.T) {
 	d := learner(t)
-	d.State, d.Items[0].UserID = request.Done, "feb6"
+	d.State = request.Done
+	d.Applied(&d.Items[0], "feb6", "", sampleTime)
+	d.Finish(&d.Items[0], "", sampleTime)
 	assert.Equal(t, "Sample Ada: ✅ Created. <@U1>", Result(d, false).Text)
 	text, _ := read(Result(d, false))
 	assert.Contains(t, text, "userId feb6")
