@@ -35,8 +35,8 @@ func TestEachKindOfChangeIsReportedOnceAndOnlyMoreRightsCallTheApprovers(t *test
 		}{
 			{func() { r.seed("ada") }, "ada: created outside Registrar", 0},
 			{change(managing(fakelms.SalesDepartmentID)), "ada: given an administrative role outside Registrar", 1},
-			{change(managing(fakelms.SalesDepartmentID, fakelms.EngineeringDepartmentID)), "ada: given other departments to manage or another second role outside Registrar", 1},
-			{change(managing(fakelms.EngineeringDepartmentID)), "ada: given other departments to manage or another second role outside Registrar", 0},
+			{change(managing(fakelms.SalesDepartmentID, fakelms.EngineeringDepartmentID)), "ada: given other departments to manage outside Registrar", 1},
+			{change(managing(fakelms.EngineeringDepartmentID)), "ada: given other departments to manage outside Registrar", 0},
 			{change(administrator), "ada: given another administrative role outside Registrar", 1},
 			{change(inactive), "ada: deactivated outside Registrar", 0},
 			{change(active), "ada: reactivated outside Registrar, with an administrative role", 1},
@@ -218,10 +218,13 @@ func TestARequestExcusesNothingThatItDidNotDo(t *testing.T) {
 func TestAnEndDateAndAnUnknownOutcomeAreOurOwnWork(t *testing.T) {
 	r := onSQLite(t)
 	r.refresh()
-	ending := r.carryOut(r.askFor("ada", "", findings.Day(r.Now().Add(day))))
+	r.carryOut(r.askFor("ada", "", findings.Day(r.Now().Add(day))))
 	assert.Empty(t, r.news())
 	r.skip(3 * day)
-	r.run(ending.ID, func() {})
+	r.ok(r.flow.AdvanceEndDates(t.Context()))
+	deactivation, err := r.Store.RequestNumbered(t.Context(), 2)
+	r.ok(err)
+	r.run(deactivation.ID, func() {})
 	require.True(t, r.existing("ada").Inactive)
 	assert.Empty(t, r.news())
 

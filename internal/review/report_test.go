@@ -90,6 +90,26 @@ func TestLeaversAndIdleAccounts(t *testing.T) {
 	})
 }
 
+func TestALeaverWhoseAddressTwoAccountsShareIsListedWithBoth(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		r.seed("admin", administrator, func(u *fakelms.User) { u.Email = "shared@example.com" })
+		r.seed("daily", func(u *fakelms.User) { u.Login = "shared@example.com" })
+		r.seed("other")
+		member := workflow.SlackMember{ID: "U7", Email: "Shared@example.com", At: r.Now()}
+		r.ok(r.flow.UpdateMembers(t.Context(), []workflow.SlackMember{member}))
+		r.refresh()
+		assert.Empty(t, r.rows(findings.Leavers))
+
+		// The links outlive the address.
+		r.byHand("admin", func(u *fakelms.User) { u.Email = "new@example.com" })
+		r.refresh()
+		member.Deactivated = true
+		member.At = r.Now()
+		r.ok(r.flow.UpdateMembers(t.Context(), []workflow.SlackMember{member}))
+		assert.Equal(t, map[string]string{"shared@example.com": "left Slack by 2027-03-20", "admin": "left Slack by 2027-03-20"}, r.rows(findings.Leavers))
+	})
+}
+
 func TestRequestsByOutcomeAndTheTimeToADecision(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.refresh()
@@ -173,8 +193,7 @@ func TestTheApproversAreAskedAndRemindedUntilTheySignOffWhatTheySaw(t *testing.T
 		callsWithin := func(days int) (on []int) {
 			for d := range days {
 				before := r.queued("approvals")
-				_, err := r.Tick(t.Context(), "", nil)
-				r.ok(err)
+				r.ok(r.Tick(t.Context()))
 				if r.skip(day); r.queued("approvals") > before {
 					on = append(on, d)
 				}
