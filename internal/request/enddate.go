@@ -255,7 +255,9 @@ func (r *Request) EndDateGone(it *Item, state EndState, now time.Time) {
 	} else {
 		r.CallOff(it)
 	}
-	if r.State == Failed && r.Tally.Stuck()+r.Tally.Waiting == 0 {
+	nothingToRetry := r.State == Failed && r.Tally.Stuck()+r.Tally.Waiting == 0
+	nothingInDoubt := r.State == Unresolved && r.Tally.NeedsApprover == 0
+	if nothingToRetry || nothingInDoubt {
 		r.reopen() // so that Settle finds it finished
 	}
 }
