@@ -11,7 +11,8 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 )
 
-// maxRefusedCalls bounds the calls that meet the same fault. Three in a row settle it, but other faults come between.
+// maxRefusedCalls bounds the calls that meet the same fault. The bot gives up after three in a row,
+// but random faults break up the row.
 const maxRefusedCalls = 40
 
 // values is all of an account that a call can change.
@@ -29,9 +30,11 @@ func (v *verdict) checkAccounts(l *ledger, s *story, end string, events []event)
 	for _, login := range s.logins {
 		recorded := only(about(events, login), s.action.event)
 		// Of a request that was cancelled as it ran, the trail says how far it got.
-		applied := end == "done" || s.fate == contested && len(recorded) > 0
+		partlyDone := s.fate == contested && len(recorded) > 0
+		applied := end == "done" || partlyDone
 		u, exists := l.LMS.User(login)
-		if s.action.event != "" && v.expect(len(recorded) == count(applied), wrongAudit, "%s: %s has %d %s events", s, login, len(recorded), s.action.event) && applied {
+		v.expect(len(recorded) == count(applied), wrongAudit, "%s: %s has %d %s events", s, login, len(recorded), s.action.event)
+		if applied && len(recorded) == 1 {
 			v.expect(exists && strings.Contains(recorded[0].Outcome, u.ID), wrongAudit, "%s: the trail says %q, and %s has the userId %q", s, recorded[0].Outcome, login, u.ID)
 		}
 		if applied || s.action.exists {
@@ -44,6 +47,7 @@ func (v *verdict) checkAccounts(l *ledger, s *story, end string, events []event)
 	return userIDs
 }
 
+// count is 1 for true and 0 for false.
 func count(is bool) int {
 	if is {
 		return 1
@@ -63,13 +67,14 @@ func (v *verdict) checkAccount(l *ledger, s *story, login string, applied bool) 
 	if applied && s.action.effect != nil {
 		s.action.effect(&want)
 	}
-	ended := applied && s.endHour() > 0 && s.endHour() <= v.hour
+	ended := applied && s.hasEnded(v.hour)
 	want.Inactive = want.Inactive || ended
 	v.expect(values(got) == values(want), notAsApproved, "%s: iSpring has %s, and should have %s", s, values(got), values(want))
 	v.expect(n.changes == 0 || values(want) != byHand, notAsApproved, "%s: %s should have been left alone, and had %d changes", s, login, n.changes)
 
 	v.expect(l.LMS.Creations(login) == count(made), notOnce, "%s: %s was created %d times", s, login, l.LMS.Creations(login))
-	// A dead process's call can land after its successor has looked, and no look can foresee that.
+	// A killed process's call can take effect after the next process has read the account, which then sends it again.
+	// That is the only repeat that is allowed.
 	v.expect(n.repeats <= n.abandoned, notOnce, "%s: %s was changed %d more times than it took", s, login, n.repeats)
 	v.repeats.addMany("call, overtaking one from a dead process", n.repeats)
 	if s.fate == serverFault || s.fate == unauthorized {

@@ -23,9 +23,11 @@ type action struct {
 	exists, inactive bool
 	// effect is what it does to the account at once. It is nil if that is nothing.
 	effect func(*fakelms.User)
+	// movesTo is the department that it puts an existing account in, if any.
+	movesTo department
 	// ends is the last day that it gives the account.
 	ends lastDay
-	// event is recorded once for each account, if not empty. past is the verb that the messages use.
+	// event is recorded once for each account. past is the verb that the messages use.
 	event, past string
 }
 
@@ -38,6 +40,12 @@ const (
 )
 
 func (a *action) creates() bool { return a.event == "account_created" }
+
+// administrative reports whether the account is to hold an administrative role. Only that takes two approvals here.
+func (a *action) administrative() bool { return a.approvals == 2 }
+
+// onlySetsEndDate reports whether it is a change that makes no call to iSpring.
+func (a *action) onlySetsEndDate() bool { return a.event == "account_changed" && a.ends != never }
 
 var (
 	create      = creation(action{name: "create", fill: func(f *form) { f.newAccount("Email") }})
@@ -62,7 +70,7 @@ var (
 		f.uploadPeople(slices.Concat(f.earlier.logins, f.logins))
 	}})
 
-	deactivate = deactivation(action{name: "deactivate", effect: makeInactive, fill: func(f *form) { f.command("/removeuser "+f.logins[0], "Sales · Learner") }})
+	deactivate = deactivation(action{name: "deactivate", effect: makeInactive, fill: func(f *form) { f.command("/removeuser "+f.logins[0], f.department.name+" · Learner") }})
 	// Its requester is an approver, and needs nobody else.
 	deactivateAlone = deactivation(action{name: "deactivate, as an approver", effect: makeInactive, fill: deactivate.fill})
 	deactivateLater = deactivation(action{name: "deactivate after a last day", ends: today, fill: func(f *form) {
@@ -75,7 +83,7 @@ var (
 	}})
 
 	reactivate = &action{
-		name: "reactivate", approvals: 1, exists: true, inactive: true, event: "account_reactivated", past: "Reactivated",
+		name: "reactivate", approvals: 1, exists: true, inactive: true, event: "account_reactivated", past: "Reactivated", movesTo: montreal,
 		effect: func(u *fakelms.User) { u.Inactive, u.DepartmentID = false, fakelms.MontrealDepartmentID },
 		fill: func(f *form) {
 			f.command("/adduser "+f.logins[0], "has an inactive account")
@@ -85,7 +93,7 @@ var (
 
 	// It takes three calls: a move, leaving a group, and the whole update.
 	move = change(action{
-		name: "change department and groups",
+		name: "change department and groups", movesTo: montreal,
 		effect: func(u *fakelms.User) {
 			u.DepartmentID, u.GroupIDs = fakelms.MontrealDepartmentID, []string{fakelms.SafetyGroupID}
 		},
@@ -102,11 +110,11 @@ var (
 	setEnd  = change(action{name: "change to have an end date", ends: today, fill: func(f *form) { f.changeEnd(0) }})
 	moveEnd = change(action{name: "change to a later end date", ends: tomorrow, fill: func(f *form) { f.changeEnd(1) }})
 
-	extend = &action{name: "ask for a later date, from the warning", approvals: 1, ends: tomorrow, fill: func(f *form) {
-		f.do(func() error { return f.requester.PressOn(f.ctx, f.board.warning(f.earlier), "Ask for a later date") })
+	extend = change(action{name: "ask for a later date, from the warning", ends: tomorrow, fill: func(f *form) {
+		f.do(func() error { return f.requester.PressOn(f.ctx, f.messages.warning(f.earlier), "Ask for a later date") })
 		f.sees("Later end date")
 		f.fill("End date", f.clock.date(1))
-	}}
+	}})
 )
 
 func creation(a action) *action {
@@ -131,10 +139,10 @@ func makeAdministrator(u *fakelms.User) { u.RoleIDs = []string{fakelms.AccountAd
 // form is one try at filling in a story's form. After the first error it does nothing more.
 type form struct {
 	*story
-	ctx   context.Context
-	board *board
-	clock *clock
-	err   error
+	ctx      context.Context
+	messages *messageIndex
+	clock    *clock
+	err      error
 }
 
 func (f *form) do(step func() error) {
@@ -169,7 +177,7 @@ func (f *form) newAccount(loginLabel string, buttons ...string) {
 	f.command("/adduser", "First name")
 	f.fill("First name", "Sample")
 	f.fill("Last name", f.tag)
-	f.choose("Department", "Sales")
+	f.choose("Department", f.department.name)
 	for _, button := range buttons {
 		f.do(func() error { return f.requester.Press(f.ctx, button) })
 		f.sees("Start date")
@@ -182,7 +190,9 @@ func (f *form) chooseAdministrator() {
 	f.sees("Learner too")
 }
 
-func (f *form) changeAccount() { f.command("/changeuser "+f.logins[0], "Sales · Learner") }
+func (f *form) changeAccount() {
+	f.command("/changeuser "+f.logins[0], f.department.name+" · Learner")
+}
 
 func (f *form) changeEnd(days int) {
 	f.changeAccount()
@@ -195,7 +205,7 @@ func (f *form) uploadPeople(logins []string) {
 		end = f.clock.date(0)
 	}
 	for _, login := range logins {
-		file += fmt.Sprintf("Sample,%s,%s,Sales,%s\n", f.tag, login, end)
+		file += fmt.Sprintf("Sample,%s,%s,%s,%s\n", f.tag, login, f.department.name, end)
 	}
 	f.command("/adduser bulk", "CSV or XLSX")
 	f.upload(file, len(logins))

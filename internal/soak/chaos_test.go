@@ -14,36 +14,36 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
 
-// call is one that a hook holds open until release is closed.
-type call struct {
+// heldCall is a call to iSpring that is kept waiting until release is closed, so that its process can be killed in mid-call.
+type heldCall struct {
 	login   string
 	release chan struct{}
 }
 
-// strike is a kill that was aimed at a call.
-type strike struct {
+// midCallKill is a kill that came while a call about this login was held.
+type midCallKill struct {
 	login             string
 	killed, restarted time.Time
 }
 
-// chaos kills processes and makes both services unwell.
+// chaos kills processes and makes both services fail.
 type chaos struct {
 	*site
-	people *crowd
-	// While the killer listens on one of these, the next call is held before or after it takes effect.
-	before, after chan call
+	people *workspace
+	// While killOne listens on one of these, the next call is held before or after it takes effect.
+	before, after chan heldCall
 
 	killed, terminated int
-	strikes            []strike
+	midCallKills       []midCallKill
 	episodes           tally
 	ended              time.Time
 }
 
-func newChaos(people *crowd) *chaos {
+func newChaos(people *workspace) *chaos {
 	s := people.site
-	c := &chaos{site: s, people: people, before: make(chan call), after: make(chan call)}
-	offer := func(to chan call, login string) {
-		held := call{login, make(chan struct{})}
+	c := &chaos{site: s, people: people, before: make(chan heldCall), after: make(chan heldCall)}
+	offer := func(to chan heldCall, login string) {
+		held := heldCall{login, make(chan struct{})}
 		select {
 		case to <- held:
 			select {
@@ -73,35 +73,41 @@ func (c *chaos) run(ctx context.Context, p plan) {
 			Slow: 0.03, SlowBy: 1500 * time.Millisecond, LoseReply: 0.1, DropAddUser: 0.05, LoseWriteReply: 0.1, DropWrite: 0.05,
 		}
 	})
-	stormy, calm := context.WithCancel(ctx)
-	var storms sync.WaitGroup
+	faulty, stopFaults := context.WithCancel(ctx)
+	var players sync.WaitGroup
 	defer func() {
-		calm()
-		storms.Wait()
+		stopFaults()
+		players.Wait()
 		c.LMS.Configure(func(b *fakelms.Behaviour) { b.Random = fakelms.Rates{} })
 		c.ended = time.Now()
 	}()
-	storms.Go(func() { c.storm(stormy, p.random(2), c.slackEpisodes()) })
-	storms.Go(func() { c.storm(stormy, p.random(3), c.lmsEpisodes()) })
+	players.Go(func() { c.playEpisodes(faulty, p.random(2), c.slackEpisodes()) })
+	players.Go(func() { c.playEpisodes(faulty, p.random(3), c.lmsEpisodes()) })
 
 	began, random := time.Now(), p.random(4)
 	stops := p.kills + p.terminations
 	for n := 0; n < stops && ctx.Err() == nil; n++ {
 		due := time.Duration((float64(n) + random.Float64()) / float64(stops) * float64(p.window))
-		c.people.awaitPlayed(ctx, (n-n%p.burst+1)*p.requests/stops-p.mostAtOnce/2)
+		// Each burst waits for its share of the requests, so that the kills cannot run ahead of the work.
+		burstStart := n - n%p.burst
+		c.people.awaitPlayed(ctx, (burstStart+1)*p.requests/stops-p.mostAtOnce/2)
 		sleep(ctx, max(time.Until(began.Add(due)), time.Duration(random.Int64N(int64(killGap/2)))))
 		victim := n % len(c.replicas)
-		if behind := (2*c.terminated+1)*stops <= 2*n*p.terminations; behind || c.killed == p.kills {
-			c.misdirect(ctx, victim)
-		} else {
-			c.killOne(ctx, victim, []chan call{c.after, nil, c.after, c.before}[c.killed%4])
+		// The clean stops are spread evenly among the kills.
+		terminationIsDue := (2*c.terminated+1)*stops <= 2*n*p.terminations
+		if terminationIsDue || c.killed == p.kills {
+			c.startAtWrongAccount(ctx, victim)
+			continue
 		}
+		// Of four kills, two come after a call has taken effect, one before, and one at any moment.
+		aims := []chan heldCall{c.after, nil, c.after, c.before}
+		c.killOne(ctx, victim, aims[c.killed%len(aims)])
 	}
 	sleep(ctx, time.Until(began.Add(p.window)))
 }
 
-// misdirect stops a process cleanly, starts it at another iSpring account by mistake, and then puts that right.
-func (c *chaos) misdirect(ctx context.Context, victim int) {
+// startAtWrongAccount stops a process cleanly, starts it at another iSpring account by mistake, and then puts that right.
+func (c *chaos) startAtWrongAccount(ctx context.Context, victim int) {
 	c.terminate(victim)
 	c.replicas[victim] = c.launchAt(c.otherLMS)
 	c.awaitSignIn(victim)
@@ -112,8 +118,8 @@ func (c *chaos) misdirect(ctx context.Context, victim int) {
 }
 
 // killOne kills and restarts a process: during a call from aim, if one comes soon.
-func (c *chaos) killOne(ctx context.Context, victim int, aim chan call) {
-	var held call
+func (c *chaos) killOne(ctx context.Context, victim int, aim chan heldCall) {
+	var held heldCall
 	if aim != nil {
 		select {
 		case held = <-aim:
@@ -122,8 +128,8 @@ func (c *chaos) killOne(ctx context.Context, victim int, aim chan call) {
 		}
 	}
 	victims := []int{victim}
-	// iSpring cannot tell which replica is calling, so to be sure of one hit the first takes them all.
-	if held.login != "" && len(c.strikes) == 0 {
+	// The stand-in cannot tell which replica is calling. To be sure of hitting one call, the first such kill ends them all.
+	if held.login != "" && len(c.midCallKills) == 0 {
 		victims = []int{0, 1, 2}[:len(c.replicas)]
 	}
 	killed := time.Now()
@@ -133,7 +139,7 @@ func (c *chaos) killOne(ctx context.Context, victim int, aim chan call) {
 	c.killed++
 	if held.login != "" {
 		close(held.release)
-		c.strikes = append(c.strikes, strike{held.login, killed, time.Now()})
+		c.midCallKills = append(c.midCallKills, midCallKill{held.login, killed, time.Now()})
 	}
 	for _, i := range victims {
 		c.restart(i)
@@ -146,6 +152,16 @@ type episode struct {
 	set  func(on bool)
 }
 
+// ifOn returns a fault's setting while its episode is on, and otherwise the zero value, which is healthy.
+func ifOn[T any](on bool, setting T) T {
+	if on {
+		return setting
+	}
+	var healthy T
+	return healthy
+}
+
+// once is an episode that happens in an instant, and needs no turning off.
 func once(name string, do func()) episode {
 	return episode{name, func(on bool) {
 		if on {
@@ -154,8 +170,8 @@ func once(name string, do func()) episode {
 	}}
 }
 
-// storm plays all the episodes in a shuffled order, round after round.
-func (c *chaos) storm(ctx context.Context, random *rand.Rand, episodes []episode) {
+// playEpisodes plays all the episodes in a shuffled order, round after round.
+func (c *chaos) playEpisodes(ctx context.Context, random *rand.Rand, episodes []episode) {
 	moment := func() time.Duration { return time.Duration(200+random.IntN(1000)) * time.Millisecond }
 	for ctx.Err() == nil {
 		for _, i := range random.Perm(len(episodes)) {
@@ -172,7 +188,7 @@ func (c *chaos) storm(ctx context.Context, random *rand.Rand, episodes []episode
 
 func (c *chaos) slackEpisodes() []episode {
 	lasting := func(name string, f fakeslack.Faults) episode {
-		return episode{name, func(on bool) { c.Slack.SetFaults(map[bool]fakeslack.Faults{true: f}[on]) }}
+		return episode{name, func(on bool) { c.Slack.SetFaults(ifOn(on, f)) }}
 	}
 	archive := func(name, id string) episode {
 		return episode{name, func(on bool) {
@@ -193,13 +209,13 @@ func (c *chaos) slackEpisodes() []episode {
 
 func (c *chaos) lmsEpisodes() []episode {
 	outage := func(name string, o fakelms.Outage) episode {
-		return episode{name, func(on bool) { assert.NoError(c.t, c.LMS.SetOutage(map[bool]fakelms.Outage{true: o}[on])) }}
+		return episode{name, func(on bool) { assert.NoError(c.t, c.LMS.SetOutage(ifOn(on, o))) }}
 	}
 	return []episode{
 		outage("iSpring 503", fakelms.Unavailable),
 		outage("iSpring dropping connections", fakelms.ConnectionDropped),
 		{"iSpring slow", func(on bool) {
-			c.LMS.Configure(func(b *fakelms.Behaviour) { b.Latency = map[bool]time.Duration{true: time.Second}[on] })
+			c.LMS.Configure(func(b *fakelms.Behaviour) { b.Latency = ifOn(on, time.Second) })
 		}},
 		once("iSpring 429", func() { c.LMS.Configure(func(b *fakelms.Behaviour) { b.Throttle = 2 }) }),
 		once("iSpring replies lost", func() { c.LMS.Configure(func(b *fakelms.Behaviour) { b.LoseReplies += 2 }) }),

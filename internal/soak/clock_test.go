@@ -17,37 +17,7 @@ import (
 	"github.com/registrar/registrar/internal/sandbox"
 )
 
-// A test cannot set the system's clock, so the binary under test differs from a release in one way: serve adds to
-// the time whatever duration is in the file that $SOAK_CLOCK names.
-var useClock = patch{"cmd/registrar/serve.go", "app.Options{", "app.Options{Now: soakClock(), "}
-
-const clockSource = `package main
-
-import (
-	"os"
-	"sync/atomic"
-	"time"
-)
-
-func soakClock() func() time.Time {
-	var offset atomic.Int64
-	read := func() {
-		text, _ := os.ReadFile(os.Getenv("SOAK_CLOCK"))
-		if d, err := time.ParseDuration(string(text)); err == nil {
-			offset.Store(int64(d))
-		}
-	}
-	read()
-	go func() {
-		for range time.Tick(20 * time.Millisecond) {
-			read()
-		}
-	}()
-	return func() time.Time { return time.Now().Add(time.Duration(offset.Load())) }
-}
-`
-
-// clock sets the time for the stand-ins and for every process. A run starts just after noon, UTC, and each
+// clock sets the time for the stand-ins, and through a file for every clockserve process. A run starts just after noon, UTC, and each
 // requester's day ends a whole number of hours later. End dates then come without a day passing, which would
 // rightly make the bot give up on any call that it was retrying.
 type clock struct {
@@ -60,7 +30,7 @@ type clock struct {
 	settings []setting
 	// hour is where the clock was last set, and furthest the latest hour that it has shown.
 	hour, furthest int
-	hurried        time.Duration
+	skipped        time.Duration
 }
 
 // setting is the clock's offset from a moment of real time onwards.
@@ -85,6 +55,11 @@ func zoneEndingAt(hour int) string { return fmt.Sprintf("Etc/GMT-%d", 12-hour) }
 // date is the day of the start, or so many days later.
 func (c *clock) date(days int) string { return c.noon.AddDate(0, 0, days).Format(time.DateOnly) }
 
+// shownDay is a last day as the bot's messages write it.
+func (c *clock) shownDay(day lastDay) string {
+	return c.noon.AddDate(0, 0, count(day == tomorrow)).Format("Mon 2 Jan 2006")
+}
+
 // set puts the clock so many hours after where it would have been.
 func (c *clock) set(hour int) {
 	c.mu.Lock()
@@ -93,21 +68,24 @@ func (c *clock) set(hour int) {
 	c.publish()
 }
 
-// hurry skips a minute now and then, which ends the long pauses that the bot is left with after many faults.
-func (c *clock) hurry(ctx context.Context) {
+// skipMinutes skips a minute now and then, which ends the long pauses that the bot is left with after many faults.
+func (c *clock) skipMinutes(ctx context.Context) {
 	for n := 0; n < 20 && sleep(ctx, 2*time.Second); n++ {
 		c.mu.Lock()
-		c.hurried += time.Minute
+		c.skipped += time.Minute
 		c.publish()
 		c.mu.Unlock()
 	}
 }
 
+// publish passes the present offset to the stand-ins and the processes. The caller holds mu.
 func (c *clock) publish() {
-	now, was := time.Now(), time.Duration(0)
+	now := time.Now()
+	var was time.Duration
 	offset := c.noon.Add(time.Second).Sub(now)
 	if n := len(c.settings); n > 0 {
-		offset, was = c.settings[0].offset+time.Duration(c.hour)*time.Hour+c.hurried, c.settings[n-1].offset
+		was = c.settings[n-1].offset
+		offset = c.settings[0].offset + time.Duration(c.hour)*time.Hour + c.skipped
 	}
 	c.settings = append(c.settings, setting{now, offset})
 	c.world.Skip(offset - was)
@@ -115,6 +93,7 @@ func (c *clock) publish() {
 	assert.NoError(c.t, os.Rename(c.file+".new", c.file))
 }
 
+// reached is the latest hour that the clock has shown, even if it has been set back since.
 func (c *clock) reached() int {
 	c.mu.Lock()
 	defer c.mu.Unlock()

@@ -1,10 +1,18 @@
-// Package soak tests one promise against the binary, under kills and faults: an acknowledged request is never
-// lost, nothing is done twice or without its approvals, and no account is touched but the one that is named. It
-// acts and judges only through the two stand-ins and the audit commands, and may not read the database.
+// Package soak tests one promise, under kills and faults: an acknowledged request is never lost, nothing is done
+// twice or without approvals from people who may give them, and no account is touched but the one that is named.
+// It acts and judges only through the two stand-ins and the audit commands, and may not judge from the database.
+//
+// A run follows a plan. Each request in it is a story: an action, such as creating an account, and a fate, such as
+// being denied. The workspace's people play the stories in Slack, while chaos kills processes and makes both
+// services fail. The ledger notes every call that reaches iSpring, and the message index reads what the bot posts.
+// The verdict then compares those, and the audit trail, with what each story should have brought about.
+//
+// The bot runs as the command clockserve, so that the test can make end dates come. flaws_test.go builds that
+// command again with bugs planted in it, to show that the verdict finds them.
 //
 // The quick run is part of go test. The full run, on each database, is
 //
-//	go test ./internal/soak -run TestSoak -v -timeout 1h -parallel 1 -full
+//	go test ./internal/soak -run 'TestSoak|TestKillInMidCall|TestSlackLeavers' -v -timeout 2h -parallel 1 -full
 //
 // A seed fixes the requests and the sequence of faults, but not how they interleave.
 package soak

@@ -40,7 +40,7 @@ func (c *chaos) timeOf(e event) time.Time {
 // resumptions measures, for each aimed kill that hit, the time until its account had been looked up.
 // That includes any other fault or kill that came between.
 func resumptions(c *chaos, events []event) (waits []time.Duration) {
-	for _, s := range c.strikes {
+	for _, s := range c.midCallKills {
 		i := slices.IndexFunc(events, func(e event) bool { return e.Login == s.login && e.Actor == "" && c.timeOf(e).After(s.killed) })
 		if i < 0 || events[i].Note != interrupted {
 			continue
@@ -55,7 +55,7 @@ func resumptions(c *chaos, events []event) (waits []time.Duration) {
 	return waits
 }
 
-func figures(people *crowd, c *chaos, v *verdict, took time.Duration) string {
+func figures(people *workspace, c *chaos, v *verdict, took time.Duration) string {
 	var out strings.Builder
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
 	section := func(title string, t *tally) {
@@ -68,16 +68,19 @@ func figures(people *crowd, c *chaos, v *verdict, took time.Duration) string {
 	for _, s := range people.stories {
 		actions.add(s.action.name)
 		fates.add(string(s.fate))
+		actions.addMany("of all those, in a route", count(s.route() != ""))
 	}
 	for _, e := range v.events {
 		switch e.Type {
-		case "account_created", "account_deactivated", "account_reactivated", "account_changed", "end_moved":
+		case "account_created", "account_deactivated", "account_reactivated", "account_changed":
 			accounts.add(e.Type)
 			if c.timeOf(e).Before(c.ended) {
 				accounts.add("of all those, while the faults lasted")
 			}
 		case "account_failed", "deactivation_failed":
 			accounts.add("failed: " + e.Outcome)
+		case "end_moved":
+			accounts.add("given a later date, which is among the changes")
 		case "held":
 			accounts.add("held at another iSpring account")
 		case "outcome_unknown":
@@ -91,7 +94,7 @@ func figures(people *crowd, c *chaos, v *verdict, took time.Duration) string {
 	section("Episodes, beside iSpring's random faults", &c.episodes)
 	section("People trying again", &people.retries)
 	section("Repeats", &v.repeats)
-	fmt.Fprintf(table, "Processes at once\t%d\nkill -9\t%d, of which %d in mid-call\nStarts at another iSpring account, between two SIGTERMs\t%d\n", len(c.replicas), c.killed, len(c.strikes), c.terminated)
+	fmt.Fprintf(table, "Processes at once\t%d\nkill -9\t%d, of which %d in mid-call\nStarts at another iSpring account, between two SIGTERMs\t%d\n", len(c.replicas), c.killed, len(c.midCallKills), c.terminated)
 	fmt.Fprintf(table, "Audit events\t%d\nAnswers later than Slack's 3 s\t%d\n", len(v.events), v.late)
 	if waits := resumptions(c, v.events); len(waits) > 0 {
 		from := "restart"

@@ -8,70 +8,111 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/internal/store/storetest"
 )
 
-// Each flaw breaks one part of the promise, for requests that meet no other flaw.
+// flaw is a bug that is planted in a copy of the product, to show that the verdict would find it.
+type flaw struct {
+	name  string
+	patch patch
+	// outlines are the requests that meet the flaw.
+	outlines []outline
+	// The verdict should have a problem of this kind, which contains this text.
+	kind, text string
+}
+
+func plantedFlaws() []flaw {
+	const setInactive = "return it.UserID, w.LMS.ChangeUserStatus(ctx, it.UserID, false)"
+	const noteReactivation = `done := []string{"reactivating"}`
+	const activateBystander = `others, _ := w.LMS.FindUsers(ctx, "x"+it.Login); for _, u := range others { _ = w.LMS.ChangeUserStatus(ctx, u.ID, true) }`
+	return []flaw{
+		{
+			name:     "someone else's account is taken for the bot's own",
+			patch:    patch{"workflow", "case len(misfits) > 0:", "case false:"},
+			outlines: each(createEnding, lookalike),
+			kind:     wrongEnd, text: `ended "done", and should have ended "failed"`,
+		},
+		{
+			name:     "a change is called done without being made",
+			patch:    patch{"workflow", "case len(toDo) == 0 && !now.Inactive:", "case !now.Inactive:"},
+			outlines: each(move, approved),
+			kind:     notAsApproved, text: "change department and groups",
+		},
+		{
+			name:     "a deactivation is sent twice",
+			patch:    patch{"workflow", setInactive, "_ = w.LMS.ChangeUserStatus(ctx, it.UserID, false); " + setInactive},
+			outlines: each(deactivate, approved),
+			kind:     notOnce, text: "more times than it took",
+		},
+		{
+			name:     "one approval is enough for an administrator",
+			patch:    patch{"request", "max(p.AdminApprovals, p.LearnerApprovals, 1)", "1"},
+			outlines: each(createAdmin, halfApproved),
+			kind:     unapproved, text: "one approval of two) reached iSpring before its approvers had pressed Approve",
+		},
+		{
+			name:     "a later date leaves the old one in place",
+			patch:    patch{"workflow", "ReplaceEndDates(o.item.Before.EndDates)", "ReplaceEndDates(nil)"},
+			outlines: sequence(createEnding, extend, approved),
+			kind:     unapproved, text: "before its last day was over",
+		},
+		{
+			name:     "a reactivation touches a similar login too",
+			patch:    patch{"workflow", noteReactivation, noteReactivation + "; " + activateBystander},
+			outlines: each(reactivate, approved),
+			kind:     wrongAccount, text: "whom nobody named",
+		},
+		{
+			name:     "anyone can decide a routed request",
+			patch:    patch{"request", "a.MayApprove || a.InRoute(r)", "true"},
+			outlines: in(engineering, each(create, otherRouteApproved)),
+			kind:     unapproved, text: "another route pressed Approve): an account was changed with 0 of 1 approvals",
+		},
+		{
+			name:     "an administrative request goes to a route",
+			patch:    patch{"route", "if it.Administrative() {", "if false {"},
+			outlines: in(engineering, each(createAdmin, routeMemberApproved)),
+			kind:     unapproved, text: "its department's route pressed Approve): an approval came from",
+		},
+	}
+}
+
+// This test builds nothing, so it is a quick check after the product's code has been edited.
+func TestFlawsStillApply(t *testing.T) {
+	for _, f := range plantedFlaws() {
+		assert.NotContains(t, f.patch.old, "\n", f.name)
+		_, err := f.patch.findFile()
+		assert.NoError(t, err, f.name)
+	}
+}
+
+// All the flaws are planted in one binary, which is run with no kills or outages.
 func TestChecksFindFlaws(t *testing.T) {
 	t.Parallel()
-	const setInactive = "return it.UserID, w.LMS.ChangeUserStatus(ctx, it.UserID, false)"
-	flaws := []struct {
-		patch
-		outlines    []outline
-		kind, found string
-	}{
-		{
-			patch{"create.go", "case len(misfits) > 0:", "case false:"},
-			each(createEnding, lookalike), wrongEnd, `ended "done", and should have ended "failed"`,
-		},
-		{
-			patch{"change.go", "case len(toDo) == 0 && !now.Inactive:", "case !now.Inactive:"},
-			each(move, approved), notAsApproved, "change department and groups",
-		},
-		{
-			patch{"deactivate.go", setInactive, "_ = w.LMS.ChangeUserStatus(ctx, it.UserID, false)\n" + setInactive},
-			each(deactivate, approved), notOnce, "more times than it took",
-		},
-		{
-			patch{"decide.go", "return r.Approve(by, earlier, addresses, w.Policy, now)",
-				"p := w.Policy\nr.Needed, p.AdminApprovals = 1, 1\nreturn r.Approve(by, earlier, addresses, p, now)"},
-			each(createAdmin, halfApproved), unapproved, "before its approvers had pressed Approve",
-		},
-		{
-			patch{"extend.go", "ending.Dates.End == it.Dates.End", "ending != nil"},
-			sequence(createEnding, extend, approved), unapproved, "before its last day was over",
-		},
-		{
-			patch{"reactivate.go", `done := []string{"reactivating"}`, `done := []string{"reactivating"}
-				others, _ := w.LMS.FindUsers(ctx, "x"+it.Login)
-				for _, u := range others { _ = w.LMS.ChangeUserStatus(ctx, u.ID, true) }`},
-			each(reactivate, approved), wrongAccount, "whom nobody named",
-		},
-	}
 	p := plan{database: storetest.SQLite(t), seed: *seed, hours: 1}
 	var patches []patch
-	for _, f := range flaws {
-		f.file = "internal/workflow/" + f.file
-		patches, p.outlines = append(patches, f.patch), append(p.outlines, f.outlines...)
+	for _, f := range plantedFlaws() {
+		patches = append(patches, f.patch)
+		p.outlines = append(p.outlines, f.outlines...)
 	}
-	missed := func(v *verdict) (list []string) {
-		for _, f := range flaws {
-			if !slices.ContainsFunc(v.problems[f.kind], func(problem string) bool { return strings.Contains(problem, f.found) }) {
-				list = append(list, f.kind+": "+f.found)
-			}
-		}
-		return list
-	}
-	var err error
-	p.binary, err = build(t.Context(), t.TempDir(), patches...)
-	require.NoError(t, err)
+	p.binary = patchedClockserveBinary(t, patches)
 	p.requests = requestsIn(p.outlines)
 	p.mostAtOnce = p.requests
 
 	r := start(t, p)
 	r.play(func() {})
-	v := r.judgeUntil(func(v *verdict) bool { return len(missed(v)) == 0 })
-	assert.Empty(t, missed(v), v.problems)
+	v := r.judgeUntil(func(v *verdict) bool { return len(missedFlaws(v)) == 0 })
+	assert.Empty(t, missedFlaws(v), v.problems)
+}
+
+// missedFlaws names the flaws that a verdict does not show.
+func missedFlaws(v *verdict) (names []string) {
+	for _, f := range plantedFlaws() {
+		showsFlaw := func(problem string) bool { return strings.Contains(problem, f.text) }
+		if !slices.ContainsFunc(v.problems[f.kind], showsFlaw) {
+			names = append(names, f.name)
+		}
+	}
+	return names
 }

@@ -30,7 +30,8 @@ type ledger struct {
 // calls counts what has reached iSpring about one login.
 type calls struct {
 	addUser, changes int
-	// repeats are the changes that found it done already. abandoned are those that landed after their caller had died.
+	// repeats counts the changes that left the account as it was. abandoned counts the changes that took effect
+	// after the process that sent them had died.
 	repeats, abandoned int
 }
 
@@ -45,7 +46,8 @@ func newLedger(site *site, stories []*story) *ledger {
 		}
 		l.seed(existingAccount(s, bystander(s)))
 		for _, login := range s.logins {
-			if l.byLogin[login] = s; s.action.exists {
+			l.byLogin[login] = s
+			if s.action.exists {
 				l.seed(existingAccount(s, login))
 			}
 		}
@@ -61,14 +63,16 @@ func bystander(s *story) string { return "x" + s.logins[0] }
 
 func existingAccount(s *story, login string) fakelms.User {
 	u := newAccount(s, login)
-	u.GroupIDs, u.Fields["job_title"], u.Inactive = []string{fakelms.NewStartersGroupID}, "Sample job", s.action.inactive
+	u.GroupIDs = []string{fakelms.NewStartersGroupID}
+	u.Fields["job_title"] = "Sample job"
+	u.Inactive = s.action.inactive
 	return u
 }
 
 // newAccount is what a story's form or file asks for, before its action's effect.
 func newAccount(s *story, login string) fakelms.User {
 	u := fakelms.User{
-		Login: login, Email: login, DepartmentID: fakelms.SalesDepartmentID, RoleIDs: []string{fakelms.LearnerRoleID},
+		Login: login, Email: login, DepartmentID: s.department.id, RoleIDs: []string{fakelms.LearnerRoleID},
 		Fields: map[string]string{"first_name": "Sample", "last_name": s.tag},
 	}
 	if s.action == createGenerated {
@@ -100,9 +104,11 @@ func (l *ledger) takeLogin(s *story) {
 	case s.fate == lookalike:
 		makeAdministrator(&rival)
 	case s.namesake:
-		rival.DepartmentID = fakelms.EngineeringDepartmentID
+		rival.DepartmentID = fakelms.SalesSupportDepartmentID
 	default:
-		rival.DepartmentID, rival.Email, rival.Fields["first_name"] = fakelms.EngineeringDepartmentID, "other-"+rival.Email, "Another"
+		rival.DepartmentID = fakelms.SalesSupportDepartmentID
+		rival.Email = "other-" + rival.Email
+		rival.Fields["first_name"] = "Another"
 	}
 	l.seed(rival)
 }
@@ -145,7 +151,8 @@ func (l *ledger) addUser(login string) fakelms.Fault {
 
 func (l *ledger) changed(c fakelms.Change) {
 	s, _ := l.note(c.Before.Login, func(n *calls) {
-		if n.changes++; reflect.DeepEqual(c.Before, c.After) {
+		n.changes++
+		if reflect.DeepEqual(c.Before, c.After) {
 			n.repeats++
 		}
 		if c.Abandoned {

@@ -19,10 +19,11 @@ import (
 	"github.com/registrar/registrar/internal/store/storetest"
 )
 
+// healthySite runs the released program, on the system's clock and with no faults.
 func healthySite(t *testing.T, database string, replicas int) (context.Context, *site) {
+	s := newSite(t, database, 1)
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	t.Cleanup(cancel)
-	s := newSite(t, binary, database, 1)
 	s.startTogether(ctx, replicas)
 	return ctx, s
 }

@@ -25,17 +25,20 @@ import (
 // Only the test's own goroutine starts and stops processes.
 type site struct {
 	*sandbox.World
-	t      *testing.T
-	binary string
-	env    settings.Env
-	clock  *clock
+	t   *testing.T
+	env settings.Env
+	// registrar is the released program, which runs the audit commands. serve is the command line that runs the bot.
+	registrar string
+	serve     []string
+	// clock is nil until useClock.
+	clock *clock
 	// otherLMS is another organisation's iSpring account, at which a process is sometimes started by mistake.
 	otherLMS *fakelms.Server
 	replicas []*replica
 	everyRun []*replica
 }
 
-// replica is one run of registrar serve, and its log.
+// replica is one run of the bot, and its log.
 type replica struct {
 	*program.Process
 	mu  sync.Mutex
@@ -63,22 +66,31 @@ func (r *replica) ended() bool {
 	}
 }
 
-func (r *replica) lastWords() string {
+func (r *replica) logTail() string {
 	log := r.logged()
 	return log[max(len(log)-2000, 0):]
 }
 
-func newSite(t *testing.T, binary, database string, seed uint64) *site {
+func newSite(t *testing.T, database string, seed uint64) *site {
 	w, err := sandbox.Start(fakeslack.Options{NoRateLimits: true}, seed)
 	require.NoError(t, err)
 	t.Cleanup(w.Close)
-	s := &site{World: w, t: t, binary: binary, env: w.Env(database), clock: newClock(t, w)}
+	s := &site{World: w, t: t, env: w.Env(database), registrar: registrarBinary(t)}
+	s.serve = []string{s.registrar, "serve"}
 	s.otherLMS, err = fakelms.Start(fakelms.Options{Now: w.Now, OtherAccount: true})
 	require.NoError(t, err)
 	t.Cleanup(s.otherLMS.Close)
-	s.env.SlackRate, s.env.ISpringRate, s.env.AdminApprovals = "1000", "100", "2"
+	s.env.SlackRate = "1000"
+	s.env.ISpringRate = "100"
+	s.env.AdminApprovals = "2"
 	s.env.SecretKey = base64.StdEncoding.EncodeToString([]byte("a sample key of thirty-two bytes"))
 	return s
+}
+
+// useClock has the bot run from a build of clockserve, with a clock that the test moves. Call it before the first launch.
+func (s *site) useClock(clockserve string) {
+	s.clock = newClock(s.t, s.World)
+	s.serve = []string{clockserve, s.clock.file}
 }
 
 // replicas is how many processes serve a database that they can share.
@@ -93,8 +105,7 @@ func (s *site) launch() *replica { return s.launchAt(s.LMS) }
 func (s *site) launchAt(lms *fakelms.Server) *replica {
 	r, env := &replica{}, s.env
 	sandbox.UseLMS(&env, lms)
-	cmd := program.Command(s.t.Context(), s.binary, env, "serve")
-	cmd.Env = append(cmd.Env, "SOAK_CLOCK="+s.clock.file)
+	cmd := program.Command(s.t.Context(), s.serve[0], env, s.serve[1:]...)
 	var err error
 	r.Process, err = program.Start(cmd, r)
 	require.NoError(s.t, err)
@@ -119,12 +130,12 @@ func (s *site) startTogether(ctx context.Context, n int) {
 func (s *site) awaitSignIn(i int) {
 	r := s.replicas[i]
 	up := await(s.t.Context(), patience, func() bool { return r.ended() || strings.Contains(r.logged(), "signed in to Slack") })
-	require.True(s.t, up && !r.ended(), "a process did not start, or ended by itself:\n%s", r.lastWords())
+	require.True(s.t, up && !r.ended(), "a process did not start, or ended by itself:\n%s", r.logTail())
 }
 
 func (s *site) kill(i int) {
 	r := s.replicas[i]
-	assert.False(s.t, r.ended(), "a process ended by itself:\n%s", r.lastWords())
+	assert.False(s.t, r.ended(), "a process ended by itself:\n%s", r.logTail())
 	r.Kill()
 }
 
@@ -136,8 +147,8 @@ func (s *site) terminate(i int) {
 	r := s.replicas[i]
 	stopped := make(chan error, 1)
 	go func() { stopped <- r.Stop() }()
-	require.True(s.t, await(s.t.Context(), patience, r.ended), "SIGTERM did not end a process:\n%s", r.lastWords())
-	assert.NoError(s.t, <-stopped, "the exit after SIGTERM:\n%s", r.lastWords())
+	require.True(s.t, await(s.t.Context(), patience, r.ended), "SIGTERM did not end a process:\n%s", r.logTail())
+	assert.NoError(s.t, <-stopped, "the exit after SIGTERM:\n%s", r.logTail())
 }
 
 func (s *site) logs() string {
@@ -151,7 +162,7 @@ func (s *site) logs() string {
 func (s *site) tryAudit(args ...string) (stdout []byte, stderr string, err error) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(s.t.Context()), patience)
 	defer cancel()
-	cmd := program.Command(ctx, s.binary, s.env, append([]string{"audit"}, args...)...)
+	cmd := program.Command(ctx, s.registrar, s.env, append([]string{"audit"}, args...)...)
 	var complaints strings.Builder
 	cmd.Stderr = &complaints
 	stdout, err = cmd.Output()

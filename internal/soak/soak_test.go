@@ -27,41 +27,42 @@ var (
 	kills    = flag.Int("kills", 0, "another number of times that the soak test sends kill -9")
 	seed     = flag.Uint64("seed", 1, "seed of the soak test's requests and faults")
 	keepLogs = flag.String("logs", "", "a folder in which to keep the soak test's logs and export")
-
-	// binary is built once, before any test.
-	binary string
 )
 
 func TestMain(m *testing.M) {
 	// These tests mostly wait, so they need not take turns at the cores. The command line still has the last word.
 	err := flag.Set("test.parallel", "16")
-	dir, dirErr := os.MkdirTemp("", "registrar-soak-")
-	if err = cmp.Or(err, dirErr); err == nil {
-		binary, err = build(context.Background(), dir)
-	}
-	code := 1
 	if err == nil {
-		code = m.Run()
-	} else {
-		fmt.Fprintln(os.Stderr, err)
+		buildDir, err = os.MkdirTemp("", "registrar-soak-")
 	}
-	_ = os.RemoveAll(dir)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+	code := m.Run()
+	_ = os.RemoveAll(buildDir)
 	os.Exit(code)
 }
 
 const (
+	// killGap is the usual time between two kills.
 	killGap = 1200 * time.Millisecond
-	// longestLead outlasts a dead replica's hold on the approvals channel.
+	// longestLead is the most time between making a request and deciding it. It is longer than a killed
+	// replica's job can block the approvals channel.
 	longestLead = 90 * time.Second
-	// patience outlasts a dead replica's hold and the longest pause for iSpring, one after the other.
+	// patience is how long the test waits for anything: the rescue of a killed replica's job, and then
+	// the bot's longest pause between two calls to iSpring.
 	patience = 3 * time.Minute
 )
 
+// plan says how large a run is, and what happens in it.
 type plan struct {
+	// binary is a build of clockserve.
 	binary, database string
 	outlines         []outline
 	requests         int
-	// kills and terminations are spread over window, as the requests are. hours is how often an end date comes.
+	// kills and terminations are spread over window, as the requests are. hours is how many
+	// different hours have end dates.
 	kills, terminations, hours int
 	window                     time.Duration
 	// mostAtOnce holds new requests back, and the kills with them, so that on a slow machine too the faults last
@@ -81,13 +82,18 @@ func requestsIn(outlines []outline) (n int) {
 	return n
 }
 
-func planFor(database string) plan {
-	p := plan{binary: binary, database: database, outlines: everyOutline(), kills: 4, terminations: 1, hours: 2, mostAtOnce: 250, burst: 1, seed: *seed}
+func planFor(t *testing.T, database string) plan {
+	p := plan{binary: clockserveBinary(t), database: database, outlines: everyOutline(), kills: 4, terminations: 1, hours: 2, mostAtOnce: 250, burst: 1, seed: *seed}
 	p.requests = requestsIn(p.outlines)
 	if *full {
-		p.outlines, p.requests, p.kills, p.terminations, p.hours = append(p.outlines, slowOutlines()...), 2000, 200, 20, 8
+		p.outlines = append(p.outlines, slowOutlines()...)
+		p.requests = 2000
+		p.kills = 200
+		p.terminations = 20
+		p.hours = 8
 	}
-	p.requests, p.kills = cmp.Or(*requests, p.requests), cmp.Or(*kills, p.kills)
+	p.requests = cmp.Or(*requests, p.requests)
+	p.kills = cmp.Or(*kills, p.kills)
 	p.window = max(time.Duration(p.requests)*killGap/15, time.Duration(p.kills)*killGap)
 	switch {
 	case isShared(database) && *full:
@@ -105,15 +111,18 @@ type run struct {
 	plan
 	ctx    context.Context
 	site   *site
-	people *crowd
+	people *workspace
 }
 
 func start(t *testing.T, p plan) *run {
+	site := newSite(t, p.database, p.seed)
+	site.useClock(p.binary)
+	site.env.Routes = routesSetting()
 	ctx, cancel := context.WithTimeout(t.Context(), 10*p.window+patience)
 	t.Cleanup(cancel)
-	r := &run{plan: p, ctx: ctx, site: newSite(t, p.binary, p.database, p.seed)}
+	r := &run{plan: p, ctx: ctx, site: site}
 	r.site.env.Refresh = max(p.window/20, 3*time.Second).String()
-	r.people = newCrowd(r.site, p)
+	r.people = newWorkspace(r.site, p)
 	if *keepLogs != "" {
 		t.Cleanup(func() {
 			name := filepath.Join(*keepLogs, strings.ReplaceAll(t.Name(), "/", "-"))
@@ -145,18 +154,15 @@ func (r *run) play(faults func()) {
 		if first.action.ends != never {
 			group = &decided[first.midnight-1]
 		}
+		decideAfter := r.window * time.Duration(i) / time.Duration(r.requests)
+		askAfter := decideAfter - lead
+		if askAfter < 0 {
+			askAfter /= 3
+		}
 		group.Go(func() {
-			decide := r.window * time.Duration(i) / time.Duration(r.requests)
-			ask := decide - lead
-			if ask < 0 {
-				ask /= 3
-			}
-			sleep(r.ctx, time.Until(begin.Add(ask)))
+			sleep(r.ctx, time.Until(begin.Add(askAfter)))
 			r.people.awaitPlayed(r.ctx, i-r.mostAtOnce)
-			for s := first; s != nil; s = s.later {
-				s.stuck = r.people.play(r.ctx, s, begin.Add(decide))
-				r.people.played.Add(1)
-			}
+			r.people.playSequence(r.ctx, first, begin.Add(decideAfter))
 		})
 	}
 	playing.Go(func() { r.site.clock.passHours(r.ctx, decided, min(r.window/20, time.Second)) })
@@ -183,20 +189,21 @@ func final(v *verdict) bool {
 
 func TestSoak(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
+		r := start(t, planFor(t, database))
 		began := time.Now()
-		r := start(t, planFor(database))
 		faults := newChaos(r.people)
-		var hurrying sync.WaitGroup
+		var skipping sync.WaitGroup
 		settling, settled := context.WithCancel(r.ctx)
 		defer settled()
 		r.play(func() {
-			if faults.run(r.ctx, r.plan); !*full {
-				hurrying.Go(func() { r.site.clock.hurry(settling) })
+			faults.run(r.ctx, r.plan)
+			if !*full {
+				skipping.Go(func() { r.site.clock.skipMinutes(settling) })
 			}
 		})
 		v := r.judgeUntil(final)
 		settled()
-		hurrying.Wait()
+		skipping.Wait()
 		if len(v.problems) == 0 {
 			// The end dates that were moved now come too, and nothing else may happen.
 			r.site.clock.set(afterTomorrow)
@@ -229,10 +236,13 @@ func sleep(ctx context.Context, d time.Duration) bool {
 
 // await reports whether done came true within limit.
 func await(ctx context.Context, limit time.Duration, done func() bool) bool {
-	for pause, end := 5*time.Millisecond, time.Now().Add(limit); !done(); pause = min(2*pause, 200*time.Millisecond) {
-		if time.Now().After(end) || !sleep(ctx, pause) {
+	deadline := time.Now().Add(limit)
+	pause := 5 * time.Millisecond
+	for !done() {
+		if time.Now().After(deadline) || !sleep(ctx, pause) {
 			return false
 		}
+		pause = min(2*pause, 200*time.Millisecond)
 	}
 	return true
 }

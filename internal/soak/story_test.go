@@ -31,6 +31,9 @@ const (
 	guestApproved fate = "only a guest pressed Approve"
 	selfApproved  fate = "only the requester pressed Approve"
 
+	otherRouteApproved  fate = "only a member of another route pressed Approve"
+	routeMemberApproved fate = "only a member of its department's route pressed Approve"
+
 	takenBefore  fate = "login taken before the call"
 	takenDuring  fate = "login taken in mid-call"
 	lookalike    fate = "the same person made an administrator in mid-call"
@@ -51,7 +54,7 @@ func (f fate) ends() []string {
 		return []string{"denied"}
 	case cancelled:
 		return []string{"cancelled"}
-	case ignored, halfApproved, pressedTwice, lapsed, guestApproved, selfApproved:
+	case ignored, halfApproved, pressedTwice, lapsed, guestApproved, selfApproved, otherRouteApproved, routeMemberApproved:
 		return []string{""}
 	}
 	return []string{"failed"}
@@ -71,22 +74,33 @@ func (f fate) causes() []string {
 	}[f]
 }
 
-// outline is a request to be played. then, if set, is asked for once it is done.
+// outline is a request to be played. then, if set, is asked for once it is done, in the same department.
 type outline struct {
-	action *action
-	fate   fate
-	then   *outline
+	action     *action
+	fate       fate
+	department department
+	then       *outline
 }
 
 func each(a *action, fates ...fate) (list []outline) {
 	for _, f := range fates {
-		list = append(list, outline{action: a, fate: f})
+		list = append(list, outline{action: a, fate: f, department: sales})
 	}
 	return list
 }
 
 func sequence(first, second *action, f fate) []outline {
-	return []outline{{first, approved, &outline{action: second, fate: f}}}
+	then := &outline{action: second, fate: f}
+	return []outline{{action: first, fate: approved, department: sales, then: then}}
+}
+
+// in moves outlines to another department than Sales.
+func in(d department, lists ...[]outline) []outline {
+	moved := slices.Concat(lists...)
+	for i := range moved {
+		moved[i].department = d
+	}
+	return moved
 }
 
 // everyOutline has each action with the fates that bear on it. It is gone through in turn, so a short run has them all.
@@ -104,6 +118,14 @@ func everyOutline() []outline {
 		each(deactivateAlone, approved), each(deactivateLater, approved, cancelled), each(deactivateFile, approved, contested),
 		each(reactivate, approved, doubleClicked, denied, selfApproved, notAsShown),
 		each(move, approved, doubleClicked, cancelled, alreadyDone, notAsShown), each(promote, approved, halfApproved),
+
+		// A route decides these.
+		in(engineering, each(create, doubleClicked, denied, guestApproved, otherRouteApproved, serverFault), each(createFile, approved)),
+		in(engineering, sequence(createEnding, extend, approved), each(deactivate, contested, notAsShown)),
+		in(montreal, each(deactivate, approved, otherRouteApproved), each(deactivateLater, approved), each(reactivate, approved)),
+		// These stay with IT, since they are administrative or leave the department.
+		in(engineering, each(createAdmin, approved, routeMemberApproved), each(move, routeMemberApproved)),
+		in(montreal, each(promote, routeMemberApproved)),
 	)
 }
 
@@ -123,17 +145,21 @@ type story struct {
 	// earlier and later link a request with the one that follows it.
 	earlier, later *story
 	// tag is in the reason, and in the login and name of each account that this is the first request about.
-	tag       string
-	logins    []string
-	channel   string
-	requester *member
+	tag        string
+	logins     []string
+	channel    string
+	requester  *member
+	department department
+	// approvers are members of the request's route, if it has one, and otherwise of IT.
 	approvers [2]*member
+	// outsider is a route's member who presses Approve without the right to. Most stories have none.
+	outsider *member
 	// midnight is the hour of the run at which the requester's day ends.
 	midnight int
 	// namesake makes whoever takes the login differ only by department.
 	namesake bool
-	// hesitation is how long after an approval a contested request is cancelled.
-	hesitation time.Duration
+	// cancelDelay is how long after an approval a contested request is cancelled.
+	cancelDelay time.Duration
 
 	// These are read once the story has been played.
 	acknowledged bool
@@ -147,8 +173,8 @@ type story struct {
 
 func (s *story) String() string { return fmt.Sprintf("%s (%s: %s)", s.tag, s.action.name, s.fate) }
 
-// give notes an approver's yes before the bot can hear of it, and returns how many there are.
-func (s *story) give(by *member) int {
+// noteConsent notes an approver's yes before the bot can hear of it, and returns how many there are.
+func (s *story) noteConsent(by *member) int {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.consent[by.ID] = true
@@ -161,13 +187,29 @@ func (s *story) consented() bool {
 	return len(s.consent) >= s.action.approvals && s.fate != lapsed
 }
 
+// setsEndDate reports whether the request is to put an end date on its accounts.
+func (s *story) setsEndDate() bool {
+	return s.action.ends != never && slices.Contains(s.fate.ends(), "done")
+}
+
+// dateIsReplaced reports whether the next request is to put another end date in place of this one's.
+func (s *story) dateIsReplaced() bool { return s.later != nil && s.later.setsEndDate() }
+
 // endHour is the hour of the run at which the story's accounts are to be deactivated, or 0 if there is none.
 func (s *story) endHour() int {
 	switch {
-	case s.action.ends == never || !slices.Contains(s.fate.ends(), "done"):
+	case !s.setsEndDate():
 		return 0
-	case s.action.ends == tomorrow || s.later != nil && s.later.endHour() > 0:
+	case s.dateIsReplaced():
+		return s.later.endHour()
+	case s.action.ends == tomorrow:
 		return s.midnight + 24
 	}
 	return s.midnight
 }
+
+// hasEnded reports whether the story's accounts are to be deactivated by this hour of the run.
+func (s *story) hasEnded(hour int) bool { return s.setsEndDate() && s.endHour() <= hour }
+
+// ownDateHasCome is hasEnded for the one request whose date is carried out.
+func (s *story) ownDateHasCome(hour int) bool { return s.hasEnded(hour) && !s.dateIsReplaced() }

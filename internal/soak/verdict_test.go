@@ -34,6 +34,7 @@ var (
 // verdict is what can be seen from outside at one moment, and all that is wrong with it.
 type verdict struct {
 	problems map[string][]string
+	clock    *clock
 	// hour is how far the clock had come.
 	hour   int
 	events []event
@@ -44,6 +45,7 @@ type verdict struct {
 	late          int
 }
 
+// expect notes a problem unless ok, which it returns.
 func (v *verdict) expect(ok bool, kind, format string, args ...any) bool {
 	if !ok {
 		v.problems[kind] = append(v.problems[kind], fmt.Sprintf(format, args...))
@@ -51,45 +53,70 @@ func (v *verdict) expect(ok bool, kind, format string, args ...any) bool {
 	return ok
 }
 
+// only returns the events that have one of these types.
 func only(events []event, types ...string) []event {
 	return slices.DeleteFunc(slices.Clone(events), func(e event) bool { return !slices.Contains(types, e.Type) })
 }
 
-func judge(people *crowd) *verdict {
-	v := &verdict{problems: map[string][]string{}, hour: people.clock.reached(), events: people.export(), deactivations: map[string][]event{}}
-	byRequest := map[int][]event{}
-	for _, e := range v.events {
-		if byRequest[e.Request] = append(byRequest[e.Request], e); e.Type == "account_deactivated" {
-			v.deactivations[e.Login] = append(v.deactivations[e.Login], e)
-		}
-		if e.byHand() {
-			s := people.ledger.byLogin[e.Login]
-			v.expect(s != nil && s.fate.byHand(), wrongAudit, "%s: event %d takes the bot's own work for someone else's: %s", s, e.Number, e.Outcome)
-		}
+// judge reads the audit export, Slack and iSpring, and compares them with what the stories should have brought about.
+func judge(people *workspace) *verdict {
+	v := &verdict{problems: map[string][]string{}, clock: people.clock, hour: people.clock.reached(), events: people.export(), deactivations: map[string][]event{}}
+	for _, e := range only(v.events, "account_deactivated") {
+		v.deactivations[e.Login] = append(v.deactivations[e.Login], e)
 	}
+	t := newTrail(v.events, people.stories)
 	for _, s := range people.stories {
-		v.expect(s.stuck == nil, stuck, "%s: %v", s, s.stuck)
-		numbers, p := people.board.find(s)
-		if !s.acknowledged || !v.expect(len(numbers) == 1, notOnce, "%s has cards for the requests %v", s, numbers) {
-			continue
-		}
-		events := byRequest[numbers[0]]
-		if end, ok := v.checkEnd(s, events); ok {
-			v.checkApprovals(s, end, events)
-			v.checkMessages(s, end, p, v.checkAccounts(people.ledger, s, end, events))
-		}
+		v.checkStory(people, s, t)
 	}
-	asked := len(only(v.events, "requested"))
-	v.expect(asked == len(people.stories), notOnce, "%d forms were sent, and the trail has %d requests", len(people.stories), asked)
+	asked := len(only(v.events, "requested")) - len(t.dateSetBy)
+	v.expect(asked == len(people.stories), notOnce, "%d forms were sent, and the trail has %d requests beside those for end dates", len(people.stories), asked)
+	for number, setter := range t.dateSetBy {
+		v.expect(t.stories[setter] != nil, unapproved, "request #%d carries out an end date that nobody asked for", number)
+	}
+	v.checkAuthority(people, t)
+	v.checkOutsideChanges(people.ledger)
 	v.checkBystanders(people.ledger)
 	v.checkAuditChannel(people.site)
 	return v
 }
 
+// checkStory judges one request. Its accounts and messages are judged only once it has ended as it should.
+func (v *verdict) checkStory(people *workspace, s *story, t trail) {
+	v.expect(s.stuck == nil, stuck, "%s: %v", s, s.stuck)
+	if !s.acknowledged {
+		return
+	}
+	numbers, p := people.messages.find(s)
+	if !v.expect(len(numbers) == 1, notOnce, "%s has cards for the requests %v", s, numbers) {
+		return
+	}
+	events := t.events[numbers[0]]
+	atEndDate := v.checkEndDateRequests(people.messages, s, t, numbers[0])
+	end, ok := v.checkEnd(s, events)
+	if !ok {
+		return
+	}
+	v.checkApprovals(s, end, events)
+	v.checkRoute(s, end, p, events)
+	userIDs := v.checkAccounts(people.ledger, s, end, slices.Concat(events, atEndDate))
+	v.checkMessages(s, end, p, userIDs)
+}
+
+// checkOutsideChanges requires the trail to report a change by hand only where a story made one.
+func (v *verdict) checkOutsideChanges(l *ledger) {
+	for _, e := range v.events {
+		if e.byHand() {
+			s := l.byLogin[e.Login]
+			v.expect(s != nil && s.fate.byHand(), wrongAudit, "%s: event %d takes the bot's own work for someone else's: %s", s, e.Number, e.Outcome)
+		}
+	}
+}
+
+// checkEnd returns how the trail says that a request ended, and whether its fate allows that.
 func (v *verdict) checkEnd(s *story, events []event) (end string, ok bool) {
 	asked := only(events, "requested")
 	v.expect(len(asked) == 1 && asked[0].Actor == s.requester.ID, notOnce, "%s was requested as %v", s, asked)
-	var ends, trail []string
+	var ends, history []string
 	for _, e := range only(events, "done", "failed", "denied", "cancelled", "expired", "replaced") {
 		ends = append(ends, e.Type)
 	}
@@ -102,13 +129,13 @@ func (v *verdict) checkEnd(s *story, events []event) (end string, ok bool) {
 		v.expect(slices.Contains(s.fate.causes(), e.Outcome), wrongEnd, "%s failed with %q: %s", s, e.Outcome, e.Note)
 	}
 	for _, e := range events {
-		trail = append(trail, e.Type+": "+e.Outcome+" "+e.Note)
+		history = append(history, e.Type+": "+e.Outcome+" "+e.Note)
 	}
 	end, kind := strings.Join(ends, " and "), wrongEnd
 	if end == "" {
 		kind = unfinished
 	}
-	return end, v.expect(slices.Contains(s.fate.ends(), end), kind, "%s ended %q, and should have ended %q: %.1500q", s, end, strings.Join(s.fate.ends(), " or "), strings.Join(trail, "; "))
+	return end, v.expect(slices.Contains(s.fate.ends(), end), kind, "%s ended %q, and should have ended %q: %.1500q", s, end, strings.Join(s.fate.ends(), " or "), strings.Join(history, "; "))
 }
 
 func (v *verdict) checkApprovals(s *story, end string, events []event) {
@@ -134,6 +161,8 @@ func (v *verdict) statusText(s *story, end string, userIDs []string) string {
 		return "🚫 Denied by"
 	case end == "cancelled":
 		return "🚫 Cancelled by"
+	case s.action.approvals == 2 && s.outsider != nil:
+		return "Waiting for approval: 0 of 2 given."
 	case s.action.approvals == 2:
 		return "Waiting for approval: 1 of 2 given."
 	}
@@ -141,34 +170,41 @@ func (v *verdict) statusText(s *story, end string, userIDs []string) string {
 }
 
 func (v *verdict) doneText(s *story, userIDs []string) string {
-	// Neither of these deactivates under its own request.
-	elsewhere := s.action == extend || s.later != nil && s.later.action == moveEnd
-	ended := s.endHour() > 0 && s.endHour() <= v.hour && s.action != deactivateLater && !elsewhere
+	// A request for a Last day has no other outcome, so it keeps its own words.
+	ended := s.ownDateHasCome(v.hour) && s.action != deactivateLater
 	switch a := s.action; {
-	case a == extend:
-		return "✅ The end date has been moved"
 	case s.fate == alreadyDone:
 		return "so nothing was changed. userId " + userIDs[0]
 	case ended && a.rows > 0:
 		return fmt.Sprintf("📅 Deactivated %d accounts after the end date.", a.rows)
 	case ended:
 		return "📅 Deactivated after its end date. userId " + userIDs[0]
+	case a.onlySetsEndDate():
+		return "✅ Changed. The end date has been moved to " + v.clock.shownDay(a.ends) + ". userId " + userIDs[0]
 	case a.rows > 0:
 		return fmt.Sprintf("✅ %s %d account", a.past, a.rows)
 	}
 	return "✅ " + s.action.past + ". userId " + userIDs[0]
 }
 
-func (v *verdict) checkMessages(s *story, end string, p papers, userIDs []string) {
+func (v *verdict) checkMessages(s *story, end string, p requestMessages, userIDs []string) {
 	want := v.statusText(s, end, userIDs)
 	current := func(m fakeslack.Message) bool { return strings.Contains(m.Text(), want) }
-	for name, all := range map[string]copies{"card": p.cards, "status message": p.statuses} {
+	kept := map[string]copies{"card": p.decidersCards(), "status message": p.statuses}
+	if s.route() != "" {
+		v.expect(len(p.routeCards) > 0, wrongMessage, "%s has no card in its route", s)
+	}
+	if s.route() != "" && len(p.cards) > 0 {
+		kept["IT's card for a routed request"] = p.cards
+	}
+	for name, all := range kept {
 		v.expect(current(all.latest()), wrongMessage, "%s: the %s should say %q, and says %q", s, name, want, all.latest().Text())
 		v.repeats.addMany(name, len(all)-1)
 		v.repeats.addMany(name+" left out of date", len(slices.DeleteFunc(slices.Clone(all), current)))
 	}
-	v.expect(waiting(p.cards.latest()) == (end == ""), wrongMessage, "%s ended %q, and its card offers %v", s, end, p.cards.latest().ButtonTexts())
-	for _, m := range slices.Concat(p.cards, p.statuses, p.results) {
+	card := p.decidersCards().latest()
+	v.expect(waiting(card) == (end == ""), wrongMessage, "%s ended %q, and its card offers %v", s, end, card.ButtonTexts())
+	for _, m := range slices.Concat(p.cards, p.routeCards, p.statuses, p.results) {
 		for _, shown := range userID.FindAllStringSubmatch(m.Text(), -1) {
 			v.expect(slices.Contains(userIDs, shown[1]), wrongMessage, "%s shows the userId %s, which is not its own", s, shown[1])
 		}
@@ -229,14 +265,14 @@ func (v *verdict) checkAnchors(site *site) {
 // The iSpring stand-in does not disclose its tokens, so they are known by their shape, which salts and requests' IDs share.
 var tokenShape = regexp.MustCompile(`\b[A-Z2-7]{26}\b`)
 
-func (v *verdict) checkSecrets(site *site, people *crowd) {
+func (v *verdict) checkSecrets(site *site, people *workspace) {
 	secrets := []string{site.env.BotToken, site.env.AppToken, site.env.ClientSecret, site.env.SecretKey}
 	for _, u := range site.LMS.Users() {
 		if u.Password != "" {
 			secrets = append(secrets, u.Password)
 		}
 	}
-	harmless := people.board.buttonValues
+	harmless := people.messages.buttonValues
 	for _, e := range site.export() {
 		harmless[e.Salt] = true
 	}
