@@ -167,6 +167,28 @@ func TestARoutesMemberIsRefusedWhenSlackWillNotSayWhoIsInIt(t *testing.T) {
 	s.account("ada@example.com")
 }
 
+func TestARequestKeepsItsRouteThroughAStartAtAnotherISpringAccount(t *testing.T) {
+	s := newStory(t)
+	sales := s.route("Sales", "sales")
+	s.start()
+	card := s.askIn(sales, 1, "ada")
+	other, err := fakelms.Start(fakelms.Options{OtherAccount: true})
+	s.ok(err)
+	defer other.Close()
+
+	s.stop()
+	s.env.ISpringURL = other.URL()
+	s.start()
+	s.refused(sales.head, card, "Approve", "another iSpring account")
+
+	s.stop()
+	s.env.ISpringURL = s.LMS.URL()
+	s.start()
+	s.press(sales.head, card, "Approve")
+	s.routeCard(sales, 1, "Approved by Sample Head of Sales", "✅")
+	assert.Empty(t, s.Slack.Messages(s.Approvals))
+}
+
 func TestDoctorChecksEachRoute(t *testing.T) {
 	s := newStory(t)
 	s.route("OPS-MTL", "depot")

@@ -40,9 +40,16 @@ func (w *Workflow) withRoutes(ctx context.Context, by request.Actor, channels ..
 	var mu sync.Mutex
 	var asked sync.WaitGroup
 	user := by.ID
+	atOtherAccount := w.Directory.OtherAccount() != nil
 	for _, channel := range slices.Compact(slices.Sorted(slices.Values(channels))) {
 		if channel == "" {
 			continue
+		}
+		if atOtherAccount {
+			// Without iSpring's tree, it cannot be told whether a request still belongs to this route.
+			by.Unconfirmed = true
+			by.SetupFault = "The settings lead to another iSpring account."
+			break
 		}
 		asked.Go(func() {
 			admitted, err := w.Routes.Admits(ctx, channel, user)
@@ -94,6 +101,9 @@ func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*reques
 		return nil, err
 	}
 	to := w.routeFor(items)
+	if w.Directory.OtherAccount() != nil {
+		return r, nil // no department is listed until the settings are mended, so no route would match
+	}
 	if changed, err := w.changedSinceShown(ctx, r, items); err != nil {
 		return nil, err
 	} else if changed {
