@@ -8,10 +8,13 @@ import (
 	"github.com/slack-go/slack"
 )
 
-// Action names a button, a picker, a shortcut or a form. Messages keep their buttons for years, so a value never changes.
+// Action is the ID by which Slack reports which button, picker, shortcut or modal was used. Package commands picks
+// a handler by it. It is not a request.Action, which is what a request asks to have done to an account.
+//
+// A message keeps its buttons for years, so the value of an Action never changes.
 type Action string
 
-// The actions. Those of forms are callback IDs; the rest are action IDs.
+// The Submit actions are the callback IDs of modals. The rest are the action IDs of buttons and inputs.
 const (
 	OpenForm          Action = "add_user" // also the global shortcut
 	OpenUpload        Action = "add_many"
@@ -61,30 +64,35 @@ const (
 
 	pickDepartment Action = "department"
 	pickGroup      Action = "group"
-	typed          Action = "value"
+	typed          Action = "value" // any input whose changes the bot does not react to
 )
 
-// What follows variant sets buttons of one Action apart, since action IDs must differ within a block.
+// Slack requires the action IDs in a block to differ. Where two buttons have the same Action, one gets a suffix that
+// starts with variant, which ActionOf removes.
 const (
 	variant   = "/"
 	backwards = variant + "back"
 )
 
-// ActionOf is the Action that an action or callback ID stands for.
+// ActionOf returns the Action that an action ID or a callback ID stands for.
 func ActionOf(id string) Action {
 	action, _, _ := strings.Cut(id, variant)
 	return Action(action)
 }
 
-// Target is what a button or a small form is about.
+// Target says what a button or a dialog is about. It is encoded as the button's value or the dialog's metadata,
+// and comes back with the press or the submission.
 type Target struct {
-	// ID is a request's random ID, never its number, so that a card from another database matches nothing.
-	ID   string
+	// ID is usually a request's random ID. It is never the request's number, so that a card from another database
+	// matches nothing. In the access review it names a list, a row of one, or the digest that is signed off.
+	ID string
+	// Page is the page to show, counted from 0.
 	Page int
-	// N is a row, or a count of accounts.
+	// N is a row of the request. In the Password dialog it is the number of accounts that had been created.
 	N int
 }
 
+// encode writes t as "ID:Page:N", or as the ID alone if the numbers are zero.
 func (t Target) encode() string {
 	if t.Page == 0 && t.N == 0 && t.ID != "" {
 		return t.ID
@@ -92,21 +100,25 @@ func (t Target) encode() string {
 	return fmt.Sprintf("%s:%d:%d", t.ID, t.Page, t.N)
 }
 
-// ReadTarget reads a button's value, or a small form's metadata.
+// ReadTarget decodes a button's value or a dialog's metadata. A number that is missing or malformed is read as 0.
 func ReadTarget(value string) Target {
-	parts := strings.Split(value+"::", ":")
-	number := func(s string) int {
-		n, _ := strconv.ParseUint(s, 10, 24)
-		return int(n)
-	}
-	return Target{parts[0], number(parts[1]), number(parts[2])}
+	id, numbers, _ := strings.Cut(value, ":")
+	page, rest, _ := strings.Cut(numbers, ":")
+	n, _, _ := strings.Cut(rest, ":")
+	return Target{ID: id, Page: smallNumber(page), N: smallNumber(n)}
+}
+
+// smallNumber reads a number of at most 24 bits, so that a page's offset cannot overflow.
+func smallNumber(s string) int {
+	n, _ := strconv.ParseUint(s, 10, 24)
+	return int(n)
 }
 
 func button(text string, action Action, t Target) *slack.ButtonBlockElement {
 	return slack.NewButtonBlockElement(string(action), t.encode(), plain(text, maxOption))
 }
 
-// askFirst makes Slack put a question before it sends the press. yes and no are the dialog's buttons.
+// askFirst makes Slack ask for confirmation before it sends a press of b. yes and no label the two answers.
 func askFirst(b *slack.ButtonBlockElement, title, question, yes, no string) *slack.ButtonBlockElement {
 	return b.WithConfirm(slack.NewConfirmationBlockObject(plain(title, 100), plain(question, 300), plain(yes, 30), plain(no, 30)))
 }
@@ -119,6 +131,7 @@ func buttons(elements ...slack.BlockElement) blocks {
 	return blocks{slack.NewActionBlock("", elements...)}
 }
 
+// pager is the row of Previous and Next buttons for the page t.Page. more says whether there is a next page.
 func pager(action Action, t Target, more bool) blocks {
 	var row []slack.BlockElement
 	if t.Page > 0 {

@@ -1,9 +1,14 @@
-// Package modals is Block Kit in both directions: it builds forms, cards and Home, and reads what was
-// submitted. Its functions are pure, and do no I/O.
+// Package modals draws everything that the bot shows in Slack, and reads what people submit. Despite its name it
+// covers messages and the Home tab as well as modals. Its functions are pure: they take stored state, usually a
+// request.Detail, and return Block Kit. Packages commands and notify send the result.
 //
-// Whatever a person or iSpring wrote is shown as rich_text or, on one line, as plain_text, where
-// nothing can become a mention, a link or an emoji. mrkdwn is kept for the bot's own words. People are named, not mentioned, except
-// in a message that is meant to notify them.
+// The main screens are Form and Upload, in which people ask; Card, on which approvers decide; Status and Result,
+// which keep the requester informed; and HomeWithReview. What differs from one action to another is in the table
+// in wording.go.
+//
+// Text that a person or iSpring wrote is shown as rich_text or, on one line, as plain_text, in which nothing can
+// become a mention, a link or an emoji. Only the bot's own words are sent as mrkdwn. People are named and not
+// mentioned, except in a message that is meant to notify them.
 package modals
 
 import (
@@ -27,16 +32,19 @@ const (
 
 type blocks = []slack.Block
 
-// head returns as much of s as fits in limit.
+// head returns the longest start of s that has at most limit UTF-16 units.
 func head(s string, limit int) string {
+	length := 0
 	for i, r := range s {
-		if limit -= utf16.RuneLen(r); limit < 0 {
+		length += utf16.RuneLen(r)
+		if length > limit {
 			return s[:i]
 		}
 	}
 	return s
 }
 
+// clip shortens s to limit UTF-16 units, and ends it with an ellipsis if anything was cut.
 func clip(s string, limit int) string {
 	if len(s) <= limit || request.Length(s) <= limit {
 		return s
@@ -44,6 +52,7 @@ func clip(s string, limit int) string {
 	return head(s, limit-1) + "…"
 }
 
+// plain is a plain_text object, which may hold anyone's text. Slack refuses an empty one, so that becomes a dash.
 func plain(s string, limit int) *slack.TextBlockObject {
 	if strings.TrimSpace(s) == "" {
 		s = "-"
@@ -51,18 +60,20 @@ func plain(s string, limit int) *slack.TextBlockObject {
 	return slack.NewTextBlockObject(slack.PlainTextType, clip(s, limit), false, false)
 }
 
+// markup is a mrkdwn object. Any part of s that the bot did not write must have been through escape.
 func markup(s string) *slack.TextBlockObject {
 	return &slack.TextBlockObject{Type: slack.MarkdownType, Text: s, Verbatim: true}
 }
 
 func escape(s string) string { return slackutilsx.EscapeMessage(s) }
 
-// inert makes text safe as a message's fallback, which Slack always parses: no mention, and no link from a bare address.
-func inert(s string) string {
+// safeFallback prepares a message's fallback text, which is what a notification shows. Slack always parses that
+// text, so an invisible word joiner is inserted wherever it could find a mention or a link.
+func safeFallback(s string) string {
 	return strings.NewReplacer("://", ":\u2060//", "@", "@\u2060").Replace(escape(clip(s, 300)))
 }
 
-// say is a paragraph in the bot's own words.
+// say is a paragraph of mrkdwn. It is only for the bot's own words.
 func say(format string, args ...any) slack.Block {
 	return slack.NewSectionBlock(markup(fmt.Sprintf(format, args...)), nil, nil)
 }
@@ -70,19 +81,24 @@ func say(format string, args ...any) slack.Block {
 // quote is a paragraph that may hold anyone's text, and keeps its line breaks.
 func quote(s string) slack.Block { return rich(words(plain(s, maxText).Text)) }
 
-// paragraphs is quote for lines of any length: it packs them into as few blocks as hold them all.
+// paragraphs is like quote, for lines that may be too long for one block. It uses as few blocks as it can,
+// and breaks between lines where possible.
 func paragraphs(lines ...string) blocks {
 	var out blocks
-	for text := strings.Join(lines, "\n"); text != ""; {
+	text := strings.Join(lines, "\n")
+	for text != "" {
 		part := head(text, maxText)
-		if cut := strings.LastIndexByte(part, '\n'); len(part) < len(text) && cut > 0 {
-			part = part[:cut]
+		lastBreak := strings.LastIndexByte(part, '\n')
+		if len(part) < len(text) && lastBreak > 0 {
+			part = part[:lastBreak]
 		}
-		out, text = append(out, quote(part)), strings.TrimPrefix(text[len(part):], "\n")
+		out = append(out, quote(part))
+		text = strings.TrimPrefix(text[len(part):], "\n")
 	}
 	return out
 }
 
+// small is a line of small print, which Slack calls a context block.
 func small(texts ...*slack.TextBlockObject) slack.Block {
 	elements := make([]slack.MixedElement, len(texts))
 	for i, t := range texts {
@@ -91,6 +107,7 @@ func small(texts ...*slack.TextBlockObject) slack.Block {
 	return slack.NewContextBlock("", elements...)
 }
 
+// aside is a line of small print that may hold anyone's text.
 func aside(s string) slack.Block { return small(plain(s, maxText)) }
 
 func heading(s string) slack.Block { return slack.NewHeaderBlock(plain(s, 150)) }
@@ -104,6 +121,7 @@ func when(t time.Time) *slack.TextBlockObject {
 	return markup(fmt.Sprintf("<!date^%d^%s|%s>", t.Unix(), momentFormat, inUTC(t)))
 }
 
+// stamped is a line of small print that ends with a date and time.
 func stamped(text string, t time.Time) slack.Block { return small(plain(text, maxText), when(t)) }
 
 // day writes a yyyy-mm-dd date for people.
@@ -115,23 +133,26 @@ func day(date string) string {
 	return t.Format("Mon 2 Jan 2006")
 }
 
-// mention notifies users and user groups.
+// mention is the mrkdwn that notifies these users and user groups.
 func mention(ids ...string) string {
 	parts := make([]string, len(ids))
 	for i, id := range ids {
-		if parts[i] = "<@" + id + ">"; isGroup(id) {
+		if isGroup(id) {
 			parts[i] = "<!subteam^" + id + ">"
+		} else {
+			parts[i] = "<@" + id + ">"
 		}
 	}
 	return strings.Join(parts, " ")
 }
 
-// message takes a fallback text that is already safe.
+// message assembles a message. Any part of fallback that the bot did not write must have been through
+// safeFallback.
 func message(fallback string, body blocks) slack.Msg {
 	return slack.Msg{Text: fallback, Blocks: slack.Blocks{BlockSet: body}}
 }
 
-// modal has no submit button if submit is empty.
+// modal assembles a modal. submit labels its submit button; if that is empty, it has none.
 func modal(title, submit string, callback Action, metadata string, body blocks) slack.ModalViewRequest {
 	view := slack.ModalViewRequest{
 		Type: slack.VTModal, Title: plain(title, 24), Close: plain("Close", 24),
@@ -149,9 +170,9 @@ func Notice(text string) slack.ModalViewRequest {
 }
 
 // Text is a message that only says something.
-func Text(text string) slack.Msg { return message(inert(text), blocks{quote(text)}) }
+func Text(text string) slack.Msg { return message(safeFallback(text), blocks{quote(text)}) }
 
-// bar draws a part of a whole. Nothing less than the whole fills it.
+// bar draws a progress bar. It rounds down, so it is full only when part has reached whole.
 func bar(part, whole int) string {
 	const width = 20
 	filled := min(part*width/whole, width)

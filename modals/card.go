@@ -11,54 +11,63 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Card is the approvers' message. It shows all that an approval covers, and ends with what bears on the next click.
+// Card is the message on which approvers decide a request. It shows everything that an approval covers, and is
+// drawn again whenever the request changes. Warnings and the current status come last, just above the buttons.
 func Card(d request.Detail) slack.Msg { return card(d, forApprover, approverButtons(d)) }
 
+// card draws a card for one kind of reader, with row as its buttons.
 func card(d request.Detail, to reader, row []slack.BlockElement) slack.Msg {
 	smallPrint := []*slack.TextBlockObject{plain(askedByWithID(d.Request), maxText), when(d.CreatedAt)}
-	last, preview := warnings(d), clip(title(d), 120)+". "+askedBy(d.Request)
+	closing := warnings(d)
+	var preview string
 	if d.State == request.Pending {
 		smallPrint = append(smallPrint, plain(statusText(d, to), maxText))
+		preview = clip(title(d), 120) + ". " + askedBy(d.Request)
 	} else {
-		last.line(statusSpans(d, to)).fact("Reason for the denial", d.Denial)
-		preview = news(d, to) + " " + number(d.Request)
+		closing.line(statusSpans(d, to)).fact("Reason for the denial", d.Denial)
+		preview = notificationText(d, to) + " " + number(d.Request)
 	}
-	return message(inert(preview), slices.Concat(
-		particulars(d).blocks(), blocks{small(smallPrint...)}, decisions(d), last.blocks(), takeOverNote(d), routeNote(d.Request, to), buttons(row...)))
+	body := slices.Concat(
+		fullDetails(d).blocks(),
+		blocks{small(smallPrint...)},
+		decisions(d),
+		closing.blocks(),
+		takeOverNote(d),
+		routeNote(d.Request, to),
+		buttons(row...),
+	)
+	return message(safeFallback(preview), body)
 }
 
-// Mentioning makes a card notify users and user groups, from its small print.
+// Mentioning returns a copy of card that notifies these users and user groups. The mentions are added to its first
+// line of small print.
 func Mentioning(ids []string, card slack.Msg) slack.Msg {
+	if len(ids) == 0 {
+		return card
+	}
 	body := slices.Clone(card.Blocks.BlockSet)
 	for i, block := range body {
-		if smallPrint, ok := block.(*slack.ContextBlock); ok && len(ids) > 0 {
-			body[i] = slack.NewContextBlock("", append(slices.Clone(smallPrint.ContextElements.Elements), markup(mention(ids...)))...)
-			return message(card.Text+" "+mention(ids...), body)
+		smallPrint, ok := block.(*slack.ContextBlock)
+		if !ok {
+			continue
 		}
+		elements := append(slices.Clone(smallPrint.ContextElements.Elements), markup(mention(ids...)))
+		body[i] = slack.NewContextBlock("", elements...)
+		return message(card.Text+" "+mention(ids...), body)
 	}
 	return card
 }
 
-// warning is something that deserves a second look. lead is set in bold.
+// warning is something that an approver should notice before approving. lead is shown in bold, and rest follows
+// it.
 type warning struct{ lead, rest string }
 
 func warningsOf(d request.Detail) (list []warning) {
-	warn := func(n int, one, many warning) {
-		if many.rest = fmt.Sprintf(many.rest, plural.Of(n, "row")); n > 0 && d.SeveralRows() {
-			list = append(list, many)
-		} else if n > 0 {
-			list = append(list, one)
-		}
+	if d.SeveralRows() {
+		list = fileWarnings(d.Summary)
+	} else {
+		list = accountWarnings(d)
 	}
-	s := d.Summary
-	effect := " Whoever can sign in to this account holds it."
-	if !d.SeveralRows() && (wordingOf(d.Action).endsAccess || d.Items[0].Before != nil && !d.Items[0].Role.Administrative()) {
-		effect = " This takes it away."
-	}
-	warn(s.Administrative, warning{"Administrative role.", effect}, warning{"Administrative role", " in %s."})
-	warn(s.Postponed, warning{"Later than its end date.", " This keeps the account active for longer."}, warning{"Later than the present end date", " in %s."})
-	warn(s.Own, warning{lead: "The address is the requester's own."}, warning{"The requester's own address", " is in %s."})
-	warn(s.Outside, warning{lead: "The address is outside the organisation's domains."}, warning{"An address outside the organisation's domains", " is in %s."})
 	list = append(list, holderWarnings(d)...)
 	if d.RequesterLeft {
 		list = append(list, requesterLeftWarning(d))
@@ -69,7 +78,49 @@ func warningsOf(d request.Detail) (list []warning) {
 	return list
 }
 
-// warnings has a line for each, while a click can still carry the request out.
+// accountWarnings are the warnings about what a request for one account asks for.
+func accountWarnings(d request.Detail) (list []warning) {
+	s := d.Summary
+	if s.Administrative > 0 {
+		list = append(list, warning{"Administrative role.", effectOnRole(d)})
+	}
+	if s.Postponed > 0 {
+		list = append(list, warning{"Later than its end date.", " This keeps the account active for longer."})
+	}
+	if s.Own > 0 {
+		list = append(list, warning{lead: "The address is the requester's own."})
+	}
+	if s.Outside > 0 {
+		list = append(list, warning{lead: "The address is outside the organisation's domains."})
+	}
+	return list
+}
+
+// effectOnRole says whether the account will have its administrative role afterwards.
+func effectOnRole(d request.Detail) string {
+	it := &d.Items[0]
+	losesRole := it.Before != nil && !it.Role.Administrative()
+	if losesRole || wordingOf(d.Action).endsAccess {
+		return " This takes it away."
+	}
+	return " Whoever can sign in to this account holds it."
+}
+
+// fileWarnings are the same warnings as accountWarnings, each with the number of rows that it applies to.
+func fileWarnings(s request.Summary) (list []warning) {
+	warn := func(rows int, lead, link string) {
+		if rows > 0 {
+			list = append(list, warning{lead, link + plural.Of(rows, "row") + "."})
+		}
+	}
+	warn(s.Administrative, "Administrative role", " in ")
+	warn(s.Postponed, "Later than the present end date", " in ")
+	warn(s.Own, "The requester's own address", " is in ")
+	warn(s.Outside, "An address outside the organisation's domains", " is in ")
+	return list
+}
+
+// warnings draws a line for each warning. It is empty once Approve or Retry can no longer carry the request out.
 func warnings(d request.Detail) *richText {
 	text := new(richText)
 	if d.State.Open() {
@@ -80,6 +131,7 @@ func warnings(d request.Detail) *richText {
 	return text
 }
 
+// decisions is the small print that says who approved the request, and when it was closed.
 func decisions(d request.Detail) (out blocks) {
 	for _, yes := range d.Approvals {
 		text := "Approved by " + yes.By.Name
@@ -97,6 +149,7 @@ func decisions(d request.Detail) (out blocks) {
 	return out
 }
 
+// approverButtons are the buttons that an approver has for a request in its present state.
 func approverButtons(d request.Detail) (row []slack.BlockElement) {
 	t := Target{ID: d.ID}
 	switch d.Section() {
@@ -117,7 +170,8 @@ func approverButtons(d request.Detail) (row []slack.BlockElement) {
 	return slices.Concat(row, deactivateNowButtons(d), takeOverButtons(d))
 }
 
-// approveButton asks first where an administrative role is concerned.
+// approveButton asks for confirmation if the request involves an administrative role, and repeats the warnings
+// there.
 func approveButton(d request.Detail) slack.BlockElement {
 	b := button("Approve", Approve, Target{ID: d.ID}).WithStyle(slack.StylePrimary)
 	if d.Summary.Administrative == 0 {
@@ -130,7 +184,8 @@ func approveButton(d request.Detail) slack.BlockElement {
 		question += " " + clip(it.Login, 50) + ", " + clip(role, 55) + "."
 	}
 	for _, w := range warningsOf(d) {
-		if question += " " + w.lead; d.SeveralRows() {
+		question += " " + w.lead
+		if d.SeveralRows() {
 			question += w.rest
 		}
 	}
@@ -138,7 +193,8 @@ func approveButton(d request.Detail) slack.BlockElement {
 }
 
 func cancelButton(d request.Detail) slack.BlockElement {
-	b, what := button("Cancel", Cancel, Target{ID: d.ID}), clip(title(d), 120)
+	b := button("Cancel", Cancel, Target{ID: d.ID})
+	what := clip(title(d), 120)
 	if d.Source == request.FromEndDate {
 		return askFirst(b, "Cancel the deactivation?", what+". Registrar will remove the end date, and leave iSpring as it is.", "Cancel it", "Keep it")
 	}
@@ -148,26 +204,34 @@ func cancelButton(d request.Detail) slack.BlockElement {
 // Reminder asks the approvers to decide. It goes in the card's thread.
 func Reminder(d request.Detail, approvers []string) slack.Msg {
 	const rest = ". This is still waiting for approval."
-	return message(inert(clip(title(d), 120)+rest)+" "+mention(approvers...),
+	return message(safeFallback(clip(title(d), 120)+rest)+" "+mention(approvers...),
 		blocks{rich(mentions(approvers...), bold(title(d)), words(rest)), stamped(number(d.Request)+" expires on", d.ExpireAt)})
 }
 
 // Alert tells the approvers what to do about a request that has gone wrong. It goes in the thread of the card, which has the details.
 func Alert(d request.Detail, approvers []string) slack.Msg {
-	var what string
-	switch f := failureOf(d); {
+	trouble := troubleText(d)
+	text := new(richText)
+	text.line(mentions(approvers...), bold(title(d)), words(strings.TrimSuffix(". This needs your attention. "+trouble, " ")))
+	text.line(words(nextStep(d, forApprover)))
+	preview := safeFallback(clip(subjectName(d), 80)+": "+trouble) + " " + mention(approvers...)
+	return message(preview, append(text.blocks(), aside(number(d.Request))))
+}
+
+// troubleText says in one sentence what has gone wrong with a request.
+func troubleText(d request.Detail) string {
+	cause := failureOf(d).Cause
+	switch {
 	case d.State == request.Held:
-		what = capitalised(onHold(d, forApprover))
+		return capitalised(onHold(d, forApprover))
 	case d.Source == request.FromEndDate:
-		what = "The end date has come, and " + plural.Of(d.Tally.Stuck()+d.Tally.Waiting, "account") + " could not be deactivated."
-	case d.Retriable() && f.Cause == "":
-		what = capitalised(d.Progress()) + "."
+		return "The end date has come, and " + plural.Of(d.Tally.Stuck()+d.Tally.Waiting, "account") + " could not be deactivated."
+	case d.Retriable() && cause == "":
+		return capitalised(d.Progress()) + "."
 	case d.Retriable():
-		what = explain(f.Cause, wordingOf(d.Action)).what + "."
+		return explain(cause, wordingOf(d.Action)).what + "."
 	case d.Tally.Inactive > 0:
-		what = "iSpring has no free seats, and made " + plural.Of(d.Tally.Inactive, "account") + " inactive."
+		return "iSpring has no free seats, and made " + plural.Of(d.Tally.Inactive, "account") + " inactive."
 	}
-	const rest = ". This needs your attention. "
-	text := new(richText).line(mentions(approvers...), bold(title(d)), words(strings.TrimSuffix(rest+what, " "))).line(words(nextStep(d, forApprover)))
-	return message(inert(clip(who(d), 80)+": "+what)+" "+mention(approvers...), append(text.blocks(), aside(number(d.Request))))
+	return ""
 }

@@ -41,7 +41,8 @@ func fillWithAccount(f *Form, a *request.Existing) {
 	f.End = a.EndDay()
 }
 
-// changeOf names what changes, as in "change of department and role". It is empty once the account has been forgotten.
+// changeOf names what an item changes, as in "change of department and role". It is empty once the person's data
+// has been erased.
 func changeOf(it *request.Item) string {
 	if it.OnlyMovesEndDate() && it.PostponesEnd() && it.Dates.End != "" {
 		return "later end date"
@@ -59,7 +60,8 @@ func changeOf(it *request.Item) string {
 	return "change of " + request.JoinWithAnd(names)
 }
 
-// existingSignIn says who would hold an administrative role, since the account's password is not new.
+// existingSignIn tells the approvers who can sign in to an existing account that will have an administrative role.
+// The account keeps its password, so that may be more people than its holder. It is empty for any other role.
 func existingSignIn(it *request.Item) []request.Value {
 	if !it.Role.Administrative() {
 		return nil
@@ -71,6 +73,7 @@ func existingSignIn(it *request.Item) []request.Value {
 	return []request.Value{{Label: "Who can sign in", Text: who}}
 }
 
+// changeForm shows only the account pickers until an account is chosen, and then the values that can be changed.
 func changeForm(f *Form, dir *directory.Snapshot) (title, submit string, body blocks) {
 	const name = "Change an account"
 	if f.Existing == nil {

@@ -72,13 +72,15 @@ func deactivationFileInputs(u *Upload, _ *directory.Snapshot) blocks {
 	}
 }
 
-// shareOfAccounts says how much of the whole a request for many deactivations is. It is empty for any other.
+// shareOfAccounts says what share of all active accounts a file of deactivations covers. It is empty for any other
+// request, since only such a file records the number of active accounts.
 func shareOfAccounts(r *request.Request) string {
 	n, active := r.Tally.Total(), r.Summary.ActiveAccounts
 	if active == 0 {
 		return ""
 	}
-	percent := fmt.Sprintf("%d%%", (200*n+active)/(2*active))
+	rounded := (200*n + active) / (2 * active) // 100*n/active, to the nearest whole number
+	percent := fmt.Sprintf("%d%%", rounded)
 	if 100*n < active {
 		percent = "under 1%"
 	}

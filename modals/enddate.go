@@ -9,13 +9,15 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// endDatesText says what has become of the end dates that a request set. It is empty where the state's own text says it all.
+// endDatesText says what has become of the end dates that a request set. It is the line after stateText, and is
+// empty if that has already said everything.
 func endDatesText(d request.Detail) string {
 	if d.SeveralRows() {
-		return manyEndDatesText(d)
+		return fileEndDatesText(d)
 	}
 	it := &d.Items[0]
-	switch end := it.End; {
+	end := it.End
+	switch {
 	case end.State == request.EndDue:
 		return fmt.Sprintf("📅 Its end date has come, and request #%d is to deactivate it.", end.Request)
 	case d.WaitsForLastDay(it):
@@ -34,16 +36,19 @@ func endDatesText(d request.Detail) string {
 	return ""
 }
 
+// endAheadText describes an end date that has not come yet.
 func endAheadText(d request.Detail, it *request.Item) string {
+	movedTheDate := d.State == request.Done && it.OnlyMovesEndDate()
 	switch {
-	case d.State == request.Scheduled, d.State == request.Done && it.OnlyMovesEndDate():
-		return ""
+	case d.State == request.Scheduled || movedTheDate:
+		return "" // stateText has given the date.
 	case d.State.Closed() && it.Status != request.ItemDone:
 		return "The account still ends after " + day(it.Dates.End) + ", since it may have some of the access that was asked for."
 	}
 	return "Ends after " + day(it.Dates.End) + "."
 }
 
+// endSpentText describes an end date that is spent: it has come, and the account has been seen inactive.
 func endSpentText(it *request.Item) string {
 	if it.End.State == request.EndUnneeded {
 		return "📅 Inactive already at its end date, so nothing was changed."
@@ -51,9 +56,10 @@ func endSpentText(it *request.Item) string {
 	return "📅 Deactivated after its end date."
 }
 
-func manyEndDatesText(d request.Detail) string {
+// fileEndDatesText is endDatesText for a request with several rows.
+func fileEndDatesText(d request.Detail) string {
 	var lines []string
-	// For a file of Last days, the count of its rows has said so already.
+	// For a file of deactivations, stateText has already counted the accounts that were deactivated.
 	if n := d.EndDates.Reached; n > 0 && !wordingOf(d.Action).endsAccess {
 		lines = append(lines, "📅 Deactivated "+plural.Of(n, "account")+" after the end date.")
 	}
@@ -63,7 +69,7 @@ func manyEndDatesText(d request.Detail) string {
 	return joinLines(lines...)
 }
 
-// calledOffText says why a deactivation will not happen, once all its dates have left their accounts' records.
+// calledOffText says why a scheduled deactivation will not happen, after all its dates were removed or replaced.
 func calledOffText(d request.Detail) string {
 	switch {
 	case d.SeveralRows() || d.Source == request.FromEndDate:
@@ -74,7 +80,8 @@ func calledOffText(d request.Detail) string {
 	return "🚫 IT cancelled the deactivation, so the account is left as it is."
 }
 
-// Extension asks the requester for a later end date for d's first item. Its metadata is a Target whose N is the row.
+// Extension is the dialog that asks for a later end date for d's first item. Its metadata is a Target whose N is
+// that item's row.
 func Extension(d request.Detail) slack.ModalViewRequest {
 	it := &d.Items[0]
 	return modal("Later end date", "Request", SubmitExtension, Target{ID: d.ID, N: it.Row}.encode(), blocks{
@@ -91,15 +98,21 @@ func laterDateButton(r *request.Request, it *request.Item) *slack.ButtonBlockEle
 	return button("Ask for a later date", Extend, Target{ID: r.ID, N: it.Row})
 }
 
-// laterDateButtons offers a later date for the account of a finished request, if it has one account and its end date is ahead.
+// laterDateButtons offers a later date if the request is for one account, is not being carried out, and set an end
+// date that is still ahead. A deactivation's Last day does not get the button.
 func laterDateButtons(d request.Detail) []slack.BlockElement {
-	if d.SeveralRows() || wordingOf(d.Action).endsAccess || d.State.InProgress() || !d.Items[0].End.State.Ahead() {
+	if d.SeveralRows() || wordingOf(d.Action).endsAccess {
 		return nil
 	}
-	return []slack.BlockElement{laterDateButton(d.Request, &d.Items[0])}
+	it := &d.Items[0]
+	if d.State.InProgress() || !it.End.State.Ahead() {
+		return nil
+	}
+	return []slack.BlockElement{laterDateButton(d.Request, it)}
 }
 
-// deactivateNowButtons offers approvers not to wait for a Last day. For several accounts it opens a preview, so it asks nothing first.
+// deactivateNowButtons lets an approver deactivate before the Last day. For one account the button acts at once,
+// so it asks for confirmation. For several it only opens a preview.
 func deactivateNowButtons(d request.Detail) []slack.BlockElement {
 	b := button("Deactivate now", DeactivateNow, Target{ID: d.ID}).WithStyle(slack.StyleDanger)
 	switch d.LastDaysAhead() {

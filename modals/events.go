@@ -11,8 +11,9 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// what names an event's type for people.
-func what(e *audit.Event) string {
+// eventName names an event's type for people. A type with no case here is shown as it is stored, with spaces for
+// underscores.
+func eventName(e *audit.Event) string {
 	switch request.EventType(e.Type) {
 	case request.EventApproval:
 		return "Approval given"
@@ -60,25 +61,29 @@ func what(e *audit.Event) string {
 	return capitalised(strings.ReplaceAll(e.Type, "_", " "))
 }
 
-// told says who did what. It holds no reason and no profile value.
-func told(e *audit.Event) string {
-	text := what(e)
+// eventLine says what happened, who did it, and the outcome. It leaves out the event's note, which may hold a
+// private reason.
+func eventLine(e *audit.Event) string {
+	text := eventName(e)
 	if e.ActorName != "" {
 		text += " by " + clip(e.ActorName, 80)
 	}
 	if e.Type == string(request.EventLookedUp) && e.Login != "" {
-		return text // its outcome is only the userId of the account, which is named beside it
+		return text // The outcome is only the account's userId, and the account is already named beside this line.
 	}
 	return text + ": " + clip(e.Outcome, 1000)
 }
 
-// repeats reports whether e only closes a request for one account, whose outcome the event before has given.
+// repeats reports whether e adds nothing to the event before it. That is so when the bot has just recorded a row's
+// outcome, and e only says that the request is therefore done or failed. It is meant for a request with one
+// account.
 func repeats(before, e *audit.Event) bool {
 	closes := e.Type == string(request.EventDone) || e.Type == string(request.EventFailed)
 	return closes && before.Request == e.Request && before.Row != 0 && before.ActorID == ""
 }
 
-// anchorOf has the actor's Slack ID too, since anyone can change their name.
+// anchorOf identifies an event in the audit export. It adds the actor's Slack ID, since anyone can change their
+// name.
 func anchorOf(e *audit.Event) string {
 	if e.ActorID == "" {
 		return "event " + e.Anchor()
@@ -91,23 +96,26 @@ func eventStamp(e *audit.Event) slack.Block { return small(when(e.At()), plain(a
 // HistoryPage is how many events a page of history holds.
 const HistoryPage = 15
 
-// History is a page of a request's events, as a private message and as a modal.
+// History draws a page of a request's events twice: as a private message, and as a modal. row is the row whose
+// events these are, or 0 for all. The paging buttons carry it.
 func History(d request.Detail, events []audit.Event, row int, page paging.Page) (slack.Msg, slack.ModalViewRequest) {
-	body := append(introduction(d).line(words(clip(statusText(discreet(d), forOnlooker), 800))).blocks(), aside(askedBy(d.Request)), slack.NewDividerBlock())
-	var notes blocks
+	status := clip(statusText(forChannel(d), forOnlooker), 800)
+	top := append(introduction(d).line(words(status)).blocks(), aside(askedBy(d.Request)), slack.NewDividerBlock())
+	var inMessage, inModal blocks
 	for i := range events {
 		e := &events[i]
-		text := told(e)
-		if d.SeveralRows() && e.Login != "" { // a single account is named once, above
+		text := eventLine(e)
+		if d.SeveralRows() && e.Login != "" { // A single account is named once, at the top.
 			text += "\n" + clip(person(e.Name, e.Login, e.Department, e.Role), 600)
 		}
 		if e.Note != "" {
 			text += "\n“" + e.Note + "”"
 		}
-		// A message holds less than a modal, so only there is a long reason cut.
-		body = append(body, quote(clip(text, 500)), eventStamp(e))
-		notes = append(notes, quote(text), eventStamp(e))
+		// A message holds less than a modal, so a long reason is cut only there.
+		inMessage = append(inMessage, quote(clip(text, 500)), eventStamp(e))
+		inModal = append(inModal, quote(text), eventStamp(e))
 	}
-	paging := pager(ShowHistory, Target{d.ID, page.Number, row}, page.More)
-	return message(inert(title(d)), slices.Concat(body, paging)), modal("History", "", "", "", slices.Concat(body[:3], notes, paging))
+	turn := pager(ShowHistory, Target{ID: d.ID, Page: page.Number, N: row}, page.More)
+	return message(safeFallback(title(d)), slices.Concat(top, inMessage, turn)),
+		modal("History", "", "", "", slices.Concat(top, inModal, turn))
 }

@@ -13,11 +13,13 @@ import (
 
 const inputPerson = "@person"
 
-// Subject is what a form asks of an existing account. It is the zero value in the form for a new one.
+// Subject says which action a form asks for, and on which existing account. It travels in the view's metadata. In
+// the form for a new account it is the zero value.
 type Subject struct {
 	Action request.Action `json:"action,omitempty"`
-	// UserID is empty until an account is chosen. Digest stands for how it was when the form was filled in.
+	// UserID is empty until an account is chosen.
 	UserID string `json:"user_id,omitempty"`
+	// Digest is a hash of the account as it was when the form was filled in. Form.Outdated compares it.
 	Digest string `json:"digest,omitempty"`
 }
 
@@ -26,7 +28,7 @@ func FormFor(action request.Action, channel string) *Form {
 	return &Form{Origin: Origin{Channel: channel}, Subject: Subject{Action: action}}
 }
 
-// Choose makes the form about an account, and fills it in with what that has now.
+// Choose makes the form about an account. If the action starts from the account's values, it fills those in.
 func (f *Form) Choose(account *request.Existing) {
 	f.Existing, f.UserID, f.Digest = account, account.UserID, digest(account)
 	if fill := wordingOf(f.Action).fill; fill != nil {
@@ -35,11 +37,16 @@ func (f *Form) Choose(account *request.Existing) {
 	f.refills++
 }
 
-// Outdated reports whether the form was filled in for another account than this, or for an earlier state of it.
+// Outdated reports whether the form was filled in from another account than this one, or from an earlier state of it.
+// A form that copies nothing from its account is never outdated.
 func (f *Form) Outdated(account *request.Existing) bool {
-	return wordingOf(f.Action).fill != nil && (f.UserID != account.UserID || f.Digest != digest(account))
+	if wordingOf(f.Action).fill == nil {
+		return false
+	}
+	return f.UserID != account.UserID || f.Digest != digest(account)
 }
 
+// digest is a short hash of an account's roles, departments, groups and end date, in any order.
 func digest(a *request.Existing) string {
 	parts := []string{a.Role.Key(), fmt.Sprint(a.LearnerToo), a.EndDay()}
 	for _, other := range a.OtherRoles {
@@ -52,7 +59,8 @@ func digest(a *request.Existing) string {
 	return fmt.Sprintf("%.8x", sha256.Sum256(fmt.Append(nil, parts)))
 }
 
-// ChosenAccount is the userId that the form's Account holds, which may be newer than the rest of it.
+// ChosenAccount returns the userId in the form's Account picker, or f.UserID if it has no picker. The two differ
+// if the person picks another account and submits before the form has been drawn again.
 func (f *Form) ChosenAccount() string {
 	if f.present[request.InputAccount] == nil {
 		return f.UserID
@@ -60,7 +68,8 @@ func (f *Form) ChosenAccount() string {
 	return f.present.text(request.InputAccount)
 }
 
-// accountInputs choose an account, and describe the one that is chosen.
+// accountInputs draws the Account picker. Below it goes a summary of the chosen account or, until there is one, a
+// second picker that finds an account by its holder in Slack.
 func (f *Form) accountInputs() blocks {
 	search := &slack.SelectBlockElement{
 		Type: slack.OptTypeExternal, ActionID: string(PickAccount), Placeholder: plain("Type an address or a login", 150), MinQueryLength: new(0),
@@ -81,6 +90,7 @@ func (f *Form) accountInputs() blocks {
 	}
 }
 
+// accountSummary says on one line what an account has now.
 func accountSummary(a *request.Existing) string {
 	text := "Now: " + a.Department.Name + " · " + a.RoleName()
 	if a.Inactive {
@@ -107,7 +117,7 @@ func AccountOptions(accounts []directory.Account) (list []*slack.OptionBlockObje
 	return list
 }
 
-// placeInputs are the department and the groups of an existing account.
+// placeInputs draws the Department and Groups inputs of a form about an existing account.
 func (f *Form) placeInputs(dir *directory.Snapshot) (department, groups slack.Block) {
 	department = input(f.refilled(request.InputDepartment), "Department", "", required, picker(pickDepartment, dir.Departments, f.Account.Department))
 	if len(f.Existing.Groups) > request.MaxRefs {

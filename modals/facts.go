@@ -11,7 +11,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// approvalFacts are the values that an approval covers, and the reason.
+// approvalFacts lists the facts that an approval covers, followed by the requester's reason. A fact is a label and
+// a value, such as "Department: Sales". Facts with no value are left out.
 func approvalFacts(d request.Detail) (facts []request.Value) {
 	switch {
 	case d.SeveralRows():
@@ -22,14 +23,15 @@ func approvalFacts(d request.Detail) (facts []request.Value) {
 	default:
 		facts = append(d.FactsOf(&d.Items[0]), wordingOf(d.Action).facts(&d.Items[0])...)
 	}
-	facts = append(named(facts), request.Value{Name: request.InputReason, Label: "Reason", Text: d.Reason})
+	facts = append(forDisplay(facts), request.Value{Name: request.InputReason, Label: "Reason", Text: d.Reason})
 	return slices.DeleteFunc(facts, func(f request.Value) bool { return f.Text == "" })
 }
 
 var isoDate = regexp.MustCompile(`\d{4}-\d\d-\d\d`)
 
-// named puts the name of a drop-down's choice in place of its ID, and writes days as elsewhere.
-func named(facts []request.Value) []request.Value {
+// forDisplay rewrites facts, in place, for people to read: a drop-down's choice gets its name instead of its ID,
+// and a date is written as day writes it.
+func forDisplay(facts []request.Value) []request.Value {
 	for i, f := range facts {
 		facts[i].Text = cmp.Or(f.Shown, f.Text)
 		if f.Name == request.InputEnd || f.Name == request.FactLastSignIn {
@@ -39,8 +41,13 @@ func named(facts []request.Value) []request.Value {
 	return facts
 }
 
-const factShare, factLeftOut = "@share", "@left_out"
+// These name the two facts of a file that fullDetails treats specially.
+const (
+	factShare   = "@share"
+	factLeftOut = "@left_out"
+)
 
+// fileFacts summarises a request with several rows, whose values would not all fit on a card.
 func fileFacts(d request.Detail) []request.Value {
 	s := d.Summary
 	var signIn []string
@@ -50,11 +57,15 @@ func fileFacts(d request.Detail) []request.Value {
 	if s.Generated > 0 {
 		signIn = append(signIn, "the requester, who will be shown the password ("+plural.Of(s.Generated, "account")+")")
 	}
-	return append([]request.Value{
+	facts := []request.Value{
 		{Name: factShare, Label: "Share", Text: shareOfAccounts(d.Request)},
-		{Label: "Departments", Text: counts(s.Departments)}, {Label: "Roles", Text: counts(s.Roles)},
-		{Label: "Who can sign in", Text: strings.Join(signIn, "; ")}, {Name: factLeftOut, Label: "Left out", Text: leftOut(d)}, highlights(d),
-	}, dateFacts(d)...)
+		{Label: "Departments", Text: counts(s.Departments)},
+		{Label: "Roles", Text: counts(s.Roles)},
+		{Label: "Who can sign in", Text: strings.Join(signIn, "; ")},
+		{Name: factLeftOut, Label: "Left out", Text: leftOut(d)},
+		sampleRowsFact(d),
+	}
+	return append(facts, dateFacts(d)...)
 }
 
 // dateFacts are the days on which a request's accounts start and end.
@@ -67,8 +78,10 @@ func dateFacts(d request.Detail) []request.Value {
 	return []request.Value{{Label: "Start date", Text: day(dates.Start)}, {Label: end, Text: day(dates.End)}}
 }
 
-// highlights lists the few rows of a file that a Detail holds.
-func highlights(d request.Detail) request.Value {
+// sampleRowsFact lists the few rows of a file that d.Items holds, which are those that most need attention. They
+// are the rows that are stuck, if there are any. Otherwise they are the rows with an administrative role or, in a
+// request that the bot raised itself, any rows.
+func sampleRowsFact(d request.Detail) request.Value {
 	label, total := "Administrative roles", d.Summary.Administrative
 	if !d.HasRequester() {
 		label, total = "Accounts", d.Tally.Total()
@@ -81,7 +94,7 @@ func highlights(d request.Detail) request.Value {
 	for i := range d.Items {
 		it := &d.Items[i]
 		if d.Obstacle.Cause != "" && it.Failure.Cause == d.Obstacle.Cause {
-			continue // said once, for the whole file
+			continue // The status gives this cause once, for the whole file.
 		}
 		what := it.RoleName()
 		if stuck > 0 {
@@ -95,8 +108,9 @@ func highlights(d request.Detail) request.Value {
 	return request.Value{Label: label, Text: strings.Join(lines, "\n")}
 }
 
-// abridged leaves out what a reader has already: the name, which is in the title, a login that is the address, and the standard invitations.
-func abridged(facts []request.Value) (kept []request.Value) {
+// withoutObvious shortens a list of facts. It drops the name, which is in the title, merges a login with an equal
+// address, and replaces the text of a standard invitation with those two words.
+func withoutObvious(facts []request.Value) (kept []request.Value) {
 	isAddress := func(login string) bool {
 		return slices.ContainsFunc(facts, func(f request.Value) bool { return f.Name == request.FieldEmail && f.Text == login })
 	}
@@ -120,17 +134,20 @@ func abridged(facts []request.Value) (kept []request.Value) {
 	return kept
 }
 
-// particulars is a request as those who decide it must see it.
-func particulars(d request.Detail) *richText {
-	var changes []request.Difference
+// fullDetails draws all that an approver must see before deciding: the title, every fact and, for an edited
+// request, how it differs from the one that it replaces. Related facts share a line.
+func fullDetails(d request.Detail) *richText {
+	changed := map[string]bool{}
 	if !d.SeveralRows() {
-		changes = d.Items[0].Changes()
+		for _, change := range d.Items[0].Changes() {
+			changed[change.Input] = true
+		}
 	}
 	text := new(richText).line(bold(title(d)))
 	var identity, place, rest, reason []request.Value
-	for _, f := range abridged(approvalFacts(d)) {
-		if f.Name == factShare || slices.ContainsFunc(changes, func(c request.Difference) bool { return c.Input == f.Name }) {
-			text.fact(f.Label, f.Text) // it is what there is to decide, so it comes first
+	for _, f := range withoutObvious(approvalFacts(d)) {
+		if f.Name == factShare || changed[f.Name] {
+			text.fact(f.Label, f.Text) // This is what there is to decide, so it comes first.
 			continue
 		}
 		switch f.Name {
@@ -139,7 +156,8 @@ func particulars(d request.Detail) *richText {
 		case request.InputDepartment, request.InputRole, request.InputManages, request.InputGroups:
 			place = append(place, f)
 		case factLeftOut:
-			if d.State != request.Done && d.State != request.Failed { // then the outcome says it
+			statusSaysIt := d.State == request.Done || d.State == request.Failed
+			if !statusSaysIt {
 				rest = append(rest, f)
 			}
 		case request.InputReason:
@@ -156,45 +174,60 @@ func particulars(d request.Detail) *richText {
 	return text
 }
 
-// changesSince says, a line each, how a request differs from the one that it replaces.
+// changesSince says how d differs from the request that it replaces, with one line for each difference.
 func changesSince(old, d request.Detail) string {
 	if !old.SeveralRows() && old.Items[0].Forgotten {
-		return ""
-	}
-	const most = 12
-	var lines []string
-	note := func(label, from, to string) {
-		short := func(text string) string { return cmp.Or(clip(strings.Join(strings.Fields(text), " "), 80), "none") }
-		if from != to {
-			lines = append(lines, label+": "+short(from)+" → "+short(to))
-		}
+		return "" // The old values have been erased.
 	}
 	if old.Action != d.Action {
-		// The values of a new account and of a returner's old one are not two states of one thing.
+		// An edit has turned a new account into a reactivation. The two describe different accounts, so their
+		// values are not compared.
 		return "it now asks for the " + wordingOf(d.Action).asked + " of an existing account"
 	}
-	if old.SeveralRows() || d.SeveralRows() {
-		note("Asked for", title(old), title(d))
-	}
-	before := approvalFacts(old)
-	for _, f := range approvalFacts(d) {
-		var from string
-		if at := slices.IndexFunc(before, func(b request.Value) bool { return b.Label == f.Label }); at >= 0 {
-			from = before[at].Text
-			before = slices.Delete(before, at, at+1)
-		}
-		note(f.Label, from, f.Text)
-	}
-	for _, f := range before {
-		if !old.SeveralRows() || f.Label != highlights(old).Label {
-			note(f.Label, f.Text, "")
-		}
-	}
+	const most = 12
+	lines := differences(old, d)
 	switch {
 	case len(lines) > most:
 		lines = append(lines[:most], fmt.Sprintf("and %d more", len(lines)-most))
 	case len(lines) == 0 && d.SeveralRows():
 		return "nothing in the counts, though rows may differ"
+	case len(lines) == 0:
+		return "nothing"
 	}
-	return cmp.Or(strings.Join(lines, "\n"), "nothing")
+	return strings.Join(lines, "\n")
+}
+
+// differences compares the facts of two requests by their labels, and returns "Label: old → new" for each that differs.
+func differences(old, d request.Detail) (lines []string) {
+	compare := func(label, from, to string) {
+		if from != to {
+			lines = append(lines, label+": "+shortValue(from)+" → "+shortValue(to))
+		}
+	}
+	if old.SeveralRows() || d.SeveralRows() {
+		compare("Asked for", title(old), title(d))
+	}
+	unmatched := approvalFacts(old)
+	for _, f := range approvalFacts(d) {
+		var from string
+		at := slices.IndexFunc(unmatched, func(before request.Value) bool { return before.Label == f.Label })
+		if at >= 0 {
+			from = unmatched[at].Text
+			unmatched = slices.Delete(unmatched, at, at+1)
+		}
+		compare(f.Label, from, f.Text)
+	}
+	for _, f := range unmatched {
+		isSampleOfRows := old.SeveralRows() && f.Label == sampleRowsFact(old).Label
+		if !isSampleOfRows {
+			compare(f.Label, f.Text, "")
+		}
+	}
+	return lines
+}
+
+// shortValue puts a value on one short line, and writes an empty one as "none".
+func shortValue(text string) string {
+	oneLine := strings.Join(strings.Fields(text), " ")
+	return cmp.Or(clip(oneLine, 80), "none")
 }

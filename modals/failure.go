@@ -6,11 +6,12 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// reader is whom a text is for. Each is told only of buttons that they have.
+// reader says whom a text is written for. It decides which next step is suggested, so that nobody is told to press
+// a button that they do not have.
 type reader int
 
 const (
-	// forOnlooker gets the facts and no next step.
+	// forOnlooker is for someone who cannot act on a failure. They get the facts and no next step.
 	forOnlooker reader = iota
 	forRequester
 	forApprover
@@ -20,11 +21,15 @@ const leaveItToIT = "IT has been told; there is nothing for you to do."
 
 // explanation is what is said of one cause of failure.
 type explanation struct {
-	what, approverStep string
+	// what says what went wrong, with no full stop.
+	what string
+	// approverStep tells an approver what to do about it.
+	approverStep string
 	// correction is how the requester can mend it with a new request. It is empty if they cannot.
 	correction string
 }
 
+// explain returns the explanation of a cause, in the words of the request's action.
 func explain(cause request.Cause, w wording) explanation {
 	const waitOrCancel = "The requester has been asked to correct it. Press Cancel if it is the same person."
 	switch cause {
@@ -72,7 +77,10 @@ func explain(cause request.Cause, w wording) explanation {
 func failureText(f request.Failure, w wording) string {
 	text := explain(f.Cause, w).what
 	switch {
-	case f.Text == "", f.Cause == request.Unreachable: // whose text is the network's, and stays in the history
+	case f.Text == "":
+		// There is nothing to add.
+	case f.Cause == request.Unreachable:
+		// The text is a network error, which only the request's history shows.
 	case isComparison(f.Cause):
 		text += ": " + strings.TrimSuffix(clip(f.Text, 1500), ".")
 	default:
@@ -81,7 +89,8 @@ func failureText(f request.Failure, w wording) string {
 	return text + "."
 }
 
-// isComparison reports whether a cause's text is the bot's own account of what iSpring holds.
+// isComparison reports whether the text of a failure with this cause was written by the bot, to compare what
+// iSpring holds with what was expected. The text of most other failures is iSpring's own message.
 func isComparison(cause request.Cause) bool {
 	return cause == request.SideEffect || cause == request.PartlyDone || cause == request.NotAsShown
 }
@@ -97,6 +106,8 @@ func nextStep(d request.Detail, to reader) string {
 	return ""
 }
 
+// approverStep tells an approver what to do about a failure, or about an account that was created inactive for
+// want of a seat.
 func approverStep(d request.Detail) string {
 	if d.Retriable() {
 		return retryStep(d)
@@ -133,17 +144,19 @@ func retryStep(d request.Detail) string {
 	return explained.approverStep + " The approval still holds."
 }
 
+// requesterStep tells the requester how to correct a failed request, or that they can leave it to IT.
 func requesterStep(d request.Detail) string {
 	f := failureOf(d)
 	correction := explain(f.Cause, wordingOf(d.Action)).correction
 	if f.Cause == "" {
 		correction = "upload the result file with those rows corrected"
 	}
-	switch canCorrect := d.Retriable() && correction != ""; {
+	canCorrect := d.Retriable() && correction != ""
+	switch {
 	case canCorrect && d.Editable():
 		return "Press Edit to " + correction + ", which needs approval again."
 	case canCorrect && d.State == request.Scheduled:
-		return leaveItToIT // cancelling would withdraw the rows that wait for their dates
+		return leaveItToIT // Cancelling would withdraw the rows that wait for their dates.
 	case canCorrect && f.Cause == "":
 		return "Press Cancel, and then " + correction + "."
 	case canCorrect:

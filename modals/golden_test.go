@@ -58,7 +58,7 @@ func TestARequestsMessages(t *testing.T) {
 	require.NoError(t, d.Submit(manager, d.Items, policy, at))
 	golden(t, "card-pending", Card(d).Blocks.BlockSet)
 	golden(t, "status-pending", Status(d).Blocks.BlockSet)
-	golden(t, "home-approver", Home(approver, []request.Detail{d}, paging.Page{Size: HomePage}).Blocks.BlockSet)
+	golden(t, "home-approver", HomeWithReview(approver, []request.Detail{d}, paging.Page{Size: HomePage}, nil).Blocks.BlockSet)
 
 	require.NoError(t, d.Approve(approver, nil, request.Holders{}, policy, at))
 	d.Fail(&d.Items[0], request.Failure{Cause: request.NoSeats, Text: "Number of user accounts is exceeded"}, at)

@@ -11,8 +11,9 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// A block's ID is its input's name. Slack keeps what a block holds for as long as its ID lasts, so
-// one that the bot refills gets a new suffix after this mark.
+// refillMark separates an input's name from a counter in its block ID, as in "@department|2". Slack keeps what an
+// input holds for as long as its block ID stays the same, and ignores a new initial value. To replace the value,
+// the bot therefore raises the counter.
 const refillMark = "|"
 
 const (
@@ -20,9 +21,11 @@ const (
 	optional = true
 )
 
+// input is a labelled input whose block ID is name. Pass required or optional for isOptional.
 func input(name, label, hint string, isOptional bool, element slack.BlockElement) *slack.InputBlock {
 	block := slack.NewInputBlock(name, plain(label, maxField), nil, element)
-	if block.Optional = isOptional; hint != "" {
+	block.Optional = isOptional
+	if hint != "" {
 		block.Hint = plain(hint, maxField)
 	}
 	return block
@@ -46,13 +49,15 @@ func reasonInput(value, hint string) slack.Block {
 	return input(request.InputReason, "Reason", hint, required, textArea(value, request.MaxText))
 }
 
-// option keeps the end of a long path, which is what tells departments apart, and puts its start in the description.
+// option is one choice in a picker. A name that is too long is cut at its start, because it is the end of a path
+// that tells departments apart. The option's description then shows the start.
 func option(ref request.Ref) *slack.OptionBlockObject {
 	if request.Length(ref.Name) <= maxOption {
 		return slack.NewOptionBlockObject(ref.ID, plain(ref.Name, maxOption), nil)
 	}
 	tail := []rune(ref.Name)
-	for tail = tail[max(len(tail)-maxOption, 0):]; request.Length(string(tail)) >= maxOption; {
+	tail = tail[max(len(tail)-maxOption, 0):]
+	for request.Length(string(tail)) >= maxOption {
 		tail = tail[1:]
 	}
 	return slack.NewOptionBlockObject(ref.ID, plain("…"+string(tail), maxOption), plain(ref.Name, maxOption))
@@ -66,6 +71,7 @@ func options(refs []request.Ref) []*slack.OptionBlockObject {
 	return list
 }
 
+// prompt is a picker's placeholder. If iSpring has not given the bot this list, people can paste an ID instead.
 func prompt(x *directory.Index) *slack.TextBlockObject {
 	if !x.Listed() {
 		return plain("Type to search, or paste an ID from iSpring", 150)
@@ -73,8 +79,8 @@ func prompt(x *directory.Index) *slack.TextBlockObject {
 	return plain("Type to search", 150)
 }
 
-// known returns the refs that x still has, with their names.
-func known(x *directory.Index, refs ...request.Ref) (found []request.Ref) {
+// stillListed returns those of refs that the index still has, with their current names.
+func stillListed(x *directory.Index, refs ...request.Ref) (found []request.Ref) {
 	for _, ref := range refs {
 		if ref, ok := x.ByID(ref.ID); ok {
 			found = append(found, ref)
@@ -83,9 +89,11 @@ func known(x *directory.Index, refs ...request.Ref) (found []request.Ref) {
 	return found
 }
 
+// picker is a searchable list for choosing one entry of an index. Suggest supplies its options as the person
+// types.
 func picker(action Action, x *directory.Index, chosen request.Ref) *slack.SelectBlockElement {
 	e := &slack.SelectBlockElement{Type: slack.OptTypeExternal, ActionID: string(action), Placeholder: prompt(x), MinQueryLength: new(0)}
-	for _, ref := range known(x, chosen) {
+	for _, ref := range stillListed(x, chosen) {
 		e.InitialOption = option(ref)
 	}
 	return e
@@ -94,7 +102,7 @@ func picker(action Action, x *directory.Index, chosen request.Ref) *slack.Select
 func multiPicker(action Action, x *directory.Index, chosen []request.Ref) slack.BlockElement {
 	return &slack.MultiSelectBlockElement{
 		Type: slack.MultiOptTypeExternal, ActionID: string(action), Placeholder: prompt(x), MinQueryLength: new(0),
-		MaxSelectedItems: new(request.MaxRefs), InitialOptions: options(known(x, chosen...)),
+		MaxSelectedItems: new(request.MaxRefs), InitialOptions: options(stillListed(x, chosen...)),
 	}
 }
 
@@ -106,6 +114,7 @@ func dropDown(action Action, placeholder string, choices []request.Ref, chosen s
 	return e
 }
 
+// checkboxes draws a checkbox for each choice. ticked says, in the same order, which are ticked at first.
 func checkboxes(choices []request.Ref, ticked ...bool) slack.BlockElement {
 	e := slack.NewCheckboxGroupsBlockElement(string(typed), options(choices)...)
 	for i, yes := range ticked {
@@ -116,7 +125,7 @@ func checkboxes(choices []request.Ref, ticked ...bool) slack.BlockElement {
 	return e
 }
 
-// Suggest answers a keystroke in a picker.
+// Suggest returns the roles, groups or departments that match what was typed in a picker.
 func Suggest(picker Action, query string, dir *directory.Snapshot) []*slack.OptionBlockObject {
 	const shown = 50
 	x := dir.Departments
@@ -142,6 +151,8 @@ func readState(s slack.ViewState) state {
 	return values
 }
 
+// inputName removes the refill counter from a block ID. Only the bot's own inputs, whose names start with "@",
+// have one. Any other ID, such as the name of a profile field, is left whole.
 func inputName(blockID string) string {
 	if strings.HasPrefix(blockID, "@") {
 		blockID, _, _ = strings.Cut(blockID, refillMark)
@@ -149,7 +160,8 @@ func inputName(blockID string) string {
 	return blockID
 }
 
-// text is the content of an input that holds one value.
+// text returns the value of an input that holds one, or "" if the view has no such input. Slack fills in only the
+// field that suits the kind of input, so joining them all gives that one.
 func (s state) text(name string) string {
 	if v := s[name]; v != nil {
 		return v.Value + v.SelectedOption.Value + v.SelectedDate + v.SelectedUser
@@ -157,6 +169,7 @@ func (s state) text(name string) string {
 	return ""
 }
 
+// refs returns the IDs that are chosen in a multiple picker or a set of checkboxes.
 func (s state) refs(name string) (refs []request.Ref) {
 	if v := s[name]; v != nil {
 		for _, o := range v.SelectedOptions {
@@ -169,28 +182,42 @@ func (s state) refs(name string) (refs []request.Ref) {
 // ReadReason returns what a form's Reason holds.
 func ReadReason(s slack.ViewState) string { return readState(s).text(request.InputReason) }
 
-// Errors puts each problem beside its input. One with no input in the view goes beside the last
-// that everyone fills in, and makes placed false. The map is empty if the view has no inputs at all.
+// Errors returns the texts of problems by the block ID of the input that each is about, which is how Slack takes
+// them. A problem that has no input in the view is put beside another input. placed is false if such a problem
+// did name an input, so that the caller can draw the form again with it. The map is empty if the view has no inputs.
 func Errors(s slack.ViewState, problems request.Problems) (byBlock map[string]string, placed bool) {
-	blockOf := map[string]string{}
-	var fallback string
-	for _, id := range slices.Sorted(maps.Keys(s.Values)) {
-		if _, outsideInput := s.Values[id][string(PickEncoding)]; !outsideInput && id != correctionBlock && inputName(id) != inputPerson {
-			blockOf[inputName(id)] = id
-			if fallback != request.InputReason && fallback != inputFile {
-				fallback = id
-			}
-		}
-	}
-	byBlock, placed = map[string]string{}, true
+	blockOf, fallback := inputBlocks(s)
+	byBlock = map[string]string{}
+	placed = true
 	for _, p := range problems {
-		id, ok := blockOf[p.Input]
-		if !ok {
-			id, placed = fallback, placed && p.Input == ""
+		id, found := blockOf[p.Input]
+		if !found {
+			id = fallback
+			if p.Input != "" {
+				placed = false
+			}
 		}
 		if id != "" {
 			byBlock[id] = clip(strings.TrimSpace(byBlock[id]+" "+p.Text), maxField)
 		}
 	}
 	return byBlock, placed
+}
+
+// inputBlocks returns the block IDs of a view's inputs, by their names. fallback is the block for a problem that has
+// no input of its own: Reason or File, which everyone fills in, or else the last in order of ID.
+func inputBlocks(s slack.ViewState) (blockOf map[string]string, fallback string) {
+	blockOf = map[string]string{}
+	for _, id := range slices.Sorted(maps.Keys(s.Values)) {
+		// These three hold values too, but they are not input blocks, so Slack cannot show an error beside them.
+		_, isEncoding := s.Values[id][string(PickEncoding)]
+		if isEncoding || id == correctionBlock || inputName(id) == inputPerson {
+			continue
+		}
+		blockOf[inputName(id)] = id
+		if fallback != request.InputReason && fallback != inputFile {
+			fallback = id
+		}
+	}
+	return blockOf, fallback
 }

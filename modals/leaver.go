@@ -12,7 +12,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// requesterLeftWarning is for whoever is about to approve what a leaver asked for.
+// requesterLeftWarning tells an approver that the requester has left Slack, and what that means for any password.
 func requesterLeftWarning(d request.Detail) warning {
 	w := warning{"The requester has left.", " Their Slack account is deactivated."}
 	if slices.ContainsFunc(d.Items, func(it request.Item) bool { return it.PasswordSource == request.Typed }) {
@@ -23,7 +23,9 @@ func requesterLeftWarning(d request.Detail) warning {
 	return w
 }
 
-// holderWarnings say why the accounts on a leavers' card may still be needed.
+// holderWarnings warns that a leaver's account may still be needed. A leaver is a member whose Slack account was
+// deactivated. Another member may hold the same iSpring account, or the leaver may only have moved to another
+// workspace.
 func holderWarnings(d request.Detail) (list []warning) {
 	if here := d.Holders.StillHere; len(here) > 0 {
 		var names []string
@@ -49,7 +51,8 @@ func holderWarnings(d request.Detail) (list []warning) {
 	return list
 }
 
-// takeOverNote says who stands in for a requester who has left. An open request has the warning instead.
+// takeOverNote says which approvers have acted in place of a requester who has left, or that they can. An open
+// request needs no such offer, because it shows requesterLeftWarning.
 func takeOverNote(d request.Detail) blocks {
 	var names []string
 	for _, p := range d.TakenOverBy {
@@ -75,7 +78,8 @@ func takeOverButtons(d request.Detail) (row []slack.BlockElement) {
 	return append(row, laterDateButtons(d)...)
 }
 
-// askAgainStep replaces an approver's next step where no requester is there to correct a request.
+// askAgainStep is an approver's next step when a failed request needs correcting, and it has no requester or they
+// have left.
 func askAgainStep(r *request.Request) string {
 	if !r.HasRequester() {
 		return "Press Retry if that has been put right. Otherwise press Cancel, and ask again from Home."
@@ -83,7 +87,7 @@ func askAgainStep(r *request.Request) string {
 	return "Press Retry if that has been put right. Otherwise press Cancel, and ask again in the requester's place."
 }
 
-// denialHint says what becomes of a denial's reason.
+// denialHint tells an approver who will read the reason for their denial.
 func denialHint(r *request.Request) string {
 	switch {
 	case r.Source == request.FromLeaver:
@@ -101,14 +105,14 @@ func LeaverNotice(e *audit.Event) slack.Msg {
 		text = fmt.Sprintf("Request #%d: %s", e.Request, text)
 	}
 	body := new(richText).line(bold(clip(person(e.Name, e.Login, e.Department, e.Role), 600))).line(words("⚠️ " + text))
-	return message(inert(text), append(body.blocks(), small(when(e.At()))))
+	return message(safeFallback(text), append(body.blocks(), small(when(e.At()))))
 }
 
 // PasswordLeftBehind offers the approvers the passwords that a requester who has left never passed on.
 func PasswordLeftBehind(d request.Detail) slack.Msg {
 	const text = "The requester has left, and a password has yet to be passed on."
 	body := append(introduction(d).line(words("🔑 "+text+" Pressing Show password takes this over, which is recorded.")).blocks(), aside(askedBy(d.Request)))
-	return message(inert(clip(who(d), 80)+": "+text), append(body, buttons(button("Show password", ShowPassword, Target{ID: d.ID}))...))
+	return message(safeFallback(clip(subjectName(d), 80)+": "+text), append(body, buttons(button("Show password", ShowPassword, Target{ID: d.ID}))...))
 }
 
 // EndWarningLeftBehind is EndWarning for the approvers, in place of a requester who has left.

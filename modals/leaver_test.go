@@ -34,7 +34,7 @@ func TestNoScreenGivesARequestThatTheBotRaisedARequester(t *testing.T) {
 			list := []request.Detail{d}
 			history, _ := History(d, nil, 0, paging.Page{})
 			screens, err := json.Marshal([]any{
-				Card(d), RouteCard(d), Alert(d, nil), Reminder(d, nil), Denial(d), history, Matches(list, nil, false), Home(approver, list, paging.Page{}),
+				Card(d), RouteCard(d), Alert(d, nil), Reminder(d, nil), Denial(d), history, Matches(list, nil, false), HomeWithReview(approver, list, paging.Page{}, nil),
 			})
 			require.NoError(t, err)
 			assert.NotRegexp(t, `[Rr]equester|asked by| \(\)|[Ff]rom a file|new file`, string(screens))
@@ -47,7 +47,7 @@ func TestEveryoneWhoCanApproveIsToldThatTheRequesterHasLeft(t *testing.T) {
 	d := learner(t)
 	d.Items[0].PasswordSource = request.Typed
 	d.SetRequesterLeft(true, sampleTime)
-	home := Home(request.Actor{Member: true, MayApprove: true}, []request.Detail{d}, paging.Page{})
+	home := HomeWithReview(request.Actor{Member: true, MayApprove: true}, []request.Detail{d}, paging.Page{}, nil)
 	for _, m := range []slack.Msg{Card(d), RouteCard(d), {Blocks: home.Blocks}} {
 		text, _ := read(m)
 		assert.Regexp(t, "The requester has left.*They typed the password", text)

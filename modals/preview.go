@@ -103,11 +103,13 @@ func labelledList(label string, lines []string) blocks {
 	return append(blocks{say("*%s*", label)}, text[:min(len(text), 12)]...)
 }
 
+// encodingChoice says which encoding was guessed for the file, and offers the others.
 func encodingChoice(name string) slack.Block {
 	var choices []request.Ref
 	label := name
 	for _, e := range sheet.Encodings() {
-		if choices = append(choices, request.Ref{ID: e.Name, Name: e.Label}); e.Name == name {
+		choices = append(choices, request.Ref{ID: e.Name, Name: e.Label})
+		if e.Name == name {
 			label = e.Label
 		}
 	}
@@ -122,8 +124,9 @@ func columnName(c roster.Column) string {
 	return c.Letter + " “" + clip(c.Header, 60) + "”"
 }
 
-func columns(sheet *roster.File) (read, ignored []string) {
-	for _, c := range sheet.Columns {
+// columns describes each of the file's columns on a line, and sorts the lines into those read and those ignored.
+func columns(file *roster.File) (read, ignored []string) {
+	for _, c := range file.Columns {
 		line := columnName(c)
 		if c.ReadAs != "" {
 			line += " → " + c.ReadAs
@@ -140,31 +143,44 @@ func columns(sheet *roster.File) (read, ignored []string) {
 	return read, ignored
 }
 
-// firstRows also shows the first rows with letters beyond ASCII, by which a guessed encoding can be judged.
-func firstRows(sheet *roster.File) (lines []string) {
+// firstRows describes the first five rows. If the encoding was guessed, it adds up to three later rows whose names
+// have letters beyond ASCII, because only those show whether the guess was right.
+func firstRows(file *roster.File) (lines []string) {
 	const first, most = 5, 8
-	for i := 0; i < len(sheet.Accounts) && len(lines) < most && (i < first || sheet.Guessed); i++ {
-		a := &sheet.Accounts[i]
-		if i < first || strings.ContainsFunc(a.Name(), func(r rune) bool { return r > '~' }) {
-			who := personOf(a)
-			if a.Failure.Cause == request.NoAccount { // all that is known is what the file says
-				who = cmp.Or(a.Login, a.Email)
-			}
-			line := fmt.Sprintf("Row %d: %s", a.Row, clip(who, 300))
-			switch {
-			case a.Failure.Cause.Faultless():
-				line += " (" + string(a.Failure.Cause) + ")"
-			case a.Status == request.Skipped:
-				line += " (has a problem)"
-			default:
-				line += dayAfter(", starts ", a.Dates.Start) + dayAfter(", ends ", a.Dates.End)
-			}
-			lines = append(lines, line)
+	beyondASCII := func(r rune) bool { return r > '~' }
+	for i := range file.Accounts {
+		it := &file.Accounts[i]
+		if i < first {
+			lines = append(lines, rowLine(it))
+			continue
+		}
+		if !file.Guessed || len(lines) == most {
+			break
+		}
+		if strings.ContainsFunc(it.Name(), beyondASCII) {
+			lines = append(lines, rowLine(it))
 		}
 	}
 	return lines
 }
 
+// rowLine says whom a row is about, and then either its dates or why it is skipped.
+func rowLine(it *request.Item) string {
+	who := personOf(it)
+	if it.Failure.Cause == request.NoAccount {
+		who = cmp.Or(it.Login, it.Email) // No account was found, so only what the file says is known.
+	}
+	line := fmt.Sprintf("Row %d: %s", it.Row, clip(who, 300))
+	switch {
+	case it.Failure.Cause.Faultless():
+		return line + " (" + string(it.Failure.Cause) + ")"
+	case it.Status == request.Skipped:
+		return line + " (has a problem)"
+	}
+	return line + dayAfter(", starts ", it.Dates.Start) + dayAfter(", ends ", it.Dates.End)
+}
+
+// dayAfter returns words followed by the date, or "" if there is no date.
 func dayAfter(words, date string) string {
 	if date == "" {
 		return ""
@@ -172,6 +188,7 @@ func dayAfter(words, date string) string {
 	return words + day(date)
 }
 
+// returnerLines lists the rows that are skipped because their person already has an inactive account.
 func returnerLines(returners []*request.Item) (lines []string) {
 	for _, it := range returners[:min(len(returners), ProblemsShown)] {
 		lines = append(lines, fmt.Sprintf("Row %d, %s: %s", it.Row, clip(it.Name(), 100), it.Failure.Text))
@@ -182,43 +199,53 @@ func returnerLines(returners []*request.Item) (lines []string) {
 	return lines
 }
 
-// dateLines counts the ready rows that start later, and those that end.
-func dateLines(sheet *roster.File, endLabel string) (lines []string) {
+// dateLines says how many of the ready rows have a start date and how many have an end date.
+func dateLines(file *roster.File, endLabel string) (lines []string) {
 	var starts, ends []string
-	for i := range sheet.Accounts {
-		if it := &sheet.Accounts[i]; it.Status != request.Skipped {
-			starts, ends = append(starts, it.Dates.Start), append(ends, it.Dates.End)
+	for i := range file.Accounts {
+		it := &file.Accounts[i]
+		if it.Status == request.Skipped {
+			continue
+		}
+		if it.Dates.Start != "" {
+			starts = append(starts, it.Dates.Start)
+		}
+		if it.Dates.End != "" {
+			ends = append(ends, it.Dates.End)
 		}
 	}
-	add := func(label string, days []string) {
-		if days = slices.DeleteFunc(days, func(d string) bool { return d == "" }); len(days) == 0 {
-			return
-		}
-		span := day(slices.Min(days))
-		if last := day(slices.Max(days)); last != span {
-			span += " to " + last
-		}
-		lines = append(lines, fmt.Sprintf("%s with %s: %s", plural.Of(len(days), "row"), label, span))
+	if len(starts) > 0 {
+		lines = append(lines, dateRangeLine("a start date", starts))
 	}
-	add("a start date", starts)
-	add(endLabel, ends)
+	if len(ends) > 0 {
+		lines = append(lines, dateRangeLine(endLabel, ends))
+	}
 	return lines
+}
+
+// dateRangeLine counts days, which must not be empty, and gives the earliest and the latest.
+func dateRangeLine(label string, days []string) string {
+	span := day(slices.Min(days))
+	if last := day(slices.Max(days)); last != span {
+		span += " to " + last
+	}
+	return fmt.Sprintf("%s with %s: %s", plural.Of(len(days), "row"), label, span)
 }
 
 const correctionBlock = "correction"
 
-// correction offers to read any column as something else.
-func correction(sheet *roster.File) blocks {
-	if len(sheet.Columns) == 0 {
+// correction draws the two lists with which a person says that a column should be read as something else.
+func correction(file *roster.File) blocks {
+	if len(file.Columns) == 0 {
 		return nil
 	}
 	var columns []request.Ref
-	for _, c := range sheet.Columns {
+	for _, c := range file.Columns {
 		columns = append(columns, request.Ref{ID: c.Letter, Name: columnName(c)})
 	}
 	return blocks{
 		aside("To change how a column is read, choose the column and what it holds."),
-		slack.NewActionBlock(correctionBlock, longDropDown(PickColumn, "Column", columns), longDropDown(PickReadAs, "Read as", sheet.Choices)),
+		slack.NewActionBlock(correctionBlock, longDropDown(PickColumn, "Column", columns), longDropDown(PickReadAs, "Read as", file.Choices)),
 	}
 }
 
@@ -235,19 +262,22 @@ func longDropDown(action Action, placeholder string, choices []request.Ref) *sla
 	return e
 }
 
-// Correct adds the correction that a preview's two lists hold. It reports false while either is empty.
+// Correct records in u.Columns how a column is to be read, from the preview's Column and "Read as" lists. It
+// returns false until both have a choice, and an error too if the metadata has no room for another correction.
 func (u *Upload) Correct(values slack.ViewState) (bool, error) {
 	// Slack keeps 3,000 characters of metadata.
 	const room = 2800
 	picked := values.Values[correctionBlock]
-	column, readAs := picked[string(PickColumn)].SelectedOption.Value, picked[string(PickReadAs)].SelectedOption.Value
+	column := picked[string(PickColumn)].SelectedOption.Value
+	readAs := picked[string(PickReadAs)].SelectedOption.Value
 	if column == "" || readAs == "" {
 		return false, nil
 	}
 	if u.Columns == nil {
 		u.Columns = map[string]string{}
 	}
-	if u.Columns[column] = readAs; len(u.view("", "", nil).PrivateMetadata) > room {
+	u.Columns[column] = readAs
+	if len(u.view("", "", nil).PrivateMetadata) > room {
 		return false, request.Problems{{Text: "No more columns can be changed here. Rename the rest in the file, and upload it again."}}
 	}
 	return true, nil

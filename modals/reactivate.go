@@ -37,7 +37,8 @@ func reactivationFacts(it *request.Item) []request.Value {
 	return append(facts, dateFact("End date", it.Dates.End, it.Dates.Zone))
 }
 
-// keepChoices adds the account's own place to whatever was chosen for a new account.
+// keepChoices fills in the form from the inactive account, without losing what the person had already chosen for a
+// new one. Their department wins, and the two sets of groups are combined.
 func keepChoices(f *Form, a *request.Existing) {
 	if f.Account.Department.ID == "" {
 		f.Account.Department = a.Department
@@ -58,15 +59,16 @@ func reactivateForm(f *Form, dir *directory.Snapshot) (title, submit string, bod
 	}
 }
 
-// ForReturner turns the form for a new account into a request to reactivate an old one.
+// ForReturner turns the form for a new account into the form that reactivates this inactive one. A returner is a
+// person who comes back and still has an account.
 func (f *Form) ForReturner(account *request.Existing) {
 	f.Action, f.Notice = request.Reactivate, ""
 	f.Choose(account)
 }
 
-// ForNewAccount turns it back.
+// ForNewAccount undoes ForReturner, for when the inactive account turns out to be someone else's.
 func (f *Form) ForNewAccount() {
 	f.Subject, f.Existing, f.present = Subject{}, nil, nil
 	f.Notice = "That address or login belongs to the inactive account, so a new one needs another."
-	f.more = f.more || f.Start != "" || f.End != ""
+	f.expanded = f.expanded || f.hasDates()
 }

@@ -32,7 +32,7 @@ func Review(reader request.Actor, r *findings.Report, notice string) slack.Modal
 	return modal("Access review", "", "", "", slices.Concat(body, blocks{slack.NewDividerBlock()}, figures.blocks(), reviewDates(r.Counts), buttons(row...)))
 }
 
-// reviewOnHome is Home's part of the review.
+// reviewOnHome is the access review's section of the Home tab.
 func reviewOnHome(c findings.Counts) blocks {
 	var lists []slack.BlockElement
 	for _, h := range c.Headings {
@@ -48,6 +48,7 @@ func listButton(text string, name findings.ListName) *slack.ButtonBlockElement {
 	return button(text, ShowReviewList+variant+Action(name), Target{ID: string(name)})
 }
 
+// seatsBar says how many seats are in use, with a bar if the plan's size is known.
 func seatsBar(c findings.Counts) spans {
 	text := join(bold("Seats in use:"), words(" "+c.SeatsText()))
 	if c.SeatsUnknown || c.Seats.Plan == 0 {
@@ -56,7 +57,7 @@ func seatsBar(c findings.Counts) spans {
 	return join(text, words("  "), words(bar(c.Seats.Used, c.Seats.Plan)))
 }
 
-// reviewDates says how fresh the review is, and when it was and will be signed off.
+// reviewDates says when iSpring was last read, when the review was last signed off, and when the next is due.
 func reviewDates(c findings.Counts) blocks {
 	line := []*slack.TextBlockObject{plain("There has been no good reading of iSpring yet.", maxText)}
 	if !c.ReadAt.IsZero() {
@@ -74,7 +75,8 @@ func reviewDates(c findings.Counts) blocks {
 	return blocks{small(append(line, plain(signed, maxText))...)}
 }
 
-// ReviewCall mentions the approvers: a review is due, or an administrator has been made outside the bot.
+// ReviewCall is the message that calls the approvers to the access review. The event says why: a review is due, or
+// an administrative role was given outside the bot.
 func ReviewCall(e *audit.Event, approvers []string) slack.Msg {
 	lead, rest := "An administrative role has no approval behind it.", capitalised(e.Outcome)+"."
 	open := listButton("Show outside changes", findings.Outside)
@@ -95,5 +97,5 @@ func ReviewCall(e *audit.Event, approvers []string) slack.Msg {
 	} else if e.UserID != "" {
 		text.line(words("userId "), code(e.UserID))
 	}
-	return message(inert(strings.TrimSpace(lead+" "+rest))+" "+mention(approvers...), append(text.line(words(rest)).blocks(), buttons(open)...))
+	return message(safeFallback(strings.TrimSpace(lead+" "+rest))+" "+mention(approvers...), append(text.line(words(rest)).blocks(), buttons(open)...))
 }

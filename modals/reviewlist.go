@@ -15,9 +15,11 @@ import (
 // reviewPage is how many rows a page of one of the review's lists holds, at two blocks each.
 const reviewPage = 20
 
-// ReviewList is a page of one of the review's lists, or its last page if it has fewer.
+// ReviewList draws a page of one of the access review's lists, or its last page if page is beyond the end. Only an
+// approver gets the Keep and Deactivate buttons. notice, unless empty, goes at the top.
 func ReviewList(reader request.Actor, l *findings.List, page int, notice string) slack.ModalViewRequest {
-	page = min(page, max(len(l.Rows)-1, 0)/reviewPage)
+	lastPage := max(len(l.Rows)-1, 0) / reviewPage
+	page = min(page, lastPage)
 	first := page * reviewPage
 	rows := l.Rows[first:min(first+reviewPage, len(l.Rows))]
 
@@ -36,6 +38,7 @@ func ReviewList(reader request.Actor, l *findings.List, page int, notice string)
 	return modal("Access review", "", "", "", body)
 }
 
+// reviewRow draws one account and what the review found about it. The name is in bold, and the rest follows it.
 func reviewRow(reader request.Actor, row *findings.Row, t Target) blocks {
 	rest := strings.TrimPrefix(person(row.Name, row.Login, row.Department, row.Role), row.Name)
 	if row.Login == "" {

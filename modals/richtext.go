@@ -11,15 +11,18 @@ import (
 // spans is a stretch of rich text. Nothing in it needs escaping, so it may hold anyone's words.
 type spans []slack.RichTextSectionElement
 
-// styled splits a text that is too long for one element, and gives none for an empty one, which Slack refuses.
+// styled turns s into spans of one style. It splits a text that is too long for one element. For an empty text it
+// returns none, because Slack refuses an empty element.
 func styled(s string, style *slack.RichTextSectionTextStyle) (out spans) {
 	for s != "" {
 		part := head(s, maxText)
-		out, s = append(out, slack.NewRichTextSectionTextElement(part, style)), s[len(part):]
+		out = append(out, slack.NewRichTextSectionTextElement(part, style))
+		s = s[len(part):]
 	}
 	return out
 }
 
+// words is text with no style.
 func words(s string) spans { return styled(s, nil) }
 
 func bold(s string) spans { return styled(s, &slack.RichTextSectionTextStyle{Bold: true}) }
@@ -50,7 +53,8 @@ func join(parts ...spans) (out spans) {
 	return out
 }
 
-// richText collects the lines of one rich_text block. The zero value is empty.
+// richText builds one rich_text block, line by line. Its methods skip whatever is empty and return the receiver,
+// so calls can be chained without checks. The zero value is ready to use.
 type richText struct{ parts []slack.RichTextElement }
 
 // line adds a line, unless it is empty.
@@ -103,7 +107,8 @@ func (r *richText) facts(list []request.Value) *richText {
 		case used > 0:
 			line = join(line, words(" · "))
 		}
-		line, used = join(line, bold(f.Label+":"), words(" "+f.Text)), used+size
+		line = join(line, bold(f.Label+":"), words(" "+f.Text))
+		used += size
 	}
 	return r.line(line)
 }

@@ -8,12 +8,14 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// RouteCard is the card in a department's channel, whose members can decide the request and nothing more.
+// RouteCard is the card for a route, which is a channel whose members approve one department's requests in place
+// of IT. They can approve or deny. Failures are left to the approvers, so this card suggests no next step.
 func RouteCard(d request.Detail) slack.Msg {
-	return card(discreet(forRoute(d)), forOnlooker, routeButtons(d))
+	return card(forChannel(forRoute(d)), forOnlooker, routeButtons(d))
 }
 
-// forRoute leaves out the request that an edit replaced, unless the same route had that one too.
+// forRoute hides the request that d replaced, unless that went to the same route. Its values may be another
+// department's.
 func forRoute(d request.Detail) request.Detail {
 	if d.Replaced != nil && d.Replaced.Route.Channel != d.Route.Channel {
 		d.Replaced = nil
@@ -28,7 +30,7 @@ func routeButtons(d request.Detail) []slack.BlockElement {
 	})
 }
 
-// routeNote says why a request that has or had a route is before the approvers.
+// routeNote says why a request that has or had a route is now with the approvers. It is empty if it is not.
 func routeNote(r *request.Request, to reader) blocks {
 	switch {
 	case r.Route.Fault != "":

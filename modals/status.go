@@ -6,12 +6,12 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Status is the requester's message, which is kept current. A whole channel may see it, so it holds
-// only name, login, department, role, dates and outcome.
+// Status is the message that shows the requester where their request stands. It is drawn again whenever the
+// request changes. A whole channel may see it, so it holds only name, login, department, role, dates and outcome.
 func Status(d request.Detail) slack.Msg {
-	d = discreet(d)
+	d = forChannel(d)
 	body := append(summary(d, forRequester).blocks(), stamped(askedBy(d.Request), d.CreatedAt))
-	return message(inert(news(d, forRequester)+" "+number(d.Request)), append(body, buttons(requesterButtons(d)...)...))
+	return message(safeFallback(notificationText(d, forRequester)+" "+number(d.Request)), append(body, buttons(requesterButtons(d)...)...))
 }
 
 // summary says whom a request is for, when, and where it stands.
@@ -35,7 +35,7 @@ func requesterButtons(d request.Detail) []slack.BlockElement {
 	return row
 }
 
-// followUpButtons are those that a result may call for.
+// followUpButtons are the buttons that the requester may need after an outcome: Show password and Edit.
 func followUpButtons(d request.Detail) (row []slack.BlockElement) {
 	t := Target{ID: d.ID}
 	if !d.PasswordsUntil.IsZero() {
@@ -47,37 +47,43 @@ func followUpButtons(d request.Detail) (row []slack.BlockElement) {
 	return row
 }
 
-// OpenRequests answers /adduser status.
+// OpenRequests answers /adduser status with the person's open requests. more says that list is not all of them.
 func OpenRequests(list []request.Detail, more bool) slack.Msg {
 	if len(list) == 0 {
 		return Text("You have no open requests. Type /adduser to make one, or /adduser status followed by a number or a name to look one up.")
 	}
-	body := briefs("Your open requests", list, nil)
+	body := requestList("Your open requests", list, nil)
 	if more {
 		body = append(body, aside("There are more on Registrar's Home tab."))
 	}
 	return message("Your open requests", body)
 }
 
-// Matches lists the requests that a search found, each with the row that matched.
+// Matches lists the requests that a search found. rows, unless nil, has the row that matched in each, to which its
+// History button then leads.
 func Matches(list []request.Detail, rows []int, more bool) slack.Msg {
-	body := briefs("Several requests match", list, rows)
+	body := requestList("Several requests match", list, rows)
 	if more {
 		body = append(body, aside("There are more. Search for a login or a number to narrow them down."))
 	}
 	return message("Several requests match", body)
 }
 
-func briefs(lead string, list []request.Detail, rows []int) blocks {
+// requestList draws a few lines about each request, with a History button, under the heading lead.
+func requestList(lead string, list []request.Detail, rows []int) blocks {
 	body := blocks{say("*%s*", lead)}
 	for i, d := range list {
 		t := Target{ID: d.ID}
 		if rows != nil {
 			t.N = rows[i]
 		}
-		text := new(richText).line(bold(clip(title(d), 120))).line(words(clip(whereAndRole(d), 300))).line(words(clip(statusText(discreet(d), forOnlooker), 400)))
-		body = append(append(body, text.blocks()...),
-			slack.NewSectionBlock(plain(askedBy(d.Request), 200), nil, slack.NewAccessory(button("History", ShowHistory, t))))
+		text := new(richText)
+		text.line(bold(clip(title(d), 120)))
+		text.line(words(clip(whereAndRole(d), 300)))
+		text.line(words(clip(statusText(forChannel(d), forOnlooker), 400)))
+		history := slack.NewAccessory(button("History", ShowHistory, t))
+		body = append(body, text.blocks()...)
+		body = append(body, slack.NewSectionBlock(plain(askedBy(d.Request), 200), nil, history))
 	}
 	return body
 }
@@ -94,7 +100,8 @@ const helpText = "*Ask for iSpring Learn accounts*\n" +
 	"`/removeuser [@person | EMAIL | LOGIN | bulk]` deactivates an account, now or after a last day\n" +
 	"`%[1]s help` shows this"
 
-// Help explains a command, under the name that it was typed by. unknown is what followed it, if that was not understood.
+// Help lists the slash commands. command is the name that /adduser has in this workspace. unknown, unless empty,
+// is text that followed the command and was not understood.
 func Help(command, unknown string) slack.Msg {
 	var lead blocks
 	if unknown != "" {

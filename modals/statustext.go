@@ -9,7 +9,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// stateLine says where a request stands. userID, if set, goes at its end, where a notification leaves it out.
+// stateLine says where a request stands. The userId that ends it is kept apart from the text, because a message
+// sets it off for copying and a notification leaves it out.
 type stateLine struct{ text, userID string }
 
 func (l stateLine) String() string {
@@ -24,6 +25,7 @@ func statusText(d request.Detail, to reader) string {
 	return joinLines(stateOf(d, to).String(), endDatesText(d), nextStep(d, to))
 }
 
+// joinLines joins the lines that are not empty.
 func joinLines(lines ...string) (text string) {
 	for _, line := range lines {
 		if line != "" {
@@ -46,12 +48,14 @@ func statusSpans(d request.Detail, to reader) spans {
 	return text
 }
 
-// news is a notification's text: the person, and the first line of the status without the userId.
-func news(d request.Detail, to reader) string {
+// notificationText is the short text that a notification shows: whom the request is about, and the first line of
+// its state.
+func notificationText(d request.Detail, to reader) string {
 	firstLine, _, _ := strings.Cut(stateOf(d, to).text, "\n")
-	return clip(who(d), 80) + ": " + firstLine
+	return clip(subjectName(d), 80) + ": " + firstLine
 }
 
+// stateOf is stateText, with the account's userId if the request has been carried out for one account.
 func stateOf(d request.Detail, to reader) stateLine {
 	line := stateLine{text: stateText(d, to)}
 	endsInOutcome := !d.State.Open() && d.Tally.Applied() > 0
@@ -61,6 +65,7 @@ func stateOf(d request.Detail, to reader) stateLine {
 	return line
 }
 
+// stateText says which state a request is in, and how it got there.
 func stateText(d request.Detail, to reader) string {
 	switch d.State.Summary() {
 	case request.Pending:
@@ -79,8 +84,9 @@ func stateText(d request.Detail, to reader) string {
 	case request.Expired:
 		return expiredText(d)
 	}
+	// What is left are the ways in which a request is cancelled.
 	if d.ReplacedBy.ID != "" {
-		return fmt.Sprintf("✏️ Replaced by request #%d.", d.ReplacedBy.Number) + remains(d)
+		return fmt.Sprintf("✏️ Replaced by request #%d.", d.ReplacedBy.Number) + whatWasDone(d)
 	}
 	if d.Tally.CalledOff == d.Tally.Total() {
 		return calledOffText(d)
@@ -88,13 +94,13 @@ func stateText(d request.Detail, to reader) string {
 	if d.Obstacle.Cause == request.BackInSlack {
 		return "↩️ Back in Slack, so the request is closed and no account was deactivated."
 	}
-	return "🚫 Cancelled by " + d.Closed.By.Name + "." + remains(d)
+	return "🚫 Cancelled by " + d.Closed.By.Name + "." + whatWasDone(d)
 }
 
 func expiredText(d request.Detail) string {
 	text := "⌛ Expired before it was approved."
 	if len(d.Approvals) >= d.Needed {
-		text = "⌛ Expired: it failed, and was not tried again." + remains(d)
+		text = "⌛ Expired: it failed, and was not tried again." + whatWasDone(d)
 	}
 	if d.Source == request.FromLeaver {
 		text += " Registrar asks again about any account that it has not deactivated."
@@ -102,13 +108,16 @@ func expiredText(d request.Detail) string {
 	return text
 }
 
+// runningText describes a request that is approved and not yet finished.
 func runningText(d request.Detail, to reader) string {
-	switch w := wordingOf(d.Action); {
+	w := wordingOf(d.Action)
+	switch {
 	case d.State == request.Held:
 		return "⏸️ Approved, and " + onHold(d, to)
 	case d.State == request.Scheduled && !d.SeveralRows() && w.when != nil:
-		text, dates := "📅 Approved. The account will be "+w.past+" ", d.Items[0].Dates
-		if text += w.when(dates); dates.Start != "" && dates.End != "" {
+		dates := d.Items[0].Dates
+		text := "📅 Approved. The account will be " + w.past + " " + w.when(dates)
+		if dates.Start != "" && dates.End != "" {
 			text += ", and deactivated after " + day(dates.End)
 		}
 		return text + "."
@@ -125,6 +134,7 @@ func runningText(d request.Detail, to reader) string {
 	}
 }
 
+// onHold says that a fault in the set-up holds the request up. Only an approver is told what the fault is.
 func onHold(d request.Detail, to reader) string {
 	if to == forApprover {
 		return "on hold: " + d.Obstacle.Text
@@ -132,7 +142,7 @@ func onHold(d request.Detail, to reader) string {
 	return "on hold until IT mends Registrar's set-up."
 }
 
-// progress is the bar of a file that is running, and otherwise nothing.
+// progress draws a progress bar while a file's rows are being carried out. Otherwise it is empty.
 func progress(r *request.Request) string {
 	if !r.SeveralRows() || !r.State.InProgress() || r.State == request.Scheduled {
 		return ""
@@ -162,7 +172,7 @@ func doneText(d request.Detail) string {
 
 func capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
-// leftOut counts the rows of a file that were not asked for.
+// leftOut counts, by reason, the rows of a file that were skipped and so are not part of the request.
 func leftOut(d request.Detail) string {
 	var parts []string
 	if n := faultyRows(d); n > 0 {
@@ -183,6 +193,7 @@ func leftOut(d request.Detail) string {
 	return strings.Join(parts, ", ")
 }
 
+// faultyRows counts the rows that were skipped for a problem that the requester could correct.
 func faultyRows(d request.Detail) int {
 	return d.Tally.Skipped - d.Summary.Existing - d.Summary.Returners
 }
@@ -194,7 +205,8 @@ func leftOutSentence(d request.Detail) string {
 	return " Left out: " + leftOut(d) + "."
 }
 
-// failureOf is the one failure that explains a request. It is zero for a file whose rows each have their own.
+// failureOf returns the one failure that explains why a request failed. It is zero for a file whose rows failed
+// one by one, each for its own reason.
 func failureOf(d request.Detail) request.Failure {
 	switch {
 	case !d.SeveralRows():
@@ -207,14 +219,20 @@ func failureOf(d request.Detail) request.Failure {
 
 func failedText(d request.Detail) string {
 	f, w := failureOf(d), wordingOf(d.Action)
-	if d.Source == request.FromEndDate && !d.SeveralRows() {
+	if d.SeveralRows() {
+		return failedFileText(d, f, w)
+	}
+	if d.Source == request.FromEndDate {
 		return "It could not be deactivated after its end date. " + failureText(f, w)
 	}
-	if !d.SeveralRows() && d.Items[0].Altered && f.Cause != request.PartlyDone && f.Cause != request.SideEffect {
+	failureSaysWhatChanged := f.Cause == request.PartlyDone || f.Cause == request.SideEffect
+	if d.Items[0].Altered && !failureSaysWhatChanged {
 		return "An earlier try did part of it, which stays so.\nThis try: " + failureText(f, w)
-	} else if !d.SeveralRows() {
-		return failureText(f, w)
 	}
+	return failureText(f, w)
+}
+
+func failedFileText(d request.Detail, f request.Failure, w wording) string {
 	text := "Not finished: " + d.Progress() + "."
 	if d.Obstacle.Cause != "" {
 		text += " The batch stopped."
@@ -225,9 +243,10 @@ func failedText(d request.Detail) string {
 	return joinLines(text, strings.TrimSpace(leftOutSentence(d)))
 }
 
-// remains says what a request that was closed early has left behind in iSpring.
-func remains(d request.Detail) string {
-	switch past := wordingOf(d.Action).past; {
+// whatWasDone says what had already been done in iSpring when a request was cancelled, replaced or expired.
+func whatWasDone(d request.Detail) string {
+	past := wordingOf(d.Action).past
+	switch {
 	case d.SeveralRows():
 		return " Accounts: " + d.Progress() + "."
 	case d.Tally.Applied() > 0:
@@ -241,7 +260,7 @@ func remains(d request.Detail) string {
 	}
 }
 
-// outcome is one item's result, for a list.
+// outcome says in a few words what became of one item, for a list of rows.
 func outcome(r *request.Request, it *request.Item) string {
 	switch it.Status {
 	case request.Unverified, request.ItemDone:

@@ -14,32 +14,49 @@ import (
 // StoryPage is how many events a page of a story holds.
 const StoryPage = 25
 
-// Story is a page of one account's events across its requests, as a private message and as a modal.
-// The requests are newest first, and each holds the account as its only item.
+// Story draws a page of an account's story, which is its events across all its requests. It draws it twice: as a
+// private message, and as a modal. requests is newest first and not empty, and each holds the account as its only item.
 func Story(requests []request.Detail, events []audit.Event, page paging.Page) (slack.Msg, slack.ModalViewRequest) {
-	const listed = 8
 	newest := requests[0]
 	it := &newest.Items[0]
-	lead := clip(it.Name(), 100) + " (" + clip(it.Login, 100) + ")"
-	var lines []string
-	for _, d := range requests[:min(len(requests), listed)] {
+	name := clip(it.Name(), 100) + " (" + clip(it.Login, 100) + ")"
+	body := slices.Concat(
+		blocks{heading(name)},
+		paragraphs(storyRequests(requests)...),
+		blocks{slack.NewDividerBlock()},
+		storyEvents(requests, events).blocks(),
+		pager(ShowStory, Target{ID: newest.ID, Page: page.Number, N: it.Row}, page.More),
+	)
+	return message(safeFallback("The story of "+name), body), modal("History", "", "", "", body)
+}
+
+// storyRequests has a line for each of the newest requests.
+func storyRequests(requests []request.Detail) (lines []string) {
+	const most = 8
+	for _, d := range requests[:min(len(requests), most)] {
 		lines = append(lines, fmt.Sprintf("Request #%d, %s: %s", d.Number, askedFor(d), d.State.Summary()))
 	}
 	if more := len(requests) - len(lines); more > 0 {
 		lines = append(lines, fmt.Sprintf("…and %d earlier ones.", more))
 	}
-	body := append(append(blocks{heading(lead)}, paragraphs(lines...)...), slack.NewDividerBlock())
+	return lines
+}
 
-	text, moment := new(richText), ""
-	for i, e := range events {
-		if i > 0 && repeats(&events[i-1], &e) && !isOfMany(requests, e.Request) {
+// storyEvents has a line for each event, under a heading for each minute in which something happened.
+func storyEvents(requests []request.Detail, events []audit.Event) *richText {
+	text := new(richText)
+	var lastMinute string
+	for i := range events {
+		e := &events[i]
+		if i > 0 && repeats(&events[i-1], e) && !hasSeveralRows(requests, e.Request) {
 			continue
 		}
-		if at := inUTC(e.At()); at != moment {
-			moment = at
-			text.line(bold(at))
+		minute := inUTC(e.At())
+		if minute != lastMinute {
+			text.line(bold(minute))
+			lastMinute = minute
 		}
-		line := told(&e)
+		line := eventLine(e)
 		if e.Request != 0 {
 			line = fmt.Sprintf("#%d · %s", e.Request, line)
 		}
@@ -48,10 +65,9 @@ func Story(requests []request.Detail, events []audit.Event, page paging.Page) (s
 		}
 		text.line(words(clip(line, 270)))
 	}
-	body = append(append(body, text.blocks()...), pager(ShowStory, Target{newest.ID, page.Number, it.Row}, page.More)...)
-	return message(inert("The story of "+lead), body), modal("History", "", "", "", body)
+	return text
 }
 
-func isOfMany(requests []request.Detail, number int64) bool {
+func hasSeveralRows(requests []request.Detail, number int64) bool {
 	return slices.ContainsFunc(requests, func(d request.Detail) bool { return d.Number == number && d.SeveralRows() })
 }

@@ -9,24 +9,26 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// who names the person that a request is about, or counts its accounts.
-func who(d request.Detail) string {
-	switch w, n := wordingOf(d.Action), d.Tally.Total(); {
-	case !d.SeveralRows():
+// subjectName names the person that a request is about. For a file it counts the rows, as in "3 deactivations".
+func subjectName(d request.Detail) string {
+	if !d.SeveralRows() {
 		return d.Items[0].Name()
-	case n == 1:
-		return "1 " + w.asked
-	default:
-		return fmt.Sprintf(w.askedOfSeveral, n)
 	}
+	w := wordingOf(d.Action)
+	n := d.Tally.Total()
+	if n == 1 {
+		return "1 " + w.asked
+	}
+	return fmt.Sprintf(w.askedOfSeveral, n)
 }
 
-// title says what is asked for whom. It holds people's text.
+// title says what is asked for whom, as in "Sample Person: deactivation". It holds text that people typed, so it
+// must not be sent as mrkdwn.
 func title(d request.Detail) string {
 	if d.SeveralRows() {
-		return who(d)
+		return subjectName(d)
 	}
-	return who(d) + ": " + askedFor(d)
+	return subjectName(d) + ": " + askedFor(d)
 }
 
 // askedFor names what is asked for each of a request's accounts.
@@ -41,7 +43,7 @@ func askedFor(d request.Detail) string {
 // number is how people cite a request.
 func number(r *request.Request) string { return fmt.Sprintf("Request #%d", r.Number) }
 
-// askedBy is a request's small print.
+// askedBy is a request's small print: its number, and who asked for it.
 func askedBy(r *request.Request) string {
 	if !r.HasRequester() {
 		return number(r) + ": raised by Registrar"
@@ -64,7 +66,7 @@ func askedByWithID(r *request.Request) string {
 	return number(r) + ": asked by " + r.Requester.Name + " (" + r.Requester.ID + ")" + inPlaceOf(r)
 }
 
-// person is as much of an account as the requester's channel and the audit channel may see.
+// person describes an account by name, login, department and role. That is all that a channel may see of it.
 func person(name, login, department, role string) string {
 	if login == "" {
 		return name
@@ -72,11 +74,11 @@ func person(name, login, department, role string) string {
 	if name != login {
 		name += " (" + login + ")"
 	}
-	return dotted(name, department, role)
+	return joinWithDots(name, department, role)
 }
 
-// dotted joins those of parts that are not empty.
-func dotted(parts ...string) string {
+// joinWithDots joins those of parts that are not empty.
+func joinWithDots(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
 }
 
@@ -98,7 +100,7 @@ func personOf(a *request.Item) string {
 	return person(a.Name(), a.Login, a.Department.Name, a.RoleName())
 }
 
-// whereAndRole goes under a title, with the rest of what a channel may see.
+// whereAndRole is the line under a request's title: the login, department and role, or for a file its departments.
 func whereAndRole(d request.Detail) string {
 	if d.SeveralRows() {
 		return cmp.Or(counts(d.Summary.Departments), sourceName(d.Source))
@@ -111,6 +113,7 @@ func whereAndRole(d request.Detail) string {
 	return it.Login + " · " + department + " · " + role
 }
 
+// sourceName says where a request with several rows came from.
 func sourceName(source request.Source) string {
 	switch source {
 	case request.FromLeaver:
@@ -121,11 +124,12 @@ func sourceName(source request.Source) string {
 	return "From a file"
 }
 
-// introduction is the first two lines of whatever names a request without showing all of it.
+// introduction is a request's title and the line under it. It starts the screens that do not show fullDetails.
 func introduction(d request.Detail) *richText {
 	return new(richText).line(bold(title(d))).line(words(clip(whereAndRole(d), 600)))
 }
 
+// counts writes a list such as "Sales (3); Support (1)".
 func counts(list []request.Count) string {
 	parts := make([]string, len(list))
 	for i, c := range list {
@@ -134,6 +138,7 @@ func counts(list []request.Count) string {
 	return strings.Join(parts, "; ")
 }
 
+// dayCounts is counts for a list whose names are dates.
 func dayCounts(list []request.Count) string {
 	days := make([]request.Count, len(list))
 	for i, c := range list {

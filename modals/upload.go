@@ -13,39 +13,55 @@ import (
 
 const inputFile = "@file"
 
-// Upload is the modal for a file of people, from choosing it to its preview. It travels in the view's metadata.
+// Upload is the modal in which someone asks for an action on the accounts in a file. It has three steps: View asks
+// for the file, Reading is a placeholder while the bot reads it, and Preview shows the rows and submits them.
+//
+// The bot keeps only the draft of the rows. The Upload itself travels as JSON in the view's metadata, from which
+// ReadUpload recovers it.
 type Upload struct {
 	Origin
 	// Deactivate is set if the rows name accounts to deactivate, and not people to create.
-	Deactivate bool     `json:"deactivate,omitempty"`
-	Name       string   `json:"name,omitempty"`
-	URL        string   `json:"url,omitempty"`
-	Size       int      `json:"size,omitempty"`
-	Encoding   string   `json:"encoding,omitempty"`
+	Deactivate bool `json:"deactivate,omitempty"`
+	// Name, URL and Size describe the file in Slack. They are empty if the rows did not come from a file.
+	Name string `json:"name,omitempty"`
+	URL  string `json:"url,omitempty"`
+	Size int    `json:"size,omitempty"`
+	// Encoding is set if the person corrected the encoding that the bot guessed.
+	Encoding string `json:"encoding,omitempty"`
+	// Department, Groups, Start and End apply to the rows that have no value of their own.
 	Department string   `json:"department,omitempty"`
 	Groups     []string `json:"groups,omitempty"`
 	Start      string   `json:"start,omitempty"`
 	End        string   `json:"end,omitempty"`
-	// Columns has, by their letters, the columns that were corrected in the preview.
+	// Columns maps the letter of each column that was corrected in the preview to what it is to be read as.
 	Columns map[string]string `json:"columns,omitempty"`
-	// Draft is the stored copy of the rows that the preview shows.
+	// Draft is the ID of the stored copy of the rows that the preview shows.
 	Draft  string `json:"draft,omitempty"`
 	Reason string `json:"-"`
 }
 
-// ReadUpload reads the modal at either step.
+// ReadUpload recovers an Upload from the view of any of its steps.
 func ReadUpload(metadata string, values slack.ViewState) *Upload {
 	u := &Upload{}
-	_ = json.Unmarshal([]byte(metadata), u) // the bot wrote it; without it the upload is merely new
+	_ = json.Unmarshal([]byte(metadata), u) // The bot wrote it. If it cannot be read, the upload is treated as new.
 	s := readState(values)
 	u.Reason = s.text(request.InputReason)
 	if file := s[inputFile]; file != nil {
-		*u = Upload{Origin: u.Origin, Deactivate: u.Deactivate, Department: s.text(request.InputDepartment), Start: s.text(request.InputStart), End: s.text(request.InputEnd)}
+		// This is the first step, so whatever was known about an earlier file is dropped.
+		*u = Upload{
+			Origin:     u.Origin,
+			Deactivate: u.Deactivate,
+			Department: s.text(request.InputDepartment),
+			Start:      s.text(request.InputStart),
+			End:        s.text(request.InputEnd),
+		}
 		for _, group := range s.refs(request.InputGroups) {
 			u.Groups = append(u.Groups, group.ID)
 		}
 		for _, f := range file.Files {
-			u.Name, u.URL, u.Size = clip(f.Name, 80), cmp.Or(f.URLPrivateDownload, f.URLPrivate), f.Size
+			u.Name = clip(f.Name, 80)
+			u.URL = cmp.Or(f.URLPrivateDownload, f.URLPrivate)
+			u.Size = f.Size
 		}
 	}
 	return u
@@ -80,7 +96,7 @@ func (u *Upload) View(dir *directory.Snapshot, notice string) slack.ModalViewReq
 	return u.view("Preview", SubmitUpload, body)
 }
 
-// Reading stands in while the file is read.
+// Reading is the placeholder that is shown while the file is read. The caller replaces it by its externalID.
 func (u *Upload) Reading(externalID string) slack.ModalViewRequest {
 	view := u.view("", "", blocks{quote("Reading " + u.Name + "…"), aside("Nothing has been requested yet. If this takes more than a minute, close it and try again.")})
 	view.ExternalID = externalID
