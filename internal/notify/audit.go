@@ -10,90 +10,115 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// maxAuditEvents is how many events are offered to one message.
+// maxAuditEvents is the most events that are loaded for one audit message. Fewer may fit in it.
 const maxAuditEvents = 48
 
-// isRoutine reports whether an event decides and changes nothing, so that it goes in its request's thread.
+// isRoutine reports whether an event neither decides nor changes anything. Such an event is posted in the thread of
+// its request's first audit message, to keep the channel readable.
 func isRoutine(t request.EventType) bool {
 	return slices.Contains([]request.EventType{
 		request.EventReminded, request.EventDelayed, request.EventEndWarned, request.EventPasswordGone,
 	}, t)
 }
 
-// sendAudit posts as many of the queue's events as go in one message, and returns that part of it.
-func (c *Sender) sendAudit(ctx context.Context, pending []store.Message) (served []store.Message, err error) {
-	if err := c.checkChannel(ctx, c.AuditChannel, recently); err != nil {
+// sendAudit posts one message in the audit channel, with as many of the pending events as fit, oldest first.
+// It returns the part of pending that was sent.
+func (s *Sender) sendAudit(ctx context.Context, pending []store.Message) (sent []store.Message, err error) {
+	if err := s.checkChannel(ctx, s.AuditChannel, recently); err != nil {
 		return nil, err
 	}
-	if pending[0].Tries > 0 {
-		pending = pending[:1] // to find the event that Slack objects to
+	tries := pending[0].Tries
+	if tries > 0 {
+		// After a failure the first event is sent alone, to learn whether it is the one that Slack objects to.
+		pending = pending[:1]
 	}
-	requests := map[int64]request.Detail{}
-	events, thread, err := c.auditEvents(ctx, pending, requests)
+	group, err := s.loadAuditGroup(ctx, pending)
 	if err != nil {
 		return nil, err
 	}
-	message, shown := modals.AuditOf(requests, events)
-	if pending[0].Tries >= maxTries-1 {
-		message = modals.Text("Slack would not take the text of event " + events[0].Anchor() + ". registrar audit export has it.")
+	content, shown := modals.AuditOf(group.requests, group.events)
+	if tries >= maxTries-1 {
+		content = modals.Text("Slack would not take the text of event " + group.events[0].Anchor() + ". registrar audit export has it.")
 	}
-	message.ThreadTimestamp = thread
-	at, err := c.post(ctx, c.AuditChannel, message)
+	content.ThreadTimestamp = group.thread
+	at, err := s.post(ctx, s.AuditChannel, content)
 	if err != nil {
 		return nil, err
 	}
-	return pending[:shown], c.noteThreads(ctx, pending[:shown], events, at)
+	sent = pending[:shown]
+	return sent, s.recordThreads(ctx, sent, group.events, at)
 }
 
-// auditEvents loads the events of the first messages that go to one place: the channel itself, or one thread.
-// It adds their requests to requests.
-func (c *Sender) auditEvents(ctx context.Context, pending []store.Message, requests map[int64]request.Detail) (events []audit.Event, thread string, err error) {
+// auditGroup is a run of events that can share a message, because they all go to the same place.
+type auditGroup struct {
+	events []audit.Event
+	// requests holds the events' requests, by number.
+	requests map[int64]request.Detail
+	// thread is the thread that they go in, or "" for the channel itself.
+	thread string
+}
+
+// loadAuditGroup loads the events of pending, and stops before the first that goes to a different place.
+func (s *Sender) loadAuditGroup(ctx context.Context, pending []store.Message) (auditGroup, error) {
+	group := auditGroup{requests: map[int64]request.Detail{}}
 	for i, m := range pending {
-		e, err := c.Store.Event(ctx, m.Event)
+		event, err := s.Store.Event(ctx, m.Event)
 		if err != nil {
-			return nil, "", err
+			return auditGroup{}, err
 		}
-		own, err := c.auditThread(ctx, m, request.EventType(e.Type))
-		if err != nil || i > 0 && own != thread {
-			return events, thread, err
+		thread, err := s.auditThread(ctx, m, request.EventType(event.Type))
+		if err != nil {
+			return auditGroup{}, err
 		}
-		if _, loaded := requests[e.Request]; !loaded && m.Request != "" {
-			if requests[e.Request], err = c.detail(ctx, m.Request); err != nil {
-				return nil, "", err
+		if i > 0 && thread != group.thread {
+			break
+		}
+		_, loaded := group.requests[event.Request]
+		if m.Request != "" && !loaded {
+			group.requests[event.Request], err = s.detail(ctx, m.Request)
+			if err != nil {
+				return auditGroup{}, err
 			}
 		}
-		events, thread = append(events, e), own
+		group.events = append(group.events, event)
+		group.thread = thread
 	}
-	return events, thread, nil
+	return group, nil
 }
 
-// auditThread is the thread for an event, or "" for the channel itself.
-func (c *Sender) auditThread(ctx context.Context, m store.Message, t request.EventType) (string, error) {
+// auditThread returns the thread that an event goes in, or "" for the channel itself.
+func (s *Sender) auditThread(ctx context.Context, m store.Message, t request.EventType) (string, error) {
 	if !isRoutine(t) {
 		return "", nil
 	}
-	at, err := c.place(ctx, m.Request, kindAudit)
-	if at.Channel != c.AuditChannel {
+	at, err := s.place(ctx, m.Request, kindAudit)
+	if err != nil {
 		return "", err
 	}
-	return at.TS, err
+	if at.Channel != s.AuditChannel {
+		return "", nil // the request has no audit message yet, or has it in a former audit channel
+	}
+	return at.TS, nil
 }
 
-// noteThreads records a message as the thread of each request whose opening it tells of.
-func (c *Sender) noteThreads(ctx context.Context, served []store.Message, events []audit.Event, at store.Place) error {
-	var opened []string
-	for i, m := range served {
+// recordThreads finds the requests whose first event is in the audit message just posted at a place, and stores that
+// message as the thread for their routine events. events[i] is the event of sent[i].
+func (s *Sender) recordThreads(ctx context.Context, sent []store.Message, events []audit.Event, at store.Place) error {
+	var newRequests []string
+	for i, m := range sent {
 		if m.Request != "" && events[i].Type == string(request.EventRequested) {
-			opened = append(opened, m.Request)
+			newRequests = append(newRequests, m.Request)
 		}
 	}
-	if len(opened) == 0 {
+	if len(newRequests) == 0 {
 		return nil
 	}
-	return c.record(ctx, func(tx *store.Tx) (err error) {
-		for i := 0; i < len(opened) && err == nil; i++ {
-			err = tx.SetPlace(opened[i], kindAudit, at)
+	return s.record(ctx, func(tx *store.Tx) error {
+		for _, id := range newRequests {
+			if err := tx.SetPlace(id, kindAudit, at); err != nil {
+				return err
+			}
 		}
-		return err
+		return nil
 	})
 }

@@ -11,74 +11,93 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// showCard makes sure that a request has a current card in the approval channel, and returns its place.
-func (c *Sender) showCard(ctx context.Context, l message) (store.Place, error) {
-	at, err := c.place(ctx, l.ID, kindCard)
+// showCard makes sure that a request has a current card in the approval channel, and returns where it is.
+// If its card is in a former approval channel, it posts a new one and marks the old one as moved.
+func (s *Sender) showCard(ctx context.Context, m message) (store.Place, error) {
+	at, err := s.place(ctx, m.ID, kindCard)
 	if err != nil {
 		return at, err
 	}
-	card := modals.Card(l.Detail)
 	var former store.Place
-	if at.Channel != c.ApprovalChannel {
-		former, at = at, store.Place{}
+	if at.Channel != s.ApprovalChannel {
+		former = at
+		at = store.Place{}
 	}
-	at, err = c.editOrPost(ctx, l, kindCard, at, card, func() (store.Place, error) {
-		if (l.cause == request.EventRequested || l.cause == request.EventRerouted) && l.State == request.Pending {
-			return c.post(ctx, c.ApprovalChannel, modals.Mentioning(c.Approvers, card))
+
+	card := modals.Card(m.Detail)
+	isNewToApprovers := m.cause == request.EventRequested || m.cause == request.EventRerouted
+	postCard := func() (store.Place, error) {
+		if isNewToApprovers && m.State == request.Pending {
+			return s.post(ctx, s.ApprovalChannel, modals.Mentioning(s.Approvers, card))
 		}
-		return c.post(ctx, c.ApprovalChannel, card)
-	})
-	if err == nil && former.TS != "" {
-		// The bot may well have left that channel. A button that stays there is still checked at each click.
-		if err := c.edit(ctx, former, modals.Text(fmt.Sprintf("Request #%d has moved to another channel.", l.Number))); err != nil {
-			c.Log.Info("a card stays in its former channel", "request", l.Number, "error", err)
+		return s.post(ctx, s.ApprovalChannel, card)
+	}
+	at, err = s.editOrPost(ctx, m, kindCard, at, card, postCard)
+	if err != nil {
+		return at, err
+	}
+
+	if former.TS != "" {
+		// A failure is only logged, since the bot may no longer be in that channel. The buttons left there do no
+		// harm: each click is authorised when it is made.
+		if err := s.edit(ctx, former, movedNotice(m.Number)); err != nil {
+			s.Log.Info("a card stays in its former channel", "request", m.Number, "error", err)
 		}
 	}
-	return at, err
+	return at, nil
 }
 
-// replyToCard shows the card first, since Slack takes a reply to a deleted message without a word, and leaves it bare in the channel.
-func (c *Sender) replyToCard(ctx context.Context, l message, draw func(request.Detail, []string) slack.Msg) error {
-	card, err := c.showCard(ctx, l)
+// movedNotice takes the place of a card in a channel that no longer decides the request.
+func movedNotice(number int64) slack.Msg {
+	return modals.Text(fmt.Sprintf("Request #%d has moved to another channel.", number))
+}
+
+// replyToCard posts the message that draw builds in the card's thread. It first makes sure that the card exists,
+// because Slack accepts a reply to a deleted message, and then shows it in the channel with no context.
+func (s *Sender) replyToCard(ctx context.Context, m message, draw func(request.Detail, []string) slack.Msg) error {
+	card, err := s.showCard(ctx, m)
 	if err != nil {
 		return err
 	}
-	reply := draw(l.Detail, c.Approvers)
+	reply := draw(m.Detail, s.Approvers)
 	reply.ThreadTimestamp = card.TS
-	_, err = c.post(ctx, card.Channel, reply)
+	_, err = s.post(ctx, card.Channel, reply)
 	return err
 }
 
-// moveCards queues a new card for each request that waits for a decision in a channel that is no longer its own.
-func (c *Sender) moveCards(ctx context.Context) error {
+// moveCards queues a new card for each pending or failed request whose card is in a former approval channel.
+func (s *Sender) moveCards(ctx context.Context) error {
 	const pageSize = 200
 	for offset := 0; ; offset += pageSize {
-		page, err := c.Store.Unfinished(ctx, offset, pageSize)
+		page, err := s.Store.Unfinished(ctx, offset, pageSize)
 		if err != nil || len(page) == 0 {
 			return err
 		}
 		for _, r := range page {
 			if r.Section() > request.SectionFailed {
-				return nil
+				return nil // the list has the pending and the failed requests first
 			}
-			if err := c.moveCard(ctx, r); err != nil {
+			if err := s.moveCard(ctx, r); err != nil {
 				return err
 			}
 		}
 	}
 }
 
-func (c *Sender) moveCard(ctx context.Context, r *request.Request) error {
-	at, err := c.place(ctx, r.ID, kindCard)
-	if err != nil || at.TS == "" || at.Channel == c.ApprovalChannel {
+func (s *Sender) moveCard(ctx context.Context, r *request.Request) error {
+	at, err := s.place(ctx, r.ID, kindCard)
+	if err != nil {
 		return err
 	}
-	// It arrives as it first did, on the event that opened the request.
-	opening, err := c.Store.History(ctx, r, 0, 0, 1)
-	if err != nil || len(opening) == 0 {
+	if at.TS == "" || at.Channel == s.ApprovalChannel {
+		return nil
+	}
+	// The card is queued under the request's first event, so that it mentions the approvers as a new card does.
+	history, err := s.Store.History(ctx, r, 0, 0, 1)
+	if err != nil || len(history) == 0 {
 		return err
 	}
-	return c.Store.Update(ctx, func(tx *store.Tx) error {
-		return tx.Post(store.Message{Queue: queueApprovals, Event: opening[0].Number, Kind: kindCard, Request: r.ID})
+	return s.Store.Update(ctx, func(tx *store.Tx) error {
+		return tx.Post(store.Message{Queue: queueApprovals, Event: history[0].Number, Kind: kindCard, Request: r.ID})
 	})
 }

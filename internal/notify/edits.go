@@ -12,39 +12,48 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// place finds a request's message of one kind. It is zero if none has been posted.
-func (c *Sender) place(ctx context.Context, requestID, kind string) (store.Place, error) {
-	p, err := c.Store.Place(ctx, requestID, kind)
+// place finds where a request's message of one kind was posted. The result is zero if it has not been posted.
+func (s *Sender) place(ctx context.Context, requestID, kind string) (store.Place, error) {
+	p, err := s.Store.Place(ctx, requestID, kind)
 	if errors.Is(err, store.ErrNotFound) {
 		return store.Place{}, nil
 	}
 	return p, err
 }
 
-func (c *Sender) edit(ctx context.Context, at store.Place, m slack.Msg) error {
-	if err := c.checkChannel(ctx, at.Channel, recently); err != nil {
+// edit replaces the content of the message at a place, unless the bot may no longer write in its channel.
+func (s *Sender) edit(ctx context.Context, at store.Place, content slack.Msg) error {
+	if err := s.checkChannel(ctx, at.Channel, recently); err != nil {
 		return err
 	}
-	return c.Slack.Update(ctx, at.Channel, at.TS, m)
+	return s.Slack.Update(ctx, at.Channel, at.TS, content)
 }
 
-// sendEdit brings a card or a status up to date. It fails with bot.ErrGone for one that has to be posted again.
-func (c *Sender) sendEdit(ctx context.Context, l message) error {
-	at, err := c.place(ctx, l.ID, l.queued.Kind)
-	switch {
-	case err != nil || at.TS == "": // the first post is still to come, and will draw the request as it is then
+// sendEdit brings a card or a status up to date. It fails with bot.ErrGone if the message has to be posted again,
+// which queueFallback then arranges.
+func (s *Sender) sendEdit(ctx context.Context, m message) error {
+	at, err := s.place(ctx, m.ID, m.queued.Kind)
+	if err != nil {
 		return err
-	case l.queued.Kind == kindStatus && l.RequesterLeft && isDirect(at.Channel):
+	}
+	if at.TS == "" {
+		// The message has yet to be posted, and will then show the request as it is at that moment.
 		return nil
-	case l.queued.Kind == kindStatus:
-		return c.edit(ctx, at, modals.Status(l.Detail))
-	case at.Channel != c.ApprovalChannel:
-		return bot.ErrGone
 	}
-	return c.edit(ctx, at, modals.Card(l.Detail))
+	if m.queued.Kind == kindStatus {
+		if m.RequesterLeft && isDirect(at.Channel) {
+			return nil // nobody is left to read it
+		}
+		return s.edit(ctx, at, modals.Status(m.Detail))
+	}
+	if at.Channel != s.ApprovalChannel {
+		return bot.ErrGone // the card is in a former approval channel
+	}
+	return s.edit(ctx, at, modals.Card(m.Detail))
 }
 
-// repost is the message that posts anew what an edit could not change. Only a message's own queue posts, which keeps a channel's order.
+// repost turns an edit that failed into a message that posts the card or the status again. The queue of edits never
+// posts anything itself, because a channel's messages stay in order only if they all go through that channel's queue.
 func repost(edit store.Message, r *request.Request) store.Message {
 	m := store.Message{Queue: queueApprovals, Event: edit.Event, Kind: edit.Kind, Request: edit.Request}
 	switch m.Kind {
@@ -56,32 +65,45 @@ func repost(edit store.Message, r *request.Request) store.Message {
 	return m
 }
 
-// editOrPost brings the message at a place up to date, or calls post if there is none that Slack will
-// edit. It is for the queues that may post, and returns where the message then stands.
-func (c *Sender) editOrPost(ctx context.Context, l message, kind string, at store.Place, m slack.Msg, post func() (store.Place, error)) (_ store.Place, err error) {
+// editOrPost edits the message at a place to show content. If there is no such message, or Slack will not edit it,
+// it calls post instead. It stores and returns where the message then is. The queue of edits must not use it: see repost.
+func (s *Sender) editOrPost(ctx context.Context, m message, kind string, at store.Place, content slack.Msg, post func() (store.Place, error)) (store.Place, error) {
+	edited := false
 	if at.TS != "" {
-		if err = c.edit(ctx, at, m); isOutage(err) {
+		err := s.edit(ctx, at, content)
+		if isOutage(err) {
 			return at, err
 		}
+		edited = err == nil
 	}
-	if at.TS == "" || err != nil {
-		if at, err = post(); err != nil {
-			return at, err
+	if !edited {
+		posted, err := post()
+		if err != nil {
+			return posted, err
 		}
+		at = posted
 	}
-	return at, c.record(ctx, func(tx *store.Tx) error {
-		if err := tx.SetPlace(l.ID, kind, at); err != nil {
+	return at, s.record(ctx, func(tx *store.Tx) error {
+		if err := tx.SetPlace(m.ID, kind, at); err != nil {
 			return err
 		}
-		// If the request has changed meanwhile, its edit may have found nothing to edit, or have arrived first.
-		r, err := tx.Request(ctx, l.ID)
-		if err != nil || r.Revision == l.Revision {
-			return err
-		}
-		again := store.Message{Queue: queueEdits, Event: l.queued.Event, Kind: kind, Request: l.ID}
-		if isRunning(r) {
-			again.Wait = linger
-		}
-		return tx.Post(again)
+		return editAgainIfChanged(ctx, tx, m, kind)
 	})
+}
+
+// editAgainIfChanged queues another edit if the request changed while m was being sent. The edit that the change
+// queued cannot be relied on: it may have run before there was a message to edit, or have been overwritten by m.
+func editAgainIfChanged(ctx context.Context, tx *store.Tx, m message, kind string) error {
+	r, err := tx.Request(ctx, m.ID)
+	if err != nil {
+		return err
+	}
+	if r.Revision == m.Revision {
+		return nil
+	}
+	again := store.Message{Queue: queueEdits, Event: m.queued.Event, Kind: kind, Request: m.ID}
+	if isRunning(r) {
+		again.Wait = outcomeWait
+	}
+	return tx.Post(again)
 }

@@ -58,7 +58,7 @@ func TestAMessageThatIsSetAsideIsGivenUpInTheEnd(t *testing.T) {
 	g := newRig(t)
 	g.workspace.SetFaults(fakeslack.Faults{RefuseText: "Ada"})
 	g.ask("Ada")
-	for range triesAside {
+	for range maxLateTries {
 		require.NotZero(t, g.undelivered())
 		g.pass(8 * time.Minute)
 	}

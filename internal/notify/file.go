@@ -12,39 +12,58 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// filePatience is how long a file that gets no answer may hold up the messages behind it. Files go through other hosts than messages.
+// filePatience is how long an upload that gets no answer may hold up its queue. Slack takes files on different hosts
+// from messages, so uploads can be unreachable, as behind a firewall, while messages still work.
 const filePatience = 5 * time.Minute
 
-// sendFile sends each row's result to the requester, or to the approvers in the card's thread.
-// If Slack will not take the file, a message says where else to look.
-func (c *Sender) sendFile(ctx context.Context, l message) error {
-	// The approvers get no file about a card that they never saw. Nor does a route, since the rows left out may be anyone's.
-	if card, err := c.place(ctx, l.ID, kindCard); err != nil || l.queued.Queue == queueApprovals && card.TS == "" && l.LeftToRoute() {
+// sendFile uploads a CSV file with each row's result, for the requester or in the thread of the approvers' card.
+// If Slack will not take the file, it posts a message that says where else to find the results.
+func (s *Sender) sendFile(ctx context.Context, m message) error {
+	forApprovers := m.queued.Queue == queueApprovals
+	card, err := s.place(ctx, m.ID, kindCard)
+	if err != nil {
 		return err
 	}
-	items, err := c.Store.Items(ctx, l.Request, 0, store.NoLimit)
+	if forApprovers && card.TS == "" && m.LeftToRoute() {
+		// The approvers never saw this request, so they need no file. The route gets none either, because the rows
+		// that were skipped may be about people in other departments.
+		return nil
+	}
+
+	items, err := s.Store.Items(ctx, m.Request, 0, store.NoLimit)
 	if err != nil {
 		return err
 	}
 	var file bytes.Buffer
-	if err := roster.WriteResults(&file, l.Request, items); err != nil {
+	if err := roster.WriteResults(&file, m.Request, items); err != nil {
 		return err
 	}
-	to := store.Place{Channel: l.queued.Queue}
-	if l.queued.Queue == queueApprovals {
-		if to, err = c.showCard(ctx, l); err != nil {
+	to := store.Place{Channel: m.queued.Queue}
+	if forApprovers {
+		to, err = s.showCard(ctx, m)
+		if err != nil {
 			return err
 		}
 	}
-	err = c.Slack.Upload(ctx, to.Channel, to.TS, fmt.Sprintf("request-%d-results.csv", l.Number), modals.ResultFileComment(l.Detail), file.Bytes())
-	switch {
-	case err == nil || bot.RetryAfter(err) > 0:
-		return err
-	case isOutage(err) && c.Now().Sub(l.queued.QueuedAt) < filePatience, isUnlisted(err) && l.queued.Tries < maxTries-1:
+	name := fmt.Sprintf("request-%d-results.csv", m.Number)
+	err = s.Slack.Upload(ctx, to.Channel, to.TS, name, modals.ResultFileComment(m.Detail), file.Bytes())
+	if err == nil || s.shouldRetryUpload(m.queued, err) {
 		return err
 	}
-	instead := modals.NoResultFile(l.Detail)
+
+	instead := modals.NoResultFile(m.Detail)
 	instead.ThreadTimestamp = to.TS
-	_, err = c.post(ctx, to.Channel, instead)
+	_, err = s.post(ctx, to.Channel, instead)
 	return err
+}
+
+// shouldRetryUpload reports whether an upload that failed with err is worth another try.
+func (s *Sender) shouldRetryUpload(queued store.Message, err error) bool {
+	switch {
+	case bot.RetryAfter(err) > 0:
+		return true
+	case isOutage(err):
+		return s.Now().Sub(queued.QueuedAt) < filePatience
+	}
+	return isUnexplained(err) && queued.Tries < maxTries-1
 }

@@ -12,19 +12,20 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// The kinds of message that someone's leaving calls for. They go to the approvers' own channel, wherever the card is.
+// The kinds of message about someone who has left Slack. They go to the approval channel, even if the request has a route.
 const (
-	// kindLeaver says why a leaver's account has not been asked about.
+	// kindLeaver says why the bot has not asked to deactivate a leaver's account.
 	kindLeaver = "leaver"
-	// These two would have gone to a requester who has left.
+	// kindLeftPassword says that a password is waiting to be collected, and that its requester has left.
 	kindLeftPassword = "left-password"
-	kindLeftEnding   = "left-ending"
+	// kindLeftEnding is the warning of an end date, which would have gone to a requester who has left.
+	kindLeftEnding = "left-ending"
 )
 
-// planForLeavers adds to the plan what follows from someone's leaving, and drops what nobody is there to read.
+// planForLeavers runs after the rest of the plan is made. It adds the messages about people who have left Slack,
+// and removes those for a requester who has left or never existed.
 func (p *planner) planForLeavers() {
-	r := p.r
-	switch p.e.Type {
+	switch p.event.Type {
 	case request.EventLeaverUntouched:
 		p.send(queueApprovals, kindLeaver)
 	case request.EventRequesterLeft, request.EventTakenOver, request.EventLeaverBack:
@@ -32,25 +33,36 @@ func (p *planner) planForLeavers() {
 	case request.EventRequesterBack:
 		p.edit(kindStatus, kindCard)
 	}
+	r := p.request
 	if r == nil {
 		return
 	}
-	if r.HasRequester() && !r.RequesterLeft {
-		return
+	if r.RequesterLeft || !r.HasRequester() {
+		p.dropMessagesToRequester()
 	}
+	if r.RequesterLeft {
+		p.tellApproversInstead()
+	}
+}
+
+// dropMessagesToRequester keeps only a status in a channel, which others may still read. A request that the bot made
+// by itself has no status at all.
+func (p *planner) dropMessagesToRequester() {
+	r := p.request
 	p.messages = slices.DeleteFunc(p.messages, func(m store.Message) bool {
 		if m.Kind == kindStatus && !r.HasRequester() {
 			return true
 		}
 		return m.Queue == r.Requester.ID || m.Kind == kindResult || m.Kind == kindDenial
 	})
-	if !r.RequesterLeft {
-		return
-	}
-	switch p.e.Type {
+}
+
+// tellApproversInstead passes on to the approvers what a requester who has left would have had to act on.
+func (p *planner) tellApproversInstead() {
+	switch p.event.Type {
 	case request.EventRequesterLeft:
 		p.send(queueApprovals, kindLeftPassword)
-		p.send(queueApprovals, kindLeftEnding) // the warning may have come just before they left
+		p.send(queueApprovals, kindLeftEnding) // the requester may have been warned just before they left
 	case request.EventDone, request.EventFailed, request.EventPaused, request.EventStopped:
 		p.send(queueApprovals, kindLeftPassword)
 	case request.EventEndWarned:
@@ -64,22 +76,27 @@ func isAboutLeaver(m store.Message) bool {
 	return m.Kind == kindLeaver || m.Kind == kindLeftPassword || m.Kind == kindLeftEnding
 }
 
-// sendAboutLeaver sends one of the kinds above, unless there is nothing, or nothing any more, to say.
-func (c *Sender) sendAboutLeaver(ctx context.Context, m store.Message, event *audit.Event) error {
-	tell := func(text slack.Msg) error { return c.tellApprovers(ctx, modals.Mentioning(c.Approvers, text)) }
+// sendAboutLeaver sends a message for which isAboutLeaver is true. One about a password or an end date is planned
+// without knowing whether there is any, so it is dropped here if there is none.
+func (s *Sender) sendAboutLeaver(ctx context.Context, m store.Message, event *audit.Event) error {
+	tell := func(content slack.Msg) error {
+		return s.tellApprovers(ctx, modals.Mentioning(s.Approvers, content))
+	}
 	if m.Kind == kindLeaver {
 		return tell(modals.LeaverNotice(event))
 	}
-	d, err := c.detail(ctx, m.Request)
-	switch {
-	case err != nil:
+	d, err := s.detail(ctx, m.Request)
+	if err != nil {
 		return err
-	case m.Kind == kindLeftPassword && d.RequesterLeft && !d.PasswordsUntil.IsZero():
-		return tell(modals.PasswordLeftBehind(d))
-	case m.Kind == kindLeftPassword:
-		return nil
 	}
-	if d.Items, err = c.endingSoon(ctx, d.Request); len(d.Items) == 0 {
+	if m.Kind == kindLeftPassword {
+		if !d.RequesterLeft || d.PasswordsUntil.IsZero() {
+			return nil
+		}
+		return tell(modals.PasswordLeftBehind(d))
+	}
+	d.Items, err = s.endingSoon(ctx, d.Request)
+	if err != nil || len(d.Items) == 0 {
 		return err
 	}
 	return tell(modals.EndWarningLeftBehind(d))

@@ -8,67 +8,77 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// The outbox's queues, beside those of channels and people. They are named for their purpose, so a
-// backlog follows its setting to a new channel.
+// The outbox has a queue for each channel or person, named by its Slack ID, and these three. They are named for
+// their purpose, so that if a setting names a new channel, the waiting messages go there.
 const (
 	queueApprovals = "approvals"
 	queueAudit     = "audit"
-	// Edits have no order and a tight limit of their own, so they must not hold up new messages.
+	// queueEdits holds all edits. They need no order and Slack limits them tightly, so they must not hold up new messages.
 	queueEdits = "edits"
 )
 
-// The kinds of message. They are stored.
+// The kinds of message. The values are stored. leavers.go and review.go have further kinds.
 const (
-	kindAudit = "audit"
-	// The approvers' card and the requester's status are posted once, and then edited.
-	kindCard   = "card"
-	kindStatus = "status"
-	// A reminder and an alert go in the card's thread, and a result in the status's.
-	kindReminder = "reminder"
-	kindAlert    = "alert"
-	kindResult   = "result"
-	kindFile     = "result-file"
-	// These go to a route's channel.
-	kindRouteCard     = "route-card"
-	kindRouteReminder = "route-reminder"
-	// These are direct messages. kindTrouble is about a channel, and kindMissed about a message that Slack refused.
-	kindDenial  = "result-reason"
-	kindEnding  = "ending"
-	kindTrouble = "trouble"
-	kindMissed  = "missed"
+	kindAudit = "audit" // an event, in the audit channel
+
+	// These are posted once, and then edited.
+	kindCard      = "card"       // the request, in the approval channel
+	kindRouteCard = "route-card" // the request, in its department's channel
+	kindStatus    = "status"     // the request, for its requester
+
+	// These are replies to those three.
+	kindReminder      = "reminder"       // to the card: the request still waits for a decision
+	kindAlert         = "alert"          // to the card: something went wrong, and an approver must act
+	kindRouteReminder = "route-reminder" // to the route card: the request still waits for a decision
+	kindResult        = "result"         // to the status: the outcome
+
+	kindFile = "result-file" // the result of each row, for the requester or the approvers
+
+	// These are direct messages.
+	kindDenial  = "result-reason" // the reason for a denial
+	kindEnding  = "ending"        // an end date is near, or has come
+	kindTrouble = "trouble"       // the approval or the audit channel cannot be used
+	kindMissed  = "missed"        // Slack refused another message
 )
 
-// linger is how long an edit or an audit message waits while iSpring is being called. The outcome
-// usually comes sooner, and then one message tells of both.
-const linger = 4 * time.Second
+// outcomeWait is how long an edit or an audit message is held back while iSpring is being called. The outcome
+// usually comes sooner, and then one message shows both the start and the outcome.
+const outcomeWait = 4 * time.Second
 
-// A file's progress is redrawn after each tenth, within these numbers of accounts, since Slack allows few edits.
-const shortestStep, longestStep = 4, 25
+// Slack allows few edits, so the status of a file is updated only after each tenth of its items. That number of
+// items is kept within these bounds.
+const (
+	minProgressStep = 4
+	maxProgressStep = 25
+)
 
-// requesterQueue is the queue of the place where the request was made.
+// requesterQueue is the queue for messages to the requester: the channel in which they asked, or else their direct messages.
 func requesterQueue(r *request.Request) string { return cmp.Or(r.Channel, r.Requester.ID) }
 
 func isForRoute(m store.Message) bool { return m.Kind == kindRouteCard || m.Kind == kindRouteReminder }
 
-// isRunning reports whether more news of r can be expected in a moment.
+// isRunning reports whether the bot is carrying r out, so that another event can be expected in a moment.
 func isRunning(r *request.Request) bool {
 	return r.State == request.Approved || r.State == request.Delayed || r.State == request.Halting
 }
 
-// planner collects the messages that one event calls for.
+// planner collects the messages that one event calls for. Its methods only add to the list; nothing is sent here.
 type planner struct {
-	r        *request.Request
-	e        request.Event
+	request *request.Request
+	event   request.Event
+	// wait is how long edits and audit messages are held back. See outcomeWait.
 	wait     time.Duration
 	messages []store.Message
 }
 
-// plan lists the messages that an event calls for. r, which may be nil, is as the event's transaction leaves it.
-// A person is notified only when they must act, or when there is news of their own request.
+// plan lists the messages that an event calls for. r is the request after the change, or nil if the event has none.
+//
+// Every event goes to the audit channel. A new message notifies people, so they get one only when they must act or
+// when there is news of their own request. Anything else is shown by editing a message that they already have.
 func plan(r *request.Request, e request.Event) []store.Message {
-	p := planner{r: r, e: e}
+	p := planner{request: r, event: e}
 	if r != nil && isRunning(r) {
-		p.wait = linger
+		p.wait = outcomeWait
 	}
 	p.messages = []store.Message{{Queue: queueAudit, Kind: kindAudit, Wait: p.wait}}
 	if r != nil {
@@ -78,8 +88,10 @@ func plan(r *request.Request, e request.Event) []store.Message {
 	return p.messages
 }
 
+// planRequest plans the messages for an event of a request.
 func (p *planner) planRequest() {
-	switch r := p.r; p.e.Type {
+	r := p.request
+	switch p.event.Type {
 	case request.EventRequested:
 		// A deactivation at an end date has nothing to decide. It gets a card only with an alert.
 		if r.Source != request.FromEndDate {
@@ -118,83 +130,106 @@ func (p *planner) planRequest() {
 		p.edit(kindStatus, kindCard)
 		p.send(r.Requester.ID, kindEnding)
 	default:
-		p.itemSettled()
+		p.planProgress()
 	}
 }
 
+// send plans a new message.
 func (p *planner) send(queue, kind string) {
 	p.messages = append(p.messages, store.Message{Queue: queue, Kind: kind})
 }
 
+// edit plans edits of messages that have been posted. An edit of the card brings an edit of the route card with it.
 func (p *planner) edit(kinds ...string) {
 	for _, kind := range kinds {
 		p.messages = append(p.messages, store.Message{Queue: queueEdits, Kind: kind, Wait: p.wait})
-		if kind == kindCard && p.r.Route.Channel != "" {
+		if kind == kindCard && p.request.Route.Channel != "" {
 			p.edit(kindRouteCard)
 		}
 	}
 }
 
-// card asks those whose request it is.
+// card plans a card for those who decide the request: its route if it has one, and otherwise the approvers.
 func (p *planner) card() {
-	if p.r.Route.Channel != "" {
-		p.send(p.r.Route.Channel, kindRouteCard)
+	if p.request.Route.Channel != "" {
+		p.send(p.request.Route.Channel, kindRouteCard)
 	} else {
 		p.send(queueApprovals, kindCard)
 	}
 }
 
+// approved plans the messages for a request that has got all the approvals that it needs.
 func (p *planner) approved() {
-	switch {
-	case p.r.Needed == 0: // the card and the status have yet to be posted, and will say so
-	case p.r.State == request.Scheduled:
-		p.result()
-	case p.r.SeveralRows(): // a file takes long enough for people to want to see that it has started
-		p.wait = 0
-		fallthrough
-	default:
-		p.edit(kindStatus, kindCard)
+	r := p.request
+	if r.Needed == 0 {
+		// It was approved as it was made. The card and the status have yet to be posted, and will show that.
+		return
 	}
+	if r.State == request.Scheduled {
+		p.result()
+		return
+	}
+	if r.SeveralRows() {
+		// A file takes a while, so people are shown at once that it has started.
+		p.wait = 0
+	}
+	p.edit(kindStatus, kindCard)
 }
 
-// result redraws both messages, and notifies the requester of what someone else has done.
+// result plans edits of the status and the card. It also notifies the requester, unless they caused the event
+// themselves or the request is still stopping and so has no result yet.
 func (p *planner) result() {
 	p.edit(kindStatus, kindCard)
-	if p.e.By.ID != p.r.Requester.ID && p.r.State != request.Stopping {
-		p.send(requesterQueue(p.r), kindResult)
+	if p.event.By.ID != p.request.Requester.ID && p.request.State != request.Stopping {
+		p.send(requesterQueue(p.request), kindResult)
 	}
 }
 
+// runEnded plans the messages for a request on which the bot has stopped working, for good or until a later date.
 func (p *planner) runEnded() {
-	r, t := p.r, p.e.Type
+	r, eventType := p.request, p.event.Type
 	p.result()
-	anySent := r.Tally.Waiting+r.Tally.CalledOff < r.Tally.Total()
-	wentUnnoticed := r.Source == request.FromEndDate && t == request.EventDone
-	if r.SeveralRows() && r.State != request.Stopping && anySent && !wentUnnoticed {
+	if p.needsResultFile() {
 		p.send(r.Requester.ID, kindFile)
 		p.send(queueApprovals, kindFile)
 	}
-	failed := t == request.EventFailed || t == request.EventPaused && r.Tally.Stuck() > 0
-	// An inactive account, too, needs IT before anyone can use it.
-	if failed || t == request.EventDone && r.Tally.Inactive > 0 {
+	pausedWithFailures := eventType == request.EventPaused && r.Tally.Stuck() > 0
+	// Nobody can use an account that iSpring has left inactive until an approver sees to it.
+	leftInactive := eventType == request.EventDone && r.Tally.Inactive > 0
+	if eventType == request.EventFailed || pausedWithFailures || leftInactive {
 		p.send(queueApprovals, kindAlert)
 	}
 }
 
-// itemSettled serves the events of single items, whatever their action.
-func (p *planner) itemSettled() {
-	r, it := p.r, p.e.Item
-	if it == nil || it.Status == request.Waiting || it.Status == request.Checking {
+// needsResultFile reports whether a run that has ended calls for a file with the result of each row.
+func (p *planner) needsResultFile() bool {
+	r := p.request
+	if !r.SeveralRows() || r.State == request.Stopping {
+		return false
+	}
+	if r.Source == request.FromEndDate && p.event.Type == request.EventDone {
+		// Deactivations at an end date are reported only if something goes wrong.
+		return false
+	}
+	neverStarted := r.Tally.Waiting + r.Tally.CalledOff
+	return neverStarted < r.Tally.Total()
+}
+
+// planProgress updates the status of a file after every few items that finish. It ignores any other event.
+func (p *planner) planProgress() {
+	r, item := p.request, p.event.Item
+	if item == nil || item.Status == request.Waiting || item.Status == request.Checking {
 		return
 	}
-	step := min(max(r.Tally.Total()/10, shortestStep), longestStep)
+	step := min(max(r.Tally.Total()/10, minProgressStep), maxProgressStep)
 	if r.SeveralRows() && r.Tally.Finished()%step == 0 {
 		p.edit(kindStatus)
 	}
 }
 
-// stillHolds reports whether what an event told of is still so. If not, a later message says what is.
-func stillHolds(r *request.Request, t request.EventType) bool {
+// isStillTrue reports whether r is still in the state that an event of type t reported. If it is not, the event's
+// message is dropped, because a later event has queued one that is correct.
+func isStillTrue(r *request.Request, t request.EventType) bool {
 	switch t {
 	case request.EventReminded:
 		return r.State == request.Pending

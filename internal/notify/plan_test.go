@@ -30,7 +30,7 @@ func TestASlowCallIsShownAfterAMoment(t *testing.T) {
 	g := newRig(t)
 	g.approve(g.ask("Ada"))
 	assert.NotEmpty(t, g.posted(g.ApprovalChannel, 1)[0].Buttons)
-	g.pass(linger)
+	g.pass(outcomeWait)
 	assert.Empty(t, g.posted(g.ApprovalChannel, 1)[0].Buttons)
 	assert.Contains(t, g.posted(g.AuditChannel, 2)[1].Text(), "Approved by Sample Approver")
 }

@@ -14,67 +14,79 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// tellRequester posts public at a place, in its thread if it has one. It sends private by direct message instead
-// if the bot cannot or must not post there, or if the message is in the requester's own queue.
-func (c *Sender) tellRequester(ctx context.Context, l message, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
-	if at.Channel != "" && !isDirect(at.Channel) && !isDirect(l.queued.Queue) {
-		err := c.checkChannel(ctx, at.Channel, maxAge)
+// tellRequester posts the public version of a message in at's channel, as a reply if at names a message. It sends
+// the private version as a direct message instead if there is no such channel, if the bot cannot or must not post
+// there, or if m was queued as a direct message. maxAge is passed to checkChannel.
+func (s *Sender) tellRequester(ctx context.Context, m message, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
+	hasChannel := at.Channel != "" && !isDirect(at.Channel)
+	if hasChannel && !isDirect(m.queued.Queue) {
+		err := s.checkChannel(ctx, at.Channel, maxAge)
 		if err == nil {
 			public.ThreadTimestamp = at.TS
-			at, err = c.post(ctx, at.Channel, public)
+			at, err = s.post(ctx, at.Channel, public)
 		}
 		if !errors.Is(err, bot.ErrNoAccess) {
 			return at, err
 		}
 	}
-	return c.post(ctx, l.Requester.ID, private)
+	return s.post(ctx, m.Requester.ID, private)
 }
 
 // showStatus makes sure that the requester has a current status message.
-func (c *Sender) showStatus(ctx context.Context, l message) error {
-	at, err := c.place(ctx, l.ID, kindStatus)
+func (s *Sender) showStatus(ctx context.Context, m message) error {
+	at, err := s.place(ctx, m.ID, kindStatus)
 	if err != nil {
 		return err
 	}
-	status := modals.Status(l.Detail)
-	_, err = c.editOrPost(ctx, l, kindStatus, at, status, func() (store.Place, error) {
-		return c.tellRequester(ctx, l, store.Place{Channel: l.Channel}, justNow, status, status)
+	status := modals.Status(m.Detail)
+	_, err = s.editOrPost(ctx, m, kindStatus, at, status, func() (store.Place, error) {
+		return s.tellRequester(ctx, m, store.Place{Channel: m.Channel}, justNow, status, status)
 	})
 	return err
 }
 
-func (c *Sender) sendResult(ctx context.Context, l message) error {
-	status, err := c.place(ctx, l.ID, kindStatus)
-	if err == nil {
-		_, err = c.tellRequester(ctx, l, status, recently, modals.Result(l.Detail, false), modals.Result(l.Detail, true))
-	}
-	return err
-}
-
-// sendDenial gives the reason in private, unless the result has, by being private itself.
-func (c *Sender) sendDenial(ctx context.Context, l message) error {
-	status, err := c.place(ctx, l.ID, kindStatus)
-	if err == nil && !isDirect(status.Channel) {
-		_, err = c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
-	}
-	return err
-}
-
-// sendEnding tells the requester that accounts are about to reach their end dates, or have.
-func (c *Sender) sendEnding(ctx context.Context, l message) error {
-	if l.cause != request.EventEndWarned {
-		_, err := c.post(ctx, l.Requester.ID, modals.Result(l.Detail, true))
+// sendResult tells the requester the outcome, in the thread of their status.
+func (s *Sender) sendResult(ctx context.Context, m message) error {
+	status, err := s.place(ctx, m.ID, kindStatus)
+	if err != nil {
 		return err
 	}
-	near, err := c.endingSoon(ctx, l.Request)
-	if l.Items = near; len(near) > 0 {
-		_, err = c.post(ctx, l.Requester.ID, modals.EndWarning(l.Detail))
+	public := modals.Result(m.Detail, false)
+	private := modals.Result(m.Detail, true)
+	_, err = s.tellRequester(ctx, m, status, recently, public, private)
+	return err
+}
+
+// sendDenial gives the requester the reason for a denial by direct message, since a result in a channel leaves it out.
+func (s *Sender) sendDenial(ctx context.Context, m message) error {
+	status, err := s.place(ctx, m.ID, kindStatus)
+	if err != nil {
+		return err
 	}
+	if isDirect(status.Channel) {
+		return nil // the result was a direct message too, and gave the reason
+	}
+	_, err = s.post(ctx, m.Requester.ID, modals.Result(m.Detail, true))
+	return err
+}
+
+// sendEnding tells the requester that accounts are about to reach their end dates, or have reached them.
+func (s *Sender) sendEnding(ctx context.Context, m message) error {
+	if m.cause != request.EventEndWarned {
+		_, err := s.post(ctx, m.Requester.ID, modals.Result(m.Detail, true))
+		return err
+	}
+	items, err := s.endingSoon(ctx, m.Request)
+	if err != nil || len(items) == 0 {
+		return err
+	}
+	m.Items = items
+	_, err = s.post(ctx, m.Requester.ID, modals.EndWarning(m.Detail))
 	return err
 }
 
 // endingSoon loads the items of r whose end dates are near, and still to come.
-func (c *Sender) endingSoon(ctx context.Context, r *request.Request) ([]request.Item, error) {
-	items, err := c.Store.Items(ctx, r, 0, store.NoLimit)
+func (s *Sender) endingSoon(ctx context.Context, r *request.Request) ([]request.Item, error) {
+	items, err := s.Store.Items(ctx, r, 0, store.NoLimit)
 	return slices.DeleteFunc(items, func(it request.Item) bool { return it.End.State != request.EndNear }), err
 }

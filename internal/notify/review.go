@@ -10,10 +10,10 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// kindReview calls the approvers to the access review, in their own channel.
+// kindReview is a message about the access review, in the approval channel. The value is stored.
 const kindReview = "review"
 
-// CallApprovers is Announce for an event of no request, with a message that mentions the approvers.
+// CallApprovers announces an event of the access review, and queues a message about it that mentions the approvers.
 func (a Announcer) CallApprovers(tx *store.Tx, e request.Event) error {
 	number, err := a.announce(tx, nil, e)
 	if err != nil {
@@ -22,12 +22,15 @@ func (a Announcer) CallApprovers(tx *store.Tx, e request.Event) error {
 	return tx.Post(store.Message{Queue: queueApprovals, Event: number, Kind: kindReview})
 }
 
-// sendReviewCall sends nothing if it would ask for a review that has been signed off since.
-func (c *Sender) sendReviewCall(ctx context.Context, e *audit.Event) error {
-	if t := request.EventType(e.Type); t == request.EventReviewAsked || t == request.EventReviewReminded {
-		if awaited, err := review.Awaited(ctx, c.Store.Reader); err != nil || !awaited {
+// sendReviewCall tells the approvers about the access review. It sends nothing if the message asks for a review
+// that has been signed off since it was queued.
+func (s *Sender) sendReviewCall(ctx context.Context, e *audit.Event) error {
+	eventType := request.EventType(e.Type)
+	if eventType == request.EventReviewAsked || eventType == request.EventReviewReminded {
+		awaited, err := review.Awaited(ctx, s.Store.Reader)
+		if err != nil || !awaited {
 			return err
 		}
 	}
-	return c.tellApprovers(ctx, modals.ReviewCall(e, c.Approvers))
+	return s.tellApprovers(ctx, modals.ReviewCall(e, s.Approvers))
 }

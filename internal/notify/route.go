@@ -3,7 +3,6 @@ package notify
 import (
 	"context"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/registrar/registrar/bot"
@@ -13,36 +12,47 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// A request with a route has a card there, in the channel's own queue. The approvers get theirs only when they
-// are needed, and both are then kept current.
+// A route is a department's own channel, whose members decide that department's requests. A request with a route
+// gets its card there. It gets a second card in the approval channel only when the approvers are needed, and both
+// cards are then kept up to date.
 
 const (
-	// maxMentions is the most members that a route's card notifies. A larger channel is left to its own notifications.
+	// maxMentions is the most members that a route card mentions. In a larger channel it mentions nobody.
 	maxMentions = 15
-	// routeAge is how long a route can be unusable before the requests that wait in it go to the approvers.
+	// routeAge is how old Slack's cached answers may be when Watch checks a route. It is thus about how long a route can
+	// be unusable before its pending requests go to the approvers.
 	routeAge = 3 * time.Minute
 )
 
-// checkRoute fails with *route.Unusable if r's route cannot serve it. It returns whom to mention there.
-// Slack allows few look-ups of members, so they may be known for longer than the channel is.
-func (c *Sender) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
-	if _, err := route.Check(ctx, c.Slack, r.Route.Channel, channelAge); err != nil || r.State != request.Pending {
+// checkRoute fails with *route.Unusable if r cannot be decided in its route. For a pending request it returns the
+// members to mention there, or nobody if there are more than maxMentions.
+//
+// channelAge and membersAge limit how old Slack's cached answers may be. They are separate because Slack allows few
+// look-ups of members.
+func (s *Sender) checkRoute(ctx context.Context, r *request.Request, channelAge, membersAge time.Duration) (mention []string, err error) {
+	if _, err := route.Check(ctx, s.Slack, r.Route.Channel, channelAge); err != nil {
 		return nil, err
 	}
-	holders, err := c.Store.Holders(ctx, r)
+	if r.State != request.Pending {
+		return nil, nil
+	}
+	holders, err := s.Store.Holders(ctx, r)
 	if err != nil {
 		return nil, err
 	}
-	if err := c.checkNoHolderReads(ctx, r, membersAge); err != nil {
+	if err := s.checkNoHolderReads(ctx, r, membersAge); err != nil {
 		return nil, err
 	}
-	couldApprove := func(m bot.Member) bool {
-		return m.Full && (c.SelfApproval || !r.IsOwn(m.ID, request.CleanEmail(m.Email), holders))
+	couldApprove := func(member bot.Member) bool {
+		if !member.Full {
+			return false
+		}
+		return s.SelfApproval || !r.IsOwn(member.ID, request.CleanEmail(member.Email), holders)
 	}
-	mention, err = route.Members(ctx, c.Slack, r.Route.Channel, membersAge, maxMentions+1, couldApprove)
+	mention, err = route.Members(ctx, s.Slack, r.Route.Channel, membersAge, maxMentions+1, couldApprove)
 	if err == nil && len(mention) < r.Needed {
-		// Bad news is not taken from the cache, since it takes the request away for good.
-		mention, err = route.Members(ctx, c.Slack, r.Route.Channel, justNow, maxMentions+1, couldApprove)
+		// Too few members would take the request out of the route for good, so ask Slack again instead of trusting the cache.
+		mention, err = route.Members(ctx, s.Slack, r.Route.Channel, justNow, maxMentions+1, couldApprove)
 	}
 	switch {
 	case err != nil:
@@ -55,93 +65,147 @@ func (c *Sender) checkRoute(ctx context.Context, r *request.Request, channelAge,
 	return mention, nil
 }
 
-// checkNoHolderReads keeps a deactivation, and its reason, out of a channel in which the account's holder would read it.
-func (c *Sender) checkNoHolderReads(ctx context.Context, r *request.Request, maxAge time.Duration) error {
-	first, err := c.Store.Items(ctx, r, 0, 1)
-	if err != nil || len(first) == 0 || !r.EndsAccess(&first[0]) {
-		return err
-	}
-	holders, err := c.Store.Holders(ctx, r)
+func isUnusableRoute(err error) bool {
+	return errors.As(err, new(*route.Unusable))
+}
+
+// checkNoHolderReads fails with *route.Unusable if r would deactivate the account of someone in its route's channel,
+// who would then read of it, and of the reason. The requester does not count, since they know already.
+func (s *Sender) checkNoHolderReads(ctx context.Context, r *request.Request, maxAge time.Duration) error {
+	items, err := s.Store.Items(ctx, r, 0, 1)
 	if err != nil {
 		return err
 	}
-	readers, err := route.Members(ctx, c.Slack, r.Route.Channel, maxAge, 1, func(m bot.Member) bool {
-		return !m.Deactivated && m.ID != r.Requester.ID && r.IsOwn(m.ID, request.CleanEmail(m.Email), holders)
-	})
+	if len(items) == 0 || !r.EndsAccess(&items[0]) {
+		return nil
+	}
+	holders, err := s.Store.Holders(ctx, r)
+	if err != nil {
+		return err
+	}
+	isHolder := func(member bot.Member) bool {
+		if member.Deactivated || member.ID == r.Requester.ID {
+			return false
+		}
+		return r.IsOwn(member.ID, request.CleanEmail(member.Email), holders)
+	}
+	readers, err := route.Members(ctx, s.Slack, r.Route.Channel, maxAge, 1, isHolder)
 	if len(readers) > 0 {
 		return &route.Unusable{Why: "includes someone whose account this would deactivate"}
 	}
 	return err
 }
 
-// sendToRoute sends a route's card or reminder. If the route cannot be used, the request goes to the approvers.
-func (c *Sender) sendToRoute(ctx context.Context, l message) error {
-	at, err := c.place(ctx, l.ID, kindRouteCard)
+// sendToRoute posts or edits a route card, or posts a reminder under it. If the route cannot be used, it gives the
+// request to the approvers instead.
+func (s *Sender) sendToRoute(ctx context.Context, m message) error {
+	at, err := s.place(ctx, m.ID, kindRouteCard)
 	if err != nil {
 		return err
 	}
-	if at.TS != "" && at.Channel != l.Route.Channel {
-		if err := c.retireRouteCard(ctx, l, at); err != nil {
+	if at.TS != "" && at.Channel != m.Route.Channel {
+		if err := s.retireRouteCard(ctx, m, at); err != nil {
 			return err
 		}
 		at = store.Place{}
 	}
-	isEdit := l.queued.Queue == queueEdits
-	if l.Route.Channel == "" || isEdit && at.TS == "" || !isEdit && l.queued.Queue != l.Route.Channel {
-		return nil // whatever gave the request its present route has queued the card that it needs
+	posted := at.TS != ""
+	if !appliesToPresentRoute(m, posted) {
+		return nil
 	}
-	maxAge := recently
-	if at.TS == "" {
-		maxAge = justNow
+
+	mention, err := s.checkRouteBeforeSending(ctx, m.Request, posted)
+	if isUnusableRoute(err) {
+		return s.record(ctx, func(tx *store.Tx) error {
+			return s.leaveRoute(ctx, tx, m.ID, m.Route.Channel, err)
+		})
 	}
-	mention, err := c.checkRoute(ctx, l.Request, maxAge, recently)
-	// Once a decided card is in the channel, keeping it current tells the holder nothing new.
-	if err == nil && at.TS == "" && l.State != request.Pending {
-		err = c.checkNoHolderReads(ctx, l.Request, recently)
-	}
-	if errors.As(err, new(*route.Unusable)) {
-		return c.record(ctx, func(tx *store.Tx) error { return c.leaveRoute(ctx, tx, l.ID, l.Route.Channel, err) })
-	} else if err != nil {
+	if err != nil {
 		return err
 	}
-	card := modals.RouteCard(l.Detail)
-	if isEdit {
-		return c.Slack.Update(ctx, at.Channel, at.TS, card)
+	if m.queued.Queue == queueEdits {
+		return s.Slack.Update(ctx, at.Channel, at.TS, modals.RouteCard(m.Detail))
 	}
-	at, err = c.editOrPost(ctx, l, kindRouteCard, at, card, func() (store.Place, error) {
-		if l.queued.Kind == kindRouteCard {
-			return c.post(ctx, l.Route.Channel, modals.Mentioning(mention, card))
+	return s.showRouteCard(ctx, m, at, mention)
+}
+
+// appliesToPresentRoute reports whether m is still worth sending, given whether the request's present route has a card.
+// One that is not can be dropped: the event that changed the route queued the card that the request needs now.
+func appliesToPresentRoute(m message, posted bool) bool {
+	if m.Route.Channel == "" {
+		return false
+	}
+	if m.queued.Queue == queueEdits {
+		return posted
+	}
+	return m.queued.Queue == m.Route.Channel
+}
+
+// checkRouteBeforeSending is checkRoute, made stricter if the card has yet to be posted, since that is what shows the
+// request to the channel.
+func (s *Sender) checkRouteBeforeSending(ctx context.Context, r *request.Request, posted bool) (mention []string, err error) {
+	if posted {
+		return s.checkRoute(ctx, r, recently, recently)
+	}
+	mention, err = s.checkRoute(ctx, r, justNow, recently)
+	if err != nil || r.State == request.Pending {
+		return mention, err
+	}
+	// checkRoute looks for holders only while a request is pending, but this one was decided before its card was posted.
+	return mention, s.checkNoHolderReads(ctx, r, recently)
+}
+
+// showRouteCard makes sure that the route has a current card. If m is a reminder, it then posts that in the card's thread.
+func (s *Sender) showRouteCard(ctx context.Context, m message, at store.Place, mention []string) error {
+	card := modals.RouteCard(m.Detail)
+	postCard := func() (store.Place, error) {
+		if m.queued.Kind == kindRouteCard {
+			return s.post(ctx, m.Route.Channel, modals.Mentioning(mention, card))
 		}
-		return c.post(ctx, l.Route.Channel, card)
-	})
-	if err == nil && l.queued.Kind == kindRouteReminder && l.State == request.Pending {
-		reminder := modals.Reminder(l.Detail, mention)
-		reminder.ThreadTimestamp = at.TS
-		_, err = c.post(ctx, at.Channel, reminder)
+		return s.post(ctx, m.Route.Channel, card) // the reminder below mentions them
 	}
+	at, err := s.editOrPost(ctx, m, kindRouteCard, at, card, postCard)
+	if err != nil {
+		return err
+	}
+	if m.queued.Kind != kindRouteReminder || m.State != request.Pending {
+		return nil
+	}
+	reminder := modals.Reminder(m.Detail, mention)
+	reminder.ThreadTimestamp = at.TS
+	_, err = s.post(ctx, at.Channel, reminder)
 	return err
 }
 
-// retireRouteCard takes the values and the buttons off a card in a channel that has lost the request.
-func (c *Sender) retireRouteCard(ctx context.Context, l message, at store.Place) error {
-	err := c.Slack.Update(ctx, at.Channel, at.TS, modals.Text(fmt.Sprintf("Request #%d has moved to another channel.", l.Number)))
+// retireRouteCard replaces the card in a request's former route with a line that says it has moved, and forgets that card.
+func (s *Sender) retireRouteCard(ctx context.Context, m message, at store.Place) error {
+	err := s.Slack.Update(ctx, at.Channel, at.TS, movedNotice(m.Number))
 	if isOutage(err) {
 		return err
 	}
-	// The bot may well have left that channel. A button that stays there is still checked at each click.
-	return c.record(ctx, func(tx *store.Tx) error {
-		if present, err := tx.Place(ctx, l.ID, kindRouteCard); err != nil || present != at {
+	// Any other error is ignored, since the bot may no longer be in that channel. The buttons left there do no harm:
+	// each click is authorised when it is made.
+	return s.record(ctx, func(tx *store.Tx) error {
+		present, err := tx.Place(ctx, m.ID, kindRouteCard)
+		if err != nil {
 			return err
 		}
-		return tx.SetPlace(l.ID, kindRouteCard, store.Place{})
+		if present != at {
+			return nil // another queue has posted the new card meanwhile
+		}
+		return tx.SetPlace(m.ID, kindRouteCard, store.Place{})
 	})
 }
 
-// leaveRoute gives a request to the approvers, unless it has left that channel already, or was both shown and decided there.
-func (c *Sender) leaveRoute(ctx context.Context, tx *store.Tx, id, channel string, cause error) error {
+// leaveRoute takes a request out of the route in channel, which failed with cause, and gives it to the approvers.
+// It does nothing if the request has left that route already, or if it has a card there and is no longer pending.
+func (s *Sender) leaveRoute(ctx context.Context, tx *store.Tx, id, channel string, cause error) error {
 	r, err := tx.Request(ctx, id)
-	if err != nil || r.Route.Channel != channel {
+	if err != nil {
 		return err
+	}
+	if r.Route.Channel != channel {
+		return nil
 	}
 	card, err := tx.Place(ctx, id, kindRouteCard)
 	if err != nil && !errors.Is(err, store.ErrNotFound) {
@@ -150,33 +214,53 @@ func (c *Sender) leaveRoute(ctx context.Context, tx *store.Tx, id, channel strin
 	if card.TS != "" && r.State != request.Pending {
 		return nil
 	}
+
 	why := "would not take its card (" + cause.Error() + ")"
 	if unusable, ok := errors.AsType[*route.Unusable](cause); ok {
 		why = unusable.Why
 	}
-	r.FollowClock(c.Now())
-	r.Reroute(request.Route{Fault: "its department's channel (" + channel + ") " + why}, c.Now())
-	err = tx.SaveRequest(r)
-	for _, e := range r.TakeEvents() {
-		err = errors.Join(err, Announcer{c.Log}.Announce(tx, r, e))
+	now := s.Now()
+	err = tx.ChangeRequest(r, now, func() error {
+		r.Reroute(request.Route{Fault: "its department's channel (" + channel + ") " + why}, now)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	return err
+	for _, e := range r.TakeEvents() {
+		if err := s.announcer().Announce(tx, r, e); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-// watchRoutes gives the approvers each request that waits in a route which has become unusable.
-func (c *Sender) watchRoutes(ctx context.Context, maxAge time.Duration) error {
-	waiting, err := c.Store.PendingInRoutes(ctx)
-	for _, r := range waiting {
-		_, cause := c.checkRoute(ctx, r, maxAge, maxAge)
-		if errors.As(cause, new(*route.Unusable)) {
-			_, cause = c.checkRoute(ctx, r, min(maxAge, justNow), min(maxAge, justNow))
-		}
-		if errors.As(cause, new(*route.Unusable)) || errors.Is(cause, bot.ErrNoAccess) {
-			cause = c.Store.Update(ctx, func(tx *store.Tx) error { return c.leaveRoute(ctx, tx, r.ID, r.Route.Channel, cause) })
-		}
-		if cause != nil {
-			return cause
+// watchRoutes gives the approvers each pending request whose route has become unusable. maxAge limits how old
+// Slack's cached answers may be.
+func (s *Sender) watchRoutes(ctx context.Context, maxAge time.Duration) error {
+	pending, err := s.Store.PendingInRoutes(ctx)
+	if err != nil {
+		return err
+	}
+	for _, r := range pending {
+		if err := s.watchRoute(ctx, r, maxAge); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+func (s *Sender) watchRoute(ctx context.Context, r *request.Request, maxAge time.Duration) error {
+	_, err := s.checkRoute(ctx, r, maxAge, maxAge)
+	if isUnusableRoute(err) {
+		// Leaving the route cannot be undone, so confirm it with fresh answers.
+		fresh := min(maxAge, justNow)
+		_, err = s.checkRoute(ctx, r, fresh, fresh)
+	}
+	if !isUnusableRoute(err) && !errors.Is(err, bot.ErrNoAccess) {
+		return err
+	}
+	return s.Store.Update(ctx, func(tx *store.Tx) error {
+		return s.leaveRoute(ctx, tx, r.ID, r.Route.Channel, err)
+	})
 }

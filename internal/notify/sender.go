@@ -10,196 +10,235 @@ import (
 	"github.com/slack-go/slack"
 
 	"github.com/registrar/registrar/bot"
+	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/modals"
 )
 
 const (
-	// jobLength lets other queues have a worker.
-	jobLength  = 2 * time.Second
+	// jobLength is how long one job goes on sending before it frees its worker for another queue.
+	jobLength = 2 * time.Second
+	// recordTime limits the write that follows a call to Slack.
 	recordTime = 10 * time.Second
 )
 
-// Sender delivers the outbox to Slack. A message leaves the outbox only after Slack has taken it,
-// so a crash can repeat one but never lose it.
+// Sender delivers the outbox to Slack. The store runs Deliver as a job for each queue that has messages, and
+// Watch runs beside those jobs to find channels that cannot be used.
+//
+// A message leaves the outbox only after Slack has accepted it, so a crash can repeat a message but never lose one.
+// failure.go decides what happens to a message that Slack does not accept.
 type Sender struct {
 	Store *store.Store
 	Slack *bot.Client
 	// ApprovalChannel and AuditChannel are channel IDs; Approvers are user and user-group IDs.
 	ApprovalChannel, AuditChannel string
 	Approvers                     []string
-	// SelfApproval is the policy's, and decides who counts among a route's members.
+	// SelfApproval is the policy's setting. Without it, a route's members do not count as approvers of their own requests.
 	SelfApproval bool
-	// Seats, if set, lets a card say that its request would pass the plan.
+	// Seats, if set, gives the use of iSpring's seats, so that a card can warn that its request needs more than are free.
 	Seats func() request.Seats
 	Now   func() time.Time
 	Log   *slog.Logger
 }
 
-// Deliver is the job for one queue of the outbox. It sends the messages that are due, oldest first.
-func (c *Sender) Deliver(ctx context.Context, queue string, _ <-chan struct{}) (pause time.Duration, err error) {
-	for start := time.Now(); pause == 0 && err == nil && time.Since(start) < jobLength; {
-		var m store.Message
-		if m, err = c.Store.NextMessage(ctx, queue, c.Now()); errors.Is(err, store.ErrNotFound) {
+// Deliver is the job for one queue of the outbox. It sends the messages that are due, oldest first. It returns when
+// none is left, when jobLength has passed, or when a failure calls for a pause before the next try.
+func (s *Sender) Deliver(ctx context.Context, queue string, _ <-chan struct{}) (pause time.Duration, err error) {
+	start := time.Now()
+	for time.Since(start) < jobLength {
+		next, err := s.Store.NextMessage(ctx, queue, s.Now())
+		if errors.Is(err, store.ErrNotFound) {
 			return 0, nil
-		} else if err == nil {
-			pause, err = c.deliver(ctx, m)
+		}
+		if err != nil {
+			return 0, err
+		}
+		pause, err := s.deliver(ctx, next)
+		if err != nil || pause != 0 {
+			return pause, err
 		}
 	}
-	return pause, err
+	return 0, nil
 }
 
-// deliver sends m, and takes it out of the outbox with the other messages that this has served.
-func (c *Sender) deliver(ctx context.Context, m store.Message) (pause time.Duration, err error) {
-	served := []store.Message{m}
-	switch m.Queue {
-	case queueEdits: // the request is read after this, so one drawing serves all of its edits
-		served, err = c.Store.Repeats(ctx, m)
-	case queueAudit: // events go in order, so one that is due takes along those that linger around it
-		served, err = c.Store.Outbox(ctx, queueAudit, maxAuditEvents)
-	}
-	if err != nil || len(served) == 0 {
+// deliver sends next, and removes it from the outbox together with any other messages that the same call to Slack covered.
+func (s *Sender) deliver(ctx context.Context, next store.Message) (pause time.Duration, err error) {
+	covered, err := s.sentTogetherWith(ctx, next)
+	if err != nil || len(covered) == 0 {
 		return 0, err
 	}
-	if m.Queue == queueAudit {
-		m = served[0]
-		served, err = c.sendAudit(ctx, served)
+	if next.Queue == queueAudit {
+		next = covered[0]
+		covered, err = s.sendAudit(ctx, covered)
 	} else {
-		err = c.send(ctx, m)
+		err = s.send(ctx, next)
 	}
 	if err != nil {
-		return c.handleFailure(ctx, m, served, err)
+		return s.handleFailure(ctx, next, covered, err)
 	}
-	return 0, c.record(ctx, func(tx *store.Tx) error {
-		if c.channelOf(m.Queue) != "" {
-			if err := c.setTrouble(ctx, tx, m.Queue, "", nil); err != nil {
+	return 0, s.record(ctx, func(tx *store.Tx) error {
+		if s.channelOf(next.Queue) != "" {
+			if err := s.clearTrouble(ctx, tx, next.Queue); err != nil {
 				return err
 			}
 		}
-		return tx.Delivered(m.Queue, served)
+		return tx.Delivered(next.Queue, covered)
 	})
 }
 
-// record stores what Slack has taken, even if the job is being cancelled.
-func (c *Sender) record(ctx context.Context, change func(*store.Tx) error) error {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordTime)
-	defer cancel()
-	return c.Store.Update(ctx, change)
+// sentTogetherWith lists the queued messages that one call to Slack may cover, when next is the one that is due.
+func (s *Sender) sentTogetherWith(ctx context.Context, next store.Message) ([]store.Message, error) {
+	switch next.Queue {
+	case queueEdits:
+		// The request is loaded after this list is made, so one edit shows every change that the list stands for.
+		return s.Store.Repeats(ctx, next)
+	case queueAudit:
+		// Events must appear in order, so those that are not yet due go out with the one that is.
+		return s.Store.Outbox(ctx, queueAudit, maxAuditEvents)
+	}
+	return []store.Message{next}, nil
 }
 
-// message is a queued message with the stored state that it is drawn from.
+func (s *Sender) announcer() Announcer { return Announcer{Log: s.Log} }
+
+// record stores the result of a call to Slack. It goes ahead even if the job is being cancelled, because a message
+// that was sent but not recorded would be sent again.
+func (s *Sender) record(ctx context.Context, change func(*store.Tx) error) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), recordTime)
+	defer cancel()
+	return s.Store.Update(ctx, change)
+}
+
+// message is a message from the outbox together with the request that it is about, as loaded just before sending.
 type message struct {
 	queued store.Message
 	request.Detail
-	// cause is the type of the event that called for it.
+	// cause is the type of the event that the message was queued for.
 	cause request.EventType
 }
 
+// errUnknownKind is the failure of a message whose kind this version does not know.
 var errUnknownKind = errors.New("it needs a newer version of Registrar")
 
-// send draws m from the stored state and sends it, unless it is out of date.
-func (c *Sender) send(ctx context.Context, m store.Message) error {
-	event, err := c.Store.Event(ctx, m.Event)
+// send builds a queued message from the stored state and sends it. It sends nothing if the message is out of date.
+func (s *Sender) send(ctx context.Context, queued store.Message) error {
+	event, err := s.Store.Event(ctx, queued.Event)
 	if err != nil {
 		return err
 	}
-	if m.Kind == kindTrouble {
-		_, err := c.post(ctx, m.Queue, modals.Text("⚠️ Registrar needs you: "+event.Outcome))
+	switch {
+	case queued.Kind == kindTrouble:
+		_, err := s.post(ctx, queued.Queue, modals.Text("⚠️ Registrar needs you: "+event.Outcome))
+		return err
+	case isAboutLeaver(queued):
+		return s.sendAboutLeaver(ctx, queued, &event)
+	case queued.Kind == kindReview:
+		return s.sendReviewCall(ctx, &event)
+	}
+	return s.sendAboutRequest(ctx, queued, &event)
+}
+
+// sendAboutRequest is send for the kinds of message that show a request.
+func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, event *audit.Event) error {
+	detail, err := s.detail(ctx, queued.Request)
+	if err != nil {
 		return err
 	}
-	if isAboutLeaver(m) {
-		return c.sendAboutLeaver(ctx, m, &event)
-	}
-	if m.Kind == kindReview {
-		return c.sendReviewCall(ctx, &event)
-	}
-	l := message{queued: m, cause: request.EventType(event.Type)}
-	if l.Detail, err = c.detail(ctx, m.Request); err != nil {
-		return err
-	}
-	if m.Queue == queueApprovals {
-		if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
+	m := message{queued: queued, Detail: detail, cause: request.EventType(event.Type)}
+	if queued.Queue == queueApprovals {
+		if err := s.checkChannel(ctx, s.ApprovalChannel, recently); err != nil {
 			return err
 		}
 	}
+
+	// A card or a status shows the request as it is now, so it is never out of date.
 	switch {
-	case isForRoute(m):
-		return c.sendToRoute(ctx, l)
-	case m.Queue == queueEdits:
-		return c.sendEdit(ctx, l)
-	case m.Kind == kindCard:
-		_, err = c.showCard(ctx, l)
+	case isForRoute(queued):
+		return s.sendToRoute(ctx, m)
+	case queued.Queue == queueEdits:
+		return s.sendEdit(ctx, m)
+	case queued.Kind == kindCard:
+		_, err := s.showCard(ctx, m)
 		return err
-	case m.Kind == kindStatus:
-		return c.showStatus(ctx, l)
-	case !stillHolds(l.Request, l.cause):
+	case queued.Kind == kindStatus:
+		return s.showStatus(ctx, m)
+	}
+
+	// The other kinds report one event, which may have been overtaken since.
+	if !isStillTrue(m.Request, m.cause) {
 		return nil
 	}
-	switch m.Kind {
+	switch queued.Kind {
 	case kindReminder:
-		return c.replyToCard(ctx, l, modals.Reminder)
+		return s.replyToCard(ctx, m, modals.Reminder)
 	case kindAlert:
-		return c.replyToCard(ctx, l, modals.Alert)
+		return s.replyToCard(ctx, m, modals.Alert)
 	case kindResult:
-		return c.sendResult(ctx, l)
+		return s.sendResult(ctx, m)
 	case kindDenial:
-		return c.sendDenial(ctx, l)
+		return s.sendDenial(ctx, m)
 	case kindEnding:
-		return c.sendEnding(ctx, l)
+		return s.sendEnding(ctx, m)
 	case kindFile:
-		return c.sendFile(ctx, l)
+		return s.sendFile(ctx, m)
 	case kindMissed:
-		_, err = c.post(ctx, m.Queue, modals.Text(fmt.Sprintf("⚠️ There is news of request #%d on Registrar's Home tab. Slack would not take %s", l.Number, event.Outcome)))
+		text := fmt.Sprintf("⚠️ There is news of request #%d on Registrar's Home tab. Slack would not take %s", m.Number, event.Outcome)
+		_, err := s.post(ctx, queued.Queue, modals.Text(text))
 		return err
 	}
 	return errUnknownKind
 }
 
-func (c *Sender) detail(ctx context.Context, id string) (request.Detail, error) {
-	r, err := c.Store.Request(ctx, id)
+// detail loads a request with everything that its messages show.
+func (s *Sender) detail(ctx context.Context, id string) (request.Detail, error) {
+	r, err := s.Store.Request(ctx, id)
 	if err != nil {
 		return request.Detail{}, err
 	}
-	d, err := c.Store.Detail(ctx, r)
-	if c.Seats != nil {
-		d.Seats = c.Seats()
+	d, err := s.Store.Detail(ctx, r)
+	if s.Seats != nil {
+		d.Seats = s.Seats()
 	}
-	NameHolders(ctx, c.Slack, d)
+	NameHolders(ctx, s.Slack, d)
 	return d, err
 }
 
-// NameHolders fills in the names of the holders that a leavers' card mentions. Where Slack will not give one, the card has the ID alone.
+// NameHolders asks Slack for the names of the account holders that a card about leavers mentions, and writes them
+// into d. If Slack does not give a name, the card shows the member's ID alone.
 func NameHolders(ctx context.Context, slack *bot.Client, d request.Detail) {
-	const nameAge = time.Hour
-	people := d.Holders.StillHere
-	for i := range people[:min(len(people), request.Highlights)] {
-		if m, err := slack.Member(ctx, people[i].ID, nameAge); err == nil {
-			people[i].Name = request.Clean(m.Name)
+	const maxAge = time.Hour
+	holders := d.Holders.StillHere
+	shown := holders[:min(len(holders), request.Highlights)]
+	for i := range shown {
+		member, err := slack.Member(ctx, shown[i].ID, maxAge)
+		if err == nil {
+			shown[i].Name = request.Clean(member.Name)
 		}
 	}
 }
 
-// post sends a message outside its thread if that is closed, and as its one line of text if Slack will not take its blocks.
-func (c *Sender) post(ctx context.Context, to string, m slack.Msg) (store.Place, error) {
-	channel, ts, err := c.Slack.Post(ctx, to, m)
+// post sends a new message to a channel or a person, and returns where it was posted. It has two fallbacks: if the
+// thread cannot be replied to, it posts outside the thread, and if Slack rejects the blocks, it posts the plain text alone.
+func (s *Sender) post(ctx context.Context, to string, m slack.Msg) (store.Place, error) {
+	channel, ts, err := s.Slack.Post(ctx, to, m)
 	if errors.Is(err, bot.ErrGone) && m.ThreadTimestamp != "" {
 		m.ThreadTimestamp = ""
-		channel, ts, err = c.Slack.Post(ctx, to, m)
+		channel, ts, err = s.Slack.Post(ctx, to, m)
 	}
 	if errors.Is(err, bot.ErrRejected) {
-		c.Log.Error("Slack refused a message's blocks; sending its text alone", "error", err)
+		s.Log.Error("Slack refused a message's blocks; sending its text alone", "error", err)
 		m.Blocks = slack.Blocks{}
-		channel, ts, err = c.Slack.Post(ctx, to, m)
+		channel, ts, err = s.Slack.Post(ctx, to, m)
 	}
 	return store.Place{Channel: channel, TS: ts}, err
 }
 
-// tellApprovers posts a message that is no card in their channel, if that can be used.
-func (c *Sender) tellApprovers(ctx context.Context, m slack.Msg) error {
-	if err := c.checkChannel(ctx, c.ApprovalChannel, recently); err != nil {
+// tellApprovers posts a message other than a card in the approval channel. It fails if that channel cannot be used.
+func (s *Sender) tellApprovers(ctx context.Context, m slack.Msg) error {
+	if err := s.checkChannel(ctx, s.ApprovalChannel, recently); err != nil {
 		return err
 	}
-	_, err := c.post(ctx, c.ApprovalChannel, m)
+	_, err := s.post(ctx, s.ApprovalChannel, m)
 	return err
 }
