@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/registrar/registrar/internal/account"
@@ -74,13 +73,14 @@ func (tx *Tx) SaveAccounts(records ...*account.Record) error {
 			due_at = excluded.due_at, notable = excluded.notable, body = excluded.body`, rows)
 }
 
-// notable picks out the few records whose bodies bear on every list of the review. It spares reading all the others.
+// notable reports whether a record is one of the few that the access review must read in full. The answer is stored
+// in a column, so that NotableAccounts can find them without decoding all the others.
 func notable(record *account.Record) bool {
 	return record.Grants > 0 || record.Forgotten || record.Unconfirmed != nil
 }
 
-// NotableAccounts loads, by their keys, the records of accounts that were reactivated, given new roles or forgotten,
-// or that have unconfirmed work.
+// NotableAccounts loads the records of accounts that were reactivated, given new roles or forgotten, or that have
+// unconfirmed work. The map's keys are those of account.Key.
 func (r Reader) NotableAccounts(ctx context.Context) (map[string]*account.Record, error) {
 	records, err := all(ctx, r, scanRecord, selectRecords+`WHERE notable = 1`)
 	byKey := make(map[string]*account.Record, len(records))
@@ -90,7 +90,8 @@ func (r Reader) NotableAccounts(ctx context.Context) (map[string]*account.Record
 	return byKey, err
 }
 
-// EachAccess visits the access in every record. Accounts with the same roles share them, so visit must not change those.
+// EachAccess calls visit with the status, department and roles of every record. Each distinct set of roles is decoded
+// once and then shared between the calls, so visit must not change it.
 func (r Reader) EachAccess(ctx context.Context, visit func(userID string, access account.Access)) error {
 	decoded := map[string]account.Roles{}
 	return r.each(ctx, func(rows *sql.Rows) error {
@@ -115,31 +116,4 @@ func (r Reader) EachAccess(ctx context.Context, visit func(userID string, access
 // AccountsDue loads up to limit records whose end dates need attention, the longest overdue first.
 func (r Reader) AccountsDue(ctx context.Context, now time.Time, limit int) ([]*account.Record, error) {
 	return all(ctx, r, scanRecord, selectRecords+`WHERE due_at > 0 AND due_at <= $1 ORDER BY due_at, user_id LIMIT $2`, millis(now), limit)
-}
-
-// valuesAtOnce is how many values one statement of allIn looks up.
-const valuesAtOnce = 500
-
-// allIn is all for a query that ends in a column, which must have one of the values. args are the query's own arguments.
-func allIn[T, V any](ctx context.Context, r Reader, scan func(*sql.Rows, *T) error, query string, values []V, args ...any) ([]T, error) {
-	var found []T
-	for part := range slices.Chunk(values, valuesAtOnce) {
-		// The last value is repeated to fill the list, so that three prepared statements serve any number.
-		size := valuesAtOnce
-		if len(part) == 1 {
-			size = 1
-		} else if len(part) <= 25 {
-			size = 25
-		}
-		padded := slices.Clone(args)
-		for i := range size {
-			padded = append(padded, part[min(i, len(part)-1)])
-		}
-		rows, err := all(ctx, r, scan, query+` IN `+placeholderList(len(args)+1, size), padded...)
-		if err != nil {
-			return nil, err
-		}
-		found = append(found, rows...)
-	}
-	return found, nil
 }

@@ -8,7 +8,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// A draft is the rows of a preview. It is stored so that what is submitted is exactly what was shown, on whichever replica.
+// A draft holds the rows of an uploaded file while its owner looks at the preview. It is stored so that what they
+// submit is exactly what they were shown, whichever replica gets the submission. Drafts are named values: see values.go.
 const (
 	draftPrefix = "draft/"
 	draftLife   = time.Hour
@@ -20,14 +21,16 @@ func draftName(person, id string) string { return draftPrefix + person + "/" + i
 
 // SaveDraft stores a person's preview for an hour.
 func (s *Store) SaveDraft(ctx context.Context, person, id string, items []request.Item) error {
-	value, err := json.Marshal(items) // megabytes, so not under the write lock
+	// This can be megabytes, so it is done before the write lock is taken.
+	value, err := json.Marshal(items)
 	if err != nil {
 		return err
 	}
 	return s.Update(ctx, func(tx *Tx) error {
 		const theirs = `name LIKE $1 ESCAPE '!'`
-		if err := tx.exec(`DELETE FROM notes WHERE `+theirs+` AND name NOT IN (SELECT name FROM notes WHERE `+theirs+` ORDER BY expires_at DESC LIMIT $2)`,
-			like(draftName(person, "")), MaxDrafts-1); err != nil {
+		const theirNewest = `SELECT name FROM notes WHERE ` + theirs + ` ORDER BY expires_at DESC LIMIT $2`
+		err := tx.exec(`DELETE FROM notes WHERE `+theirs+` AND name NOT IN (`+theirNewest+`)`, like(draftName(person, "")), MaxDrafts-1)
+		if err != nil {
 			return err
 		}
 		return tx.setValue(draftName(person, id), value, s.now().Add(draftLife))

@@ -33,7 +33,7 @@ func (r Reader) Head(ctx context.Context) (audit.Event, error) {
 	return head, err
 }
 
-// Append seals e onto the end of the chain.
+// Append adds e to the end of the audit chain. It fills in e's number, time and hashes.
 func (tx *Tx) Append(e *audit.Event, at time.Time) error {
 	if tx.head == nil {
 		head, err := tx.Head(tx.ctx)
@@ -56,14 +56,14 @@ func (r Reader) Event(ctx context.Context, number int64) (audit.Event, error) {
 	return first(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE number = $1`, number)
 }
 
-// History lists a request's events in order. A row other than 0 leaves out those of its other accounts.
+// History lists a request's events in order. If row is not 0, it leaves out the events of the request's other rows.
 func (r Reader) History(ctx context.Context, req *request.Request, row, offset, limit int) ([]audit.Event, error) {
 	return all(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE request = $1 AND ($2 = 0 OR row_no IN (0, $2))
 		ORDER BY number LIMIT $3 OFFSET $4`, req.Number, row, limit, offset)
 }
 
-// LoginsSeenAfter goes through up to limit events after a number. It lists the accounts that they show to have
-// been made, changed or looked up, and returns the last one's number, or 0 if there is none.
+// LoginsSeenAfter reads up to limit events after the one with this number, and lists the logins of the accounts that
+// they show to have been made, changed or looked up. last is the number of the last event read, or 0 if there was none.
 func (r Reader) LoginsSeenAfter(ctx context.Context, number int64, limit int) (logins []string, last int64, err error) {
 	seen := []request.EventType{
 		request.EventCreated, request.EventDeactivated, request.EventReactivated, request.EventChanged, request.EventItemFailed, request.EventLookedUp,
@@ -89,46 +89,62 @@ type Filter struct {
 	From, Before time.Time
 	Request      int64
 	// Person is the Slack ID or name of who acted, or the login, address or name of an account.
-	// An account brings the events of its request as a whole, such as the approval.
+	// For an account, the events of its whole request, such as the approval, are selected too.
 	Person string
 }
 
-// Events streams events in order, as they stood when it began.
+// Events streams the events that f selects, in order. Events that are added meanwhile are not included.
 func (r Reader) Events(ctx context.Context, f Filter) iter.Seq2[audit.Event, error] {
-	where, args := []string{"1 = 1"}, []any{}
-	// The clock may have been set, so the dates select the first and the last event, and all between them
-	// come too. Otherwise the stretch could not be verified.
-	if !f.From.IsZero() || !f.Before.IsZero() {
-		const inRange = `(number) FROM events WHERE time >= $1 AND ($2 = '' OR time < $2))`
-		where, args = []string{`number BETWEEN (SELECT min` + inRange + ` AND (SELECT max` + inRange}, []any{eventTime(f.From), eventTime(f.Before)}
-	}
-	if f.Request != 0 {
-		args = append(args, f.Request)
-		where = append(where, "request = $"+strconv.Itoa(len(args)))
-	}
 	return func(yield func(audit.Event, error) bool) {
-		wanted, err := r.concerning(ctx, f.Person)
-		if err != nil {
-			yield(audit.Event{}, err)
-			return
-		}
-		stopped := errors.New("stopped")
-		err = r.each(ctx, func(rows *sql.Rows) error {
-			var e audit.Event
-			if err := scanEvent(rows, &e); err != nil {
-				return err
-			}
-			if wanted(&e) && !yield(e, nil) {
-				return stopped
-			}
-			return nil
-		}, `SELECT `+eventColumns+` FROM events WHERE `+strings.Join(where, " AND ")+` ORDER BY number`, args...)
-		if err != nil && !errors.Is(err, stopped) {
+		err := r.yieldEvents(ctx, f, yield)
+		if err != nil && !errors.Is(err, errStopped) {
 			yield(audit.Event{}, err)
 		}
 	}
 }
 
+// errStopped ends the query of Events when the caller's loop has ended.
+var errStopped = errors.New("stopped")
+
+func (r Reader) yieldEvents(ctx context.Context, f Filter, yield func(audit.Event, error) bool) error {
+	concernsPerson, err := r.personTest(ctx, f.Person)
+	if err != nil {
+		return err
+	}
+	where, args := f.condition()
+	return r.each(ctx, func(rows *sql.Rows) error {
+		var e audit.Event
+		if err := scanEvent(rows, &e); err != nil {
+			return err
+		}
+		if !concernsPerson(&e) {
+			return nil
+		}
+		if !yield(e, nil) {
+			return errStopped
+		}
+		return nil
+	}, `SELECT `+eventColumns+` FROM events WHERE `+where+` ORDER BY number`, args...)
+}
+
+// condition returns the SQL condition for f's dates and request, and its arguments.
+func (f Filter) condition() (where string, args []any) {
+	where = `1 = 1`
+	if !f.From.IsZero() || !f.Before.IsZero() {
+		// If the clock was ever set back, the times of events are out of order. The dates therefore select only the first
+		// and the last event, and all between those are included, since a chain with gaps could not be verified.
+		const inRange = `FROM events WHERE time >= $1 AND ($2 = '' OR time < $2)`
+		where = `number BETWEEN (SELECT min(number) ` + inRange + `) AND (SELECT max(number) ` + inRange + `)`
+		args = []any{eventTime(f.From), eventTime(f.Before)}
+	}
+	if f.Request != 0 {
+		args = append(args, f.Request)
+		where += ` AND request = $` + strconv.Itoa(len(args))
+	}
+	return where, args
+}
+
+// eventTime is a time as events store it, which sorts as text. It is "" for the zero time.
 func eventTime(t time.Time) string {
 	if t.IsZero() {
 		return ""
@@ -136,20 +152,24 @@ func eventTime(t time.Time) string {
 	return t.UTC().Format(audit.TimeLayout)
 }
 
-// concerning returns the test for Filter.Person.
-func (r Reader) concerning(ctx context.Context, text string) (func(*audit.Event) bool, error) {
+// personTest returns a function that reports whether an event concerns the person that text names: see Filter.Person.
+func (r Reader) personTest(ctx context.Context, text string) (func(*audit.Event) bool, error) {
 	person := request.Fold(strings.TrimPrefix(text, "@"))
 	if person == "" {
 		return func(*audit.Event) bool { return true }, nil
 	}
-	theirs, err := all(ctx, r, scalar[int64], `SELECT request FROM items WHERE status <> 'skipped' AND (login = $1 OR email = $1 OR name = $2)`,
-		request.CleanLogin(text), person)
+	theirRequests, err := all(ctx, r, scalar[int64],
+		`SELECT request FROM items WHERE status <> 'skipped' AND (login = $1 OR email = $1 OR name = $2)`, request.CleanLogin(text), person)
+	if err != nil {
+		return nil, err
+	}
 	return func(e *audit.Event) bool {
 		for _, name := range [...]string{e.ActorID, e.ActorName, e.Login, e.Email, e.Name} {
 			if request.Fold(name) == person {
 				return true
 			}
 		}
-		return e.Row == 0 && slices.Contains(theirs, e.Request)
-	}, err
+		aboutWholeRequest := e.Row == 0
+		return aboutWholeRequest && slices.Contains(theirRequests, e.Request)
+	}, nil
 }

@@ -9,6 +9,11 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
+// A holder is a Slack member whose address has matched an iSpring account's email or login. The table holders stores
+// each such link, so that the bot knows whose account it is when they leave, even if the address has changed since.
+// A link's card column is the number of the request in which the bot asked to deactivate the account, 0 if it has not
+// asked, or account.NoCard if it is not to ask.
+
 // AddressMatch is an account whose email or login is a Slack member's address.
 type AddressMatch struct {
 	Member Member
@@ -29,10 +34,10 @@ func MatchAddresses(members []Member, userIDsWith func(address string) []string)
 	return matches
 }
 
-// NewHolders returns the links that matches call for.
+// NewHolders returns the links to make for matches, without storing them.
 //
-// A member who has left is not linked to an account that a request has made or reactivated since: their address has
-// passed to someone else, or they have been let back in on purpose.
+// A member who has left is not linked to an account that a request has made or reactivated since. In that case their
+// address has passed to someone else, or they have been given access again on purpose.
 func (r Reader) NewHolders(ctx context.Context, matches []AddressMatch) ([]account.Holder, error) {
 	var holders []account.Holder
 	for _, match := range matches {
@@ -54,7 +59,7 @@ func (r Reader) NewHolders(ctx context.Context, matches []AddressMatch) ([]accou
 	return holders, nil
 }
 
-// LinkHolders stores the links that matches call for. A link that is there already stays as it is.
+// LinkHolders stores the links that NewHolders returns for matches. A link that exists already stays as it is.
 func (tx *Tx) LinkHolders(matches []AddressMatch) error {
 	holders, err := tx.NewHolders(tx.ctx, matches)
 	if err != nil {
@@ -82,7 +87,7 @@ func holderRows(holders []account.Holder) [][]any {
 // and who had not left when the request was made.
 func (tx *Tx) LinkNewAccount(it *request.Item, askedAt time.Time) error {
 	return tx.exec(insertHolders+` SELECT $1, id, 0 FROM members
-		WHERE email IN ($2, $3) AND email <> '' AND (left_at = 0 OR left_at > $4 AND before_registrar = 0) ON CONFLICT DO NOTHING`,
+		WHERE email IN ($2, $3) AND email <> '' AND (left_at = 0 OR (left_at > $4 AND before_registrar = 0)) ON CONFLICT DO NOTHING`,
 		account.Key(it.UserID), it.Email, it.Login, millis(askedAt))
 }
 
@@ -92,12 +97,13 @@ func (tx *Tx) DropHoldersWhoLeft(userID string, by time.Time) error {
 		AND EXISTS (SELECT 1 FROM members m WHERE m.id = holders.member_id AND m.left_at > 0 AND m.left_at <= $2)`, account.Key(userID), millis(by))
 }
 
-// HeldAccount is a link together with its member.
+// HeldAccount is a link between an account and its holder, together with what is stored about that member.
 type HeldAccount struct {
 	account.Holder
 	Member Member
 }
 
+// selectHeld reads HeldAccounts, starting from the members.
 const selectHeld = `SELECT h.user_id, h.card, ` + memberColumns + ` FROM members m CROSS JOIN holders h WHERE h.member_id = m.id `
 
 // selectHeldByAccount is selectHeld for a query that starts from the account. SQLite joins in the order written.
@@ -128,24 +134,25 @@ func (r Reader) AccountsOfLeavers(ctx context.Context) ([]HeldAccount, error) {
 	return all(ctx, r, scanHeld, selectHeld+`AND m.left_at > 0 ORDER BY m.left_at, m.id, h.user_id`)
 }
 
-// LeaversWithoutCard is AccountsOfLeavers for those that the bot has yet to ask about, and that may be active.
-// Until a whole listing has followed their leaving, that is any of their accounts.
+// LeaversWithoutCard lists the leavers' accounts that the bot has yet to ask about, and that may be active. An account
+// whose record says that it is inactive or gone is left out only once its holder is Matched, because until then the
+// record may be older than their leaving.
 func (r Reader) LeaversWithoutCard(ctx context.Context) ([]HeldAccount, error) {
 	return all(ctx, r, scanHeld, selectHeld+`AND m.left_at > 0 AND h.card = 0
 		AND (m.follow_up <> '' OR NOT EXISTS (SELECT 1 FROM account_records a WHERE a.user_id = h.user_id AND a.status IN ('inactive', 'gone')))
 		ORDER BY m.left_at, m.email, m.id, h.user_id`)
 }
 
-// ClearCard lets the bot ask again about the accounts that it asked about in a request, should any be active.
+// ClearCard forgets that the bot asked about leavers' accounts in req, so that it asks again about any that is active.
 func (tx *Tx) ClearCard(req *request.Request) error {
 	return tx.exec(`UPDATE holders SET card = 0 WHERE card = $1 AND card > 0`, req.Number)
 }
 
-// ClearCardsOf does the same for an account that req has deactivated, whatever was decided about it before.
-// A card that is still open in another request stays.
+// ClearCardsOf forgets that the bot asked about an account, now that req has deactivated it. If it is ever active again,
+// the bot asks afresh. A card in another request that is still open is not forgotten.
 func (tx *Tx) ClearCardsOf(userID string, req *request.Request) error {
 	return tx.exec(`UPDATE holders SET card = 0 WHERE user_id = $1 AND card > 0
-		AND (card = $2 OR NOT EXISTS (SELECT 1 FROM requests r WHERE r.number = holders.card AND r.section < 9))`, account.Key(userID), req.Number)
+		AND (card = $2 OR NOT EXISTS (SELECT 1 FROM requests r WHERE r.number = holders.card AND r.`+notClosed+`))`, account.Key(userID), req.Number)
 }
 
 // EachHolder visits every link.
@@ -162,7 +169,8 @@ func (r Reader) EachHolder(ctx context.Context, visit func(userID, memberID stri
 const holdersInRequest = ` FROM items i CROSS JOIN holders h CROSS JOIN members m
 	WHERE i.request = $1 AND i.status <> 'skipped' AND h.user_id = lower(i.user_id) AND m.id = h.member_id`
 
-// Holders says whose the accounts of a request are.
+// Holders says whose accounts a request is about: it lists their logins and addresses and, for accounts that exist
+// already, the Slack members who are linked to them. It is how approval of one's own account is recognised.
 func (r Reader) Holders(ctx context.Context, req *request.Request) (holders request.Holders, err error) {
 	holders.Addresses, err = all(ctx, r, scalar[string], `SELECT email FROM items WHERE request = $1 AND status <> 'skipped'
 		UNION ALL SELECT login FROM items WHERE request = $1 AND status <> 'skipped' AND login <> email`, req.Number)
@@ -173,16 +181,17 @@ func (r Reader) Holders(ctx context.Context, req *request.Request) (holders requ
 	return holders, err
 }
 
-// holderWarnings finds what approvers should know of the holders in a request about leavers. The people have no names.
+// holderWarnings finds reasons for approvers to think twice before deactivating leavers' accounts: other holders who are
+// still in Slack, and leavers who are still elsewhere in the organisation. It gives only IDs, since no names are stored.
 func (r Reader) holderWarnings(ctx context.Context, req *request.Request) (request.HolderWarnings, error) {
 	members, err := all(ctx, r, scanMember, `SELECT DISTINCT `+memberColumns+holdersInRequest+` AND (m.left_at = 0 OR m.in_organisation = 1) ORDER BY m.id`, req.Number)
-	var notes request.HolderWarnings
+	var warnings request.HolderWarnings
 	for _, m := range members {
 		if m.Left() {
-			notes.InOrganisation++
+			warnings.InOrganisation++
 		} else {
-			notes.StillHere = append(notes.StillHere, request.Person{ID: m.ID})
+			warnings.StillHere = append(warnings.StillHere, request.Person{ID: m.ID})
 		}
 	}
-	return notes, err
+	return warnings, err
 }

@@ -9,19 +9,21 @@ import (
 // rowsAtOnce keeps a statement well inside PostgreSQL's 65,535 arguments.
 const rowsAtOnce = 1000
 
-// insertAll runs "head VALUES … tail" for rows. On PostgreSQL many go in one statement, since each costs a
-// round trip under the write lock. SQLite has no round trip, and is faster with one prepared statement.
+// insertAll inserts rows with the statement "head VALUES … tail". On PostgreSQL many rows go in one statement, since each
+// statement costs a round trip while the write lock is held. SQLite has no round trip, and is faster with one row at a time.
 func (tx *Tx) insertAll(head, tail string, rows [][]any) error {
-	size := 1
+	rowsPerStatement := 1
 	if tx.store.postgres {
-		size = rowsAtOnce
+		rowsPerStatement = rowsAtOnce
 	}
-	texts := map[int]string{}
-	for part := range slices.Chunk(rows, size) {
-		if texts[len(part)] == "" {
-			texts[len(part)] = head + " VALUES " + placeholders(len(part), len(part[0])) + " " + tail
+	var text string
+	rowsInText := 0
+	for part := range slices.Chunk(rows, rowsPerStatement) {
+		if len(part) != rowsInText {
+			rowsInText = len(part)
+			text = head + " VALUES " + placeholders(len(part), len(part[0])) + " " + tail
 		}
-		if err := tx.exec(texts[len(part)], slices.Concat(part...)...); err != nil {
+		if err := tx.exec(text, slices.Concat(part...)...); err != nil {
 			return err
 		}
 	}
@@ -44,12 +46,4 @@ func placeholderList(first, n int) string {
 		list[i] = "$" + strconv.Itoa(first+i)
 	}
 	return "(" + strings.Join(list, ",") + ")"
-}
-
-// flag is a boolean as both databases store it here.
-func flag(yes bool) int {
-	if yes {
-		return 1
-	}
-	return 0
 }

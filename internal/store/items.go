@@ -15,12 +15,14 @@ import (
 
 const (
 	insertItems = `INSERT INTO items (request, row_no, status, login, email, name, user_id, done_at, due_at, tries, password, body)`
-	// Once the account exists, a typed password is no longer needed. Saving the item with dropPassword deletes it.
+	// updateItems makes insertItems update an item that exists. It keeps the stored password, unless the new row has
+	// dropPassword in that column.
 	updateItems = `ON CONFLICT (request, row_no) DO UPDATE SET status = excluded.status, login = excluded.login, email = excluded.email,
 		name = excluded.name, user_id = excluded.user_id, done_at = excluded.done_at, due_at = excluded.due_at, tries = excluded.tries,
 		body = excluded.body, password = CASE WHEN excluded.password = '` + dropPassword + `' THEN '' ELSE items.password END`
 	dropPassword = "-"
-	insertWords  = `INSERT INTO name_words (word, request, row_no)`
+	// insertWords adds to the index by which Search finds an item from any word of its name.
+	insertWords = `INSERT INTO name_words (word, request, row_no)`
 )
 
 // itemRow is an item's values for insertItems.
@@ -32,6 +34,7 @@ func itemRow(r *request.Request, it *request.Item, password string) ([]any, erro
 	}, err
 }
 
+// searchName is the item's name in the form that searches compare: see request.Fold. It is "" once the person is erased.
 func searchName(it *request.Item) string {
 	if it.Forgotten {
 		return ""
@@ -71,7 +74,8 @@ func (tx *Tx) addItems(r *request.Request, items []request.Item) error {
 		if err != nil {
 			return err
 		}
-		rows, words = append(rows, row), append(words, wordRows(r, &items[i])...)
+		rows = append(rows, row)
+		words = append(words, wordRows(r, &items[i])...)
 	}
 	if err := tx.insertAll(insertItems, "", rows); err != nil {
 		return err
@@ -79,23 +83,22 @@ func (tx *Tx) addItems(r *request.Request, items []request.Item) error {
 	return tx.insertAll(insertWords, "", words)
 }
 
-// key makes text fit for an index. Only the unchecked values of a skipped row ever need it.
-func key(text string) string {
-	const limit = 1024
-	return strings.ReplaceAll(strings.ToValidUTF8(text[:min(len(text), limit)], ""), "\x00", "")
-}
-
 // SaveItems stores the progress of items that were loaded in this transaction.
-func (tx *Tx) SaveItems(r *request.Request, items ...request.Item) (err error) {
+func (tx *Tx) SaveItems(r *request.Request, items ...request.Item) error {
 	rows := make([][]any, len(items))
 	for i := range items {
-		it, password := &items[i], ""
-		if it.Forgotten || it.PasswordSource == request.Typed && it.UserID != "" {
+		it := &items[i]
+		// The requester knows a password that they typed, so it is not needed once the account exists.
+		typedAndUsed := it.PasswordSource == request.Typed && it.UserID != ""
+		password := ""
+		if it.Forgotten || typedAndUsed {
 			password = dropPassword
 		}
-		if rows[i], err = itemRow(r, it, password); err != nil {
+		row, err := itemRow(r, it, password)
+		if err != nil {
 			return err
 		}
+		rows[i] = row
 	}
 	return tx.insertAll(insertItems, updateItems, rows)
 }
@@ -120,48 +123,51 @@ func (r Reader) LastItemAbout(ctx context.Context, userID string) (*request.Item
 // NoLimit as a limit means every row.
 const NoLimit = math.MaxInt32
 
-// Items loads the items that a request asked for, or those with one of the statuses, in row order and without passwords.
+// Items loads a request's items in row order, without their passwords. If statuses are given, it loads only the items
+// that have one of them.
 func (r Reader) Items(ctx context.Context, req *request.Request, offset, limit int, statuses ...request.Status) ([]request.Item, error) {
 	return all(ctx, r, decode[request.Item],
 		`SELECT body FROM items WHERE request = $1`+statusIn(statuses)+` ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
 }
 
-// StuckItems loads all that have failed or need an approver.
+// StuckItems loads the items of a request that have failed or need an approver.
 func (r Reader) StuckItems(ctx context.Context, req *request.Request) ([]request.Item, error) {
 	return all(ctx, r, decode[request.Item],
 		`SELECT body FROM items WHERE request = $1 AND status IN ('failed', 'needs_approver') ORDER BY row_no`, req.Number)
 }
 
-// statusIn writes statuses, which are constants, into the query's text.
+// statusIn returns a condition, starting with AND, for an item that has one of statuses, or "" if there are none.
+// They are constants, so it is safe to write them into the query's text.
 func statusIn(statuses []request.Status) string {
 	if len(statuses) == 0 {
 		return ""
 	}
-	text := ""
-	for _, s := range statuses {
-		text += ",'" + string(s) + "'"
-	}
-	return " AND status IN (" + text[1:] + ")"
+	return " AND status IN " + literalList(statuses)
 }
 
-// unfinished selects the items of request $1 that the runner has yet to finish with. $2 says whether the request is authorised.
-const unfinished = ` FROM items WHERE request = $1 AND due_at > 0 AND (status <> 'waiting' OR $2 = 1) `
+// fromUnfinishedItems selects the items of request $1 that the runner still has to work on. $2 is 1 if the request is
+// authorised. If it is not, items that have yet to be started are left out.
+const fromUnfinishedItems = ` FROM items WHERE request = $1 AND due_at > 0 AND (status <> 'waiting' OR $2 = 1) `
 
-// DueItems loads the items that need the runner now: up to limit that are in flight, and as many that wait, the least tried first.
-// A retry that is further off than any pause counts as due, since the clock must have been set back.
+// DueItems loads the items that the runner should work on now: up to limit that are in flight, and then up to limit
+// that have yet to be started. In each group, those with the fewest tries come first.
 func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, now time.Time) ([]request.Item, error) {
-	var conditions []string
+	var groups []string
 	if req.Tally.InFlight() > 0 {
-		conditions = append(conditions, `status <> 'waiting'`)
+		groups = append(groups, `status <> 'waiting'`)
 	}
 	if req.Tally.Waiting > 0 {
-		conditions = append(conditions, `status = 'waiting'`)
+		groups = append(groups, `status = 'waiting'`)
 	}
+	// No retry is ever put off for this long. If one is, the clock has been set back, and the retry counts as due.
+	tooFarAhead := now.Add(2 * request.MaxPause)
+	const isDue = `(due_at <= $3 OR (tries > 0 AND due_at > $4))`
+
 	var due []request.Item
-	for _, condition := range conditions {
+	for _, group := range groups {
 		items, err := all(ctx, r, decode[request.Item],
-			`SELECT body`+unfinished+`AND (due_at <= $3 OR tries > 0 AND due_at > $4) AND `+condition+` ORDER BY tries, row_no LIMIT $5`,
-			req.Number, flag(req.Authorised()), millis(now), millis(now.Add(2*request.MaxPause)), limit)
+			`SELECT body`+fromUnfinishedItems+`AND `+isDue+` AND `+group+` ORDER BY tries, row_no LIMIT $5`,
+			req.Number, flag(req.Authorised()), millis(now), millis(tooFarAhead), limit)
 		if err != nil {
 			return nil, err
 		}
@@ -172,25 +178,27 @@ func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, n
 
 // DueTimes finds when a request's items next need the runner.
 func (r Reader) DueTimes(ctx context.Context, req *request.Request) (request.DueTimes, error) {
-	return first(ctx, r, func(rows *sql.Rows, due *request.DueTimes) error {
+	scan := func(rows *sql.Rows, due *request.DueTimes) error {
 		var untried, tried int64
 		err := rows.Scan(&untried, &tried)
 		*due = request.DueTimes{Untried: instant(untried), Tried: instant(tried)}
 		return err
-	}, `SELECT coalesce(min(due_at) FILTER (WHERE status = 'waiting' AND tries = 0), 0),
-		coalesce(min(due_at) FILTER (WHERE status <> 'waiting' OR tries > 0), 0)`+unfinished, req.Number, flag(req.Authorised()))
+	}
+	return first(ctx, r, scan, `SELECT coalesce(min(due_at) FILTER (WHERE status = 'waiting' AND tries = 0), 0),
+		coalesce(min(due_at) FILTER (WHERE status <> 'waiting' OR tries > 0), 0)`+fromUnfinishedItems, req.Number, flag(req.Authorised()))
 }
 
-// Unsettled names the accounts that the bot's own calls may be changing at this moment, or may have made.
+// Unsettled names the accounts that the bot's own calls may be changing at this moment, or may have made. A difference
+// in one of them must not be reported as a change from outside.
 type Unsettled struct {
-	// UserIDs are keys of records. Logins are those of new accounts whose userIds are not known.
+	// UserIDs are in the form that account.Key gives. Logins are those of new accounts whose userIds are not yet known.
 	UserIDs, Logins map[string]bool
 }
 
 // Unsettled finds the items that are in flight, and the new accounts whose outcome an approver has yet to settle.
 func (r Reader) Unsettled(ctx context.Context) (Unsettled, error) {
 	found := Unsettled{UserIDs: map[string]bool{}, Logins: map[string]bool{}}
-	return found, r.each(ctx, func(rows *sql.Rows) error {
+	err := r.each(ctx, func(rows *sql.Rows) error {
 		var userID, login string
 		err := rows.Scan(&userID, &login)
 		if userID != "" {
@@ -201,5 +209,6 @@ func (r Reader) Unsettled(ctx context.Context) (Unsettled, error) {
 		return err
 	}, `SELECT user_id, login FROM items WHERE due_at > 0 AND status IN ('sending', 'checking', 'unverified')
 		UNION ALL SELECT i.user_id, i.login FROM requests r CROSS JOIN items i
-		WHERE r.section < 9 AND r.state IN ('approved', 'failed') AND i.request = r.number AND i.status = 'needs_approver' AND i.user_id = ''`)
+		WHERE r.`+notClosed+` AND r.state IN ('approved', 'failed') AND i.request = r.number AND i.status = 'needs_approver' AND i.user_id = ''`)
+	return found, err
 }

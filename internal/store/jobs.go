@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"math"
 	"slices"
 	"time"
 
@@ -14,106 +15,149 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// JobKind is a kind of work, with workers of its own so that one kind cannot hold up another.
+// A job does not say what to do, only what to look at: a request, a queue of the outbox, or a timer. The stored state
+// says what needs doing and when. Losing a job therefore loses no work, since queueMissingJobs makes it again.
+//
+// There is at most one unfinished job for each of those things, which is what keeps two workers from handling the
+// same one. A job takes one step, and then queues its successor if more is due (see worker.Work).
+
+// JobKind is a kind of background work. Requests, Files and Messages have separate workers, so that one kind cannot
+// hold up another.
 type JobKind string
 
-// A job in Requests or Files is named by a request's ID, one in Messages by a lane of the outbox, and one in Timers by SetTimer.
-// The names end in the database's format, so that a replica of an older release takes none of these jobs.
+// The values are stored, and end in the number of the database's format, so that a replica of an older release takes
+// none of these jobs.
 const (
+	// Requests works on a request with one row. The job's name is the request's ID.
 	Requests JobKind = "request-3"
-	Files    JobKind = "file-3"
+	// Files is the same for a request with several rows.
+	Files JobKind = "file-3"
+	// Messages delivers one queue of the outbox. The job's name is the queue's.
 	Messages JobKind = "lane-3"
-	Timers   JobKind = "timer-3"
+	// Timers runs a timer. The job's name is the one given to SetTimer.
+	Timers JobKind = "timer-3"
 )
 
-// jobArgs is a River job. There is at most one unfinished job for each value, which is what keeps two
-// workers off one request or lane. A job says only when to look: stored state says what is owed.
+// jobArgs identifies a job, and is what River stores as its arguments.
 type jobArgs struct {
-	Queue JobKind `json:"queue"`
-	Name  string  `json:"name"`
+	JobKind JobKind `json:"queue"`
+	Name    string  `json:"name"`
 }
 
 func (jobArgs) Kind() string { return "step" }
 
+// InsertOpts chooses the job's workers, and has River skip the insert if the same job exists and is unfinished.
 func (a jobArgs) InsertOpts() river.InsertOpts {
-	if a.Queue == Timers {
-		a.Queue = Messages // they are too few for workers of their own, which would poll
+	queue := a.JobKind
+	if queue == Timers {
+		// Timers are rare, and a River queue of their own would be one more that polls the database.
+		queue = Messages
 	}
-	return river.InsertOpts{Queue: string(a.Queue), UniqueOpts: river.UniqueOpts{ByArgs: true, ByState: []rivertype.JobState{
+	unfinished := []rivertype.JobState{
 		rivertype.JobStateAvailable, rivertype.JobStatePending, rivertype.JobStateRetryable, rivertype.JobStateRunning, rivertype.JobStateScheduled,
-	}}}
+	}
+	return river.InsertOpts{Queue: string(queue), UniqueOpts: river.UniqueOpts{ByArgs: true, ByState: unfinished}}
 }
 
-// wakeUp asks for a job to run.
+// wakeUp asks for a job to run by a certain time. If the job is already queued for later, it is brought forward.
 type wakeUp struct {
 	job jobArgs
 	at  time.Time
-	// patient leaves a job that is already waiting at its own time, instead of bringing it forward.
-	patient bool
+	// onlyIfMissing leaves a job that is already queued at its own time.
+	onlyIfMissing bool
 }
 
-func requestWakeUp(r *request.Request) wakeUp {
-	w := wakeUp{job: jobArgs{Requests, r.ID}, at: r.NextDue()}
-	if r.SeveralRows() {
-		w.job.Queue = Files
+// overrides reports whether w takes the place of an earlier wake-up for the same job in the same transaction.
+func (w wakeUp) overrides(earlier wakeUp) bool {
+	if w.onlyIfMissing {
+		return false
 	}
-	return w
+	return earlier.onlyIfMissing || !earlier.at.Before(w.at)
 }
 
-// wake makes sure that a job runs by w.at, unless that is zero. If the job is running now, its last
-// transaction comes after this one and sees what is owed.
+// requestWakeUp asks for r's job to run when r is next due.
+func requestWakeUp(r *request.Request) wakeUp {
+	kind := Requests
+	if r.SeveralRows() {
+		kind = Files
+	}
+	return wakeUp{job: jobArgs{kind, r.ID}, at: r.NextDue()}
+}
+
+// wake makes sure that a job runs by w.at. It does nothing if that is zero. The job is inserted just before the commit.
+// If that job is running now, nothing is inserted and nothing is missed: it reads the stored state again as it finishes.
 func (tx *Tx) wake(w wakeUp) {
 	if !w.at.IsZero() {
 		tx.wakeUps = append(tx.wakeUps, w)
 	}
 }
 
-// insertJobs stores a transaction's jobs in one statement, since River prepares its own afresh each time.
+// insertJobs turns the transaction's wake-ups into jobs. It makes one call for all of them, because River prepares its
+// statement afresh for each call.
 func (tx *Tx) insertJobs() error {
-	wanted := map[jobArgs]wakeUp{}
-	var order []jobArgs
-	for _, w := range tx.wakeUps {
-		if earlier, seen := wanted[w.job]; !seen {
-			order = append(order, w.job)
-		} else if w.patient || !earlier.patient && earlier.at.Before(w.at) {
-			continue
-		}
-		wanted[w.job] = w
-	}
-	if len(order) == 0 {
+	jobs, wanted := mergeWakeUps(tx.wakeUps)
+	if len(jobs) == 0 {
 		return nil
 	}
-	params := make([]river.InsertManyParams, len(order))
-	for i, job := range order {
-		params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{ScheduledAt: tx.store.onRiversClock(wanted[job].at)}}
+	params := make([]river.InsertManyParams, len(jobs))
+	for i, job := range jobs {
+		at := tx.store.onRiversClock(wanted[job].at)
+		params[i] = river.InsertManyParams{Args: job, InsertOpts: &river.InsertOpts{ScheduledAt: at}}
 	}
 	results, err := tx.store.river.InsertManyTx(tx.ctx, tx.sql, params)
-	for i := 0; i < len(results) && err == nil; i++ {
-		if results[i].UniqueSkippedAsDuplicate {
-			err = tx.bringForward(results[i].Job, wanted)
+	if err != nil {
+		return err
+	}
+	for _, result := range results {
+		if !result.UniqueSkippedAsDuplicate {
+			continue
+		}
+		if err := tx.bringForward(result.Job, wanted); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-// bringForward runs a waiting job now if it is wanted before its time. If that is too early, it queues its successor.
+// mergeWakeUps keeps one wake-up for each job. It also lists the jobs in the order in which they were first asked for.
+func mergeWakeUps(wakeUps []wakeUp) (jobs []jobArgs, wanted map[jobArgs]wakeUp) {
+	wanted = map[jobArgs]wakeUp{}
+	for _, w := range wakeUps {
+		earlier, seen := wanted[w.job]
+		if !seen {
+			jobs = append(jobs, w.job)
+		}
+		if !seen || w.overrides(earlier) {
+			wanted[w.job] = w
+		}
+	}
+	return jobs, wanted
+}
+
+// bringForward deals with a job that was already queued. If it would run later than it is now wanted, it is made to
+// run at once, since River can move a job to no other time. Running early is harmless: the job finds nothing due,
+// and queues its successor for the right time.
 func (tx *Tx) bringForward(job *rivertype.JobRow, wanted map[jobArgs]wakeUp) error {
 	var args jobArgs
 	if err := json.Unmarshal(job.EncodedArgs, &args); err != nil {
 		return err
 	}
 	w := wanted[args]
+	if w.onlyIfMissing || job.State == rivertype.JobStateRunning {
+		return nil
+	}
 	at := tx.store.onRiversClock(w.at)
-	ready := job.State == rivertype.JobStateAvailable && !job.ScheduledAt.After(time.Now())
-	inTime := !at.IsZero() && job.ScheduledAt.Before(at.Add(time.Second))
-	if w.patient || job.State == rivertype.JobStateRunning || ready || inTime {
+	aboutToRun := job.State == rivertype.JobStateAvailable && !job.ScheduledAt.After(time.Now())
+	soonEnough := !at.IsZero() && job.ScheduledAt.Before(at.Add(time.Second))
+	if aboutToRun || soonEnough {
 		return nil
 	}
 	_, err := tx.store.river.JobRetryTx(tx.ctx, tx.sql, job.ID)
 	return err
 }
 
-// onRiversClock translates a time from the store's clock, which the demo can move. It is zero for a time that has come.
+// onRiversClock converts a time on the store's clock, which the demo and tests can move, to the real clock that River
+// uses. It returns zero, which River takes as "now", for a time that has come.
 func (s *Store) onRiversClock(at time.Time) time.Time {
 	wait := at.Sub(s.now())
 	if wait <= 0 {
@@ -123,8 +167,8 @@ func (s *Store) onRiversClock(at time.Time) time.Time {
 	return time.Now().Add(wait + time.Millisecond)
 }
 
-// skipScheduler lets a short pause end on time. River promotes scheduled jobs only every five seconds,
-// but it fetches an available one as soon as its time has come.
+// skipScheduler is a hook that River calls before each insert. It lets a short pause end on time: River looks at
+// scheduled jobs only every five seconds, but fetches an available job as soon as its time has come.
 func skipScheduler(_ context.Context, job *rivertype.JobInsertParams) error {
 	if job.State == rivertype.JobStateScheduled && time.Until(*job.ScheduledAt) < 10*time.Second {
 		job.State = rivertype.JobStateAvailable
@@ -132,32 +176,29 @@ func skipScheduler(_ context.Context, job *rivertype.JobInsertParams) error {
 	return nil
 }
 
-// owedAt is when stored state says that a job is next due, or zero if it is not.
-func (tx *Tx) owedAt(job jobArgs) (time.Time, error) {
-	query := `SELECT due_at FROM requests WHERE id = $1`
-	if job.Queue == Messages {
-		query = `SELECT due_at + 1 FROM outbox WHERE lane = $1 ORDER BY due_at LIMIT 1` // the first millisecond is at once
-	}
-	if job.Queue == Timers {
+// nextDue reads from the stored state when a job next has something to do. It is zero if it has nothing.
+func (tx *Tx) nextDue(job jobArgs) (time.Time, error) {
+	var query string
+	switch job.JobKind {
+	case Requests, Files:
+		query = `SELECT due_at FROM requests WHERE id = $1`
+	case Messages:
+		// In the outbox 0 means "at once", but here it would mean "never". Adding 1 makes it a time long past.
+		query = `SELECT due_at + 1 FROM outbox WHERE lane = $1 ORDER BY due_at LIMIT 1`
+	case Timers:
 		query = `SELECT due_at FROM ` + allTimers + ` WHERE name = $1`
 	}
 	due, err := first(tx.ctx, tx.Reader, scalar[int64], query, job.Name)
 	if errors.Is(err, ErrNotFound) {
-		err = nil
+		return time.Time{}, nil
 	}
 	return instant(due), err
 }
 
-// owed lists the jobs that stored state calls for: every lane with a message, and the timers and requests that are due before a time.
-func (s *Store) owed(ctx context.Context, before int64) ([]wakeUp, error) {
-	requests, err := all(ctx, s.Reader, func(rows *sql.Rows, w *wakeUp) error {
-		var r request.Request
-		err := decode(rows, &r)
-		if *w = requestWakeUp(&r); r.SavedAt.After(s.now()) {
-			w.at = request.AtOnce // the clock has been set back, and the request's waits must follow it
-		}
-		return err
-	}, `SELECT body FROM requests WHERE due_at > 0 AND due_at < $1 ORDER BY due_at`, before)
+// dueJobs lists the jobs that the stored state calls for: one for each queue that has a message, and one for each timer
+// and request that is due before a time, given in Unix milliseconds.
+func (s *Store) dueJobs(ctx context.Context, before int64) ([]wakeUp, error) {
+	requests, err := s.requestsDue(ctx, before)
 	if err != nil {
 		return nil, err
 	}
@@ -165,32 +206,74 @@ func (s *Store) owed(ctx context.Context, before int64) ([]wakeUp, error) {
 	if err != nil {
 		return nil, err
 	}
-	lanes, err := all(ctx, s.Reader, func(rows *sql.Rows, w *wakeUp) error {
-		w.job.Queue, w.at = Messages, request.AtOnce
-		return rows.Scan(&w.job.Name)
-	}, `SELECT DISTINCT lane FROM outbox`)
-	return slices.Concat(lanes, timers, requests), err
+	queues, err := s.queuesWithMessages(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(queues, timers, requests), nil
 }
 
-// queueOwed queues a job for whatever is owed before a time and lacks one. Unless patient, it also
-// brings forward the jobs that would come late.
-func (s *Store) queueOwed(ctx context.Context, before int64, patient bool) error {
-	owed, err := s.owed(ctx, before)
-	if err == nil && !patient {
-		err = s.Update(ctx, (*Tx).endWaits)
+func (s *Store) requestsDue(ctx context.Context, before int64) ([]wakeUp, error) {
+	scan := func(rows *sql.Rows, w *wakeUp) error {
+		var r request.Request
+		if err := decode(rows, &r); err != nil {
+			return err
+		}
+		*w = requestWakeUp(&r)
+		if r.SavedAt.After(s.now()) {
+			// The clock has been set back. The job must run now, to move the request's timers back by as much.
+			w.at = request.AtOnce
+		}
+		return nil
 	}
+	return all(ctx, s.Reader, scan, `SELECT body FROM requests WHERE due_at > 0 AND due_at < $1 ORDER BY due_at`, before)
+}
+
+func (r Reader) queuesWithMessages(ctx context.Context) ([]wakeUp, error) {
+	scan := func(rows *sql.Rows, w *wakeUp) error {
+		w.job.JobKind = Messages
+		w.at = request.AtOnce
+		return rows.Scan(&w.job.Name)
+	}
+	return all(ctx, r, scan, `SELECT DISTINCT lane FROM outbox`)
+}
+
+// queueMissingJobs queues a job for anything that is overdue and has none. It leaves the jobs that exist as they are.
+func (s *Store) queueMissingJobs(ctx context.Context) error {
+	wakeUps, err := s.dueJobs(ctx, millis(s.now()))
 	if err != nil {
 		return err
 	}
-	// Small transactions let people's forms in between.
-	for part := range slices.Chunk(owed, 200) {
-		if err := s.Update(ctx, func(tx *Tx) error {
+	for i := range wakeUps {
+		wakeUps[i].onlyIfMissing = true
+	}
+	return s.wakeAll(ctx, wakeUps)
+}
+
+// queueAllJobs makes sure that everything with a due time, however distant, has a job that will run by then.
+// It also ends the waits of all messages.
+func (s *Store) queueAllJobs(ctx context.Context) error {
+	wakeUps, err := s.dueJobs(ctx, math.MaxInt64)
+	if err != nil {
+		return err
+	}
+	if err := s.Update(ctx, (*Tx).endWaits); err != nil {
+		return err
+	}
+	return s.wakeAll(ctx, wakeUps)
+}
+
+// wakeAll uses many small transactions, so that a form which someone submits meanwhile does not have to wait for all of them.
+func (s *Store) wakeAll(ctx context.Context, wakeUps []wakeUp) error {
+	const perTransaction = 200
+	for part := range slices.Chunk(wakeUps, perTransaction) {
+		err := s.Update(ctx, func(tx *Tx) error {
 			for _, w := range part {
-				w.patient = patient
 				tx.wake(w)
 			}
 			return nil
-		}); err != nil {
+		})
+		if err != nil {
 			return err
 		}
 	}

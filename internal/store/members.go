@@ -9,9 +9,11 @@ import (
 // Member is a person who is or was in the Slack workspace. The table is kept because Slack may stop giving
 // someone's address once they are deactivated.
 type Member struct {
-	// ID is Slack's. Email is clean, and the last that Slack gave; it is empty if none is known.
-	ID, Email string
-	// SeenAt is when Slack last said something new of them. Older word, as from another replica, is disregarded.
+	// ID is their Slack ID.
+	ID string
+	// Email is the last address that Slack gave, after request.CleanEmail. It is empty if none is known.
+	Email string
+	// SeenAt is when Slack last reported a change to them. An older report, as from a slower replica, is ignored.
 	SeenAt time.Time
 	// LeftAt is when the bot learnt that they were deactivated, or zero while they are not.
 	LeftAt time.Time
@@ -26,23 +28,29 @@ type Member struct {
 func (m Member) Left() bool { return !m.LeftAt.IsZero() }
 
 // MayMatch reports whether their address can still link them to an account.
-func (m Member) MayMatch() bool { return m.Email != "" && (!m.Left() || m.Matching != Matched) }
+func (m Member) MayMatch() bool {
+	if m.Email == "" {
+		return false
+	}
+	return !m.Left() || m.Matching != Matched
+}
 
 // Matching is how far the bot has got with finding a leaver's accounts by their address. The values are stored.
 //
-// A present member's address is matched against every listing. A leaver's is matched up to the first whole listing after
-// they left, and never again, since it may pass to someone else.
+// A listing is one complete reading of iSpring's accounts. A present member's address is matched against every listing.
+// A leaver's is matched until the first listing after they left, and never again, since it may pass to someone else.
+// The column is named follow_up.
 type Matching string
 
 // The stages of matching.
 const (
-	// Matched is also the value for a member who has not left.
+	// Matched means that nothing is left to do. It is also the value for a member who has not left.
 	Matched Matching = ""
-	// MatchNow has just left, and their address has yet to be looked up in iSpring.
+	// MatchNow means that they have just left, and their address has yet to be looked up in iSpring.
 	MatchNow Matching = "owed"
-	// MatchAtListing has been looked up, and waits for a whole listing.
+	// MatchAtListing means that the address has been looked up, and is to be matched against one more listing.
 	MatchAtListing Matching = "deferred"
-	// MatchForReview waits for a whole listing too, but their accounts get no card: the review lists them.
+	// MatchForReview is like MatchAtListing, but their accounts get no card and are listed in the access review instead.
 	MatchForReview Matching = "review"
 )
 
@@ -63,12 +71,12 @@ func scanMemberAfter(rows *sql.Rows, m *Member, others ...any) error {
 	return err
 }
 
-// MembersListedKey is set once a whole list of Slack's members has been stored.
+// MembersListedKey names the value that is set once a whole list of Slack's members has been stored.
 const MembersListedKey = "members_listed"
 
 // MembersToMatch lists everyone whose address can link them to an account, and the leavers who have none but are not yet Matched.
 func (r Reader) MembersToMatch(ctx context.Context) ([]Member, error) {
-	return all(ctx, r, scanMember, selectMembers+`WHERE left_at = 0 AND email <> '' OR follow_up <> ''`)
+	return all(ctx, r, scanMember, selectMembers+`WHERE (left_at = 0 AND email <> '') OR follow_up <> ''`)
 }
 
 // UnmatchedLeavers lists the leavers who are not yet Matched, the earliest first.
@@ -78,7 +86,8 @@ func (r Reader) UnmatchedLeavers(ctx context.Context) ([]Member, error) {
 
 // NewLeavers lists the leavers who are MatchNow, the earliest first.
 func (r Reader) NewLeavers(ctx context.Context) ([]Member, error) {
-	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' AND follow_up = 'owed' ORDER BY left_at, email, id`)
+	// The first condition is that of a partial index, which SQLite would otherwise not use.
+	return all(ctx, r, scanMember, selectMembers+`WHERE follow_up <> '' AND follow_up = $1 ORDER BY left_at, email, id`, string(MatchNow))
 }
 
 // Members finds the stored members with these IDs.

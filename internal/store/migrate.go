@@ -24,21 +24,16 @@ var migrations embed.FS
 // ErrNoDatabase means that serve has not yet made the database.
 var ErrNoDatabase = errors.New("there is no Registrar database")
 
+// checkVersion fails if this version of Registrar cannot use the database's format in this mode.
 func (s *Store) checkVersion(ctx context.Context, mode Mode) error {
-	tables := `SELECT count(*) FROM sqlite_master WHERE name = 'goose_db_version'`
-	if s.postgres {
-		tables = `SELECT count(to_regclass('goose_db_version'))`
-	}
-	version, err := first(ctx, s.Reader, scalar[int64], tables)
-	if err == nil && version > 0 {
-		version, err = first(ctx, s.Reader, scalar[int64], `SELECT coalesce(max(version_id), 0) FROM goose_db_version`)
-	}
+	version, err := s.storedVersion(ctx)
 	switch {
 	case err != nil:
 		return fmt.Errorf("cannot read the database: %w", err)
 	case version > schemaVersion:
 		return fmt.Errorf("the database has format %d, from a newer Registrar, and this one reads up to %d: upgrade Registrar, or restore an older backup. Nothing was changed", version, schemaVersion)
 	case mode == Serve:
+		return nil // migrate brings an empty or older database up to date
 	case version == 0:
 		return fmt.Errorf("%w there: it is empty", ErrNoDatabase)
 	case version < schemaVersion:
@@ -47,6 +42,20 @@ func (s *Store) checkVersion(ctx context.Context, mode Mode) error {
 	return nil
 }
 
+// storedVersion reads the number of the database's format, which is 0 if it is empty.
+func (s *Store) storedVersion(ctx context.Context) (int64, error) {
+	countVersionTables := `SELECT count(*) FROM sqlite_master WHERE name = 'goose_db_version'`
+	if s.postgres {
+		countVersionTables = `SELECT count(to_regclass('goose_db_version'))`
+	}
+	tables, err := first(ctx, s.Reader, scalar[int64], countVersionTables)
+	if err != nil || tables == 0 {
+		return 0, err
+	}
+	return first(ctx, s.Reader, scalar[int64], `SELECT coalesce(max(version_id), 0) FROM goose_db_version`)
+}
+
+// migrate brings River's tables up to date, and then the store's own.
 func (s *Store) migrate(ctx context.Context) (err error) {
 	unlock, err := s.lockMigrations(ctx)
 	if err != nil {
@@ -54,11 +63,11 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	}
 	defer func() { err = errors.Join(err, unlock()) }()
 
-	jobs, err := rivermigrate.New(s.driver, &rivermigrate.Config{Logger: slog.New(newRiverLog(s.log.Handler()))})
+	riverMigrator, err := rivermigrate.New(s.driver, &rivermigrate.Config{Logger: slog.New(newRiverLog(s.log.Handler()))})
 	if err != nil {
 		return err
 	}
-	if _, err := jobs.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
+	if _, err := riverMigrator.Migrate(ctx, rivermigrate.DirectionUp, nil); err != nil {
 		return err
 	}
 	dialect := goose.DialectSQLite3
@@ -80,7 +89,9 @@ func (s *Store) migrate(ctx context.Context) (err error) {
 	return err
 }
 
-// beginMigration waits for any replica of the older format to finish its change, and then runs a migration's SQL.
+// beginMigration does the first part of a migration that is written in Go. It waits for any replica of the older
+// release to finish its write, runs the SQL in schema, and deletes the old format's jobs. It returns a Tx with which
+// to convert the rows.
 func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string) (*Tx, error) {
 	tx := s.newTx(ctx)
 	tx.sql = sqlTx

@@ -17,7 +17,7 @@ import (
 	"github.com/registrar/registrar/internal/audit"
 )
 
-// Moved is what Move copied, and then found in PostgreSQL.
+// Moved reports what Move copied. The counts and the audit chain have been checked in PostgreSQL.
 type Moved struct {
 	Tables []TableSize
 	Chain  audit.Report
@@ -39,12 +39,13 @@ func Move(ctx context.Context, from, to string, key []byte) (Moved, error) {
 	unlock, locked, err := tryLock(path)
 	if err != nil {
 		return Moved{}, err
-	} else if !locked {
+	}
+	if !locked {
 		return Moved{}, fmt.Errorf("another registrar is using %s: stop it first", from)
 	}
 	defer unlock() //nolint:errcheck // the lock ends with the process
 
-	// The lock makes this name ours, so whatever a killed move left there goes too.
+	// With the lock held, no other process uses this folder, so anything in it was left by a move that was killed.
 	scratch := path + ".moving"
 	defer os.RemoveAll(scratch) //nolint:errcheck // the next move removes it
 	source, err := openCopy(ctx, path, scratch, key)
@@ -66,44 +67,60 @@ func Move(ctx context.Context, from, to string, key []byte) (Moved, error) {
 	}
 	defer target.Close() //nolint:errcheck // the commit has been answered
 	moved := Moved{Chain: chain}
-	// Update would allow only a minute.
+	// The change is run directly, because Update would limit it to postgresTxLimit.
 	copying := &change{fn: func(tx *Tx) (err error) {
-		if moved.Tables, err = tx.copyTables(source.Reader); err != nil {
+		moved.Tables, err = tx.copyTables(source.Reader)
+		if err != nil {
 			return err
 		}
 		return tx.checkChain(chain)
 	}}
-	if err := target.newTx(ctx).run([]*change{copying}); copying.err != nil {
+	err = target.newTx(ctx).run([]*change{copying})
+	if copying.err != nil {
 		return Moved{}, copying.err
-	} else if err != nil {
+	}
+	if err != nil {
 		return Moved{}, fmt.Errorf("cannot write to PostgreSQL: %w", err)
 	}
 	return moved, nil
 }
 
-// openCopy opens a copy of a SQLite database, made in the folder scratch. Opening the original would replay
-// its log, and an older format has to be brought up to date.
+// openCopy copies a SQLite database into the folder scratch, and opens the copy. Opening the original could change it:
+// SQLite would apply its write-ahead log, and an older format would be migrated.
 func openCopy(ctx context.Context, path, scratch string, key []byte) (*Store, error) {
-	name := filepath.Join(scratch, "copy.db")
-	err := errors.Join(os.RemoveAll(scratch), os.Mkdir(scratch, 0o700))
-	if err == nil {
-		err = copyFile(path, name)
-	}
-	if err == nil {
-		if err = copyFile(path+"-wal", name+"-wal"); errors.Is(err, fs.ErrNotExist) {
-			err = nil
-		}
-	}
-	if err != nil {
+	copyPath := filepath.Join(scratch, "copy.db")
+	if err := copyDatabase(path, copyPath); err != nil {
 		return nil, fmt.Errorf("cannot make a working copy (%w); its folder must be writable, with room for one", err)
 	}
-	// Serve would make a new installation of an empty file. It reports any other failure itself.
-	if s, err := Open(ctx, Options{Database: name, Mode: Inspect}); errors.Is(err, ErrNoDatabase) {
+	// In Serve mode an empty file would become a new database, so Inspect mode checks for that first. Its other errors
+	// are ignored: an older format is fine, and anything else fails again below.
+	inspected, err := Open(ctx, Options{Database: copyPath, Mode: Inspect})
+	if errors.Is(err, ErrNoDatabase) {
 		return nil, err
-	} else if err == nil {
-		_ = s.Close() // only read
 	}
-	return Open(ctx, Options{Database: name, Key: key})
+	if err == nil {
+		_ = inspected.Close() // only read
+	}
+	return Open(ctx, Options{Database: copyPath, Mode: Serve, Key: key})
+}
+
+// copyDatabase copies a SQLite file, and its write-ahead log if it has one. It first replaces the folder of to with an empty one.
+func copyDatabase(from, to string) error {
+	folder := filepath.Dir(to)
+	if err := os.RemoveAll(folder); err != nil {
+		return err
+	}
+	if err := os.Mkdir(folder, 0o700); err != nil {
+		return err
+	}
+	if err := copyFile(from, to); err != nil {
+		return err
+	}
+	err := copyFile(from+"-wal", to+"-wal")
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return err
 }
 
 func copyFile(from, to string) error {
@@ -120,24 +137,33 @@ func copyFile(from, to string) error {
 	return errors.Join(err, out.Close())
 }
 
-// openEmpty makes the tables in a PostgreSQL database. It looks first, so that one in use is not even migrated.
+// openEmpty opens a PostgreSQL database and creates the tables in it. It first checks that the database has no rows,
+// so that one which is in use is not even migrated.
 func openEmpty(ctx context.Context, url string) (*Store, error) {
-	s := &Store{postgres: true, log: slog.New(slog.DiscardHandler)}
-	err := s.connectPostgres(ctx, Options{Database: url})
-	if err == nil {
-		err = s.checkEmpty(ctx)
-	}
-	if err = errors.Join(err, s.Close()); err != nil {
+	if err := checkEmptyAt(ctx, url); err != nil {
 		return nil, err
 	}
-	if s, err = Open(ctx, Options{Database: url}); err == nil {
-		s.writer.watchdog.setLimit(longStatementLimit)
+	s, err := Open(ctx, Options{Database: url, Mode: Serve})
+	if err != nil {
+		return nil, err
 	}
-	return s, err
+	s.writer.watchdog.setLimit(longStatementLimit)
+	return s, nil
 }
 
-// These list the tables that hold an installation. Each database has its own record of migrations, and
-// River's jobs are queued again at the start. SQLite's come in the order of their making, so parents come first.
+// checkEmptyAt is checkEmpty on a connection of its own, made without Open because that would migrate.
+func checkEmptyAt(ctx context.Context, url string) (err error) {
+	s := &Store{postgres: true, log: slog.New(slog.DiscardHandler)}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	if err := s.connectPostgres(ctx, Options{Database: url, Mode: Serve}); err != nil {
+		return err
+	}
+	return s.checkEmpty(ctx)
+}
+
+// These queries list the tables that Move copies. Two kinds are left out: the record of migrations, which each database
+// keeps for itself, and River's tables, since jobs are queued again at each start. SQLite's tables are listed in the
+// order in which they were created, so that each comes before those that refer to it.
 const (
 	ownTables      = notRiverTable + ` AND name <> 'goose_db_version'`
 	sqliteTables   = `SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%' AND ` + ownTables + ` ORDER BY rowid`
@@ -150,20 +176,26 @@ func (r Reader) countRows(ctx context.Context, table string) (int64, error) {
 	return first(ctx, r, scalar[int64], `SELECT count(*) FROM `+quoted(table))
 }
 
-// checkEmpty allows tables with no rows, which a move that failed leaves behind.
+// checkEmpty fails if a PostgreSQL database has any rows. It may have empty tables, which a failed move leaves behind.
 func (r Reader) checkEmpty(ctx context.Context) error {
 	tables, err := all(ctx, r, scalar[string], postgresTables)
-	for i := 0; i < len(tables) && err == nil; i++ {
-		var rows int64
-		if rows, err = r.countRows(ctx, tables[i]); rows > 0 {
-			return fmt.Errorf("the PostgreSQL database is not empty: its table %s has rows. Make a new database, and name that", tables[i])
+	if err != nil {
+		return err
+	}
+	for _, table := range tables {
+		rows, err := r.countRows(ctx, table)
+		if err != nil {
+			return err
+		}
+		if rows > 0 {
+			return fmt.Errorf("the PostgreSQL database is not empty: its table %s has rows. Make a new database, and name that", table)
 		}
 	}
-	return err
+	return nil
 }
 
 func (tx *Tx) copyTables(source Reader) ([]TableSize, error) {
-	// Again, since only now does the write lock keep others out.
+	// openEmpty has checked this, but without the write lock, so a bot may have started on the database since.
 	if err := tx.checkEmpty(tx.ctx); err != nil {
 		return nil, err
 	}
@@ -172,54 +204,74 @@ func (tx *Tx) copyTables(source Reader) ([]TableSize, error) {
 		return nil, err
 	}
 	for i := range tables {
-		if tables[i].Rows, err = tx.copyTable(source, tables[i].Name); err != nil {
+		tables[i].Rows, err = tx.copyTable(source, tables[i].Name)
+		if err != nil {
 			return nil, fmt.Errorf("cannot copy the table %s: %w", tables[i].Name, err)
 		}
 	}
 	return tables, nil
 }
 
-// copyTable returns the number of rows, which both databases agree on.
+// copyTable copies a table, checks that both databases then have the same number of rows, and returns that number.
 func (tx *Tx) copyTable(source Reader, table string) (int64, error) {
-	columns, err := all(tx.ctx, source, scalar[string], `SELECT name FROM pragma_table_info($1)`, table)
+	if err := tx.copyRows(source, table); err != nil {
+		return 0, err
+	}
+	want, err := source.countRows(tx.ctx, table)
 	if err != nil {
 		return 0, err
+	}
+	got, err := tx.countRows(tx.ctx, table)
+	if err != nil {
+		return 0, err
+	}
+	if got != want {
+		return 0, fmt.Errorf("%d of its %d rows arrived", got, want)
+	}
+	return got, nil
+}
+
+// copyRows inserts the rows of a table in batches, so that it never holds a whole table in memory.
+func (tx *Tx) copyRows(source Reader, table string) error {
+	columns, err := all(tx.ctx, source, scalar[string], `SELECT name FROM pragma_table_info($1)`, table)
+	if err != nil {
+		return err
 	}
 	for i := range columns {
 		columns[i] = quoted(columns[i])
 	}
-	list := strings.Join(columns, ", ")
-	insert := `INSERT INTO ` + quoted(table) + ` (` + list + `)`
+	columnList := strings.Join(columns, ", ")
+	insert := `INSERT INTO ` + quoted(table) + ` (` + columnList + `)`
 
 	var batch [][]any
 	err = source.each(tx.ctx, func(rows *sql.Rows) error {
-		row, into := make([]any, len(columns)), make([]any, len(columns))
-		for i := range row {
-			into[i] = &row[i]
-		}
-		if err := rows.Scan(into...); err != nil {
+		row, err := scanAnyRow(rows, len(columns))
+		if err != nil {
 			return err
 		}
-		if batch = append(batch, row); len(batch) < rowsAtOnce {
+		batch = append(batch, row)
+		if len(batch) < rowsAtOnce {
 			return nil
 		}
 		full := batch
 		batch = nil
 		return tx.insertAll(insert, "", full)
-	}, `SELECT `+list+` FROM `+quoted(table))
-	if err == nil {
-		err = tx.insertAll(insert, "", batch)
-	}
+	}, `SELECT `+columnList+` FROM `+quoted(table))
 	if err != nil {
-		return 0, err
+		return err
 	}
+	return tx.insertAll(insert, "", batch)
+}
 
-	want, sourceErr := source.countRows(tx.ctx, table)
-	got, err := tx.countRows(tx.ctx, table)
-	if err = errors.Join(sourceErr, err); err == nil && got != want {
-		err = fmt.Errorf("%d of its %d rows arrived", got, want)
+// scanAnyRow reads a row whose types are not known.
+func scanAnyRow(rows *sql.Rows, columns int) ([]any, error) {
+	row := make([]any, columns)
+	pointers := make([]any, columns)
+	for i := range row {
+		pointers[i] = &row[i]
 	}
-	return got, err
+	err := rows.Scan(pointers...)
+	return row, err
 }
 
 // checkChain verifies the audit trail as PostgreSQL gives it back.

@@ -26,6 +26,7 @@ func NewKey() []byte {
 	return key
 }
 
+// newCipher returns AES-GCM with this key, or nil if there is no key.
 func newCipher(key []byte) (cipher.AEAD, error) {
 	if key == nil {
 		return nil, nil
@@ -37,19 +38,22 @@ func newCipher(key []byte) (cipher.AEAD, error) {
 	return cipher.NewGCMWithRandomNonce(block)
 }
 
-// binding ties a sealed password to its account, so that it cannot be moved to another row.
+// binding is the additional data with which an item's password is encrypted. A password that is copied to another
+// item's row therefore fails to decrypt.
 func binding(number int64, row int) []byte { return fmt.Appendf(nil, "%d/%d", number, row) }
 
-func (r Reader) seal(req *request.Request, a *request.Item) (string, error) {
-	if a.Password == "" {
+// seal encrypts an item's password for storing. It returns "" if the item has none.
+func (r Reader) seal(req *request.Request, it *request.Item) (string, error) {
+	if it.Password == "" {
 		return "", nil
 	}
 	if r.cipher == nil {
 		return "", errors.New("there is no key to encrypt a password with")
 	}
-	return base64.StdEncoding.EncodeToString(r.cipher.Seal(nil, nil, []byte(a.Password), binding(req.Number, a.Row))), nil
+	return base64.StdEncoding.EncodeToString(r.cipher.Seal(nil, nil, []byte(it.Password), binding(req.Number, it.Row))), nil
 }
 
+// unseal is the scan function that decrypts a password, from the columns request, row_no and password.
 func (r Reader) unseal(rows *sql.Rows, password *string) error {
 	var number int64
 	var row int
@@ -74,7 +78,8 @@ func (r Reader) Password(ctx context.Context, req *request.Request, row int) (st
 	return first(ctx, r, r.unseal, `SELECT request, row_no, password FROM items WHERE request = $1 AND row_no = $2 AND password <> ''`, req.Number, row)
 }
 
-// WithPasswords loads the created accounts whose passwords are still stored, without those.
+// WithPasswords loads the items whose accounts have been created and whose passwords are still stored. It does not
+// load the passwords themselves: see Password.
 func (r Reader) WithPasswords(ctx context.Context, req *request.Request, offset, limit int) ([]request.Item, error) {
 	return all(ctx, r, decode[request.Item],
 		`SELECT body FROM items WHERE request = $1 AND password <> '' AND user_id <> '' ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
@@ -86,18 +91,19 @@ func (r Reader) CheckKey(ctx context.Context) error {
 	return err
 }
 
-// ErasePasswords drops the passwords that req can no longer send or show.
+// ErasePasswords deletes the passwords of req that will never again be sent to iSpring or shown to the requester.
 func (tx *Tx) ErasePasswords(req *request.Request) error {
-	var spent []request.Status
+	var unneeded []request.Status
+	// Once an account is made, its password is kept only while the requester may still ask to see it.
 	if req.PasswordsUntil.IsZero() {
-		spent = append(spent, request.Unverified, request.ItemDone)
+		unneeded = append(unneeded, request.Unverified, request.ItemDone)
 	}
-	// A request that is Stopping may yet turn out to have made an account, whose password is then needed.
+	// Other passwords are kept until the request is closed. Even one that is stopping may turn out to have made an account.
 	if req.State.Closed() {
-		spent = append(spent, request.Waiting, request.ItemFailed, request.NeedsApprover)
+		unneeded = append(unneeded, request.Waiting, request.ItemFailed, request.NeedsApprover)
 	}
-	if len(spent) == 0 {
+	if len(unneeded) == 0 {
 		return nil
 	}
-	return tx.exec(`UPDATE items SET password = '' WHERE request = $1 AND password <> ''`+statusIn(spent), req.Number)
+	return tx.exec(`UPDATE items SET password = '' WHERE request = $1 AND password <> ''`+statusIn(unneeded), req.Number)
 }

@@ -6,22 +6,26 @@ import (
 	"sync"
 )
 
-// pool is a database handle that keeps SQLite's statements prepared. pgx does that for itself.
+// pool is a set of connections. On SQLite it also keeps each statement prepared, which saves parsing it again.
+// PostgreSQL's driver does that by itself.
 type pool struct {
-	db         *sql.DB
+	db *sql.DB
+	// prepares is set on SQLite.
 	prepares   bool
 	statements sync.Map // query text to *sql.Stmt
 	// watchdog is nil on SQLite.
 	watchdog *watchdog
 }
 
+// prepared returns the statement for text, or nil if it has not been prepared.
 func (p *pool) prepared(text string) *sql.Stmt {
 	kept, _ := p.statements.Load(text)
 	stmt, _ := kept.(*sql.Stmt)
 	return stmt
 }
 
-// prepare needs a free connection, so the writer calls it between transactions.
+// prepare returns the statement for text, and prepares it if need be. That takes a free connection, so on the writer's
+// pool, which has only one, it must not be called during a transaction.
 func (p *pool) prepare(ctx context.Context, text string) (*sql.Stmt, error) {
 	if stmt := p.prepared(text); stmt != nil {
 		return stmt, nil
@@ -30,7 +34,9 @@ func (p *pool) prepare(ctx context.Context, text string) (*sql.Stmt, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, lost := p.statements.LoadOrStore(text, stmt); lost {
+	_, alreadyStored := p.statements.LoadOrStore(text, stmt)
+	if alreadyStored {
+		// Another goroutine prepared it at the same time. Use that one.
 		return p.prepared(text), stmt.Close()
 	}
 	return stmt, nil

@@ -7,6 +7,7 @@ import (
 	"time"
 )
 
+// repeatAfter is how soon the same message may be logged again.
 const repeatAfter = 30 * time.Second
 
 // riverLog passes on River's warnings and errors only, and holds back repeats: while the database

@@ -7,7 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"unicode"
 
 	"github.com/registrar/registrar/internal/request"
 )
@@ -16,7 +16,7 @@ import (
 type Match struct {
 	Request *request.Request
 	Row     int
-	// Waiting is set if that row has not been sent.
+	// Waiting is set if that row has yet to be sent to iSpring.
 	Waiting bool
 	UserID  string
 }
@@ -32,9 +32,11 @@ func scanMatch(rows *sql.Rows, m *Match) error {
 	return json.Unmarshal(body, &m.Request)
 }
 
-// Search finds requests, newest first, by number, or by an account's login, userId, name, or any word of
-// its name or the start of one. whose, unless it is "", is a requester or a route's channel, and limits it to theirs.
-// byEmail lets an address match too.
+// Search finds up to limit requests, newest first. It tries these in turn, and stops at the first that finds any:
+// text as a request's number; as an account's whole login, userId or name; as words of a name; as the start of such words.
+//
+// whose, unless it is "", is a requester's ID or a route's channel, and limits the search to their requests.
+// byEmail lets a whole email address match too.
 func (r Reader) Search(ctx context.Context, text, whose string, byEmail bool, limit int) ([]Match, error) {
 	if number, ok := request.ParseNumber(text); ok {
 		found, err := first(ctx, r, decode[*request.Request], `SELECT body FROM requests WHERE number = $1 AND $2 IN ('', requester, route)`, number, whose)
@@ -42,48 +44,62 @@ func (r Reader) Search(ctx context.Context, text, whose string, byEmail bool, li
 			return []Match{{Request: found}}, err
 		}
 	}
-	login, name := request.CleanLogin(text), request.Fold(text)
+	login := request.CleanLogin(text)
+	name := request.Fold(text)
 	words := nameWords(name)
 	if len(words) == 0 {
 		return nil, nil
 	}
-	email := "\n" // matches nothing
+
+	email := "\n" // no address is equal to this
 	if byEmail {
 		email = login
 	}
-	found, err := r.matches(ctx, whose, limit, `(SELECT request, row_no FROM items WHERE login = $2
+	const exactHits = `(SELECT request, row_no FROM items WHERE login = $2
 		UNION SELECT request, row_no FROM items WHERE email = $3
 		UNION SELECT request, row_no FROM items WHERE user_id IN ($2, $4) AND user_id <> ''
-		UNION SELECT request, row_no FROM items WHERE name = $5) AS hit`, `1 = 1`, login, email, text, name)
-	// The index serves the longest word, which is likely the rarest. The rest are checked on what it finds.
+		UNION SELECT request, row_no FROM items WHERE name = $5) AS hit`
+	found, err := r.matches(ctx, whose, limit, exactHits, `1 = 1`, login, email, text, name)
+	if err != nil || len(found) > 0 {
+		return found, err
+	}
+
+	// The index is searched for the longest word, which is probably the rarest. LIKE checks the other words on what it finds.
 	longest := slices.MaxFunc(words, func(a, b string) int { return len(a) - len(b) })
-	rest := strings.ReplaceAll(like(name), " ", "%")
-	if err == nil && len(found) == 0 {
-		found, err = r.matches(ctx, whose, limit, `name_words AS hit`, `hit.word = $2 AND i.name LIKE $3 ESCAPE '!'`, longest, rest)
+	allWords := likeWords(name)
+	found, err = r.matches(ctx, whose, limit, `name_words AS hit`, `hit.word = $2 AND i.name LIKE $3 ESCAPE '!'`, longest, allWords)
+	if err != nil || len(found) > 0 {
+		return found, err
 	}
-	if err == nil && len(found) == 0 {
-		found, err = r.matches(ctx, whose, limit, `name_words AS hit`, `hit.word > $2 AND hit.word < $4 AND i.name LIKE $3 ESCAPE '!'`, longest, rest, longest+"\U0010FFFF")
-	}
-	return found, err
+
+	// Every word that starts with longest sorts before this.
+	endOfPrefix := longest + string(unicode.MaxRune)
+	return r.matches(ctx, whose, limit, `name_words AS hit`, `hit.word > $2 AND hit.word < $4 AND i.name LIKE $3 ESCAPE '!'`, longest, allWords, endOfPrefix)
 }
 
-// matches reads hits, a table of requests and rows, until it has limit requests. Its own argument is $1.
+// matches runs one step of Search, and returns one Match for each of up to limit requests.
+//
+// hits is a table or subquery named hit, with the columns request and row_no. condition narrows it down, and may refer
+// to the item as i. The placeholders in both start at $2 and take their values from args, since $1 is whose.
 func (r Reader) matches(ctx context.Context, whose string, limit int, hits, condition string, args ...any) ([]Match, error) {
+	beforeArg, limitArg := len(args)+2, len(args)+3
+	query := fmt.Sprintf(selectMatches+` FROM %s CROSS JOIN requests r CROSS JOIN items i
+		WHERE %s AND hit.request < $%d AND r.number = hit.request AND $1 IN ('', r.requester, r.route)
+			AND i.request = hit.request AND i.row_no = hit.row_no AND i.status <> 'skipped'
+		ORDER BY hit.request DESC, hit.row_no DESC LIMIT $%d`, hits, condition, beforeArg, limitArg)
+
+	// Many rows of one file may match and fill a page, so each page starts below the last request that was found.
 	var found []Match
-	// Many rows of one file may match, so each query starts below the request that the last one ended in.
-	for before := int64(NoLimit); len(found) < limit; {
-		n := len(args) + 1
-		page, err := all(ctx, r, scanMatch, fmt.Sprintf(selectMatches+` FROM %s CROSS JOIN requests r CROSS JOIN items i
-			WHERE %s AND hit.request < $%d AND r.number = hit.request AND $1 IN ('', r.requester, r.route)
-				AND i.request = hit.request AND i.row_no = hit.row_no AND i.status <> 'skipped'
-			ORDER BY hit.request DESC, hit.row_no DESC LIMIT $%d`, hits, condition, n+1, n+2),
-			slices.Concat([]any{whose}, args, []any{before, limit})...)
+	before := int64(NoLimit)
+	for len(found) < limit {
+		page, err := all(ctx, r, scanMatch, query, slices.Concat([]any{whose}, args, []any{before, limit})...)
 		if err != nil {
 			return nil, err
 		}
 		for _, m := range page {
 			if m.Request.Number < before && len(found) < limit {
-				found, before = append(found, m), m.Request.Number
+				found = append(found, m)
+				before = m.Request.Number
 			}
 		}
 		if len(page) < limit {
@@ -99,5 +115,5 @@ func (r Reader) AccountsAskedBy(ctx context.Context, requester, text string, lim
 	return all(ctx, r, scalar[string], `SELECT i.user_id FROM requests r JOIN items i ON i.request = r.number
 		WHERE r.requester = $1 AND r.action IN `+actionsWhere(request.Action.TakesSeat)+` AND i.status = 'done'
 			AND (i.name LIKE $2 ESCAPE '!' OR i.login LIKE $2 ESCAPE '!' OR i.email LIKE $2 ESCAPE '!')
-		ORDER BY r.number DESC, i.row_no LIMIT $3`, requester, strings.ReplaceAll(like(key(request.Fold(text))), " ", "%"), limit)
+		ORDER BY r.number DESC, i.row_no LIMIT $3`, requester, likeWords(key(request.Fold(text))), limit)
 }

@@ -18,9 +18,11 @@ import (
 
 const readConnections = 4
 
+// connectSQLite opens a pool of connections that only read and, unless the mode is Inspect, the one connection that
+// writes. In Serve mode it first creates the file if need be, and takes the lock that keeps a second server out.
 func (s *Store) connectSQLite(ctx context.Context, o Options) error {
 	if o.Mode == Serve {
-		// SQLite would make the file readable by everyone.
+		// The file is created here because SQLite would make it readable by everyone.
 		if err := touch(o.Database, 0); err != nil {
 			return fmt.Errorf("cannot open the database file (%w); its folder must exist and be writable", err)
 		}
@@ -33,7 +35,8 @@ func (s *Store) connectSQLite(ctx context.Context, o Options) error {
 		unlock, locked, err := tryLock(path)
 		if err != nil {
 			return err
-		} else if !locked {
+		}
+		if !locked {
 			return fmt.Errorf("another registrar is serving from %s: stop it first, or use PostgreSQL to run several", o.Database)
 		}
 		s.closers = append(s.closers, unlock)
@@ -44,8 +47,11 @@ func (s *Store) connectSQLite(ctx context.Context, o Options) error {
 		return err
 	}
 	s.q = readers
-	if err := s.checkVersion(ctx, o.Mode); err != nil || o.Mode == Inspect {
+	if err := s.checkVersion(ctx, o.Mode); err != nil {
 		return err
+	}
+	if o.Mode == Inspect {
+		return nil
 	}
 	// secure_delete overwrites erased passwords and personal values instead of leaving them in free pages.
 	s.writer, err = s.openSQLite(path, 1,
@@ -59,7 +65,7 @@ func (s *Store) connectSQLite(ctx context.Context, o Options) error {
 	return nil
 }
 
-// resolve follows links, since two names for one file must lead to one lock.
+// resolve returns the file's absolute path with symbolic links followed, so that two names for one file lead to one lock.
 func resolve(database string) (string, error) {
 	path, err := filepath.Abs(database)
 	if err == nil {
@@ -74,15 +80,18 @@ func resolve(database string) (string, error) {
 // tryLock takes the lock that a serving process holds, unless another has it.
 func tryLock(path string) (unlock func() error, locked bool, err error) {
 	lock := flock.New(path + ".lock")
-	if locked, err = lock.TryLock(); err != nil {
+	locked, err = lock.TryLock()
+	if err != nil {
 		return nil, false, fmt.Errorf("cannot lock the database: %w", err)
 	}
 	return lock.Unlock, locked, nil
 }
 
-// touch makes sure that a private file exists. It never opens one that does: closing it would drop SQLite's locks.
+// touch creates a file that only its owner can read, unless it exists. With os.O_EXCL as flag, it fails if it exists.
+// It never opens an existing file, because closing any handle on a file releases all of this process's SQLite locks on it.
 func touch(path string, flag int) error {
-	if _, err := os.Stat(path); err == nil && flag&os.O_EXCL == 0 {
+	mayExist := flag&os.O_EXCL == 0
+	if _, err := os.Stat(path); err == nil && mayExist {
 		return nil
 	}
 	f, err := os.OpenFile(path, os.O_CREATE|os.O_WRONLY|flag, 0o600)
@@ -92,6 +101,7 @@ func touch(path string, flag int) error {
 	return f.Close()
 }
 
+// openSQLite opens a pool that Close will close. params are added to the driver's connection string.
 func (s *Store) openSQLite(path string, connections int, params string) (*pool, error) {
 	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: "_pragma=busy_timeout(5000)&" + params}
 	db, err := sql.Open("sqlite", name.String())
@@ -104,43 +114,8 @@ func (s *Store) openSQLite(path string, connections int, params string) (*pool, 
 	return &pool{db: db, prepares: true}, nil
 }
 
-// Backup writes a consistent copy of a SQLite database, live or not, to a new file.
-func Backup(ctx context.Context, database, to string) error {
-	if IsPostgres(database) {
-		return errors.New("backup copies SQLite only: use pg_dump for PostgreSQL")
-	}
-	s, err := Open(ctx, Options{Database: database, Mode: Inspect})
-	if err != nil {
-		return err
-	}
-	defer s.Close() //nolint:errcheck // nothing was written through it
-	from, err := filepath.Abs(database)
-	if err != nil {
-		return err
-	}
-	source, err := s.openSQLite(from, 1, "_pragma=synchronous(FULL)")
-	if err != nil {
-		return err
-	}
-	if _, err := os.Lstat(to); err == nil {
-		return fmt.Errorf("%s already exists: name a new file", to)
-	}
-	// A copy that is cut short never stands under the final name.
-	partial, err := filepath.Abs(fmt.Sprintf("%s.%d.partial", to, os.Getpid()))
-	if err != nil {
-		return err
-	}
-	if err := touch(partial, os.O_EXCL); err != nil {
-		return fmt.Errorf("cannot write %s (%w); its folder must exist and be writable", to, errors.Unwrap(err))
-	}
-	if _, err := source.db.ExecContext(ctx, `VACUUM INTO $1`, partial); err != nil {
-		return errors.Join(err, os.Remove(partial))
-	}
-	return os.Rename(partial, to)
-}
-
-// Scrub rewrites a SQLite file and empties its log, so that erased values are left in neither. secure_delete is not
-// enough: it misses the copies that stay behind in a page when its rows are moved to another.
+// Scrub rewrites a SQLite file and empties its write-ahead log, so that erased values are left in neither. It does nothing
+// on PostgreSQL. secure_delete is not enough: it misses the copies that stay in a page when its rows are moved to another.
 func (s *Store) Scrub(ctx context.Context) error {
 	if s.postgres {
 		return nil

@@ -1,10 +1,16 @@
-// Package store keeps account records, requests, their items, events and undelivered messages in SQLite or PostgreSQL,
-// with one set of queries, and has River run the work that they call for. It knows nothing of Slack or SOAP.
+// Package store is the database: account records, requests and their items, audit events, and the messages that
+// have yet to be sent. One set of queries serves both SQLite and PostgreSQL. The package knows nothing of Slack or SOAP.
+//
+// Queries are methods of Reader. Changes are methods of Tx, and are made inside Store.Update, where writers take
+// turns. Most tables keep a value as JSON in a column named body, and repeat in other columns only what queries
+// select or sort by.
+//
+// The store also runs the background work, on the job library River. Saving something that needs work, such as an
+// approved request or a message, queues a job in the same transaction, and Store.Run runs the jobs. jobs.go explains how.
 package store
 
 import (
 	"context"
-	"crypto/cipher"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -17,7 +23,7 @@ import (
 	"github.com/riverqueue/river/riverdriver"
 )
 
-// ErrNotFound is returned for a request, item or note that is not stored.
+// ErrNotFound is returned when the request, item or other value that was asked for is not stored.
 var ErrNotFound = errors.New("not in the database")
 
 // Mode says what a process may do with the database.
@@ -44,7 +50,8 @@ type Options struct {
 	Log *slog.Logger
 }
 
-// Store is an open database. Its Reader methods see only what has been committed.
+// Store is an open database, and is safe for concurrent use. Read through its Reader methods, which see only what has
+// been committed, and write with Update. The process that serves also calls Run, once.
 type Store struct {
 	Reader
 	postgres bool
@@ -52,10 +59,12 @@ type Store struct {
 	driver   riverdriver.Driver[*sql.Tx]
 	river    *river.Client[*sql.Tx]
 	worker   *worker
-	changes  chan *change
-	now      func() time.Time
-	log      *slog.Logger
-	closers  []func() error
+	// changes carries each call of Update to the goroutine that writes.
+	changes chan *change
+	now     func() time.Time
+	log     *slog.Logger
+	// closers release what Open acquired. Close calls them in reverse order.
+	closers []func() error
 }
 
 // IsPostgres reports whether database names a PostgreSQL server, not a SQLite file.
@@ -63,7 +72,7 @@ func IsPostgres(database string) bool {
 	return strings.HasPrefix(database, "postgres://") || strings.HasPrefix(database, "postgresql://")
 }
 
-// Open connects to the database. One written by a newer version is refused untouched.
+// Open connects to the database. It refuses one that a newer version has written, and leaves it unchanged.
 func Open(ctx context.Context, o Options) (*Store, error) {
 	s := &Store{postgres: IsPostgres(o.Database), now: o.Now, log: o.Log}
 	if s.now == nil {
@@ -80,7 +89,8 @@ func Open(ctx context.Context, o Options) (*Store, error) {
 
 func (s *Store) open(ctx context.Context, o Options) error {
 	var err error
-	if s.cipher, err = newCipher(o.Key); err != nil {
+	s.cipher, err = newCipher(o.Key)
+	if err != nil {
 		return err
 	}
 	if s.postgres {
@@ -114,75 +124,4 @@ func (s *Store) Close() error {
 	}
 	s.closers = nil
 	return err
-}
-
-// Reader holds the queries, for use inside a transaction or outside one.
-type Reader struct {
-	q      querier
-	cipher cipher.AEAD
-}
-
-type querier interface {
-	query(ctx context.Context, text string, args ...any) (*sql.Rows, error)
-}
-
-// each calls scan for every row of a query.
-func (r Reader) each(ctx context.Context, scan func(*sql.Rows) error, text string, args ...any) error {
-	rows, err := r.q.query(ctx, text, args...)
-	if err != nil {
-		return err
-	}
-	defer rows.Close()
-	for rows.Next() {
-		if err := scan(rows); err != nil {
-			return err
-		}
-	}
-	return rows.Err()
-}
-
-// all collects the rows of a query, each read by scan.
-func all[T any](ctx context.Context, r Reader, scan func(*sql.Rows, *T) error, text string, args ...any) ([]T, error) {
-	var list []T
-	err := r.each(ctx, func(rows *sql.Rows) error {
-		list = append(list, *new(T))
-		return scan(rows, &list[len(list)-1])
-	}, text, args...)
-	return list, err
-}
-
-// first is all for one row, and fails with ErrNotFound.
-func first[T any](ctx context.Context, r Reader, scan func(*sql.Rows, *T) error, text string, args ...any) (T, error) {
-	list, err := all(ctx, r, scan, text, args...)
-	if err == nil && len(list) == 0 {
-		err = ErrNotFound
-	}
-	if err != nil {
-		return *new(T), err
-	}
-	return list[0], nil
-}
-
-func scalar[T any](rows *sql.Rows, into *T) error { return rows.Scan(into) }
-
-func millis(t time.Time) int64 {
-	if t.IsZero() {
-		return 0
-	}
-	return t.UnixMilli()
-}
-
-// dueMillis is millis rounded up, so that nothing is due a moment before its time.
-func dueMillis(t time.Time) int64 {
-	if t.IsZero() {
-		return 0
-	}
-	return t.Add(time.Millisecond - 1).UnixMilli()
-}
-
-func instant(ms int64) time.Time {
-	if ms == 0 {
-		return time.Time{}
-	}
-	return time.UnixMilli(ms).UTC()
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// maxStory is how many of the newest requests about one account its story holds.
+// maxStory is the most requests that are shown in the history of one account.
 const maxStory = 50
 
-// RequestsAbout finds, newest first, the rows that are about the same account as it: those with
-// its userId, and those with its login that never came to have one.
+// RequestsAbout finds, newest first, the rows of all requests that are about the same account as an item. Those are the
+// rows with its userId, and the rows with its login if either side has no userId.
 func (r Reader) RequestsAbout(ctx context.Context, it *request.Item) ([]Match, error) {
 	return all(ctx, r, scanMatch, selectMatches+` FROM (
 			SELECT request, row_no FROM items WHERE user_id = $1 AND user_id <> ''
@@ -23,13 +23,14 @@ func (r Reader) RequestsAbout(ctx context.Context, it *request.Item) ([]Match, e
 		ORDER BY r.number DESC LIMIT $3`, it.UserID, key(it.Login), maxStory)
 }
 
-// Story is History for several rows at once. With a login, it adds what befell that account outside any request.
+// Story lists, in order, the events of one account across requests. rows come from RequestsAbout. If login is not "",
+// it adds the events about that login which belong to no request, except for look-ups.
 func (r Reader) Story(ctx context.Context, rows []Match, login string, offset, limit int) ([]audit.Event, error) {
-	places := []string{`SELECT number FROM events WHERE request = 0 AND login = $1 AND login <> '' AND type <> '` + string(request.EventLookedUp) + `'`}
+	queries := []string{`SELECT number FROM events WHERE request = 0 AND login = $1 AND login <> '' AND type <> '` + string(request.EventLookedUp) + `'`}
 	args := []any{login, limit, offset}
 	for _, m := range rows {
-		places = append(places, fmt.Sprintf(`SELECT number FROM events WHERE request = $%d AND row_no IN (0, $%d)`, len(args)+1, len(args)+2))
+		queries = append(queries, fmt.Sprintf(`SELECT number FROM events WHERE request = $%d AND row_no IN (0, $%d)`, len(args)+1, len(args)+2))
 		args = append(args, m.Request.Number, m.Row)
 	}
-	return all(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE number IN (`+strings.Join(places, ` UNION ALL `)+`) ORDER BY number LIMIT $2 OFFSET $3`, args...)
+	return all(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE number IN (`+strings.Join(queries, ` UNION ALL `)+`) ORDER BY number LIMIT $2 OFFSET $3`, args...)
 }

@@ -12,22 +12,34 @@ import (
 	"github.com/registrar/registrar/internal/audit"
 )
 
+// All writes go through one goroutine, the writer. It takes the changes that are waiting and commits them as a group,
+// in one transaction, so that a burst of changes needs few flushes to disk. Each change in a group has a savepoint,
+// so one that fails is undone without the others.
+
 const (
-	// maxGroup changes share a commit, so that a burst pays for few disk flushes.
-	maxGroup       = 64
-	postgresWindow = time.Minute
+	// maxGroup is the most changes that share one commit.
+	maxGroup = 64
+	// postgresTxLimit is how long a transaction on PostgreSQL may take.
+	postgresTxLimit = time.Minute
 )
 
+// change is one call of Update, on its way through the writer.
 type change struct {
-	fn func(*Tx) error
-	// taken is set by the writer as it starts fn, or by a caller who has stopped waiting.
-	taken atomic.Bool
-	err   error
-	done  chan struct{}
+	fn      func(*Tx) error
+	claimed atomic.Bool
+	// err is the result. It may be read once done is closed.
+	err  error
+	done chan struct{}
 }
 
-// Update runs fn in a transaction, alone among all writers on all replicas, and returns once it is
-// on disk. If ctx ends first, fn either never runs or is waited for. fn must not use the network or call Update.
+// claim reports true to its first caller only. The writer claims a change to run it, and Update claims it to abandon
+// it, so a change is never run after Update has reported that it was not.
+func (c *change) claim() bool { return c.claimed.CompareAndSwap(false, true) }
+
+// Update runs fn in a transaction, and returns once the result is on disk. No other writer, on any replica, runs at the
+// same time. If fn returns an error, its changes are undone. fn must not use the network or call Update.
+//
+// If ctx ends before fn has started, fn never runs. Once it has started, Update waits for the result regardless of ctx.
 func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
 	c := &change{fn: fn, done: make(chan struct{})}
 	select {
@@ -38,7 +50,7 @@ func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
 	select {
 	case <-c.done:
 	case <-ctx.Done():
-		if c.taken.CompareAndSwap(false, true) {
+		if c.claim() {
 			return ctx.Err()
 		}
 		<-c.done
@@ -46,10 +58,16 @@ func (s *Store) Update(ctx context.Context, fn func(*Tx) error) error {
 	return c.err
 }
 
+// startWriter starts the goroutine that commits changes. Close stops it.
 func (s *Store) startWriter() {
 	s.changes = make(chan *change)
-	stop, stopped := make(chan struct{}), make(chan struct{})
-	s.closers = append(s.closers, func() error { close(stop); <-stopped; return nil })
+	stop := make(chan struct{})
+	stopped := make(chan struct{})
+	s.closers = append(s.closers, func() error {
+		close(stop)
+		<-stopped
+		return nil
+	})
 	go func() {
 		defer close(stopped)
 		for {
@@ -63,6 +81,7 @@ func (s *Store) startWriter() {
 	}()
 }
 
+// gather returns c and the other changes that are already waiting, up to maxGroup. It does not wait for more.
 func (s *Store) gather(c *change) []*change {
 	group := []*change{c}
 	for len(group) < maxGroup {
@@ -76,11 +95,12 @@ func (s *Store) gather(c *change) []*change {
 	return group
 }
 
+// commit runs a group of changes in one transaction, and gives each its result.
 func (s *Store) commit(group []*change) {
 	ctx := context.Background()
 	if s.postgres {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, postgresWindow)
+		ctx, cancel = context.WithTimeout(ctx, postgresTxLimit)
 		defer cancel()
 	}
 	tx := s.newTx(ctx)
@@ -91,10 +111,13 @@ func (s *Store) commit(group []*change) {
 		}
 		close(c.done)
 	}
-	for i := 0; err == nil && i < len(tx.committed); i++ {
-		tx.committed[i]()
+	if err == nil {
+		for _, fn := range tx.onCommit {
+			fn()
+		}
 	}
-	for text, stmt := range tx.bound {
+	// SQLite's one connection is free again, so the statements that were new can be prepared for the next time.
+	for text, stmt := range tx.statements {
 		if stmt == nil {
 			// A statement that cannot be prepared has already reported its error by running unprepared.
 			_, _ = s.writer.prepare(ctx, text)
@@ -102,35 +125,41 @@ func (s *Store) commit(group []*change) {
 	}
 }
 
-// Tx is an open write transaction. Its Reader methods see its own changes.
+// Tx is an open write transaction, which Update passes to its function. It must not be used after that has returned.
+// Its Reader methods see its own changes. Use those, and not the Store's, which do not.
 type Tx struct {
 	Reader
 	store *Store
 	ctx   context.Context
 	sql   *sql.Tx
-	bound map[string]*sql.Stmt
-	// migrating is set in a migration, whose statements are about tables that only it can see.
+	// statements has, on SQLite, each statement used so far, by its text. The value is nil if it is not yet prepared.
+	statements map[string]*sql.Stmt
+	// migrating is set in a migration. Its statements are about tables that only it can see, so it prepares them itself.
 	migrating bool
-	// head is the newest event, once read.
-	head      *audit.Event
-	committed []func()
-	wakeUps   []wakeUp
+	// head is the newest event, once Append has read it.
+	head     *audit.Event
+	onCommit []func()
+	// wakeUps are turned into jobs just before the commit.
+	wakeUps []wakeUp
 }
 
 func (s *Store) newTx(ctx context.Context) *Tx {
-	tx := &Tx{store: s, ctx: ctx, bound: map[string]*sql.Stmt{}}
+	tx := &Tx{store: s, ctx: ctx, statements: map[string]*sql.Stmt{}}
 	tx.Reader = Reader{q: tx, cipher: s.cipher}
 	return tx
 }
 
-// OnCommit runs fn once the change is on disk, if it ever is.
-func (tx *Tx) OnCommit(fn func()) { tx.committed = append(tx.committed, fn) }
+// OnCommit arranges for fn to run after the commit. It does not run if the change is undone.
+func (tx *Tx) OnCommit(fn func()) { tx.onCommit = append(tx.onCommit, fn) }
 
-// errUndone means that a transaction's only change failed, and has an error of its own.
+// errUndone means that the transaction was rolled back because its only change failed. That change holds the real error.
 var errUndone = errors.New("undone")
 
+// run begins the transaction, applies the changes, inserts their jobs and commits. The error of a single change is left
+// in that change. An error from run itself means that nothing was committed.
 func (tx *Tx) run(group []*change) (err error) {
-	if tx.sql, err = tx.store.writer.db.BeginTx(tx.ctx, nil); err != nil {
+	tx.sql, err = tx.store.writer.db.BeginTx(tx.ctx, nil)
+	if err != nil {
 		return err
 	}
 	defer tx.sql.Rollback() //nolint:errcheck // does nothing after Commit
@@ -139,15 +168,15 @@ func (tx *Tx) run(group []*change) (err error) {
 			return err
 		}
 	}
+	apply := tx.applyWithSavepoint
+	if len(group) == 1 {
+		apply = tx.applyAlone
+	}
 	for _, c := range group {
-		if !c.taken.CompareAndSwap(false, true) {
-			continue
+		if !c.claim() {
+			continue // its caller has stopped waiting
 		}
-		if len(group) == 1 {
-			if c.err = tx.apply(c); c.err != nil {
-				return errUndone
-			}
-		} else if err := tx.applyAmongOthers(c); err != nil {
+		if err := apply(c); err != nil {
 			return err
 		}
 	}
@@ -157,13 +186,28 @@ func (tx *Tx) run(group []*change) (err error) {
 	return tx.sql.Commit()
 }
 
-func (tx *Tx) applyAmongOthers(c *change) error {
+// applyAlone applies a transaction's only change. That needs no savepoint, since a failure can undo the whole transaction.
+func (tx *Tx) applyAlone(c *change) error {
+	c.err = tx.apply(c)
+	if c.err != nil {
+		return errUndone
+	}
+	return nil
+}
+
+// applyWithSavepoint applies one change of several, and undoes it if it fails. It returns an error only if the whole
+// transaction cannot go on.
+func (tx *Tx) applyWithSavepoint(c *change) error {
 	if err := tx.exec(`SAVEPOINT change`); err != nil {
 		return err
 	}
-	committed, wakeUps := tx.committed, tx.wakeUps
-	if c.err = tx.apply(c); c.err != nil {
-		tx.head, tx.committed, tx.wakeUps = nil, committed, wakeUps
+	onCommitBefore := tx.onCommit
+	wakeUpsBefore := tx.wakeUps
+	c.err = tx.apply(c)
+	if c.err != nil {
+		tx.head = nil // it may be an event that is about to be undone
+		tx.onCommit = onCommitBefore
+		tx.wakeUps = wakeUpsBefore
 		if err := tx.exec(`ROLLBACK TO SAVEPOINT change`); err != nil {
 			return errors.Join(c.err, err)
 		}
@@ -171,6 +215,7 @@ func (tx *Tx) applyAmongOthers(c *change) error {
 	return tx.exec(`RELEASE SAVEPOINT change`)
 }
 
+// apply calls a change's function. It turns a panic into an error, so that the writer survives.
 func (tx *Tx) apply(c *change) (err error) {
 	defer func() {
 		if p := recover(); p != nil {
@@ -180,25 +225,26 @@ func (tx *Tx) apply(c *change) (err error) {
 	return c.fn(tx)
 }
 
-// statement returns text's prepared form, or nil if there is none yet.
+// statement returns the prepared statement for text, bound to this transaction, or nil if there is none.
 func (tx *Tx) statement(text string) *sql.Stmt {
-	stmt, seen := tx.bound[text]
-	if !seen && tx.migrating && tx.store.writer.prepares {
-		// A statement that cannot be prepared reports its error by running unprepared.
-		stmt, _ = tx.sql.PrepareContext(tx.ctx, text) //nolint:sqlclosecheck // it ends with the transaction
-		tx.bound[text] = stmt
+	if !tx.store.writer.prepares {
+		return nil
+	}
+	if stmt, seen := tx.statements[text]; seen {
 		return stmt
 	}
-	if !seen && tx.store.writer.prepares {
-		if stmt = tx.store.writer.prepared(text); stmt != nil {
-			stmt = tx.sql.StmtContext(tx.ctx, stmt)
-		}
-		tx.bound[text] = stmt
+	var stmt *sql.Stmt
+	if tx.migrating {
+		// A statement that cannot be prepared reports its error by running unprepared.
+		stmt, _ = tx.sql.PrepareContext(tx.ctx, text) //nolint:sqlclosecheck // it ends with the transaction
+	} else if shared := tx.store.writer.prepared(text); shared != nil {
+		stmt = tx.sql.StmtContext(tx.ctx, shared)
 	}
+	tx.statements[text] = stmt
 	return stmt
 }
 
-// query ignores the caller's context: cancelling one statement would undo the whole group.
+// query ignores the caller's context, because cancelling one statement would undo every change in the group.
 func (tx *Tx) query(_ context.Context, text string, args ...any) (*sql.Rows, error) {
 	if stmt := tx.statement(text); stmt != nil {
 		return stmt.QueryContext(tx.ctx, args...)

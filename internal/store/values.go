@@ -2,22 +2,29 @@ package store
 
 import (
 	"context"
-	"database/sql"
 	"encoding/json"
 	"errors"
 	"time"
 )
 
-// Value reads the named value into v, or fails with ErrNotFound.
+// A named value is a small piece of state that has no table of its own. It is stored as JSON in the table notes, and
+// may have a time at which it expires.
+
+// Value decodes the named value into v, which must be a pointer. It fails with ErrNotFound if there is none.
 func (r Reader) Value(ctx context.Context, name string, v any) error {
-	_, err := first(ctx, r, func(rows *sql.Rows, _ *struct{}) error { return decode(rows, &v) }, `SELECT value FROM notes WHERE name = $1`, name)
-	return err
+	value, err := first(ctx, r, scalar[[]byte], `SELECT value FROM notes WHERE name = $1`, name)
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(value, v)
 }
 
-// ValueOrZero is Value that gives the zero value for a note that has yet to be stored.
-func ValueOrZero[T any](ctx context.Context, r Reader, name string) (value T, err error) {
-	if err = r.Value(ctx, name, &value); errors.Is(err, ErrNotFound) {
-		err = nil
+// ValueOrZero loads the named value, or returns the zero value if there is none.
+func ValueOrZero[T any](ctx context.Context, r Reader, name string) (T, error) {
+	var value T
+	err := r.Value(ctx, name, &value)
+	if errors.Is(err, ErrNotFound) {
+		return value, nil
 	}
 	return value, err
 }
@@ -36,9 +43,10 @@ func (tx *Tx) setValue(name string, value []byte, expires time.Time) error {
 		ON CONFLICT (name) DO UPDATE SET value = excluded.value, expires_at = excluded.expires_at`, name, string(value), millis(expires))
 }
 
-// dropExpiredValues also drops a draft that would outlast its life, as after the clock was set back.
+// dropExpiredValues deletes the values whose time has passed. It also deletes any draft that expires more than
+// draftLife from now, which happens when the clock has been set back.
 func (tx *Tx) dropExpiredValues() error {
 	now := tx.store.now()
-	return tx.exec(`DELETE FROM notes WHERE expires_at BETWEEN 1 AND $1 OR name LIKE '`+draftPrefix+`%' AND expires_at > $2`,
+	return tx.exec(`DELETE FROM notes WHERE expires_at BETWEEN 1 AND $1 OR (name LIKE '`+draftPrefix+`%' AND expires_at > $2)`,
 		millis(now), millis(now.Add(draftLife+time.Minute)))
 }

@@ -14,28 +14,37 @@ import (
 )
 
 const (
-	// statementLimit outlasts the wait for the write lock of a replica that has frozen.
+	// statementLimit is how long a statement may take while serving. It is longer than the 15 s for which a frozen
+	// replica can keep the write lock.
 	statementLimit = 20 * time.Second
 	// longStatementLimit is for migrations and the subcommands, which may go through whole tables.
 	longStatementLimit = 30 * time.Minute
-	// A statement is overdue after a quarter of the limit, and a ping fails after a tenth.
-	overdueShare, pingShare = 4, 10
+	// A statement counts as overdue after the limit divided by overdueDivisor.
+	overdueDivisor = 4
+	// A ping fails after the limit divided by pingDivisor.
+	pingDivisor = 10
 
+	// pingAfterIdle is how long a connection may be unused before it is pinged on reuse.
 	pingAfterIdle = time.Second
-	readOnlyCode  = "25006"
+	// readOnlyCode is PostgreSQL's error code for a write on a read-only server.
+	readOnlyCode = "25006"
 )
 
 var errNoAnswer = errors.New("PostgreSQL has stopped answering on a connection")
 
-// watchdog finds PostgreSQL connections that the network has dropped in silence, or that a switchover has left
-// on a standby. It sits in the driver, so it covers River's statements too. What befalls one connection has
-// usually befallen the rest, so it then retires them all: each is replaced when it is next wanted.
+// watchdog finds PostgreSQL connections that no longer work: those that the network has dropped without an error, and
+// those to a server that has become a read-only standby. It is hooked into the pgx driver, so it sees River's
+// statements too.
+//
+// When one connection is broken, the others usually are too. The watchdog therefore retires them all, and the pool
+// replaces each when it is next needed.
 type watchdog struct {
-	log   *slog.Logger
-	limit atomic.Int64 // a time.Duration
-	// overdue counts the statements that are still waiting.
+	log *slog.Logger
+	// limit is the time.Duration that a statement may take.
+	limit atomic.Int64
+	// overdue counts the running statements that have taken suspiciously long.
 	overdue atomic.Int64
-	// generation rises as connections are retired.
+	// generation goes up by one to retire all connections: one that was made in an earlier generation is not reused.
 	generation atomic.Int64
 	// listener is the connection on which River waits for notifications.
 	listener atomic.Pointer[net.Conn]
@@ -45,7 +54,7 @@ func (w *watchdog) setLimit(d time.Duration) (previous time.Duration) {
 	return time.Duration(w.limit.Swap(int64(d)))
 }
 
-// check fails while a statement is overdue, though other connections may answer.
+// check fails while any statement is overdue, even if other connections work. It may be called on a nil watchdog.
 func (w *watchdog) check() error {
 	if w != nil && w.overdue.Load() > 0 {
 		return errNoAnswer
@@ -53,13 +62,14 @@ func (w *watchdog) check() error {
 	return nil
 }
 
+// statementEnd is the context key under which TraceQueryStart leaves a function for TraceQueryEnd to call.
 type statementEnd struct{}
 
 // TraceQueryStart gives every statement a deadline, BEGIN and COMMIT included.
 func (w *watchdog) TraceQueryStart(ctx context.Context, conn *pgx.Conn, _ pgx.TraceQueryStartData) context.Context {
 	limit := time.Duration(w.limit.Load())
 	ctx, cancel := context.WithTimeoutCause(ctx, limit, errNoAnswer)
-	late := time.AfterFunc(limit/overdueShare, func() { w.overdue.Add(1) })
+	late := time.AfterFunc(limit/overdueDivisor, func() { w.overdue.Add(1) })
 	return context.WithValue(ctx, statementEnd{}, func() {
 		if !late.Stop() {
 			w.overdue.Add(-1)
@@ -82,6 +92,7 @@ type connState struct {
 	lastUsed   time.Time
 }
 
+// state returns what the watchdog keeps with a connection. A new connection is put in the present generation.
 func (w *watchdog) state(conn *pgconn.PgConn) *connState {
 	const key = "registrar"
 	state, known := conn.CustomData()[key].(*connState)
@@ -92,26 +103,29 @@ func (w *watchdog) state(conn *pgconn.PgConn) *connState {
 	return state
 }
 
-// retire condemns every connection as old as conn, and reports whether that was news.
+// retire stops the reuse of conn and of every other connection of its generation. It reports false if they had been
+// retired already.
 func (w *watchdog) retire(conn *pgconn.PgConn, why string) bool {
 	generation := w.state(conn).generation
-	news := w.generation.CompareAndSwap(generation, generation+1)
-	if news {
+	retired := w.generation.CompareAndSwap(generation, generation+1)
+	if retired {
 		w.log.Warn("replacing the connections to PostgreSQL", "because", why)
 	}
-	return news
+	return retired
 }
 
-// beforeReuse stands in for the driver's own ping, which has no deadline.
+// beforeReuse is called before a pooled connection is used again. It rejects one that has been retired, and pings one
+// that has been idle. It replaces the driver's own ping, which has no deadline.
 func (w *watchdog) beforeReuse(ctx context.Context, conn *pgx.Conn) error {
 	state := w.state(conn.PgConn())
 	if state.generation != w.generation.Load() {
 		return driver.ErrBadConn
 	}
 	if time.Since(state.lastUsed) > pingAfterIdle {
-		inTime, cancel := context.WithTimeout(ctx, min(time.Duration(w.limit.Load()), statementLimit)/pingShare)
+		limit := min(time.Duration(w.limit.Load()), statementLimit)
+		pingCtx, cancel := context.WithTimeout(ctx, limit/pingDivisor)
 		defer cancel()
-		if err := conn.PgConn().Ping(inTime); err != nil {
+		if err := conn.PgConn().Ping(pingCtx); err != nil {
 			if ctx.Err() == nil {
 				w.retire(conn.PgConn(), "a ping failed")
 			}
@@ -122,18 +136,23 @@ func (w *watchdog) beforeReuse(ctx context.Context, conn *pgx.Conn) error {
 	return nil
 }
 
-// onError sees each error that the server sends.
+// onError is called with each error that the server sends. It retires the connections if the server has become read-only.
 func (w *watchdog) onError(conn *pgconn.PgConn, err *pgconn.PgError) {
-	if err.Code != readOnlyCode || !w.retire(conn, "the server has become read-only") {
+	if err.Code != readOnlyCode {
 		return
 	}
-	// River pings its listener, which a standby answers, so only closing it makes River connect anew.
-	if listener := w.listener.Swap(nil); listener != nil {
+	retired := w.retire(conn, "the server has become read-only")
+	if !retired {
+		return
+	}
+	// River would keep its listener, since a standby still answers pings. Closing it makes River connect again.
+	listener := w.listener.Swap(nil)
+	if listener != nil {
 		_ = (*listener).Close() // it may be closed already
 	}
 }
 
-func (w *watchdog) noteListener(_ context.Context, conn *pgx.Conn) error {
+func (w *watchdog) rememberListener(_ context.Context, conn *pgx.Conn) error {
 	w.listener.Store(new(conn.PgConn().Conn()))
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"math"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -15,21 +14,25 @@ import (
 )
 
 const (
-	// JobTime is how long a job may take. River has no heartbeat, so it tells a dead worker only by a job
-	// that is older than rescueAfter. It looks every 30 s, which makes at most 90 s from a kill to the rerun.
-	JobTime     = 45 * time.Second
-	rescueAfter = JobTime + 5*time.Second
-	// lastMessages is how long a stop waits for people to hear of the work that has just finished.
-	lastMessages = 3 * time.Second
-	tidyEvery    = time.Minute
-	watchEvery   = 250 * time.Millisecond
+	// JobTime is how long a job may take.
+	JobTime = 45 * time.Second
+	// finishTime is how long a job then has to record that it has finished.
+	finishTime = 5 * time.Second
+	// rescueAfter is the age at which River takes a running job to be dead, and runs it again. It has no heartbeat to
+	// go by. It looks every 30 s, so at most 90 s pass between a kill and the rerun.
+	rescueAfter = JobTime + finishTime
+	// lastMessagesTime is how long a stop waits for the messages about work that has just finished.
+	lastMessagesTime = 3 * time.Second
+	tidyEvery        = time.Minute
+	checkClockEvery  = 250 * time.Millisecond
 )
 
-// Job takes one bounded step of the named work. It runs again when stored state says that more is owed,
-// and no sooner than pause; after an error, River retries it. Once stopping is closed it should finish
-// what is in flight and start nothing more.
+// Job takes one step, of at most JobTime, on the request, queue or timer with this name. It is run again when the
+// stored state says that more is due, but no sooner than pause. If it returns an error, River retries it.
+// Once stopping is closed, it should finish any call that it has started and start no other.
 type Job func(ctx context.Context, name string, stopping <-chan struct{}) (pause time.Duration, err error)
 
+// worker is the River worker for every JobKind. It passes each job to the function that Run was given for its kind.
 type worker struct {
 	river.WorkerDefaults[jobArgs]
 	store    *Store
@@ -37,36 +40,49 @@ type worker struct {
 	stopping chan struct{}
 }
 
-// Work ends a job in the transaction that reads what is still owed and queues the next. Writes take turns,
-// so no change can come between and be missed.
+// Work runs one job, and then queues its successor.
 func (w *worker) Work(ctx context.Context, job *river.Job[jobArgs]) error {
-	s := w.store
-	// A database whose clock is ahead of ours hands a job out early, and would do so again at once.
-	time.Sleep(min(time.Until(job.ScheduledAt)-time.Second, time.Second))
-	pause, err := w.jobs[job.Args.Queue](ctx, job.Args.Name, w.stopping)
+	// If the database's clock is ahead of ours, it hands out jobs early. Such a job finds nothing due and queues a
+	// successor, which is handed out at once too. Sleeping keeps that from becoming a busy loop.
+	early := time.Until(job.ScheduledAt)
+	if early > time.Second {
+		time.Sleep(min(early-time.Second, time.Second))
+	}
+	run := w.jobs[job.Args.JobKind]
+	pause, err := run(ctx, job.Args.Name, w.stopping)
 	if err != nil {
 		return err
 	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), rescueAfter-JobTime)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), finishTime)
 	defer cancel()
-	return s.Update(ctx, func(tx *Tx) error {
-		if _, err := river.JobCompleteTx[riverdriver.Driver[*sql.Tx]](ctx, tx.sql, job); err != nil {
-			return err
-		}
-		at, err := tx.owedAt(job.Args)
-		if earliest := s.now().Add(pause); !at.IsZero() && at.Before(earliest) {
-			at = earliest
-		}
-		tx.wake(wakeUp{job: job.Args, at: at})
-		return err
-	})
+	return w.store.Update(ctx, func(tx *Tx) error { return tx.finishJob(ctx, job, pause) })
 }
 
-// NextRetry keeps the pause short, since a job's own errors come from the database and pass with its trouble.
+// finishJob marks a job as complete, and queues its successor if the stored state has more for it to do. Both happen
+// in one transaction, and writers take turns, so no change can come in between and be left without a job.
+func (tx *Tx) finishJob(ctx context.Context, job *river.Job[jobArgs], pause time.Duration) error {
+	if _, err := river.JobCompleteTx[riverdriver.Driver[*sql.Tx]](ctx, tx.sql, job); err != nil {
+		return err
+	}
+	at, err := tx.nextDue(job.Args)
+	if err != nil || at.IsZero() {
+		return err
+	}
+	earliest := tx.store.now().Add(pause)
+	if at.Before(earliest) {
+		at = earliest
+	}
+	tx.wake(wakeUp{job: job.Args, at: at})
+	return nil
+}
+
+// NextRetry waits at most four seconds, in place of River's ever longer pauses. A job returns an error only when the
+// database fails, and should run again as soon as that is over.
 func (*worker) NextRetry(job *river.Job[jobArgs]) time.Time {
 	return time.Now().Add(time.Duration(min(job.Attempt, 4)) * time.Second)
 }
 
+// failureLog is River's error handler. It logs a job's failure, and leaves River to retry the job.
 type failureLog struct{ log *slog.Logger }
 
 func (f failureLog) HandleError(_ context.Context, job *rivertype.JobRow, err error) *river.ErrorHandlerResult {
@@ -78,27 +94,32 @@ func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, valu
 	return f.HandleError(ctx, job, fmt.Errorf("panic: %v\n%s", value, trace))
 }
 
+// tidyArgs is the periodic job that runs Store.tidy.
 type tidyArgs struct{}
 
 func (tidyArgs) Kind() string { return "tidy" }
 
-// tidy drops expired notes, and replaces any job that River has given up on.
+// tidy deletes expired values, and replaces any job that River has given up on.
 func (s *Store) tidy(ctx context.Context, _ *river.Job[tidyArgs]) error {
-	return errors.Join(s.Update(ctx, (*Tx).dropExpiredValues), s.queueOwed(ctx, millis(s.now()), true))
+	dropErr := s.Update(ctx, (*Tx).dropExpiredValues)
+	return errors.Join(dropErr, s.queueMissingJobs(ctx))
 }
 
+// newRiver makes the River client. It can insert jobs at once, but runs none until Run starts it.
 func (s *Store) newRiver() (err error) {
 	s.worker = &worker{store: s, stopping: make(chan struct{})}
 	workers := river.NewWorkers()
 	river.AddWorker(workers, s.worker)
 	river.AddWorker(workers, river.WorkFunc(s.tidy))
+	newTidyJob := func() (river.JobArgs, *river.InsertOpts) {
+		return tidyArgs{}, &river.InsertOpts{Queue: string(Messages), MaxAttempts: 1}
+	}
 	s.river, err = river.NewClient(s.driver, &river.Config{
-		Workers: workers,
-		Queues:  map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}},
-		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(river.PeriodicInterval(tidyEvery), func() (river.JobArgs, *river.InsertOpts) {
-			return tidyArgs{}, &river.InsertOpts{Queue: string(Messages), MaxAttempts: 1}
-		}, nil)},
-		Hooks:                       []rivertype.Hook{river.HookInsertBeginFunc(skipScheduler)},
+		Workers:      workers,
+		Queues:       map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}}, // start adds the others
+		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(river.PeriodicInterval(tidyEvery), newTidyJob, nil)},
+		Hooks:        []rivertype.Hook{river.HookInsertBeginFunc(skipScheduler)},
+		// With River's defaults for these two, a job that another job has queued would wait for most of a second.
 		FetchCooldown:               time.Millisecond,
 		FetchPollInterval:           250 * time.Millisecond,
 		JobTimeout:                  JobTime,
@@ -111,35 +132,45 @@ func (s *Store) newRiver() (err error) {
 	return err
 }
 
-// Run works the queues until ctx ends, then waits up to grace for the jobs in flight. Call it once.
+// Run runs jobs, each with the function for its kind, until ctx ends. It then waits up to grace for those that are
+// still running. Call it once.
 func (s *Store) Run(ctx context.Context, jobs map[JobKind]Job, grace time.Duration) error {
 	s.worker.jobs = jobs
-	err := s.river.Start(context.WithoutCancel(ctx))
-	if err == nil {
-		// stop removes these two, and River would wait for ever for one of its first queues that is removed while it starts.
-		queues := s.river.Queues()
-		err = errors.Join(queues.Add(string(Requests), river.QueueConfig{MaxWorkers: 16}), queues.Add(string(Files), river.QueueConfig{MaxWorkers: 2}))
-	}
-	if err != nil {
+	if err := s.start(context.WithoutCancel(ctx)); err != nil {
 		return fmt.Errorf("cannot start the job workers: %w", err)
 	}
 	s.followClock(ctx)
 	return s.stop(context.WithoutCancel(ctx), grace)
 }
 
-// followClock queues all that is owed: at the start, and whenever the clock is set, since River's timers are
-// moments on the clock. It returns when ctx ends.
+func (s *Store) start(ctx context.Context) error {
+	if err := s.river.Start(ctx); err != nil {
+		return err
+	}
+	// These two queues are added only now because stop removes them. If a queue from River's configuration is removed
+	// while River is still starting, River waits for it for ever.
+	queues := s.river.Queues()
+	if err := queues.Add(string(Requests), river.QueueConfig{MaxWorkers: 16}); err != nil {
+		return err
+	}
+	return queues.Add(string(Files), river.QueueConfig{MaxWorkers: 2})
+}
+
+// followClock calls queueAllJobs at the start, and again whenever the clock is set, since the jobs that are waiting
+// were scheduled by the old time. It returns when ctx ends.
 func (s *Store) followClock(ctx context.Context) {
 	started := time.Now()
-	// offset changes only when the clock jumps, since time.Since does not follow it.
-	offset := func() time.Duration { return s.now().Round(0).Sub(started.Round(0)) - time.Since(started) }
-	var queuedFor time.Duration
 	queued := false
+	var offsetWhenQueued time.Duration
 	for ctx.Err() == nil {
-		wait := watchEvery
-		if now := offset(); !queued || (now-queuedFor).Abs() > time.Second {
-			err := s.queueOwed(ctx, math.MaxInt64, false)
-			if queued, queuedFor = err == nil, now; !queued && ctx.Err() == nil {
+		wait := checkClockEvery
+		offset := s.clockOffset(started)
+		clockWasSet := (offset - offsetWhenQueued).Abs() > time.Second
+		if !queued || clockWasSet {
+			err := s.queueAllJobs(ctx)
+			queued = err == nil
+			offsetWhenQueued = offset
+			if err != nil && ctx.Err() == nil {
 				s.log.Error("cannot queue the work that is owed; trying again", "error", err)
 				wait = 2 * time.Second
 			}
@@ -151,30 +182,51 @@ func (s *Store) followClock(ctx context.Context) {
 	}
 }
 
-// stop finishes the calls to iSpring first, and then gives their results a moment to reach Slack. Whatever is left is still stored.
+// clockOffset is how much further the store's clock has moved since started than the time that has really passed.
+// It changes only when the clock is set.
+func (s *Store) clockOffset(started time.Time) time.Duration {
+	// Round(0) drops the monotonic reading, so that Sub compares wall-clock times. time.Since uses the monotonic one.
+	onTheClock := s.now().Round(0).Sub(started.Round(0))
+	return onTheClock - time.Since(started)
+}
+
+// stop ends the workers: first those that call iSpring, then those that send messages, so that people still hear of
+// the last results. If either takes too long, the remaining jobs are cancelled. Their work resumes at the next start.
 func (s *Store) stop(ctx context.Context, grace time.Duration) error {
 	close(s.worker.stopping)
-	calls, cancel := context.WithTimeout(ctx, grace)
-	defer cancel()
-	err := errors.Join(s.river.Queues().Remove(calls, string(Requests)), s.river.Queues().Remove(calls, string(Files)))
-
-	messages, cancel := context.WithTimeout(ctx, lastMessages)
-	defer cancel()
-	for until := time.Now().Add(lastMessages / 2); err == nil && time.Now().Before(until) && s.delivering(messages); {
-		time.Sleep(10 * time.Millisecond)
-	}
-	if err == nil && s.river.Stop(messages) == nil {
+	if s.stopRequestWorkers(ctx, grace) && s.stopMessageWorkers(ctx) {
 		return nil
 	}
-	cancelled, cancel := context.WithTimeout(ctx, lastMessages)
+	ctx, cancel := context.WithTimeout(ctx, lastMessagesTime)
 	defer cancel()
-	if err := s.river.StopAndCancel(cancelled); err != nil {
+	if err := s.river.StopAndCancel(ctx); err != nil {
 		return fmt.Errorf("the jobs or the database did not answer in time (%w); unfinished work resumes at the next start", err)
 	}
 	return nil
 }
 
-func (s *Store) delivering(ctx context.Context) bool {
+// stopRequestWorkers reports whether the jobs that work on requests finished within grace.
+func (s *Store) stopRequestWorkers(ctx context.Context, grace time.Duration) bool {
+	ctx, cancel := context.WithTimeout(ctx, grace)
+	defer cancel()
+	requestsErr := s.river.Queues().Remove(ctx, string(Requests))
+	filesErr := s.river.Queues().Remove(ctx, string(Files))
+	return requestsErr == nil && filesErr == nil
+}
+
+// stopMessageWorkers gives the outbox half of lastMessagesTime to empty, and then stops River. It reports whether the
+// last jobs finished in the time that was left.
+func (s *Store) stopMessageWorkers(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, lastMessagesTime)
+	defer cancel()
+	until := time.Now().Add(lastMessagesTime / 2)
+	for time.Now().Before(until) && s.hasMessagesDue(ctx) {
+		time.Sleep(10 * time.Millisecond)
+	}
+	return s.river.Stop(ctx) == nil
+}
+
+func (s *Store) hasMessagesDue(ctx context.Context) bool {
 	_, err := first(ctx, s.Reader, scalar[int], `SELECT 1 FROM outbox WHERE due_at <= $1 LIMIT 1`, millis(s.now()))
 	return err == nil
 }

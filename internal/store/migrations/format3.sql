@@ -4,7 +4,6 @@
 -- Every write of format 2 touches this column or a table that changes below, so a replica that is left running
 -- can change no request, account or event, and can send no message.
 ALTER TABLE outbox RENAME COLUMN tries TO refusals;
-DELETE FROM river_job;
 -- A preview is read again from its file.
 DELETE FROM notes WHERE name LIKE 'draft/%';
 
