@@ -119,7 +119,8 @@ func dayBeforeExtension(number int64, asked string, moves []string, present stri
 		var from, to string
 		var by int64
 		words, _ := fmt.Sscanf(outcome, "end date moved from %s to %s by request #%d", &from, &to, &by)
-		if by >= number || words == 2 && to == asked {
+		isOwnInFormat1 := words == 2 && to == asked
+		if by >= number || isOwnInFormat1 {
 			return from
 		}
 	}
@@ -246,7 +247,8 @@ func (tx *Tx) convertSuperseded(u *fromFormat2, row *rowFromFormat2) error {
 	stillOpen := later.State == "approved" || later.State == "failed" || later.Draining
 	reactivated := later.Action == "reactivate" && laterItem.Status == "failed" && !laterItem.DoneAt.IsZero()
 	postponed := later.Action == "deactivate" && laterItem.isLaterLastDay() && !later.Withdrawn
-	if stillOpen && laterItem.Status != "done" && !reactivated && !postponed {
+	replaced := laterItem.Status == "done" || reactivated || postponed
+	if stillOpen && !replaced {
 		u.addUnexpectedDate(row, tx.store.now())
 		return nil
 	}

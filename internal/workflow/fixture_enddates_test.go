@@ -1,7 +1,6 @@
 package workflow
 
 import (
-	"database/sql"
 	"encoding/json"
 	"os"
 	"slices"
@@ -18,6 +17,7 @@ import (
 	"github.com/registrar/registrar/internal/review/findings"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store"
+	"github.com/registrar/registrar/internal/store/storetest"
 )
 
 // The last release of format 2 wrote this fixture, with an account for each state that format 3 stores differently.
@@ -330,9 +330,6 @@ func TestFormat2sLeaversAreAskedAboutOnce(t *testing.T) {
 func TestAReplicaOfFormat2CanWriteNothingAfterTheMigration(t *testing.T) {
 	t.Parallel()
 	database := postgresCopy(t, endDatesFixture)
-	old, err := sql.Open("pgx", database)
-	require.NoError(t, err)
-	t.Cleanup(func() { assert.NoError(t, old.Close()) })
 	// Each of its transactions has one of these.
 	statements := []string{
 		`UPDATE outbox SET tries = tries`,
@@ -341,12 +338,10 @@ func TestAReplicaOfFormat2CanWriteNothingAfterTheMigration(t *testing.T) {
 		`UPDATE known_accounts SET active = active`,
 	}
 	for _, statement := range statements {
-		_, err := old.ExecContext(t.Context(), statement)
-		require.NoError(t, err)
+		require.NoError(t, storetest.Exec(t, database, statement))
 	}
 	newRig(t, database, fixtureDay)
 	for _, statement := range statements {
-		_, err := old.ExecContext(t.Context(), statement)
-		assert.ErrorContains(t, err, "does not exist", statement)
+		assert.ErrorContains(t, storetest.Exec(t, database, statement), "does not exist", statement)
 	}
 }

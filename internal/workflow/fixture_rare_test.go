@@ -1,7 +1,6 @@
 package workflow
 
 import (
-	"database/sql"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -11,6 +10,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store"
+	"github.com/registrar/registrar/internal/store/storetest"
 )
 
 // These tests edit a copy of the format 2 fixture before it is migrated, to reach states that it does not hold.
@@ -24,11 +24,7 @@ type oldDatabase struct {
 func newOldDatabase(t *testing.T) oldDatabase { return oldDatabase{t, sqliteCopy(t, endDatesFixture)} }
 
 func (d oldDatabase) exec(statement string, args ...any) {
-	db, err := sql.Open("sqlite", d.path)
-	require.NoError(d.t, err)
-	_, err = db.ExecContext(d.t.Context(), statement, args...)
-	require.NoError(d.t, err)
-	require.NoError(d.t, db.Close())
+	require.NoError(d.t, storetest.Exec(d.t, d.path, statement, args...))
 }
 
 // patch merges JSON into the bodies of a request and of its only item.

@@ -86,3 +86,16 @@ func copyTable(t *testing.T, from *sql.DB, to *sql.Tx, table string) {
 	}
 	require.NoError(t, rows.Err())
 }
+
+// Exec runs one statement on a database without migrating it, as an older release would. database is a path or a URL.
+func Exec(t *testing.T, database, statement string, args ...any) error {
+	driver := "sqlite"
+	if strings.Contains(database, "://") {
+		driver = "pgx"
+	}
+	db, err := sql.Open(driver, database)
+	require.NoError(t, err)
+	_, err = db.ExecContext(t.Context(), statement, args...)
+	require.NoError(t, db.Close())
+	return err
+}
