@@ -65,7 +65,7 @@ func (tx *Tx) SaveAccounts(records ...*account.Record) error {
 			return err
 		}
 		due := record.DueAt()
-		rows[i] = []any{key(record.UserID), string(record.Status), key(record.DepartmentID), string(roles), dueMillis(due), flag(notable(record)), string(body)}
+		rows[i] = []any{indexable(record.UserID), string(record.Status), indexable(record.DepartmentID), string(roles), dueMillis(due), flag(notable(record)), string(body)}
 		tx.wake(wakeUp{job: jobArgs{Timers, EndDatesTimer}, at: due})
 	}
 	return tx.insertAll(`INSERT INTO account_records (user_id, status, department_id, roles, due_at, notable, body)`,

@@ -25,7 +25,7 @@ func (r Reader) Backlog(ctx context.Context) (Backlog, error) {
 	scan := func(rows *sql.Rows, b *Backlog) error {
 		var oldest int64
 		err := rows.Scan(&b.Messages, &oldest, &b.Pending, &b.Failed)
-		b.OldestMessage = instant(oldest)
+		b.OldestMessage = fromMillis(oldest)
 		return err
 	}
 	backlog, err := first(ctx, r, scan, `SELECT count(*), coalesce(min(queued_at), 0),

@@ -24,8 +24,8 @@ func dueMillis(t time.Time) int64 {
 	return t.Add(time.Millisecond - 1).UnixMilli()
 }
 
-// instant is the reverse of millis.
-func instant(ms int64) time.Time {
+// fromMillis is the reverse of millis.
+func fromMillis(ms int64) time.Time {
 	if ms == 0 {
 		return time.Time{}
 	}
@@ -40,9 +40,9 @@ func flag(yes bool) int {
 	return 0
 }
 
-// key makes text safe for an indexed column. PostgreSQL refuses invalid UTF-8, NUL, and very long index entries.
+// indexable makes text safe for an indexed column. PostgreSQL refuses invalid UTF-8, NUL, and very long index entries.
 // Validated text passes unchanged, but a skipped row is stored with whatever its file held.
-func key(text string) string {
+func indexable(text string) string {
 	const maxBytes = 1024
 	text = text[:min(len(text), maxBytes)]
 	text = strings.ToValidUTF8(text, "")

@@ -48,7 +48,7 @@ func (tx *Tx) Append(e *audit.Event, at time.Time) error {
 		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, $16, $17, $18, $19, $20, $21, $22, $23)`,
 		e.Number, e.Time, e.Request, e.Row, e.Type, e.ActorID, e.ActorName, e.Outcome, e.Erases,
 		e.Name, e.Login, e.Email, e.Department, e.Role, e.Details, e.Note, e.Salt, e.ErasedBy, e.Digest, e.Previous, e.Hash,
-		key(e.UserID), e.OutsideChange)
+		indexable(e.UserID), e.OutsideChange)
 }
 
 // Event loads one event.

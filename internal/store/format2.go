@@ -98,6 +98,7 @@ func (tx *Tx) loadV1(after int64) ([]fromFormat1, error) {
 	}, `SELECT request, password, body FROM accounts WHERE request > $1 AND request <= $2 ORDER BY request, row_no`, after, page[len(page)-1].request.Number)
 }
 
+// decodeBoth decodes one body into the types of both the old format and the next, which have most fields in common.
 func decodeBoth(body []byte, old, next any) error {
 	if err := json.Unmarshal(body, old); err != nil {
 		return err
@@ -110,6 +111,7 @@ func (u *fromFormat1) add(it itemV2, sealedPassword string) {
 	u.sealedPasswords = append(u.sealedPasswords, sealedPassword)
 }
 
+// saveV2 converts some requests, and stores them with their items and the words of their names.
 func (tx *Tx) saveV2(page []fromFormat1) error {
 	var requests, items, words [][]any
 	for i := range page {
@@ -133,9 +135,9 @@ func (tx *Tx) saveV2(page []fromFormat1) error {
 			if err != nil {
 				return err
 			}
-			name := key(request.Fold(it.name()))
+			name := indexable(request.Fold(it.name()))
 			items = append(items, []any{
-				r.Number, it.Row, flag(it.Ending), it.Status, key(it.Login), key(it.Email), name, it.UserID,
+				r.Number, it.Row, flag(it.Ending), it.Status, indexable(it.Login), indexable(it.Email), name, it.UserID,
 				millis(it.DoneAt), dueMillis(u.dueAt(it)), it.Attempt.Tries, u.sealedPasswords[j], string(body),
 			})
 			if it.Ending || it.Status == "skipped" {
@@ -169,6 +171,7 @@ func (u *fromFormat1) dueAt(it *itemV2) time.Time {
 	case !it.Attempt.RetryAt.IsZero():
 		at = it.Attempt.RetryAt
 	case it.inFlight():
+		return atOnceV2
 	case it.Ending && !it.Warned:
 		at = it.Dates.WarnAt
 	case it.Ending:
@@ -182,7 +185,8 @@ func (u *fromFormat1) dueAt(it *itemV2) time.Time {
 	return at
 }
 
-// convert fills in what format 2 has in place of the old fields. With replicas, one of format 1 may still have a call out.
+// convert fills in what format 2 has in place of the old fields. replicas is set on PostgreSQL, where a replica of the
+// older release may still be waiting for iSpring's answer, so an item in flight is left alone until that call must be over.
 func (u *fromFormat1) convert(replicas bool) {
 	const longestCall = 30 * time.Second
 	r := &u.request

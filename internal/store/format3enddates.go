@@ -40,7 +40,8 @@ func (it *itemV2) isLaterLastDay() bool {
 	return it.Before != nil && it.Before.End != "" && it.Dates.End > it.Before.End
 }
 
-// convertShownEndDate names the request behind the end date that a row's card showed, since replacing goes by that.
+// convertShownEndDate deals with the end date that an account already had, and that the row's card showed. Format 2
+// stored only its day. Format 3 also needs the request that set it, to know which date this row replaces.
 func (tx *Tx) convertShownEndDate(u *fromFormat2, row *rowFromFormat2) error {
 	if u.old.Action == "extend" {
 		return tx.convertExtension(u, row)
@@ -79,7 +80,8 @@ func (tx *Tx) convertShownEndDate(u *fromFormat2, row *rowFromFormat2) error {
 	return nil
 }
 
-// shownDate is an ending as it was shown on a card, when its day was this one.
+// shownDate describes an ending as a card showed it, with the day that it had then. Its zone and exact time are known
+// only if it has not been moved since.
 func shownDate(ending endingV2, day string) account.EndDate {
 	date := account.EndDate{Day: day, Request: ending.request, Row: ending.Row}
 	if day == ending.Dates.End {
@@ -112,15 +114,21 @@ func (tx *Tx) convertExtension(u *fromFormat2, row *rowFromFormat2) error {
 	return nil
 }
 
-// dayBeforeExtension is the end date as it stood when an extension was asked for. Only the outcomes of the events that
-// moved it say so, and those of format 1 name no request. If nothing has moved it since, it is the present day.
+// dayBeforeExtension finds the end date as it stood when the extension with this number asked for a later day.
+//
+// Format 2 overwrote the date, so the old one survives only in moves: the outcomes of the events that moved it, oldest
+// first. The first move by this extension or a later one names it. If there is none, the date is still the present one.
 func dayBeforeExtension(number int64, asked string, moves []string, present string) string {
 	for _, outcome := range moves {
 		var from, to string
 		var by int64
-		words, _ := fmt.Sscanf(outcome, "end date moved from %s to %s by request #%d", &from, &to, &by)
-		isOwnInFormat1 := words == 2 && to == asked
-		if by >= number || isOwnInFormat1 {
+		parsed, _ := fmt.Sscanf(outcome, "end date moved from %s to %s by request #%d", &from, &to, &by)
+		if by >= number {
+			return from
+		}
+		// An event of format 1 names no request, so it is recognised by the day that was asked for.
+		namesNoRequest := parsed == 2
+		if namesNoRequest && to == asked {
 			return from
 		}
 	}
@@ -129,8 +137,10 @@ func dayBeforeExtension(number int64, asked string, moves []string, present stri
 
 // convertOwnEndDate puts the end date that a row has set on its account's record, or notes what became of it.
 func (tx *Tx) convertOwnEndDate(u *fromFormat2, row *rowFromFormat2) error {
+	if row.record == nil || row.old.Dates.End == "" || row.item.Status == request.Skipped {
+		return nil
+	}
 	switch {
-	case row.record == nil || row.old.Dates.End == "" || row.item.Status == request.Skipped:
 	case row.ending != nil:
 		return tx.convertEndingToDate(u, row)
 	case u.request.Action == request.Deactivate:
@@ -169,6 +179,7 @@ func (u *fromFormat2) addDate(row *rowFromFormat2, adjust func(*account.EndDate)
 	row.record.AddEndDate(date)
 }
 
+// leaveToIT marks a date on which the bot neither warns nor deactivates by itself.
 func leaveToIT(date *account.EndDate) {
 	date.LeftToIT = true
 	date.WarnAt = time.Time{}
@@ -187,8 +198,8 @@ func (u *fromFormat2) addUnexpectedDate(row *rowFromFormat2, now time.Time) {
 	}
 }
 
-// addDateThatCame adds the date of a deactivation that has been tried. If its call is out, the bot carries on with it.
-// If it has failed, it stays with IT.
+// addDateThatCame adds a date whose deactivation, the item tried, has been sent already. If that call is still in
+// flight, the bot carries on with it. If it has failed, the date is left to IT.
 func (u *fromFormat2) addDateThatCame(row *rowFromFormat2, tried *itemV2) {
 	if tried.inFlight() {
 		u.addDate(row, nil)
@@ -198,6 +209,8 @@ func (u *fromFormat2) addDateThatCame(row *rowFromFormat2, tried *itemV2) {
 	u.noteUnsettledDeactivation(row, tried)
 }
 
+// noteUnsettledDeactivation records a deactivation whose outcome is not known, so that if the account turns out to be
+// inactive, that is not reported as a change from outside.
 func (u *fromFormat2) noteUnsettledDeactivation(row *rowFromFormat2, tried *itemV2) {
 	if tried.inFlight() || tried.Status == "needs_approver" {
 		sentAt := slices.MaxFunc([]time.Time{tried.Attempt.Last, tried.DoneAt}, time.Time.Compare)
@@ -205,6 +218,7 @@ func (u *fromFormat2) noteUnsettledDeactivation(row *rowFromFormat2, tried *item
 	}
 }
 
+// spentState is the state of an end date that has done its work. unneeded means that the account was inactive already.
 func spentState(unneeded bool) request.EndState {
 	if unneeded {
 		return request.EndUnneeded
@@ -212,9 +226,10 @@ func spentState(unneeded bool) request.EndState {
 	return request.EndReached
 }
 
+// convertEndingToDate is convertOwnEndDate for a row that has an ending.
 func (tx *Tx) convertEndingToDate(u *fromFormat2, row *rowFromFormat2) error {
 	ending, it := row.ending, &row.item
-	// An extension may have moved it.
+	// The ending has the present date, since an extension moved only that and not the row's own.
 	it.Dates.End = ending.Dates.End
 	it.Dates.Zone = ending.Dates.Zone
 	it.Dates.WarnAt = ending.Dates.WarnAt
@@ -275,10 +290,12 @@ func (u *fromFormat2) convertLastDay(row *rowFromFormat2) {
 	case row.old.Status == "done":
 		it.End.State = spentState(it.Unneeded)
 	case state == request.Pending, state.Closed():
+		// It has yet to be approved, or will never be carried out, so it sets no date.
 	case u.old.Withdrawn && it.Status != request.Waiting:
 		// Its day has come and it was then cancelled, so all that is left is for the runner to settle its call.
 		it.Dates = request.Dates{}
 	case u.old.Withdrawn:
+		// It was cancelled before its day.
 	case row.old.Status == "waiting":
 		u.addDate(row, nil)
 	default:

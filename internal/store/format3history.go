@@ -25,12 +25,12 @@ type historyV2 struct {
 	steps []stepV2
 }
 
-// stepV2 is an event that says what became of an account.
+// stepV2 is one step in an account's history: an audit event that says what became of it, with the item that it was about.
 type stepV2 struct {
 	event int64
 	at    time.Time
 	kind  request.EventType
-	// outsideChange is set for a change with no request behind it. Otherwise the rest is.
+	// outsideChange describes a change with no request behind it. The fields below are set only if it is empty.
 	outsideChange string
 	request       int64
 	action        request.Action
@@ -75,8 +75,8 @@ func (s *stepV2) newStatus() account.Status {
 	return account.Unread
 }
 
-// mayHaveSetRoles reports whether the step gave the account its roles, or gave them back. Of a change that has been
-// erased, that cannot be ruled out.
+// mayHaveSetRoles reports whether the step gave the account its roles, or gave them back by reactivating it. It is
+// true for a change whose values have been erased, since there is no telling what that changed.
 func (s *stepV2) mayHaveSetRoles() bool {
 	if s.outsideChange != "" {
 		onlyDeactivated := s.outsideChange == "deactivated outside Registrar"
@@ -117,8 +117,11 @@ func (h *historyV2) record(reading readingV2) *account.Record {
 		h.findRolesOrigin(record, reading)
 	}
 
-	switch last := h.lastStep(func(*stepV2) bool { return true }); {
-	case last == nil:
+	if len(h.steps) == 0 {
+		return record
+	}
+	last := &h.steps[len(h.steps)-1]
+	switch {
 	case last.newStatus() == account.Gone && !record.Exists():
 		record.Status = account.Gone
 	case last.kind == request.EventCreated && last.item.ByHand:
@@ -127,6 +130,7 @@ func (h *historyV2) record(reading readingV2) *account.Record {
 	return record
 }
 
+// mainOnly is a set of roles of which only the main one is known. It is empty if that is not known either.
 func mainOnly(role account.Role) account.Roles {
 	if role.Kind == "" {
 		return account.Roles{}
@@ -134,7 +138,8 @@ func mainOnly(role account.Role) account.Roles {
 	return account.Roles{Held: []account.Role{role}, MainOnly: true}
 }
 
-// applyUnreadWork enters work of the bot's that no reading has seen, so that the next one raises no alarm over it.
+// applyUnreadWork applies a step that the bot took after the last reading. Without it, the next reading would report
+// the bot's own work as a change from outside.
 func (h *historyV2) applyUnreadWork(s *stepV2, record *account.Record) {
 	switch {
 	case s.outsideChange != "":
@@ -199,6 +204,8 @@ func awaitTypedUserID(record *account.Record, created *stepV2) {
 	record.Unconfirmed = &account.Unconfirmed{Access: access, Origin: created.origin(), TypedRow: created.item.Row}
 }
 
+// findStatusOrigin credits the account's status to the last step that set one. If that step set a different status,
+// the origin stays unknown.
 func (h *historyV2) findStatusOrigin(record *account.Record, reading readingV2) {
 	last := h.lastStep(func(s *stepV2) bool { return s.newStatus() != account.Unread })
 	switch {
@@ -212,6 +219,8 @@ func (h *historyV2) findStatusOrigin(record *account.Record, reading readingV2) 
 	}
 }
 
+// findRolesOrigin credits the account's roles to a request, to an outside change, or to the time before Registrar.
+// If none of those fits, the origin stays unknown.
 func (h *historyV2) findRolesOrigin(record *account.Record, reading readingV2) {
 	grant := h.creditedGrant()
 	switch {
@@ -271,8 +280,8 @@ func (h *historyV2) changedSince(grant *stepV2) bool {
 	return h.roleCount < given || h.roleCount > given+addedByISpring
 }
 
-// grantInKeeps is the last part of the subject under which format 2 would find a keep of this administrator.
-// Call it after record.
+// grantInKeeps is the keepV2.grant that a decision to keep this administrator must have if it is still valid.
+// Call it after record, which brings h up to date.
 func (h *historyV2) grantInKeeps() string {
 	var number int64
 	if grant := h.creditedGrant(); grant != nil {

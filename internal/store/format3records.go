@@ -15,14 +15,16 @@ import (
 
 // This file loads what format 2 knew of each account, and stores the records that format3history.go makes of that.
 
-// readingV2 is the part of the review's note that says how far the known accounts had got.
+// readingV2 is part of the value that the access review stored after each listing of iSpring's accounts, which these
+// files call a reading.
 type readingV2 struct {
 	BaselineAt time.Time `json:"baseline_at"`
 	// Through is the last event whose work the known accounts include.
 	Through int64 `json:"through"`
 }
 
-// keepV2 is a reviewer's decision to keep an account. Its subject was "list/userId/grant".
+// keepV2 is a reviewer's decision to keep an account that one of the review's lists showed. It was stored under the
+// subject "list/userId/grant".
 type keepV2 struct {
 	list, userID string
 	// grant told one giving of an administrative role from another. It is empty in the other lists.
@@ -30,6 +32,7 @@ type keepV2 struct {
 	event int64
 }
 
+// makeRecords makes and stores a record for every account that format 2 knew of, a page at a time.
 func (tx *Tx) makeRecords() error {
 	reading, err := ValueOrZero[readingV2](tx.ctx, tx.Reader, "review/reading")
 	if err != nil {
@@ -54,7 +57,8 @@ func (tx *Tx) makeRecords() error {
 	}
 }
 
-// loadKeepsV2 returns the keeps of accounts, by their keys. It copies those of outside changes, which stay as they are.
+// loadKeepsV2 returns the decisions to keep accounts, by account.Key. Decisions to keep an outside change need no
+// conversion, so it copies those straight to the new table.
 func (tx *Tx) loadKeepsV2() (map[string][]keepV2, error) {
 	if err := tx.exec(`INSERT INTO keeps SELECT subject, event FROM keeps_2 WHERE subject LIKE 'outside/%'`); err != nil {
 		return nil, err
@@ -111,6 +115,7 @@ func (tx *Tx) loadHistories(after string) ([]historyV2, error) {
 	return page, err
 }
 
+// scanKnownV2 reads what known_accounts said of an account. active is -1 if the account was not in that table.
 func scanKnownV2(rows *sql.Rows, h *historyV2) error {
 	var (
 		active, outsideAt int64
@@ -120,7 +125,7 @@ func scanKnownV2(rows *sql.Rows, h *historyV2) error {
 	if active >= 0 {
 		h.status = account.StatusOf(active == 1)
 	}
-	h.outsideAt = instant(outsideAt)
+	h.outsideAt = fromMillis(outsideAt)
 	// A scope was a plus for each role, and then the IDs of the managed departments.
 	if words := strings.Fields(scope); len(words) > 0 {
 		h.roleCount = len(words[0])
@@ -129,7 +134,8 @@ func scanKnownV2(rows *sql.Rows, h *historyV2) error {
 	return err
 }
 
-// saveRecordsOf stores the records of some accounts, and those of their keeps that still held.
+// saveRecordsOf stores the records of some accounts. It also stores the decisions to keep them, under their new
+// subjects, except for one about an administrative role that has been given again since.
 func (tx *Tx) saveRecordsOf(page []historyV2, reading readingV2, keeps map[string][]keepV2) error {
 	var records []*account.Record
 	var kept [][]any

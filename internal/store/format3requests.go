@@ -32,6 +32,7 @@ type rowFromFormat2 struct {
 	record *account.Record
 }
 
+// convertRequests converts every request, a page at a time.
 func (tx *Tx) convertRequests() error {
 	for after := int64(0); ; {
 		page, err := tx.loadRequestsV2(after)
@@ -64,10 +65,14 @@ func (tx *Tx) loadRequestsV2(after int64) ([]fromFormat2, error) {
 		return nil, err
 	}
 	byNumber := map[int64]*fromFormat2{}
-	for rows := 0; rows < enoughRows && len(byNumber) < len(page); {
-		u := &page[len(byNumber)]
+	rowCount := 0
+	for i := range page {
+		u := &page[i]
 		byNumber[u.old.Number] = u
-		rows += u.old.rows()
+		rowCount += u.old.rows()
+		if rowCount >= enoughRows {
+			break
+		}
 	}
 	page = page[:len(byNumber)]
 
@@ -94,6 +99,7 @@ func (tx *Tx) loadRequestsV2(after int64) ([]fromFormat2, error) {
 	return page, err
 }
 
+// convertPage converts some requests, and stores them with their items and the records that they have changed.
 func (tx *Tx) convertPage(page []fromFormat2) error {
 	records, err := tx.attachRecords(page)
 	if err != nil {
@@ -172,7 +178,7 @@ func (tx *Tx) convertRequest(u *fromFormat2) error {
 	return nil
 }
 
-// convertState names the state that format 2 kept in flags.
+// convertState sets the request's source and state. Format 2 had fewer states, and told the rest apart with flags.
 func (u *fromFormat2) convertState() {
 	old, r := &u.old, &u.request
 	r.Source = request.FromPerson
@@ -189,6 +195,7 @@ func (u *fromFormat2) convertState() {
 	case r.Source == request.FromLeaver && closedByBot:
 		r.Obstacle = request.Failure{Cause: request.BackInSlack}
 	case r.State != request.Approved:
+		// The flags below refine only the state Approved.
 	case old.Halt.Cause != "":
 		r.State = request.Halting
 	case old.Held != "":
@@ -245,18 +252,19 @@ func (u *fromFormat2) recount() {
 
 		asSubmitted := request.Item{Status: request.Waiting, Dates: it.Dates, ReplacesEndDates: it.ReplacesEndDates}
 		due := r.DueAt(&asSubmitted)
-		if !due.IsZero() && (r.Summary.FirstAt.IsZero() || due.Before(r.Summary.FirstAt)) {
+		isEarliest := r.Summary.FirstAt.IsZero() || due.Before(r.Summary.FirstAt)
+		if !due.IsZero() && isEarliest {
 			r.Summary.FirstAt = due
 		}
 	}
 }
 
-// planWork has the runner look at every request that is under way. It then works out when it is next needed.
+// planWork makes every request that is under way due at once, so that the runner works out when it is really next due.
 func (u *fromFormat2) planWork() {
 	r := &u.request
 	lastDaysAhead := r.LastDaysAhead()
 	if r.State == request.Failed && r.Tally.Waiting > 0 && lastDaysAhead > 0 {
-		r.ExpireAt = time.Time{} // closing it would remove them
+		r.ExpireAt = time.Time{} // if it expired, the Last days that are still to come would be removed
 		if r.Tally.Stuck() == 0 && r.Summary.FirstAt.IsZero() {
 			// All that had failed were Last days, and IT now hears of those from the end dates' own requests.
 			r.State = request.Scheduled

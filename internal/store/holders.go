@@ -78,7 +78,7 @@ const insertHolders = `INSERT INTO holders (user_id, member_id, card)`
 func holderRows(holders []account.Holder) [][]any {
 	rows := make([][]any, len(holders))
 	for i, holder := range holders {
-		rows[i] = []any{key(holder.UserID), holder.MemberID, holder.Card}
+		rows[i] = []any{indexable(holder.UserID), holder.MemberID, holder.Card}
 	}
 	return rows
 }

@@ -29,7 +29,7 @@ const (
 func itemRow(r *request.Request, it *request.Item, password string) ([]any, error) {
 	body, err := json.Marshal(it)
 	return []any{
-		r.Number, it.Row, string(it.Status), key(it.Login), key(it.Email), searchName(it), it.UserID,
+		r.Number, it.Row, string(it.Status), indexable(it.Login), indexable(it.Email), searchName(it), it.UserID,
 		millis(it.DoneAt), dueMillis(r.DueAt(it)), it.Attempt.Tries, password, string(body),
 	}, err
 }
@@ -39,7 +39,7 @@ func searchName(it *request.Item) string {
 	if it.Forgotten {
 		return ""
 	}
-	return key(request.Fold(it.Name()))
+	return indexable(request.Fold(it.Name()))
 }
 
 // nameWords splits a folded name into the words by which it can be found.
@@ -181,7 +181,7 @@ func (r Reader) DueTimes(ctx context.Context, req *request.Request) (request.Due
 	scan := func(rows *sql.Rows, due *request.DueTimes) error {
 		var untried, tried int64
 		err := rows.Scan(&untried, &tried)
-		*due = request.DueTimes{Untried: instant(untried), Tried: instant(tried)}
+		*due = request.DueTimes{Untried: fromMillis(untried), Tried: fromMillis(tried)}
 		return err
 	}
 	return first(ctx, r, scan, `SELECT coalesce(min(due_at) FILTER (WHERE status = 'waiting' AND tries = 0), 0),

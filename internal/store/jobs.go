@@ -192,7 +192,7 @@ func (tx *Tx) nextDue(job jobArgs) (time.Time, error) {
 	if errors.Is(err, ErrNotFound) {
 		return time.Time{}, nil
 	}
-	return instant(due), err
+	return fromMillis(due), err
 }
 
 // dueJobs lists the jobs that the stored state calls for: one for each queue that has a message, and one for each timer

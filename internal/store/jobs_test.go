@@ -37,7 +37,7 @@ func setDue(ctx context.Context, s *Store, due time.Time) error {
 	})
 }
 
-// finishing is a job that leaves nothing owed, and says that it ran.
+// finishing is a job that leaves nothing to do, and says that it ran.
 func finishing(s *Store, ran *atomic.Bool) Job {
 	return func(ctx context.Context, _ string, _ <-chan struct{}) (time.Duration, error) {
 		defer ran.Store(true)
@@ -51,7 +51,7 @@ func unfinishedJobs(t *testing.T, s *Store) int {
 	return n
 }
 
-func TestARequestsJobsRunOneAtATimeUntilNothingIsOwed(t *testing.T) {
+func TestARequestsJobsRunOneAtATimeUntilNothingIsDue(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
 		stores := []*Store{open(t, Options{Database: database})}
 		if IsPostgres(database) {
@@ -80,7 +80,7 @@ func TestARequestsJobsRunOneAtATimeUntilNothingIsOwed(t *testing.T) {
 	})
 }
 
-func TestAStartQueuesWhateverIsOwedAndLacksAJob(t *testing.T) {
+func TestAStartQueuesWhateverIsDueAndLacksAJob(t *testing.T) {
 	storetest.Each(t, func(t *testing.T, database string) {
 		s := open(t, Options{Database: database})
 		addRequest(t, s, request.AtOnce)
@@ -130,12 +130,12 @@ func TestWhenTheClockIsSetBackAQueuedMessageStillGoes(t *testing.T) {
 		m := Message{Queue: "C", Event: 1}
 		require.NoError(t, s.Update(t.Context(), func(tx *Tx) error { return tx.Post(m) }))
 		var delivered atomic.Bool
-		work(t, s, func(ctx context.Context, lane string, _ <-chan struct{}) (time.Duration, error) {
+		work(t, s, func(ctx context.Context, queue string, _ <-chan struct{}) (time.Duration, error) {
 			if back.Load() == 0 {
 				return time.Hour, nil // what a pause of a second becomes when the clock goes back an hour
 			}
 			defer delivered.Store(true)
-			return 0, s.Update(ctx, func(tx *Tx) error { return tx.Delivered(lane, []Message{m}) })
+			return 0, s.Update(ctx, func(tx *Tx) error { return tx.Delivered(queue, []Message{m}) })
 		})
 		require.Eventually(t, func() bool {
 			_, err := first(t.Context(), s.Reader, scalar[int], `SELECT 1 FROM river_job WHERE state = 'scheduled'`)

@@ -64,8 +64,8 @@ func scanMember(rows *sql.Rows, m *Member) error { return scanMemberAfter(rows, 
 func scanMemberAfter(rows *sql.Rows, m *Member, others ...any) error {
 	var seen, left, beforeRegistrar, inOrganisation int64
 	err := rows.Scan(append(others, &m.ID, &m.Email, &seen, &left, &beforeRegistrar, &inOrganisation, &m.Matching)...)
-	m.SeenAt = instant(seen)
-	m.LeftAt = instant(left)
+	m.SeenAt = fromMillis(seen)
+	m.LeftAt = fromMillis(left)
 	m.BeforeRegistrar = beforeRegistrar == 1
 	m.InOrganisation = inOrganisation == 1
 	return err

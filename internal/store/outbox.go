@@ -65,7 +65,7 @@ const selectMessages = `SELECT lane, event, kind, request, queued_at, refusals F
 func scanMessage(rows *sql.Rows, m *Message) error {
 	var at int64
 	err := rows.Scan(&m.Queue, &m.Event, &m.Kind, &m.Request, &at, &m.Tries)
-	m.QueuedAt = instant(at)
+	m.QueuedAt = fromMillis(at)
 	return err
 }
 

@@ -71,11 +71,11 @@ func (r Reader) ReservedLogins(ctx context.Context, items []request.Item, since 
 		return reserved, err
 	}
 	it := &items[0]
-	err := r.each(ctx, scan, selectReserved+`AND i.login = $3`, millis(since), except, key(it.Login))
+	err := r.each(ctx, scan, selectReserved+`AND i.login = $3`, millis(since), except, indexable(it.Login))
 	if err != nil || it.Email == "" {
 		return reserved, err
 	}
-	err = r.each(ctx, scan, selectReserved+`AND i.email = $3`, millis(since), except, key(it.Email))
+	err = r.each(ctx, scan, selectReserved+`AND i.email = $3`, millis(since), except, indexable(it.Email))
 	return reserved, err
 }
 

@@ -35,7 +35,7 @@ func TestEveryTableOfRiversIsKnownByItsName(t *testing.T) {
 	t.Parallel()
 	db, err := sql.Open("sqlite", filepath.Join(t.TempDir(), "river.db"))
 	require.NoError(t, err)
-	defer db.Close()
+	defer db.Close() //nolint:errcheck // a scratch file
 	migrator, err := rivermigrate.New(riversqlite.New(db), nil)
 	require.NoError(t, err)
 	_, err = migrator.Migrate(t.Context(), rivermigrate.DirectionUp, nil)

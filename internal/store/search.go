@@ -115,5 +115,5 @@ func (r Reader) AccountsAskedBy(ctx context.Context, requester, text string, lim
 	return all(ctx, r, scalar[string], `SELECT i.user_id FROM requests r JOIN items i ON i.request = r.number
 		WHERE r.requester = $1 AND r.action IN `+actionsWhere(request.Action.TakesSeat)+` AND i.status = 'done'
 			AND (i.name LIKE $2 ESCAPE '!' OR i.login LIKE $2 ESCAPE '!' OR i.email LIKE $2 ESCAPE '!')
-		ORDER BY r.number DESC, i.row_no LIMIT $3`, requester, likeWords(key(request.Fold(text))), limit)
+		ORDER BY r.number DESC, i.row_no LIMIT $3`, requester, likeWords(indexable(request.Fold(text))), limit)
 }

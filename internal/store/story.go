@@ -20,7 +20,7 @@ func (r Reader) RequestsAbout(ctx context.Context, it *request.Item) ([]Match, e
 			UNION SELECT request, row_no FROM items WHERE login = $2 AND $2 <> '' AND (user_id = '' OR $1 = '')) AS hit
 		CROSS JOIN requests r CROSS JOIN items i
 		WHERE r.number = hit.request AND i.request = hit.request AND i.row_no = hit.row_no AND i.status <> 'skipped'
-		ORDER BY r.number DESC LIMIT $3`, it.UserID, key(it.Login), maxStory)
+		ORDER BY r.number DESC LIMIT $3`, it.UserID, indexable(it.Login), maxStory)
 }
 
 // Story lists, in order, the events of one account across requests. rows come from RequestsAbout. If login is not "",

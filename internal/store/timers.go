@@ -27,7 +27,7 @@ func (r Reader) timersDue(ctx context.Context, before int64) ([]wakeUp, error) {
 		var due int64
 		err := rows.Scan(&w.job.Name, &due)
 		w.job.JobKind = Timers
-		w.at = instant(due)
+		w.at = fromMillis(due)
 		return err
 	}
 	return all(ctx, r, scan, `SELECT name, due_at FROM `+allTimers+` WHERE due_at > 0 AND due_at < $1`, before)

@@ -171,7 +171,7 @@ func (s *Store) followClock(ctx context.Context) {
 			queued = err == nil
 			offsetWhenQueued = offset
 			if err != nil && ctx.Err() == nil {
-				s.log.Error("cannot queue the work that is owed; trying again", "error", err)
+				s.log.Error("cannot queue the work that is due; trying again", "error", err)
 				wait = 2 * time.Second
 			}
 		}
