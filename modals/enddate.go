@@ -115,10 +115,10 @@ func laterDateButtons(d request.Detail) []slack.BlockElement {
 // so it asks for confirmation. For several it only opens a preview.
 func deactivateNowButtons(d request.Detail) []slack.BlockElement {
 	b := button("Deactivate now", DeactivateNow, Target{ID: d.ID}).WithStyle(slack.StyleDanger)
-	switch d.LastDaysAhead() {
-	case 0:
+	if d.LastDaysAhead() == 0 {
 		return nil
-	case 1:
+	}
+	if !d.SeveralRows() {
 		b = askFirst(b, "Deactivate now?", clip(title(d), 120)+". The account will be deactivated now, before its last day.", "Deactivate now", "Go back")
 	}
 	return []slack.BlockElement{b}

@@ -43,6 +43,8 @@ func explain(cause request.Cause, w wording) explanation {
 		return explanation{"The values are no longer valid", "The requester has been asked to correct them. Press Retry if iSpring has been put back as it was.", "correct the values"}
 	case request.NotAsShown:
 		return explanation{"Nothing was done, because the account is no longer as the approvers saw it", "Press Cancel, or put the account back as it was and press Retry.", "start from the account as it is"}
+	case request.Overtaken:
+		return explanation{"Nothing was done, because a later request has changed the account", "Press Cancel. If this is still wanted, it needs a new request.", "start from the account as it is"}
 	case request.NoSeats:
 		return explanation{what: "iSpring has no free seats", approverStep: "Deactivate an account or extend the plan, then press Retry."}
 	case request.NoPermission:
@@ -92,7 +94,11 @@ func failureText(f request.Failure, w wording) string {
 // isComparison reports whether the text of a failure with this cause was written by the bot, to compare what
 // iSpring holds with what was expected. The text of most other failures is iSpring's own message.
 func isComparison(cause request.Cause) bool {
-	return cause == request.SideEffect || cause == request.PartlyDone || cause == request.NotAsShown
+	switch cause {
+	case request.SideEffect, request.PartlyDone, request.NotAsShown, request.Overtaken:
+		return true
+	}
+	return false
 }
 
 // nextStep tells one reader what to do about a request that has gone wrong. It is empty if nothing has.

@@ -127,6 +127,8 @@ func runningText(d request.Detail, to reader) string {
 		return "⏳ Approved. Waiting for iSpring, which gave no clear answer. The bot will look before it tries again, so nothing is " + w.past + " twice."
 	case d.State == request.Delayed:
 		return "⏳ Approved. Waiting for iSpring, which is not answering. The bot keeps trying; nothing is lost."
+	case d.SetsLastDays() && d.Summary.WithEndDate == d.Tally.Total():
+		return "⚙️ Checking with iSpring, before the last day is set…"
 	case d.SeveralRows():
 		return "⚙️ Approved. " + w.doing + " the accounts…"
 	default:

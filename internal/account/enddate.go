@@ -42,10 +42,12 @@ func (r *Record) AddEndDate(date EndDate) {
 	slices.SortStableFunc(r.EndDates, func(a, b EndDate) int { return a.At.Compare(b.At) })
 }
 
-// BringForward makes the date that a request has set come now. It reports false if there is no such date still ahead.
-func (r *Record) BringForward(request int64, now time.Time) bool {
+// BringForward makes the date that a request has set come now, on the day that is today. It reports false if there is
+// no such date still ahead.
+func (r *Record) BringForward(request int64, today string, now time.Time) bool {
 	for _, date := range r.EndDates {
 		if date.Request == request && !date.HasCome(now) {
+			date.Day = today
 			date.At = now
 			date.WarnAt = time.Time{}
 			r.AddEndDate(date)
@@ -69,10 +71,11 @@ func (r *Record) RemoveEndDates(remove func(EndDate) bool) []EndDate {
 	return removed
 }
 
-// ReplaceEndDates removes those of the dates that a card showed which are still there, and returns them.
+// ReplaceEndDates removes those of the dates that a card showed which are still there, and returns them. A date that
+// has been brought forward since is not the one that was shown.
 func (r *Record) ReplaceEndDates(shown []EndDate) []EndDate {
 	return r.RemoveEndDates(func(date EndDate) bool {
-		return slices.ContainsFunc(shown, func(s EndDate) bool { return s.Request == date.Request })
+		return slices.ContainsFunc(shown, func(s EndDate) bool { return s.Request == date.Request && !date.At.Before(s.At) })
 	})
 }
 

@@ -122,9 +122,9 @@ func TestAWarningIsGivenOnceAndOnlyWhileItHelps(t *testing.T) {
 
 func TestOnlyADateThatIsAheadCanBeBroughtForward(t *testing.T) {
 	record := ending(endDate(1, 10), endDate(2, 20))
-	assert.False(t, record.BringForward(3, march(5)), "no such date")
-	assert.False(t, record.BringForward(1, march(11)), "it has come")
-	assert.True(t, record.BringForward(2, march(5)))
+	assert.False(t, record.BringForward(3, "2027-03-05", march(5)), "no such date")
+	assert.False(t, record.BringForward(1, "2027-03-11", march(11)), "it has come")
+	assert.True(t, record.BringForward(2, "2027-03-05", march(5)))
 	assert.Equal(t, []int64{2, 1}, requestsOf(record.EndDates))
 	assert.Equal(t, march(5), record.DueAt())
 }

@@ -34,6 +34,9 @@ type Record struct {
 	// ConfirmedEvent is the number of the newest audit event at the time that the runner last changed the record.
 	// A listing that began before that event may show the account as it was, so it is not compared.
 	ConfirmedEvent int64 `json:"confirmed_event,omitempty"`
+	// LatestRequest is the highest number among the requests that people made and that have changed the account.
+	// An older request, such as one that failed and is tried again, must not undo it.
+	LatestRequest int64 `json:"latest_request,omitempty"`
 
 	// EndDates are in order, the earliest first.
 	EndDates []EndDate `json:"end_dates,omitempty"`

@@ -35,12 +35,13 @@ func obstacleToChange(e *Existing) string {
 func grantOfChange(it *Item) Grant {
 	added := it.Additions()
 	grant := Grant{DepartmentID: added.Department.ID, Groups: added.Groups}
-	before := it.Before.Access().Roles
-	if before.Compare(it.Roles()).Widens() {
-		grant.WiderThan = before
+	if it.widensRoles() {
+		grant.WiderThan = it.Before.Access().Roles
 	}
 	return grant
 }
+
+func (it *Item) widensRoles() bool { return it.Before.Access().Roles.Compare(it.Roles()).Widens() }
 
 const inactiveIsUnchanged = "This account is inactive. To bring it back, use /adduser with its address or login."
 
@@ -58,6 +59,11 @@ func NewChange(existing *Existing, chosen Account, dates Dates, c Catalog) (Item
 	it.place(chosen, c, &p)
 	it.chooseRole(chosen, c, &p)
 	it.checkChangeable(&p)
+	if !it.ReplacesEndDates && it.widensRoles() && len(existing.EndDates) > 0 {
+		// The form's date is another request's, which may yet be cancelled. The new role must end on that day all the same.
+		shown := existing.EndDates[0]
+		it.Dates = Dates{End: shown.Day, Zone: shown.Zone, EndAt: shown.At}
+	}
 	if len(p) == 0 && len(it.Changes()) == 0 {
 		p.add("", "Nothing is different from how the account is now. Change something, or close the form.")
 	}

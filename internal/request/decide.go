@@ -184,7 +184,8 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 // HandedOver reports whether all that is left of r is end dates that have come. The request that the bot made for
 // them then takes Retry and Cancel in its place.
 func (r *Request) HandedOver() bool {
-	if r.EndDates.Due == 0 {
+	// A second press of Cancel must not reach a request that the first did not.
+	if r.EndDates.Due == 0 || r.State == Cancelled {
 		return false
 	}
 	onlyLastDaysLeft := r.State == Scheduled && r.rules().deactivates && r.Tally.Waiting == r.EndDates.Due && r.Tally.Stuck() == 0

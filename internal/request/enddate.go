@@ -90,10 +90,25 @@ func (r *Request) SetEndDate(it *Item) (account.EndDate, bool) {
 	return date, true
 }
 
-// WaitsForLastDay reports whether the item is a deactivation that has nothing to do but put a date on the record. It
-// stays Waiting, and is done when that date is spent.
+// SetsEndDatesOnApproval reports whether r's end dates go on the record with its approval, ahead of the access that
+// they limit. The other two kinds wait for the runner: a new account's date needs the userId, and a Last day needs a
+// reading that shows the account as the approvers saw it.
+func (r *Request) SetsEndDatesOnApproval() bool {
+	return r.SetsEndDates() && !r.Action.MakesAccount() && !r.rules().deactivates
+}
+
+// SetsLastDays reports whether any item of r has a Last day.
+func (r *Request) SetsLastDays() bool { return r.rules().deactivates && r.SetsEndDates() }
+
+// HasLastDay reports whether the item is a deactivation that makes no call, and only puts a date on the record.
+func (r *Request) HasLastDay(it *Item) bool {
+	return r.rules().deactivates && r.Source != FromEndDate && it.Dates.End != ""
+}
+
+// WaitsForLastDay reports whether the item has put its Last day on the record. It stays Waiting, and is done when
+// that date is spent. A Last day that replaces an earlier one does not wait: it is done at once.
 func (r *Request) WaitsForLastDay(it *Item) bool {
-	return r.rules().deactivates && r.Source != FromEndDate && it.Dates.End != "" && !it.ReplacesEndDates
+	return r.HasLastDay(it) && it.End.State != "" && !it.ReplacesEndDates
 }
 
 // LastDaysAhead is how many accounts r is to deactivate on a Last day that has yet to come.
@@ -208,9 +223,12 @@ func (r *Request) CheckDeactivateNow(by Actor) error {
 	return nil
 }
 
-// DeactivateNow records that an approver has brought an item's Last day forward to this moment. The caller moves the date on the record.
-func (r *Request) DeactivateNow(by Actor, it *Item, now time.Time) {
+// DeactivateNow records that an approver has brought an item's Last day forward to this moment, on the day that is
+// today. The caller moves the date on the record.
+func (r *Request) DeactivateNow(by Actor, it *Item, today string, now time.Time) {
 	r.record(Event{Type: EventEndMoved, At: now, By: by.Person, Item: it, Outcome: "the last day " + it.Dates.End + " is brought forward to now"})
+	it.Dates.End = today
+	it.Dates.EndAt = now
 }
 
 // NewEndDateItem is the deactivation for an end date that has come. setBy is the item that set the date.

@@ -67,7 +67,7 @@ func (e *Existing) Anonymous() *Existing {
 
 // PostponesEnd reports whether the item would keep its account active past an end date that it has now.
 func (it *Item) PostponesEnd() bool {
-	if !it.ReplacesEndDates || it.Before.Inactive || it.Before.EndDay() == "" {
+	if !it.ReplacesEndDates || it.Before.EndDay() == "" {
 		return false
 	}
 	return it.Dates.End == "" || it.Dates.End > it.Before.EndDay()

@@ -19,6 +19,7 @@ const (
 	Rejected      Cause = "refused by iSpring"
 	NoAccount     Cause = "account not found"
 	NotAsShown    Cause = "account is not as it was shown"
+	Overtaken     Cause = "a later request has changed the account"
 	SideEffect    Cause = "more was changed than was asked"
 	PartlyDone    Cause = "only partly done"
 	CannotRead    Cause = "account cannot be read"

@@ -2,8 +2,9 @@ package request
 
 // WhyNotForget says why an item's personal values must stay for now, or nothing if they may go.
 func (r *Request) WhyNotForget(it *Item) string {
+	isOver := it.Status == Skipped || it.Status == ItemDone || it.Status == CalledOff
 	switch {
-	case it.Status != Skipped && !r.State.Closed():
+	case !isOver && !r.State.Closed():
 		return "it is still open: cancel it or let it finish, then run this again"
 	case !r.CheckEndDatesAt.IsZero():
 		return "the bot has yet to check whether its end date can go: run this again once iSpring answers"

@@ -43,5 +43,8 @@ func (r *Request) cancellingRemovesEndDates() bool {
 	if r.Source == FromEndDate {
 		return true
 	}
+	if r.SetsLastDays() && len(r.Approvals) >= r.Needed {
+		return true // those that the runner has yet to put on the record count too
+	}
 	return r.EndDates.Ahead > 0 && !r.Action.MakesAccount()
 }

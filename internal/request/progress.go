@@ -1,6 +1,10 @@
 package request
 
-import "time"
+import (
+	"time"
+
+	"github.com/registrar/registrar/internal/plural"
+)
 
 // This file moves a request as a whole between the states of its run. run.go does the same for single items.
 
@@ -95,8 +99,12 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 }
 
 func (r *Request) schedule(now time.Time) {
-	if r.State != Scheduled && r.Tally.Finished() > 0 {
+	switch {
+	case r.State == Scheduled:
+	case r.Tally.Finished() > 0:
 		r.record(Event{Type: EventPaused, At: now, Outcome: r.Progress() + "; the rest have later dates"})
+	case r.LastDaysAhead() > 0:
+		r.record(Event{Type: EventPaused, At: now, Outcome: "the last day is set for " + plural.Of(r.LastDaysAhead(), "account")})
 	}
 	r.State = Scheduled
 	r.Obstacle = Failure{}
@@ -139,7 +147,7 @@ func (r *Request) failRun(e Event, p Policy, now time.Time) {
 // as it takes: one with an unknown outcome, one for an end date that has come, and one with Last days to come, since
 // closing it would remove them.
 func (r *Request) setExpiry(p Policy, now time.Time) {
-	lastDaysWait := r.rules().deactivates && r.Tally.Waiting > 0 && r.EndDates.OnRecord() > 0
+	lastDaysWait := r.SetsLastDays() && r.Tally.Waiting > 0
 	if r.Tally.NeedsApprover == 0 && r.Source != FromEndDate && !lastDaysWait {
 		r.ExpireAt = now.Add(p.ExpireAfter)
 	}

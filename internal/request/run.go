@@ -65,7 +65,7 @@ func (r *Request) Send(it *Item, observed bool, now time.Time) bool {
 		return false
 	}
 	// An item that is Checking has been sent before, so its date has come, even if the clock has since been set back.
-	dateHasCome := it.Status == Waiting && !it.Dates.StartAt.After(now) && !r.WaitsForLastDay(it)
+	dateHasCome := it.Status == Waiting && !it.Dates.StartAt.After(now) && !r.HasLastDay(it)
 	if it.Status != Checking && !dateHasCome {
 		return false
 	}

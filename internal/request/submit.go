@@ -22,7 +22,7 @@ type Summary struct {
 	Roles       []Count `json:"roles,omitempty"`
 	Starts      []Count `json:"starts,omitempty"`
 	Ends        []Count `json:"ends,omitempty"`
-	// FirstAt is the earliest moment at which any item is to be applied. It is zero if all wait for a Last day.
+	// FirstAt is the earliest moment at which any item needs the runner.
 	FirstAt time.Time `json:"first_at,omitzero"`
 
 	Administrative int `json:"administrative,omitempty"`

@@ -101,6 +101,12 @@ func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *readin
 		if result.IsZero() {
 			continue
 		}
+		if result.Reactivated {
+			// If its holder has left Slack, IT is asked again, whatever it decided about the account before.
+			if err := tx.ClearCardsOf(result.record.UserID, 0); err != nil {
+				return err
+			}
+		}
 		inSummary := !tell || state.Untold != (tally{})
 		if inSummary {
 			state.Untold.add(result.Change)

@@ -250,7 +250,7 @@ func (u *fromFormat2) recount() {
 		r.Summary.WithEndDate += flag(it.Dates.End != "")
 		r.Summary.Postponed += flag(it.Before != nil && it.PostponesEnd())
 
-		asSubmitted := request.Item{Status: request.Waiting, Dates: it.Dates, ReplacesEndDates: it.ReplacesEndDates}
+		asSubmitted := request.Item{Status: request.Waiting, Dates: it.Dates, ReplacesEndDates: it.ReplacesEndDates, End: it.End}
 		due := r.DueAt(&asSubmitted)
 		isEarliest := r.Summary.FirstAt.IsZero() || due.Before(r.Summary.FirstAt)
 		if !due.IsZero() && isEarliest {

@@ -148,11 +148,11 @@ func (tx *Tx) ClearCard(req *request.Request) error {
 	return tx.exec(`UPDATE holders SET card = 0 WHERE card = $1 AND card > 0`, req.Number)
 }
 
-// ClearCardsOf forgets that the bot asked about an account, now that req has deactivated it. If it is ever active again,
-// the bot asks afresh. A card in another request that is still open is not forgotten.
-func (tx *Tx) ClearCardsOf(userID string, req *request.Request) error {
+// ClearCardsOf forgets that the bot asked about an account whose status has changed, so that it asks afresh while the
+// account is active. A card that is still open is not forgotten, unless it is request number by, which made the change.
+func (tx *Tx) ClearCardsOf(userID string, by int64) error {
 	return tx.exec(`UPDATE holders SET card = 0 WHERE user_id = $1 AND card > 0
-		AND (card = $2 OR NOT EXISTS (SELECT 1 FROM requests r WHERE r.number = holders.card AND r.`+notClosed+`))`, account.Key(userID), req.Number)
+		AND (card = $2 OR NOT EXISTS (SELECT 1 FROM requests r WHERE r.number = holders.card AND r.`+notClosed+`))`, account.Key(userID), by)
 }
 
 // EachHolder visits every link.

@@ -126,3 +126,10 @@ func (r Reader) OpenRequestAbout(ctx context.Context, userIDs ...string) (map[st
 	}, query, args...)
 	return open, err
 }
+
+// HasCallInFlight reports whether any request but req has sent a call about an account, and has yet to finish with it.
+func (r Reader) HasCallInFlight(ctx context.Context, userID string, req *request.Request) (bool, error) {
+	n, err := first(ctx, r, scalar[int], `SELECT count(*) FROM items
+		WHERE user_id = $1 AND user_id <> '' AND request <> $2 AND status IN ('sending', 'checking', 'unverified')`, userID, req.Number)
+	return n > 0, err
+}

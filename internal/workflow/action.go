@@ -38,6 +38,10 @@ type finding struct {
 	userID string
 	// byHand marks a userID that rests on an approver's word alone, and inactive an account that was created with no seat.
 	byHand, inactive bool
+	// setsLastDay puts the item's date on its account's record, in place of a call.
+	setsLastDay bool
+	// waitFor, if set, puts the item off for a moment, and says why.
+	waitFor string
 	// calledOff ends an item that there is no longer a reason to carry out.
 	calledOff bool
 	// failure stops the item.

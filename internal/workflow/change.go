@@ -52,9 +52,11 @@ func recordChange(o outcome) error {
 	return nil
 }
 
+const inactiveByNow = "it is inactive, and /adduser brings an account back"
+
 func (w *Workflow) judgeChange(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	if seen.found && !seen.user.Active && it.Status == request.Waiting {
-		return failed(request.NotAsShown, "it is inactive"), nil
+		return failed(request.NotAsShown, inactiveByNow), nil
 	}
 	if !it.OnlyMovesEndDate() {
 		return w.judgeUpdate(ctx, r, it, seen), nil

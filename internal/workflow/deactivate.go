@@ -38,6 +38,8 @@ func (w *Workflow) deactivateAction() action {
 
 func (w *Workflow) judgeDeactivate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
+	case r.HasLastDay(it):
+		return w.judgeLastDay(r, it, seen), nil
 	case it.Status == request.Unverified && !seen.found:
 		return finding{done: true}, nil // iSpring's answer stands
 	case it.ByHand && seen.found && !hasLogin(seen.user, it.Login):
@@ -51,21 +53,37 @@ func (w *Workflow) judgeDeactivate(ctx context.Context, r *request.Request, it *
 	case r.Source == request.FromEndDate:
 		return w.judgeAtEndDate(ctx, r, it, seen)
 	}
-	if stop := w.checkAsShown(it, seen); !stop.callsForApply() {
-		return stop, nil
+	return w.checkAsShown(it, seen), nil
+}
+
+// judgeLastDay checks an account once, just after the approval. From then on its Last day holds, whatever becomes of it.
+func (w *Workflow) judgeLastDay(r *request.Request, it *request.Item, seen observation) finding {
+	isLater := r.PostponedLastDay(it)
+	if isLater && seen.found && !seen.user.Active {
+		return failed(request.NotAsShown, inactiveByNow)
 	}
-	// A later Last day needs no call. Being done is what makes it replace the present date.
-	return finding{done: r.PostponedLastDay(it)}, nil
+	if stop := w.checkAsShown(it, seen); !stop.callsForApply() {
+		return stop
+	}
+	// Being done is what makes a later Last day replace the present date.
+	return finding{setsLastDay: true, done: isLater}
 }
 
 // judgeAtEndDate judges an account that has not been seen inactive. Its end date holds whatever has become of it since.
 func (w *Workflow) judgeAtEndDate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	record, err := w.Store.Account(ctx, it.UserID)
+	if err != nil {
+		return finding{}, err
+	}
+	isBusy, err := w.Store.HasCallInFlight(ctx, it.UserID, r)
 	switch {
 	case err != nil:
 		return finding{}, err
 	case !record.AwaitsDeactivation(r.Number):
 		return finding{calledOff: true}, nil
+	case isBusy && it.Status == request.Waiting:
+		// It may be a reactivation that has just made the account active, and is about to replace this date.
+		return finding{waitFor: "another request's call about this account has yet to be read back"}, nil
 	case seen.isUnreadable() && !it.ByHand:
 		return finding{}, nil // it is certainly the right account, and setting a status twice does no harm
 	}
@@ -94,7 +112,7 @@ func recordDeactivation(o outcome) error {
 	served := func(date account.EndDate) bool { return date.Deactivation == o.request.Number }
 	o.removed.add(o.record, spent, o.record.RemoveEndDates(served))
 	o.removed.add(o.record, spent, o.record.SpendEndDates())
-	return o.tx.ClearCardsOf(o.item.UserID, o.request)
+	return o.tx.ClearCardsOf(o.item.UserID, o.request.Number)
 }
 
 func (w *Workflow) applyDeactivate(ctx context.Context, _ *request.Request, it *request.Item, _ observation) (string, error) {

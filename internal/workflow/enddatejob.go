@@ -23,27 +23,31 @@ func (w *Workflow) AdvanceEndDates(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		var changes endDateChanges
-		byAuthority := map[int64][]*account.Record{}
-		for _, record := range records {
-			changes.add(record, request.EndHistory{State: request.EndUnneeded}, record.SpendEndDates())
-			changes.add(record, request.EndHistory{State: request.EndNear}, record.TakeWarnings(now))
-			if date, hasCome := record.NextDeactivation(now); hasCome {
-				byAuthority[date.Request] = append(byAuthority[date.Request], record)
-			}
+		return w.advanceEndDatesOf(ctx, tx, records, now)
+	})
+}
+
+func (w *Workflow) advanceEndDatesOf(ctx context.Context, tx *store.Tx, records []*account.Record, now time.Time) error {
+	var changes endDateChanges
+	byAuthority := map[int64][]*account.Record{}
+	for _, record := range records {
+		changes.add(record, request.EndHistory{State: request.EndUnneeded}, record.SpendEndDates())
+		changes.add(record, request.EndHistory{State: request.EndNear}, record.TakeWarnings(now))
+		if date, hasCome := record.NextDeactivation(now); hasCome {
+			byAuthority[date.Request] = append(byAuthority[date.Request], record)
 		}
-		for _, number := range slices.Sorted(maps.Keys(byAuthority)) {
-			due, err := w.requestDeactivation(ctx, tx, number, byAuthority[number], now)
-			if err != nil {
-				return err
-			}
-			changes = append(changes, due...)
-		}
-		if err := tx.SaveAccounts(records...); err != nil {
+	}
+	for _, number := range slices.Sorted(maps.Keys(byAuthority)) {
+		due, err := w.requestDeactivation(ctx, tx, number, byAuthority[number], now)
+		if err != nil {
 			return err
 		}
-		return w.tellRequests(ctx, tx, changes, request.Person{})
-	})
+		changes = append(changes, due...)
+	}
+	if err := tx.SaveAccounts(records...); err != nil {
+		return err
+	}
+	return w.tellRequests(ctx, tx, changes, request.Person{})
 }
 
 // requestDeactivation makes the request for accounts whose next end date was set by the request with this number.
@@ -72,6 +76,9 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 		date, _ := record.NextDeactivation(now)
 		items[i] = request.NewEndDateItem(&setBy[i], date)
 		items[i].Row = i + 1
+		if !date.Unverified {
+			w.showPresentPlace(&items[i])
+		}
 		due.add(record, request.EndHistory{State: request.EndDue, Request: r.Number}, record.StartDeactivation(r.Number, items[i].Row, now))
 	}
 	r.SubmitForEndDates(authority, items, now)
@@ -81,10 +88,28 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 	return due, w.afterChange(ctx, tx, r)
 }
 
-// DeactivateNow lets an approver bring forward the Last day of a request about one account. An approver alone cannot
-// deactivate several, so for those it changes nothing, and returns their userIds for a new request.
-func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Actor) (several []string, err error) {
-	err = w.act(ctx, id, by, "Deactivate now", func(tx *store.Tx, r *request.Request, now time.Time) error {
+// showPresentPlace gives an item the department and roles that its account has now, which is what IT needs on a card.
+func (w *Workflow) showPresentPlace(it *request.Item) {
+	lists := w.Directory.Snapshot()
+	listed, found := lists.AccountByID(it.UserID)
+	if !found || it.Forgotten {
+		return
+	}
+	present := lists.Existing(listed)
+	it.Department = present.Department
+	it.Role = present.Role
+	it.OtherRoles = present.OtherRoles
+	it.LearnerToo = present.LearnerToo
+}
+
+// DeactivateNow lets an approver bring forward the Last day of a request about one account. For a request about
+// several it changes nothing, and returns the userIds that still wait, so that a new request can show whose they are.
+func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Actor) (waiting []string, err error) {
+	err = w.Store.Update(ctx, func(tx *store.Tx) error {
+		r, err := tx.Request(ctx, id)
+		if err != nil {
+			return err
+		}
 		if err := r.CheckDeactivateNow(by); err != nil {
 			return err
 		}
@@ -93,18 +118,31 @@ func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Acto
 			return err
 		}
 		items = slices.DeleteFunc(items, func(it request.Item) bool { return !it.End.State.Ahead() })
-		if len(items) != 1 {
-			several = userIDsOf(items)
+		if r.SeveralRows() {
+			waiting = userIDsOf(items)
 			return nil
 		}
-		record, err := tx.Account(ctx, items[0].UserID)
-		if err != nil {
-			return err
-		}
-		if record.BringForward(r.Number, now) {
-			r.DeactivateNow(by, &items[0], now)
-		}
-		return tx.SaveAccounts(record)
+		return w.bringForward(ctx, tx, r, &items[0], by)
 	})
-	return several, err
+	return waiting, w.recordRefusal(ctx, id, by, "Deactivate now", err)
+}
+
+// bringForward makes an item's Last day come now. Its deactivation starts in the same transaction, so that only an
+// approver can stop it.
+func (w *Workflow) bringForward(ctx context.Context, tx *store.Tx, r *request.Request, it *request.Item, by request.Actor) error {
+	record, err := tx.Account(ctx, it.UserID)
+	if err != nil {
+		return err
+	}
+	err = w.changeLoaded(ctx, tx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
+		today := now.In(zoneOf(by)).Format(time.DateOnly)
+		if record.BringForward(r.Number, today, now) {
+			r.DeactivateNow(by, it, today, now)
+		}
+		return tx.SaveItems(r, *it)
+	})
+	if err != nil {
+		return err
+	}
+	return w.advanceEndDatesOf(ctx, tx, []*account.Record{record}, w.Now())
 }

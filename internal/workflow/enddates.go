@@ -20,27 +20,47 @@ func (w *Workflow) addEndDates(ctx context.Context, tx *store.Tx, r *request.Req
 		if err != nil {
 			return err
 		}
-		var dated []request.Item
-		var dates []account.EndDate
 		for i := range items {
-			if date, isNew := r.SetEndDate(&items[i]); isNew {
-				dated = append(dated, items[i])
-				dates = append(dates, date)
+			if err := addEndDate(ctx, tx, r, &items[i]); err != nil {
+				return err
 			}
 		}
-		records, err := tx.Accounts(ctx, userIDsOf(dated))
-		if err != nil {
-			return err
-		}
-		for i, record := range records {
-			record.AddEndDate(dates[i])
-		}
-		if err := tx.SaveAccounts(records...); err != nil {
-			return err
-		}
-		return tx.SaveItems(r, dated...)
+		return tx.SaveItems(r, items...)
 	})
 	return err
+}
+
+// addEndDate puts an item's end date, if it has a new one, on its account's record. The caller saves the item and r.
+func addEndDate(ctx context.Context, tx *store.Tx, r *request.Request, it *request.Item) error {
+	date, isNew := r.SetEndDate(it)
+	if !isNew {
+		return nil
+	}
+	record, err := tx.Account(ctx, it.UserID)
+	if err != nil {
+		return err
+	}
+	record.AddEndDate(date)
+	return tx.SaveAccounts(record)
+}
+
+// addUncheckedLastDays sets the Last days that a run did not reach before it failed, as in a long outage. They were
+// approved, and another row's failure must not let those people keep their access.
+func (w *Workflow) addUncheckedLastDays(ctx context.Context, tx *store.Tx, r *request.Request) error {
+	if !r.SetsLastDays() || r.State != request.Failed {
+		return nil
+	}
+	waiting, err := tx.Items(ctx, r, 0, store.NoLimit, request.Waiting)
+	if err != nil {
+		return err
+	}
+	unchecked := slices.DeleteFunc(waiting, func(it request.Item) bool {
+		return !r.HasLastDay(&it) || r.WaitsForLastDay(&it) || r.PostponedLastDay(&it)
+	})
+	if len(unchecked) == 0 {
+		return nil
+	}
+	return w.addEndDates(ctx, tx, r, rowsOf(unchecked))
 }
 
 func itemsIn(ctx context.Context, tx *store.Tx, r *request.Request, rows []int) ([]request.Item, error) {

@@ -259,7 +259,7 @@ func TestLastDaysThatComeTogetherMakeOneRequestAndFinishTheirFile(t *testing.T) 
 func TestTwoDatesThatComeTogetherCostOneCall(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		first, userID := r.adaWithAnEnd()
-		lastDay := r.approved(r.askToDeactivate(userID, "2027-03-23"))
+		lastDay := r.run(r.approved(r.askToDeactivate(userID, "2027-03-23"))).ID
 		assert.Equal(t, request.Done, r.deactivationAtEnd(first).State)
 		assert.Len(t, r.madeByBot(request.FromEndDate), 1)
 		assert.Equal(t, request.Done, r.load(lastDay).State)

@@ -200,7 +200,7 @@ func TestAnApproverAloneCannotPutAnEndDateOffAndShowsARouteNothing(t *testing.T)
 			return r.run(r.approved(r.ask(learner(name), "", "2027-04-01"))).Items[0].UserID
 		}
 
-		sooner := r.load(r.opened(r.SubmitDeactivation(ctx, alone, form(), ending("sooner"), "2027-03-25")))
+		sooner := r.run(r.opened(r.SubmitDeactivation(ctx, alone, form(), ending("sooner"), "2027-03-25")))
 		assert.Equal(t, request.Scheduled, sooner.State)
 		assert.Zero(t, sooner.Route)
 

@@ -21,6 +21,13 @@ func (w *Workflow) MayAskForLaterDate(ctx context.Context, id string, row int, b
 	if err != nil {
 		return d, err
 	}
+	record, err := w.Store.Account(ctx, it.UserID)
+	if err != nil {
+		return d, err
+	}
+	if shown := record.ShownEndDates(); len(shown) > 0 {
+		it.Dates.End = shown[0].Day // another request may have set an earlier one
+	}
 	d.Items = []request.Item{*it}
 	return d, nil
 }

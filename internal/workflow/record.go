@@ -42,6 +42,9 @@ func (w *Workflow) recordOutcomes(ctx context.Context, tx *store.Tx, r *request.
 	var removed endDateChanges
 	for i, record := range records {
 		record.ConfirmedEvent = head.Number
+		if r.Source != request.FromEndDate && !items[i].Unneeded {
+			record.LatestRequest = max(record.LatestRequest, r.Number)
+		}
 		if err := w.actionOf(r).record(outcome{tx, r, &items[i], record, origin, &removed}); err != nil {
 			return err
 		}

@@ -104,11 +104,6 @@ func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*reques
 	if w.Directory.OtherAccount() != nil {
 		return r, nil // no department is listed until the settings are mended, so no route would match
 	}
-	if changed, err := w.changedSinceShown(ctx, r, items); err != nil {
-		return nil, err
-	} else if changed {
-		to = request.Route{Fault: "an account's department or roles have changed since it was asked for"}
-	}
 	if to.Channel == r.Route.Channel {
 		return r, nil
 	}
@@ -121,23 +116,6 @@ func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*reques
 		}
 		return nil
 	})
-}
-
-// changedSinceShown reports whether the record of an account that is to get a Last day puts it beyond the route.
-// Any other item needs no such check, since the runner reads its account before it acts on the approval.
-func (w *Workflow) changedSinceShown(ctx context.Context, r *request.Request, items []request.Item) (bool, error) {
-	lastDays := slices.DeleteFunc(slices.Clone(items), func(it request.Item) bool { return it.Status == request.Skipped || !r.WaitsForLastDay(&it) })
-	records, err := w.Store.Accounts(ctx, userIDsOf(lastDays))
-	if err != nil || len(records) == 0 {
-		return false, err
-	}
-	for i, record := range records {
-		if record.Roles.Administrative() {
-			return true, nil
-		}
-		lastDays[i].Department.ID = cmp.Or(record.DepartmentID, lastDays[i].Department.ID)
-	}
-	return w.routeFor(lastDays).Channel != w.routeFor(items).Channel, nil
 }
 
 // FollowRoutes brings the requests that wait in a route into line with the settings. Call it at the start.

@@ -102,12 +102,25 @@ func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.
 // judge asks the item's action what to make of the observation, and adds what holds for every action.
 func (w *Workflow) judge(ctx context.Context, r *request.Request, t *task) (err error) {
 	t.finding, err = w.actionOf(r).judge(ctx, r, &t.item, t.seen)
-	if err != nil || !t.finding.callsForApply() {
+	if err != nil || t.finding.failure.Cause != "" {
 		return err
 	}
-	// Perhaps the first call had no clear answer, and a retry was refused. The account is unchanged, so the first call
-	// failed too: report the refusal.
-	t.finding.failure = t.item.Refusal()
+	if t.item.Status == request.Waiting && t.item.Before != nil {
+		record, err := w.Store.Account(ctx, t.item.UserID)
+		if err != nil {
+			return err
+		}
+		changesNothing := t.finding.done && !t.item.ReplacesEndDates
+		if record.LatestRequest > r.Number && !changesNothing {
+			// The account may look as this request's card showed it, but the later decision is the one that holds.
+			t.finding = failed(request.Overtaken, fmt.Sprintf("request #%d", record.LatestRequest))
+		}
+	}
+	if t.finding.callsForApply() {
+		// Perhaps the first call had no clear answer, and a retry was refused. The account is unchanged, so the first
+		// call failed too: report the refusal.
+		t.finding.failure = t.item.Refusal()
+	}
 	return nil
 }
 
@@ -127,6 +140,11 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 				continue
 			} else if err != nil {
 				return err
+			}
+			if t.finding.setsLastDay && r.Authorised() {
+				if err := addEndDate(ctx, tx, r, it); err != nil {
+					return err
+				}
 			}
 			if w.recordFinding(r, it, t, now) {
 				t.item = *it
@@ -163,7 +181,9 @@ func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, n
 		} else {
 			r.Finish(it, f.how, now)
 		}
-	case !r.Authorised():
+	case f.waitFor != "":
+		r.RetryLater(it, f.waitFor, now)
+	case f.setsLastDay, !r.Authorised():
 		r.Unsent(it)
 	default:
 		return true

@@ -135,13 +135,15 @@ func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Reques
 	return nil
 }
 
-// recordDecision makes the changes to the accounts' records that follow from r's being approved or closed.
+// recordDecision makes the changes to the accounts' records that follow from r's being approved, failing or being closed.
 func (w *Workflow) recordDecision(ctx context.Context, tx *store.Tx, r *request.Request, e request.Event) error {
 	switch e.Type {
 	case request.EventApproved:
-		if r.SetsEndDates() && !r.Action.MakesAccount() {
+		if r.SetsEndDatesOnApproval() {
 			return w.addEndDates(ctx, tx, r, nil)
 		}
+	case request.EventFailed:
+		return w.addUncheckedLastDays(ctx, tx, r)
 	case request.EventExpired:
 		if r.Source == request.FromLeaver {
 			return tx.ClearCard(r)
