@@ -69,6 +69,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.PersistentFlags().String("env-file", ".env", "read settings from `FILE`")
+	addVersionFlag(root)
 	root.AddCommand(
 		initCommand(),
 		serveCommand(),
