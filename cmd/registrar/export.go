@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"strconv"
 	"strings"
 	"time"
 
@@ -21,6 +22,7 @@ type exportFlags struct {
 	from, to string
 	person   string
 	request  string
+	after    string
 }
 
 // eventWriter writes events in one of the export's formats.
@@ -31,7 +33,8 @@ func exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "export", Short: "Write the audit trail to standard output", Args: cobra.NoArgs,
 		Example: "  registrar audit export --from 2026-01-01 --to 2026-03-31 > first-quarter.csv\n" +
-			"  registrar audit export --format jsonl > audit.jsonl",
+			"  registrar audit export --format jsonl > audit.jsonl\n" +
+			"  registrar audit export --format jsonl --after 1200 >> audit.jsonl",
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
 	flags := cmd.Flags()
@@ -40,6 +43,7 @@ func exportCommand() *cobra.Command {
 	flags.StringVar(&f.to, "to", "", "the last `DAY`, as yyyy-mm-dd in UTC")
 	flags.StringVar(&f.person, "person", "", "only events by or about a `PERSON`: a Slack ID, name, login or email address")
 	flags.StringVar(&f.request, "request", "", "only the events of the request with this `NUMBER`")
+	flags.StringVar(&f.after, "after", "0", "only the events with a higher `NUMBER` than this")
 	return cmd
 }
 
@@ -68,7 +72,11 @@ func (f *exportFlags) writer() (eventWriter, error) {
 }
 
 func (f *exportFlags) filter() (store.Filter, error) {
-	filter := store.Filter{Person: f.person}
+	after, err := strconv.ParseInt(request.Clean(f.after), 10, 64)
+	if err != nil || after < 0 {
+		return store.Filter{}, fmt.Errorf("--after is %q: write an event's number, like 1200, or 0 for all events", f.after)
+	}
+	filter := store.Filter{After: after, Person: f.person}
 	if f.from != "" {
 		firstDay, err := parseDay("--from", f.from)
 		if err != nil {
@@ -105,7 +113,8 @@ func parseDay(flag, text string) (time.Time, error) {
 	return day, nil
 }
 
-// exportEvents streams events to standard output. If there are none, it says so on standard error.
+// exportEvents streams events to standard output. If there are none, it says so on standard error,
+// except with --after: for a log collector that runs every minute, nothing new is the usual case.
 func exportEvents(cmd *cobra.Command, write eventWriter, events iter.Seq2[audit.Event, error]) error {
 	empty := true
 	watched := func(yield func(audit.Event, error) bool) {
@@ -117,7 +126,7 @@ func exportEvents(cmd *cobra.Command, write eventWriter, events iter.Seq2[audit.
 		}
 	}
 	err := write(cmd.OutOrStdout(), watched)
-	if empty {
+	if empty && !cmd.Flags().Changed("after") {
 		fmt.Fprintln(cmd.ErrOrStderr(), "No events match.")
 	}
 	return err

@@ -17,8 +17,8 @@ func verifyCommand() *cobra.Command {
 	var anchorTexts []string
 	cmd := &cobra.Command{
 		Use: "verify [FILE]", Short: "Check the audit chain in the database, or in a JSONL export", Args: cobra.MaximumNArgs(1),
-		Long: "Check the audit chain, and name the first event that is changed or missing. A FILE is an\n" +
-			"unfiltered or date-ranged JSONL export, and needs no settings.\n\n" +
+		Long: "Check the audit chain, and name the first event that is changed or missing. A FILE is a\n" +
+			"JSONL export, whole or limited by --from, --to or --after, and needs no settings.\n\n" +
 			"Only an anchor, copied from an audit message in Slack, can show a cut tail or a rewritten chain.",
 		Example: "  registrar audit verify --anchor 42:9f86d081884c7d65\n  registrar audit verify audit.jsonl",
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -85,6 +85,8 @@ func (r Reader) LoginsSeenAfter(ctx context.Context, number int64, limit int) (l
 
 // Filter selects events. Its zero value selects all.
 type Filter struct {
+	// After leaves out the event with this number, and all before it.
+	After int64
 	// From is included, and Before is not.
 	From, Before time.Time
 	Request      int64
@@ -127,15 +129,16 @@ func (r Reader) yieldEvents(ctx context.Context, f Filter, yield func(audit.Even
 	}, `SELECT `+eventColumns+` FROM events WHERE `+where+` ORDER BY number`, args...)
 }
 
-// condition returns the SQL condition for f's dates and request, and its arguments.
+// condition returns the SQL condition for all of f but Person, and its arguments.
 func (f Filter) condition() (where string, args []any) {
-	where = `1 = 1`
+	where = `number > $1`
+	args = []any{f.After}
 	if !f.From.IsZero() || !f.Before.IsZero() {
 		// If the clock was ever set back, the times of events are out of order. The dates therefore select only the first
 		// and the last event, and all between those are included, since a chain with gaps could not be verified.
-		const inRange = `FROM events WHERE time >= $1 AND ($2 = '' OR time < $2)`
-		where = `number BETWEEN (SELECT min(number) ` + inRange + `) AND (SELECT max(number) ` + inRange + `)`
-		args = []any{eventTime(f.From), eventTime(f.Before)}
+		const inRange = `FROM events WHERE time >= $2 AND ($3 = '' OR time < $3)`
+		where += ` AND number BETWEEN (SELECT min(number) ` + inRange + `) AND (SELECT max(number) ` + inRange + `)`
+		args = append(args, eventTime(f.From), eventTime(f.Before))
 	}
 	if f.Request != 0 {
 		args = append(args, f.Request)
