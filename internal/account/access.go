@@ -52,8 +52,11 @@ func (a Access) ShownIn(reading Access) Access {
 	return shown
 }
 
-// Matches reports whether a reading says the same as a, and no more. Most do, and their records need not be loaded.
+// Matches reports whether a reading says the same as a, and no more. That is so of most accounts in a listing, and
+// their records then need not be loaded.
 func (a Access) Matches(reading Access) bool {
-	return a.Status == reading.Status && strings.EqualFold(a.DepartmentID, reading.DepartmentID) &&
-		a.Roles.Compare(reading.Roles).IsZero() && !a.Roles.learnsFrom(reading.Roles)
+	if a.Status != reading.Status || !strings.EqualFold(a.DepartmentID, reading.DepartmentID) {
+		return false
+	}
+	return a.Roles.Compare(reading.Roles).IsZero() && !a.Roles.lessDetailedThan(reading.Roles)
 }

@@ -46,6 +46,7 @@ func (r *Record) settleUnconfirmed(reading Access) {
 	}
 }
 
+// readAgain is Read for an account that the record already knows.
 func (r *Record) readAgain(reading Access, at time.Time) Change {
 	c := Change{
 		Reactivated:      r.Status == Inactive && reading.Status == Active,
@@ -62,14 +63,14 @@ func (r *Record) readAgain(reading Access, at time.Time) Change {
 	}
 	switch {
 	case c.Reactivated || c.Roles.Widens():
-		r.grant(outside)
-	case r.RolesOrigin.Kind == ByRequest && r.Roles.hides(reading.Roles):
+		r.noteRolesGiven(outside)
+	case r.RolesOrigin.Kind == ByRequest && r.Roles.mayHaveLeftOut(reading.Roles):
 		// The request gave one role. Nothing says who gave the others.
-		r.grant(Origin{Kind: UnknownOrigin, At: at})
+		r.noteRolesGiven(Origin{Kind: UnknownOrigin, At: at})
 	}
 	r.Status = reading.Status
 	r.DepartmentID = reading.DepartmentID
-	if !c.Roles.IsZero() || r.Roles.learnsFrom(reading.Roles) {
+	if !c.Roles.IsZero() || r.Roles.lessDetailedThan(reading.Roles) {
 		r.Roles = reading.Roles
 	}
 	c.IsAdministrator = r.Roles.Administrative()

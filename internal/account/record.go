@@ -4,6 +4,8 @@
 // Record: what access it has, where that access came from, when it ends, and who in Slack holds it. A record has
 // no name, login or address, so a person can be erased without the bot losing track of their account.
 //
+// A "reading" is the Access that iSpring reported for an account at one moment, in a listing or a look-up.
+//
 // The package does no I/O, and knows a request only by its number. The JSON tags are the stored format.
 package account
 
@@ -24,7 +26,7 @@ type Record struct {
 
 	// StatusOrigin says who last made the account active or inactive.
 	StatusOrigin Origin `json:"status_origin,omitzero"`
-	// RolesOrigin says on whose word it has its roles. Reactivating an account gives them back, so that counts too.
+	// RolesOrigin says who gave the account its roles. Reactivating an account gives them back, so that counts too.
 	RolesOrigin Origin `json:"roles_origin,omitzero"`
 	// Grants counts the times that the account was given roles, or given them back, after the record was made.
 	// A reviewer's decision to keep the account holds only until the count rises.
@@ -112,11 +114,11 @@ func (r *Record) Confirm(given Access, origin Origin) {
 		r.Roles = given.Roles
 	}
 	if given.Status == Active || given.Roles.Known() {
-		r.grant(origin)
+		r.noteRolesGiven(origin)
 	}
 }
 
-func (r *Record) grant(origin Origin) {
+func (r *Record) noteRolesGiven(origin Origin) {
 	r.RolesOrigin = origin
 	r.Grants++
 }

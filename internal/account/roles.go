@@ -56,6 +56,7 @@ func (r Role) sameAs(other Role) bool {
 
 func (r Role) managesEverything() bool { return r.Kind == Owner || r.Kind == AccountAdmin }
 
+// limited reports whether the role is administrative, but does not cover the whole of iSpring.
 func (r Role) limited() bool { return r.administrative() && !r.managesEverything() }
 
 // managesMoreThan reports whether r manages a department that other does not, as far as both say.
@@ -148,7 +149,8 @@ func (rs Roles) Compare(now Roles) RoleChange {
 		}
 	}
 	for _, role := range rs.Held {
-		if _, found := now.find(role); !found && role.administrative() {
+		_, stillHeld := now.find(role)
+		if !stillHeld && role.administrative() {
 			c.Lost = true
 		}
 	}
@@ -165,12 +167,14 @@ func (rs Roles) Compare(now Roles) RoleChange {
 	return c
 }
 
+// comesWithAdministrator reports whether role is the Course Author role that iSpring gives every administrator.
 func (rs Roles) comesWithAdministrator(role Role) bool {
-	return role.Kind == Publisher && (rs.Has(Owner) || rs.Has(AccountAdmin) || rs.Has(DepartmentAdmin))
+	hasAdministrator := rs.Has(Owner) || rs.Has(AccountAdmin) || rs.Has(DepartmentAdmin)
+	return role.Kind == Publisher && hasAdministrator
 }
 
-// learnsFrom reports whether a reading of the same roles says more of them than rs does.
-func (rs Roles) learnsFrom(reading Roles) bool { return reading.detail() > rs.detail() }
+// lessDetailedThan reports whether a reading of the same roles says more of them than rs does.
+func (rs Roles) lessDetailedThan(reading Roles) bool { return reading.detail() > rs.detail() }
 
 // detail measures how much is known of a set, for choosing between two readings of it.
 func (rs Roles) detail() int {
@@ -189,8 +193,8 @@ func (rs Roles) detail() int {
 	return detail
 }
 
-// hides reports whether a reading shows an administrative role that rs, by naming only one, may have left out.
-func (rs Roles) hides(reading Roles) bool {
+// mayHaveLeftOut reports whether a reading shows an administrative role that rs, by naming only one, may have left out.
+func (rs Roles) mayHaveLeftOut(reading Roles) bool {
 	whole := Roles{Held: rs.Held}
 	return rs.MainOnly && whole.Compare(reading).Gained
 }

@@ -44,12 +44,12 @@ func TestComparingSetsOfRoles(t *testing.T) {
 			whole(account.Role{ID: "a", Kind: account.CustomRole}), whole(account.Role{ID: "b", Kind: account.CustomRole}), change{Gained: true, Lost: true},
 		},
 
-		"the main role, then the whole set": {mainOnly(admin), whole(learner, admin, supervisor), change{}},
-		"the whole set, then the main role": {whole(learner, admin, supervisor), mainOnly(admin), change{}},
-		"a learner's main role hides none":  {mainOnly(learner), whole(learner, admin), change{Gained: true}},
-		"the main role is now Learner":      {whole(learner, admin), mainOnly(learner), change{Lost: true}},
-		"another main role":                 {mainOnly(managing("sales")), mainOnly(admin), change{Gained: true, Lost: true}},
-		"SOAP's word for a Supervisor":      {whole(learner, supervisor), mainOnly(account.Role{Kind: account.CustomRole}), change{}},
+		"the main role, then the whole set":         {mainOnly(admin), whole(learner, admin, supervisor), change{}},
+		"the whole set, then the main role":         {whole(learner, admin, supervisor), mainOnly(admin), change{}},
+		"a learner's main role mayHaveLeftOut none": {mainOnly(learner), whole(learner, admin), change{Gained: true}},
+		"the main role is now Learner":              {whole(learner, admin), mainOnly(learner), change{Lost: true}},
+		"another main role":                         {mainOnly(managing("sales")), mainOnly(admin), change{Gained: true, Lost: true}},
+		"SOAP's word for a Supervisor":              {whole(learner, supervisor), mainOnly(account.Role{Kind: account.CustomRole}), change{}},
 
 		"Course Author beside an Account Administrator":   {whole(admin), whole(admin, author), change{}},
 		"Course Author beside a Department Administrator": {whole(managing("sales")), whole(author, managing("sales")), change{}},

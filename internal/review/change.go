@@ -14,7 +14,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// outsideChange is a difference in one account with no request behind it.
+// outsideChange is a difference in one account that no request explains, with the record as it is after the change.
+// Its Change is the zero value where the record is only brought up to date, and there is nothing to report.
 type outsideChange struct {
 	account.Change
 	record *account.Record
@@ -23,8 +24,8 @@ type outsideChange struct {
 // describe says what was done, as in "deactivated outside Registrar". It holds no personal value.
 func (c outsideChange) describe() string {
 	var did []string
-	add := func(so bool, what string) {
-		if so {
+	add := func(happened bool, what string) {
+		if happened {
 			did = append(did, what)
 		}
 	}
@@ -99,22 +100,27 @@ func nameOfRemoved(ctx context.Context, db store.Reader, userID string, lastList
 		return &request.Item{Account: asked.Account}, nil
 	}
 	for _, identifier := range []string{lastListed.Login, lastListed.Email} {
-		if forgotten, err := db.WasForgotten(ctx, identifier); forgotten || err != nil {
+		forgotten, err := db.WasForgotten(ctx, identifier)
+		if err != nil {
 			return nil, err
+		}
+		if forgotten {
+			return nil, nil
 		}
 	}
 	return lastListed, nil
 }
 
-// tally counts changes.
-type tally struct {
+// changeCounts counts outside changes, for the message that sums up many. Each change is in one of the first three
+// counts, and may be in Alarming as well.
+type changeCounts struct {
 	Created  int `json:"created,omitempty"`
 	Removed  int `json:"removed,omitempty"`
 	Altered  int `json:"altered,omitempty"`
 	Alarming int `json:"alarming,omitempty"`
 }
 
-func (t *tally) add(c account.Change) {
+func (t *changeCounts) add(c account.Change) {
 	switch {
 	case c.Appeared:
 		t.Created++
@@ -128,9 +134,14 @@ func (t *tally) add(c account.Change) {
 	}
 }
 
-func (t tally) describe() string {
+func (t changeCounts) describe() string {
 	var parts []string
-	for _, c := range []request.Count{{Name: "created", N: t.Created}, {Name: "removed", N: t.Removed}, {Name: "given another role or status", N: t.Altered}} {
+	counts := []request.Count{
+		{Name: "created", N: t.Created},
+		{Name: "removed", N: t.Removed},
+		{Name: "given another role or status", N: t.Altered},
+	}
+	for _, c := range counts {
 		if c.N > 0 {
 			parts = append(parts, plural.Of(c.N, "account")+" "+c.Name)
 		}

@@ -4,21 +4,24 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review/findings"
 	"github.com/registrar/registrar/internal/store"
 )
 
-// Keep records an approver's word that the row with this Subject is as it should be. It holds until the review after
-// the next sign-off is asked for. Keep returns the row's list as it then stands, also with an approver's refusal.
+// Keep records an approver's decision that one row of the review is as it should be. subject is the row's Subject.
+// The decision lasts through the next sign-off, and is dropped when the review after that is asked for.
+//
+// Keep returns the row's list as it then stands. If it refuses an approver, it returns the list beside the refusal.
 func (r *Review) Keep(ctx context.Context, by request.Actor, subject string) (*findings.List, error) {
 	l, err := r.keep(ctx, by, subject)
 	return l, r.recordRefusal(ctx, by, "keep", err)
 }
 
 func (r *Review) keep(ctx context.Context, by request.Actor, subject string) (*findings.List, error) {
-	l, row, err := r.find(ctx, by, subject)
+	l, row, err := r.findRow(ctx, by, subject)
 	if err != nil {
 		return l, err
 	}
@@ -29,25 +32,38 @@ func (r *Review) keep(ctx context.Context, by request.Actor, subject string) (*f
 	if err := by.CheckKeep(holders); err != nil {
 		return l, err
 	}
-	outcome := "userId " + row.UserID + " was kept among the " + strings.ToLower(l.Name.Title())
-	e := request.Event{Type: request.EventKept, At: r.Now(), By: by.Person, UserID: row.UserID, Outcome: outcome}
-	if row.Login != "" {
-		e.Item = &request.Item{Account: request.Account{
-			Login: request.CleanLogin(row.Login), Email: request.CleanEmail(row.Email), Values: []request.Value{{Name: request.FieldFirstName, Text: row.Name}},
-			Department: request.Ref{Name: row.Department}, Role: request.Role{Name: row.Role},
-		}}
-	}
+	e := keptEvent(l.Name, row, by.Person, r.Now())
 	return l, r.Store.Update(ctx, func(tx *store.Tx) error {
 		head, err := tx.Head(ctx)
 		if err != nil {
 			return err
 		}
-		if added, err := tx.AddKeep(subject, head.Number+1); err != nil || !added {
+		eventNumber := head.Number + 1 // the number that e is about to get
+		added, err := tx.AddKeep(subject, eventNumber)
+		if err != nil {
 			return err
+		}
+		if !added {
+			return nil // someone has kept it already
 		}
 		row.Kept = &request.Decision{By: by.Person, At: e.At}
 		return r.Announcer.Announce(tx, nil, e)
 	})
+}
+
+func keptEvent(list findings.ListName, row *findings.Row, by request.Person, now time.Time) request.Event {
+	outcome := "userId " + row.UserID + " was kept among the " + strings.ToLower(list.Title())
+	e := request.Event{Type: request.EventKept, At: now, By: by, UserID: row.UserID, Outcome: outcome}
+	if row.Login != "" {
+		e.Item = &request.Item{Account: request.Account{
+			Login:      request.CleanLogin(row.Login),
+			Email:      request.CleanEmail(row.Email),
+			Values:     []request.Value{{Name: request.FieldFirstName, Text: row.Name}},
+			Department: request.Ref{Name: row.Department},
+			Role:       request.Role{Name: row.Role},
+		}}
+	}
+	return e
 }
 
 // holdersOf says whose a row's account is.
@@ -62,8 +78,9 @@ func (r *Review) holdersOf(ctx context.Context, row *findings.Row) (request.Hold
 	return holders, err
 }
 
-// find looks, for an approver, for the row with a Subject. Where there is none, it gives the list and a refusal.
-func (r *Review) find(ctx context.Context, by request.Actor, subject string) (*findings.List, *findings.Row, error) {
+// findRow finds the row that has a Subject, and its list. It refuses anyone who is not an approver. If the list has
+// no such row, it returns the list and a refusal.
+func (r *Review) findRow(ctx context.Context, by request.Actor, subject string) (*findings.List, *findings.Row, error) {
 	if err := by.CheckReviewer(); err != nil {
 		return nil, nil, err
 	}
@@ -78,55 +95,71 @@ func (r *Review) find(ctx context.Context, by request.Actor, subject string) (*f
 	return l, l.Rows[at], nil
 }
 
-// ToDeactivate gives an approver the userIds for a request to deactivate: of the row with a Subject or, for a list's
-// name, of all its rows that are not kept.
+// ToDeactivate gives an approver the userIds for a request to deactivate. If subject is a row's Subject, that is the
+// row's account. If it is the name of a list, they are all that list's accounts that nobody has kept.
 func (r *Review) ToDeactivate(ctx context.Context, by request.Actor, subject string) (userIDs []string, err error) {
-	l, row, err := r.find(ctx, by, subject)
-	switch {
-	case row != nil:
-		return []string{row.UserID}, nil
-	case l == nil || subject != string(l.Name):
-	case len(l.ToDeactivate()) == 0:
-		err = &request.Refusal{Text: "This list has no account left to deactivate."}
-	default:
-		return l.ToDeactivate(), nil
-	}
-	return nil, r.recordRefusal(ctx, by, "deactivate", err)
+	userIDs, err = r.toDeactivate(ctx, by, subject)
+	return userIDs, r.recordRefusal(ctx, by, "deactivate", err)
 }
 
-// SignOff records that an approver has reviewed the lists with this Digest. If they have changed since, it records
-// nothing and reports false. Either way it returns the review as it stands.
+func (r *Review) toDeactivate(ctx context.Context, by request.Actor, subject string) ([]string, error) {
+	l, row, err := r.findRow(ctx, by, subject)
+	if row != nil {
+		return []string{row.UserID}, nil
+	}
+	namesWholeList := l != nil && subject == string(l.Name)
+	if !namesWholeList {
+		return nil, err
+	}
+	userIDs := l.ToDeactivate()
+	if len(userIDs) == 0 {
+		return nil, &request.Refusal{Text: "This list has no account left to deactivate."}
+	}
+	return userIDs, nil
+}
+
+// SignOff records that an approver has reviewed the lists. seen is the Digest of the report that they were shown. If
+// the lists have changed since, it records nothing and reports false. Either way it returns the review as it stands.
 func (r *Review) SignOff(ctx context.Context, by request.Actor, seen string) (report *findings.Report, signed bool, err error) {
 	if err := by.CheckReviewer(); err != nil {
 		return nil, false, r.recordRefusal(ctx, by, "sign off", err)
 	}
-	if report, err = r.Report(ctx, by); err != nil || report.Digest != seen {
+	report, err = r.Report(ctx, by)
+	if err != nil || report.Digest != seen {
 		return report, false, err
 	}
-	e := request.Event{Type: request.EventSignedOff, At: r.Now(), By: by.Person, Outcome: report.LeftOpen() + "; digest " + seen}
-	err = r.Store.Update(ctx, func(tx *store.Tx) error {
-		s, err := store.ValueOrZero[schedule](ctx, tx.Reader, scheduleKey)
-		pressedTwice := s.Last != nil && s.Last.By.ID == by.ID && s.Last.Digest == seen && !s.Asked && findings.Day(s.Last.At) == findings.Day(e.At)
-		if err != nil || pressedTwice {
-			return err
-		}
-		if err := r.Announcer.Announce(tx, nil, e); err != nil {
-			return err
-		}
-		head, err := tx.Head(ctx)
-		if err != nil {
-			return err
-		}
-		s = schedule{From: e.At, Last: &findings.SignOff{
-			Decision: request.Decision{By: by.Person, At: e.At}, Event: head.Number, LeftOpen: report.LeftOpen(), Digest: seen,
-		}}
-		report.SignOff, report.Awaited, report.NextAsk = s.Last, false, s.due(r.Policy)
-		return r.saveSchedule(tx, s)
-	})
+	decision := request.Decision{By: by.Person, At: r.Now()}
+	err = r.Store.Update(ctx, func(tx *store.Tx) error { return r.storeSignOff(ctx, tx, report, decision) })
 	return report, err == nil, err
 }
 
-// Export draws up the review for an approver or an auditor to take away, and records that. Its anchor is that event's.
+// storeSignOff records the event, starts the next period of the schedule, and makes report show both.
+func (r *Review) storeSignOff(ctx context.Context, tx *store.Tx, report *findings.Report, decision request.Decision) error {
+	current, err := store.ValueOrZero[schedule](ctx, tx.Reader, scheduleKey)
+	if err != nil {
+		return err
+	}
+	if current.alreadyHas(decision, report.Digest) {
+		return nil
+	}
+	e := request.Event{Type: request.EventSignedOff, At: decision.At, By: decision.By, Outcome: report.LeftOpen() + "; digest " + report.Digest}
+	if err := r.Announcer.Announce(tx, nil, e); err != nil {
+		return err
+	}
+	head, err := tx.Head(ctx)
+	if err != nil {
+		return err
+	}
+	signOff := &findings.SignOff{Decision: decision, Event: head.Number, LeftOpen: report.LeftOpen(), Digest: report.Digest}
+	next := schedule{From: decision.At, Last: signOff}
+	report.SignOff = signOff
+	report.Awaited = false
+	report.NextAsk = next.due(r.Policy)
+	return r.saveSchedule(tx, next)
+}
+
+// Export draws up the review for an approver or an auditor to take away, and records that in the audit trail.
+// The report's Anchor points to the event of this export.
 func (r *Review) Export(ctx context.Context, by request.Actor) (*findings.Report, error) {
 	report, err := r.Report(ctx, by)
 	if err != nil {

@@ -9,9 +9,9 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// linkHolders links Slack's members to the listed accounts that have their addresses. After a whole listing, the
-// addresses of those who left before it are matched no more.
-func (r *Review) linkHolders(ctx context.Context, listing *directory.Snapshot, whole bool) error {
+// linkHolders links each Slack member to the listed accounts that have the member's address, which makes the member
+// a holder of those accounts. complete says that the listing lacks no account.
+func (r *Review) linkHolders(ctx context.Context, listing *directory.Snapshot, complete bool) error {
 	members, err := r.Store.MembersToMatch(ctx)
 	if err != nil {
 		return err
@@ -22,7 +22,7 @@ func (r *Review) linkHolders(ctx context.Context, listing *directory.Snapshot, w
 	if err != nil {
 		return err
 	}
-	for part := range slices.Chunk(matches, updatesAtOnce) {
+	for part := range slices.Chunk(matches, updatesPerTransaction) {
 		if err := r.Store.Update(ctx, func(tx *store.Tx) error { return tx.LinkHolders(part) }); err != nil {
 			return err
 		}
@@ -30,7 +30,7 @@ func (r *Review) linkHolders(ctx context.Context, listing *directory.Snapshot, w
 	if !anyLeavers {
 		return nil
 	}
-	return r.Store.Update(ctx, func(tx *store.Tx) error { return linkLeavers(ctx, tx, listing, whole) })
+	return r.Store.Update(ctx, func(tx *store.Tx) error { return linkLeavers(ctx, tx, listing, complete) })
 }
 
 // withoutLinked leaves out the matches that are stored already, which after the first listing is nearly all.
@@ -45,13 +45,19 @@ func withoutLinked(ctx context.Context, db store.Reader, matches []store.Address
 	}), err
 }
 
-func linkLeavers(ctx context.Context, tx *store.Tx, listing *directory.Snapshot, whole bool) error {
+// linkLeavers links the members who have left Slack. A leaver's address may later pass to someone else, so once it has
+// been matched against a complete listing that began after they left, it is never matched again.
+func linkLeavers(ctx context.Context, tx *store.Tx, listing *directory.Snapshot, complete bool) error {
 	leavers, err := tx.UnmatchedLeavers(ctx)
 	if err != nil {
 		return err
 	}
-	if err := tx.LinkHolders(store.MatchAddresses(leavers, listing.UserIDsWithAddress)); err != nil || !whole {
+	matches := store.MatchAddresses(leavers, listing.UserIDsWithAddress)
+	if err := tx.LinkHolders(matches); err != nil {
 		return err
+	}
+	if !complete {
+		return nil
 	}
 	var matched []store.Member
 	for _, m := range leavers {

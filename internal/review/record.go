@@ -10,6 +10,7 @@ import (
 
 	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/audit"
+	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review/findings"
@@ -17,77 +18,86 @@ import (
 )
 
 const (
-	// Small transactions let people's forms in between.
-	updatesAtOnce, changesAtOnce = 2000, 250
-	// maxTold changes get a line each in Slack. More are summed up, except for as many alarming ones.
-	maxTold = 5
+	// Writers take turns, so a comparison is stored in small transactions that do not keep people's forms waiting.
+	updatesPerTransaction = 2000
+	changesPerTransaction = 250
+	// maxAnnouncedSingly is the most changes from one listing that get a line each in Slack.
+	maxAnnouncedSingly = 5
 )
 
-var errOvertaken = errors.New("another replica has compared a listing meanwhile")
+var errOtherReplicaCompared = errors.New("another replica has compared a listing meanwhile")
 
 // recorder stores one comparison. It may be cut off after any transaction: a change is stored together with
 // its event, so the next comparison finds exactly those that are left.
 type recorder struct {
 	*Review
 	*comparison
+	// revision is the Revision that the stored comparisonState has if no other replica has written.
 	revision int64
 }
 
 // record stores a comparison. Each transaction loads its records afresh, since their end dates may have changed meanwhile.
 func (r *Review) record(ctx context.Context, c *comparison) error {
-	w := recorder{r, c, c.start.last.Revision}
+	w := recorder{Review: r, comparison: c, revision: c.start.last.Revision}
 	changed := make([]string, len(c.changes))
 	for i, change := range c.changes {
 		changed[i] = change.record.UserID
 	}
-	summed := changed[:len(changed)-c.told()]
-	told := changed[len(summed):]
+	split := len(changed) - c.announcedSingly()
+	summedUp, announced := changed[:split], changed[split:]
 
-	parts := slices.Collect(slices.Chunk(c.updates, updatesAtOnce))
-	parts = slices.AppendSeq(parts, slices.Chunk(summed, changesAtOnce))
+	parts := slices.Collect(slices.Chunk(c.updates, updatesPerTransaction))
+	parts = slices.AppendSeq(parts, slices.Chunk(summedUp, changesPerTransaction))
 	for _, part := range parts {
-		err := w.write(ctx, func(tx *store.Tx, state *reading) error { return w.storeRecords(ctx, tx, state, part, false) })
+		err := w.write(ctx, func(tx *store.Tx, state *comparisonState) error { return w.storeRecords(ctx, tx, state, part, false) })
 		if err != nil {
 			return err
 		}
 	}
-	return w.write(ctx, func(tx *store.Tx, state *reading) error { return w.finish(ctx, tx, state, told) })
+	return w.write(ctx, func(tx *store.Tx, state *comparisonState) error { return w.finish(ctx, tx, state, announced) })
 }
 
-// told is how many of the changes, from the end, get a line of their own.
-func (c *comparison) told() int {
-	if len(c.changes) <= maxTold {
+// announcedSingly returns how many changes, at the end of c.changes, get a line of their own in Slack. If there are
+// few, all do. Otherwise the alarming ones do, if those are few. One message sums up the rest.
+func (c *comparison) announcedSingly() int {
+	if len(c.changes) <= maxAnnouncedSingly {
 		return len(c.changes)
 	}
-	if first := slices.IndexFunc(c.changes, outsideChange.Alarming); first >= 0 && len(c.changes)-first <= maxTold {
-		return len(c.changes) - first
+	firstAlarming := slices.IndexFunc(c.changes, outsideChange.Alarming)
+	if firstAlarming < 0 {
+		return 0
 	}
-	return 0
+	alarming := len(c.changes) - firstAlarming
+	if alarming > maxAnnouncedSingly {
+		return 0
+	}
+	return alarming
 }
 
-// write runs one transaction, unless another replica has written since this one last did or began its listing.
-func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *reading) error) error {
+// write runs fn in a transaction, and saves the state that fn leaves. It fails with errOtherReplicaCompared if another
+// replica has written since this listing began.
+func (w *recorder) write(ctx context.Context, fn func(*store.Tx, *comparisonState) error) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
-		state, err := store.ValueOrZero[reading](ctx, tx.Reader, readingKey)
+		state, err := store.ValueOrZero[comparisonState](ctx, tx.Reader, comparisonStateKey)
 		if err != nil {
 			return err
 		}
 		if state.Revision != w.revision {
-			return errOvertaken
+			return errOtherReplicaCompared
 		}
 		if err := fn(tx, &state); err != nil {
 			return err
 		}
 		state.Revision++
-		return tx.SetValue(readingKey, state, time.Time{})
+		return tx.SetValue(comparisonStateKey, state, time.Time{})
 	})
 	w.revision++
 	return err
 }
 
-// storeRecords brings records into line with the listing, and records each outside change as an event. If tell is set,
+// storeRecords brings records into line with the listing, and records each outside change as an event. If announce is set,
 // each also gets a line of its own in Slack.
-func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *reading, keys []string, tell bool) error {
+func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *comparisonState, keys []string, announce bool) error {
 	if len(keys) == 0 {
 		return nil
 	}
@@ -107,25 +117,26 @@ func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *readin
 				return err
 			}
 		}
-		inSummary := !tell || state.Untold != (tally{})
+		inSummary := !announce || state.Unannounced != (changeCounts{})
 		if inSummary {
-			state.Untold.add(result.Change)
+			state.Unannounced.add(result.Change)
 		}
 		e, err := result.event(ctx, tx.Reader, w.comparison.listing, w.Now())
 		if err != nil {
 			return err
 		}
-		if err := w.append(tx, e, tell, inSummary); err != nil {
+		if err := w.storeEvent(tx, e, announce, inSummary); err != nil {
 			return err
 		}
 	}
 	return tx.SaveAccounts(records...)
 }
 
-// append leaves it to the summary to call the approvers, if there is one.
-func (w *recorder) append(tx *store.Tx, e request.Event, tell, inSummary bool) error {
+// storeEvent adds an outside change to the audit trail, with a line in Slack if announce is set. An alarming change
+// also mentions the approvers, unless a summary will follow and do that.
+func (w *recorder) storeEvent(tx *store.Tx, e request.Event, announce, inSummary bool) error {
 	switch {
-	case !tell:
+	case !announce:
 		event := audit.Describe(nil, e)
 		return tx.Append(&event, e.At)
 	case e.Type == request.EventOutsideAdministrator && !inSummary:
@@ -134,31 +145,53 @@ func (w *recorder) append(tx *store.Tx, e request.Event, tell, inSummary bool) e
 	return w.Announcer.Announce(tx, nil, e)
 }
 
-// finish stores the changes that are told one by one, sums up any others, and notes the reading.
-func (w *recorder) finish(ctx context.Context, tx *store.Tx, state *reading, told []string) error {
-	listing, now := w.comparison.listing, w.Now()
-	if err := w.storeRecords(ctx, tx, state, told, true); err != nil {
+// finish is the last transaction. It stores the changes that get a line each, sums up any others, and notes the listing.
+func (w *recorder) finish(ctx context.Context, tx *store.Tx, state *comparisonState, announced []string) error {
+	now := w.Now()
+	if err := w.storeRecords(ctx, tx, state, announced, true); err != nil {
 		return err
 	}
-	summary := request.Event{Type: request.EventOutsideSummary, At: now, Outcome: state.Untold.describe()}
-	var err error
-	if state.Untold.Alarming > 0 {
-		err = w.Announcer.CallApprovers(tx, summary)
-	} else if state.Untold != (tally{}) {
-		err = w.Announcer.Announce(tx, nil, summary)
-	}
-	if w.baseline && err == nil {
-		state.BaselineAt, state.Seats = now, nil
-		err = w.Announcer.Announce(tx, nil, request.Event{Type: request.EventBaseline, At: now, Outcome: fmt.Sprintf(
-			"the first reading of iSpring has %s, %d of them active; later readings are compared with it", plural.Of(w.listed, "account"), listing.ActiveAccounts())})
-	}
-	if state.Untold = (tally{}); w.comparison.cutShort {
+	if err := w.announceSummary(tx, state.Unannounced, now); err != nil {
 		return err
 	}
-	state.At, state.API, state.Account = listing.UsersAt(), listing.UsersAPI(), cmp.Or(listing.Identity(), state.Account)
-	if state.Seats == nil {
-		state.Seats = map[string]int{}
+	state.Unannounced = changeCounts{}
+	if w.baseline {
+		state.BaselineAt = now
+		state.Seats = nil
+		if err := w.announceBaseline(tx, now); err != nil {
+			return err
+		}
 	}
-	state.Seats[now.UTC().Format(findings.MonthLayout)] = listing.ActiveAccounts()
-	return err
+	if !w.comparison.cutShort {
+		state.noteListing(w.comparison.listing, now)
+	}
+	return nil
+}
+
+func (w *recorder) announceSummary(tx *store.Tx, counts changeCounts, now time.Time) error {
+	if counts == (changeCounts{}) {
+		return nil
+	}
+	summary := request.Event{Type: request.EventOutsideSummary, At: now, Outcome: counts.describe()}
+	if counts.Alarming > 0 {
+		return w.Announcer.CallApprovers(tx, summary)
+	}
+	return w.Announcer.Announce(tx, nil, summary)
+}
+
+func (w *recorder) announceBaseline(tx *store.Tx, now time.Time) error {
+	outcome := fmt.Sprintf("the first reading of iSpring has %s, %d of them active; later readings are compared with it",
+		plural.Of(w.listed, "account"), w.comparison.listing.ActiveAccounts())
+	return w.Announcer.Announce(tx, nil, request.Event{Type: request.EventBaseline, At: now, Outcome: outcome})
+}
+
+// noteListing remembers a listing as the last good one, and its active accounts as this month's seats.
+func (last *comparisonState) noteListing(listing *directory.Snapshot, now time.Time) {
+	last.At = listing.UsersAt()
+	last.API = listing.UsersAPI()
+	last.Account = cmp.Or(listing.Identity(), last.Account)
+	if last.Seats == nil {
+		last.Seats = map[string]int{}
+	}
+	last.Seats[now.UTC().Format(findings.MonthLayout)] = listing.ActiveAccounts()
 }

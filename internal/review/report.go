@@ -15,7 +15,8 @@ import (
 	"github.com/registrar/registrar/internal/review/findings"
 )
 
-// Counts is for Home, which nobody else is offered, so a refusal is not recorded.
+// Counts returns the review's figures for the Home tab. Nobody presses a button to get them, so a refusal is not an
+// attempt, and is not recorded.
 func (r *Review) Counts(ctx context.Context, by request.Actor) (findings.Counts, error) {
 	if err := by.CheckSeeReview(); err != nil {
 		return findings.Counts{}, err
@@ -42,7 +43,7 @@ func (r *Review) List(ctx context.Context, by request.Actor, name findings.ListN
 	return s.list(ctx, name, by)
 }
 
-// Report draws up the whole review, for an approver or an auditor.
+// Report draws up the complete review, for an approver or an auditor.
 func (r *Review) Report(ctx context.Context, by request.Actor) (*findings.Report, error) {
 	if err := by.CheckSeeReview(); err != nil {
 		return nil, r.recordRefusal(ctx, by, "review", err)
@@ -56,7 +57,7 @@ func (r *Review) Report(ctx context.Context, by request.Actor) (*findings.Report
 
 func (s *survey) report(ctx context.Context, reader request.Actor) (*findings.Report, error) {
 	report := &findings.Report{Counts: s.counts(), At: s.now, WithEmail: reader.MayApprove}
-	// The figures keep the database busy while the lists keep a core busy.
+	// The figures of requests mostly wait for the database, and the lists mostly need the processor, so both run at once.
 	var parts errgroup.Group
 	parts.Go(func() (err error) {
 		report.Requests, err = s.requests(ctx)
@@ -83,7 +84,8 @@ func (s *survey) report(ctx context.Context, reader request.Actor) (*findings.Re
 	return report, err
 }
 
-// digest goes into an event that can never be erased, so it covers userIds and no names.
+// digest is a hash of the lists, by which a sign-off says exactly what was reviewed. It goes into an audit event that
+// can never be erased, so it covers userIds and no names.
 func digest(lists []*findings.List) string {
 	hash := sha256.New()
 	out := bufio.NewWriter(hash)
@@ -91,7 +93,7 @@ func digest(lists []*findings.List) string {
 		fmt.Fprintln(out, l.Name, l.Figure())
 		for _, row := range l.Rows {
 			for _, part := range [...]string{row.UserID, "\x00", row.Role, "\x00", row.Finding, "\x00", row.KeptText(), "\n"} {
-				_, _ = out.WriteString(part) // a hash takes everything
+				_, _ = out.WriteString(part) // writing to a hash cannot fail
 			}
 		}
 	}
@@ -99,37 +101,56 @@ func digest(lists []*findings.List) string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
-// ReadNow lists iSpring's accounts and draws up the review for the operator, who sees all. It writes nothing, so it
-// can run beside the bot, and it adds the outside changes that the bot has yet to record. failures are iSpring's.
+// ReadNow lists iSpring's accounts and draws up the review for the operator's command line, with nothing hidden.
+// It writes nothing, so it can run beside the bot, and it includes the outside changes that the bot has yet to record.
+// failures are the calls to iSpring that failed. The report then marks the lists that it cannot draw up as unknown.
 func (r *Review) ReadNow(ctx context.Context) (report *findings.Report, failures []error, err error) {
 	start, err := r.startListing(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
 	failures = r.Directory.Refresh(ctx)
+	report, err = r.reportWithUnrecorded(ctx, start)
+	return report, failures, err
+}
+
+func (r *Review) reportWithUnrecorded(ctx context.Context, start listingStart) (*findings.Report, error) {
 	var changes []outsideChange
 	if r.Directory.UsersCurrent() {
 		c, err := r.compare(ctx, r.Directory.Snapshot(), start)
 		if err != nil {
-			return nil, failures, err
+			return nil, err
 		}
 		changes = c.changes
 	}
 	s, err := r.survey(ctx)
 	if err != nil {
-		return nil, failures, err
+		return nil, err
 	}
-	if report, err = s.report(ctx, request.Actor{MayApprove: true}); err != nil {
-		return nil, failures, err
+	report, err := s.report(ctx, request.Actor{MayApprove: true})
+	if err != nil {
+		return nil, err
 	}
-	if after, err := r.startListing(ctx); err != nil || after.last.Revision != start.last.Revision {
-		return report, failures, err // the bot has just compared a listing itself
+	after, err := r.startListing(ctx)
+	if err != nil {
+		return report, err
 	}
+	if after.last.Revision != start.last.Revision {
+		return report, nil // the bot has just compared a listing itself, so the changes would be shown twice
+	}
+	if err := s.addUnrecorded(ctx, report, changes); err != nil {
+		return nil, err
+	}
+	return report, nil
+}
+
+// addUnrecorded puts changes that have no audit event yet at the top of the report's list of outside changes.
+func (s *survey) addUnrecorded(ctx context.Context, report *findings.Report, changes []outsideChange) error {
 	var unrecorded []*findings.Row
-	for _, found := range slices.Backward(changes) {
-		event, err := found.event(ctx, s.db, s.listing, s.now)
+	for _, change := range slices.Backward(changes) {
+		event, err := change.event(ctx, s.db, s.listing, s.now)
 		if err != nil {
-			return nil, failures, err
+			return err
 		}
 		e := audit.Describe(nil, event)
 		unrecorded = append(unrecorded, s.outsideRow(&e, "not yet recorded"))
@@ -138,5 +159,5 @@ func (r *Review) ReadNow(ctx context.Context) (report *findings.Report, failures
 	outside.Rows = append(unrecorded, outside.Rows...)
 	outside.Count = len(outside.Rows)
 	report.Digest = digest(report.Lists)
-	return report, failures, nil
+	return nil
 }

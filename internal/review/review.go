@@ -1,14 +1,23 @@
-// Package review compares iSpring with what was approved: it notices changes made outside the bot, says who has
-// access and on whose word, and records what reviewers make of that. It knows nothing of Slack, SOAP's wire or SQL.
+// Package review compares iSpring's accounts with what was approved. It has two jobs.
+//
+// The first runs in the background. Each time the directory lists iSpring's accounts, OnListing compares that listing
+// with the accounts' records (compare.go), stores each difference that no request explains as an "outside change"
+// (record.go), and links Slack's members to their accounts (holders.go).
+//
+// The second is the access review that people see. It draws up lists of administrators, leavers, idle accounts and
+// outside changes (survey.go, rows.go, report.go), records what reviewers decide (decide.go), and asks them for a
+// review at intervals (schedule.go).
+//
+// The package knows nothing of Slack's API, SOAP's wire format or SQL.
 package review
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"sync/atomic"
 	"time"
 
+	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
@@ -36,7 +45,11 @@ type Policy struct {
 	Every, RemindAfter time.Duration
 }
 
-// Review is the access review. Its methods return a *request.Refusal, which they have recorded, when the rules say no.
+// Review runs the comparison and the access review. The application makes one, sets the exported fields, and shares
+// it between goroutines.
+//
+// A method that takes a request.Actor checks that person's rights. If they may not act, it records the attempt in the
+// audit trail and returns a *request.Refusal.
 type Review struct {
 	Store *store.Store
 	// Directory must have BeforeListing and OnListing as its hooks of those names.
@@ -47,21 +60,25 @@ type Review struct {
 	Now       func() time.Time
 	Log       *slog.Logger
 
-	// These belong to the hooks, which the directory calls in turn.
+	// listing is how the database stood when the present listing began, or nil if that could not be read.
+	// Only the two hooks use listing and missing. The directory never runs two hooks at once, so they need no lock.
 	listing *listingStart
 	// missing holds the accounts that the last listing lacked, and that iSpring would not look up.
 	missing map[string]bool
 
-	// cutShort is when the last listing began that ended without an error and yet left out many accounts.
+	// cutShort identifies, by the time it began, the last listing that ended without an error and yet left out many
+	// accounts. Counts that are taken from such a listing would be wrong.
 	cutShort atomic.Pointer[time.Time]
 }
 
-// Seats is how many accounts are active, beside the plan. It is zero where iSpring has not listed them.
+// Seats returns how many accounts are active and how many the plan allows. It returns the zero value if iSpring has
+// not listed its accounts in full.
 func (r *Review) Seats() request.Seats {
-	if s := r.Directory.Snapshot(); !s.UsersAt().IsZero() && !r.isCutShort(s) {
-		return request.Seats{Used: s.ActiveAccounts(), Plan: r.Policy.Seats}
+	listing := r.Directory.Snapshot()
+	if listing.UsersAt().IsZero() || r.isCutShort(listing) {
+		return request.Seats{}
 	}
-	return request.Seats{}
+	return request.Seats{Used: listing.ActiveAccounts(), Plan: r.Policy.Seats}
 }
 
 func (r *Review) isCutShort(listing *directory.Snapshot) bool {
@@ -69,16 +86,11 @@ func (r *Review) isCutShort(listing *directory.Snapshot) bool {
 	return at != nil && at.Equal(listing.UsersAt())
 }
 
-// recordRefusal stores err if it is a refusal, and returns it.
+// recordRefusal adds err to the audit trail if it is a refusal. It returns the error to answer with.
 func (r *Review) recordRefusal(ctx context.Context, by request.Actor, action string, err error) error {
-	refusal, ok := errors.AsType[*request.Refusal](err)
-	if !ok {
-		return err
-	}
-	if err := r.Store.Update(ctx, func(tx *store.Tx) error {
-		return r.Announcer.Announce(tx, nil, refusal.Event(by.Person, action, r.Now()))
-	}); err != nil {
-		r.Log.Error("cannot record a refused attempt", "action", action, "user", by.ID, "error", err)
-	}
-	return refusal
+	return audit.RecordRefusal(err, by, action, r.Log, func(refusal *request.Refusal) error {
+		return r.Store.Update(ctx, func(tx *store.Tx) error {
+			return r.Announcer.Announce(tx, nil, refusal.Event(by.Person, action, r.Now()))
+		})
+	})
 }

@@ -17,11 +17,13 @@ import (
 )
 
 // list draws up one list as a reader may see it.
-func (s *survey) list(ctx context.Context, name findings.ListName, reader request.Actor) (l *findings.List, err error) {
-	l = &findings.List{Heading: s.heading(name)}
-	if l.Rows, err = s.rows(ctx, l.Heading); err != nil {
+func (s *survey) list(ctx context.Context, name findings.ListName, reader request.Actor) (*findings.List, error) {
+	heading := s.heading(name)
+	rows, err := s.rows(ctx, heading)
+	if err != nil {
 		return nil, err
 	}
+	l := &findings.List{Heading: heading, Rows: rows}
 	keeps, err := s.db.Keeps(ctx)
 	if err != nil {
 		return nil, err
@@ -74,12 +76,13 @@ func (s *survey) loadAdministrators(ctx context.Context) error {
 		return err
 	}
 	firstSeen := account.OutsideRegistrar
-	if s.reading.isBaseline(s.listing) {
+	if s.comparisons.isBaseline(s.listing) {
 		firstSeen = account.BeforeRegistrar
 	}
 	s.administratorRecords = make(map[string]*account.Record, len(records))
 	for i, record := range records {
-		// The directory may be ahead of the record. A request must not get the credit for what only the directory shows.
+		// The listing may show a role that the record does not have yet. Reading it into this copy, which is not saved,
+		// keeps the row from naming an earlier request as the origin of that role.
 		record.Read(s.administrators[i].Access(), firstSeen, time.Time{})
 		s.administratorRecords[s.administrators[i].ID] = record
 	}
@@ -96,7 +99,9 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 	if record := cmp.Or(s.administratorRecords[a.ID], s.notableRecord(a)); record != nil {
 		row.Grants = record.Grants
 		if record.Forgotten {
-			row.Name, row.Login, row.Email = erasedName, "", ""
+			row.Name = erasedName
+			row.Login = ""
+			row.Email = ""
 		}
 	}
 	if !a.LastLogin.IsZero() {
@@ -153,7 +158,8 @@ func (s *survey) idleRows() []*findings.Row {
 		}
 		slices.SortFunc(byDay[day], byLogin)
 		for _, row := range byDay[day] {
-			row.Finding, rows = finding, append(rows, row)
+			row.Finding = finding
+			rows = append(rows, row)
 		}
 	}
 	return rows
@@ -164,7 +170,8 @@ func (s *survey) outsideRows(ctx context.Context) ([]*findings.Row, error) {
 	var alarming, others []*findings.Row
 	after, since := s.outsideWindow()
 	err := s.db.EachOutsideChange(ctx, after, since, func(e *audit.Event) {
-		if row := s.outsideRow(e, "found on "+findings.Day(e.At())); e.Type == string(request.EventOutsideAdministrator) {
+		row := s.outsideRow(e, "found on "+findings.Day(e.At()))
+		if e.Type == string(request.EventOutsideAdministrator) {
 			alarming = append(alarming, row)
 		} else {
 			others = append(others, row)
@@ -173,7 +180,8 @@ func (s *survey) outsideRows(ctx context.Context) ([]*findings.Row, error) {
 	return append(alarming, others...), err
 }
 
-// outsideRow names the account as its event does, so that an erasure holds here too.
+// outsideRow is the row for one outside change. It takes the name from the audit event and not from the listing, so
+// that a name which has been erased from the audit trail is not shown.
 func (s *survey) outsideRow(e *audit.Event, when string) *findings.Row {
 	a, _ := s.listing.AccountByID(e.UserID)
 	row := &findings.Row{
@@ -212,7 +220,7 @@ func (s *survey) administratorRows(ctx context.Context) ([]*findings.Row, error)
 	return append(fromOutside, others...), nil
 }
 
-// describeOrigin says on whose word an administrator has their roles.
+// describeOrigin says where an administrator's roles came from.
 func (s *survey) describeOrigin(ctx context.Context, origin account.Origin) (string, error) {
 	switch origin.Kind {
 	case account.ByRequest:
@@ -234,13 +242,14 @@ func (s *survey) describeOrigin(ctx context.Context, origin account.Origin) (str
 
 func approvedBy(r *request.Request) string {
 	text := fmt.Sprintf("request #%d by %s", r.Number, r.Requester.Name)
-	for i, yes := range r.Approvals {
+	for i, approval := range r.Approvals {
 		if i == 0 {
 			text += ", approved by "
 		} else {
 			text += " and by "
 		}
-		if text += yes.By.Name + " on " + findings.Day(yes.At); yes.Self {
+		text += approval.By.Name + " on " + findings.Day(approval.At)
+		if approval.Self {
 			text += " (self-approval)"
 		}
 	}

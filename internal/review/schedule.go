@@ -15,15 +15,28 @@ const (
 	timerName   = "review"
 )
 
-// schedule is the stored state of the periodic review.
+// schedule is the stored state of the periodic review. The bot asks the approvers for a review every Policy.Every,
+// and reminds them until one of them signs it off.
 type schedule struct {
-	// From is when the present period began: at the first start, the last ask or the last sign-off.
+	// From is when the present period began: at the bot's first start, when it last asked, or at the last sign-off.
 	From time.Time `json:"from"`
-	// Asked is set from an ask until a sign-off. NudgedAt is when the approvers last heard of it.
-	Asked     bool              `json:"asked,omitempty"`
-	NudgedAt  time.Time         `json:"nudged_at,omitzero"`
-	Reminders int               `json:"reminders,omitempty"`
-	Last      *findings.SignOff `json:"last,omitempty"`
+	// Asked is set from when the bot asks for a review until someone signs it off.
+	Asked bool `json:"asked,omitempty"`
+	// NotifiedAt is when the approvers were last asked or reminded.
+	NotifiedAt time.Time `json:"nudged_at,omitzero"`
+	Reminders  int       `json:"reminders,omitempty"`
+	// Last is the last sign-off, or nil if there has been none.
+	Last *findings.SignOff `json:"last,omitempty"`
+}
+
+// alreadyHas reports whether a sign-off only repeats the last one: the same person has signed off the same lists on
+// the same day, and no review has been asked for since.
+func (s schedule) alreadyHas(decision request.Decision, digest string) bool {
+	if s.Last == nil || s.Asked {
+		return false
+	}
+	sameDay := findings.Day(s.Last.At) == findings.Day(decision.At)
+	return sameDay && s.Last.By.ID == decision.By.ID && s.Last.Digest == digest
 }
 
 // due is when the approvers are next asked or reminded, or zero for never. Each wait for a reminder is twice the last.
@@ -32,7 +45,12 @@ func (s schedule) due(p Policy) time.Time {
 		return time.Time{}
 	}
 	ask := s.From.Add(p.Every)
-	if remind := s.NudgedAt.Add(p.RemindAfter << min(s.Reminders, 24)); s.Asked && remind.After(s.NudgedAt) && remind.Before(ask) {
+	if !s.Asked {
+		return ask
+	}
+	wait := p.RemindAfter << min(s.Reminders, 24) // may overflow, and is then not positive
+	remind := s.NotifiedAt.Add(wait)
+	if wait > 0 && remind.Before(ask) {
 		return remind
 	}
 	return ask
@@ -58,11 +76,11 @@ func (r *Review) Tick(ctx context.Context) error {
 		if s.From.IsZero() || s.From.After(now) {
 			s.From = now
 		}
-		if s.NudgedAt.After(now) {
-			s.NudgedAt = now
+		if s.NotifiedAt.After(now) {
+			s.NotifiedAt = now
 		}
 		if due := s.due(r.Policy); !due.IsZero() && !due.After(now) {
-			if err := r.nudge(tx, &s, now); err != nil {
+			if err := r.askOrRemind(tx, &s, now); err != nil {
 				return err
 			}
 		}
@@ -70,12 +88,16 @@ func (r *Review) Tick(ctx context.Context) error {
 	})
 }
 
-func (r *Review) nudge(tx *store.Tx, s *schedule, now time.Time) error {
-	if s.NudgedAt = now; now.Before(s.From.Add(r.Policy.Every)) {
+// askOrRemind reminds the approvers while the present period lasts. Once it is over, it asks for a new review.
+func (r *Review) askOrRemind(tx *store.Tx, s *schedule, now time.Time) error {
+	s.NotifiedAt = now
+	if now.Before(s.From.Add(r.Policy.Every)) {
 		s.Reminders++
 		return r.Announcer.CallApprovers(tx, request.Event{Type: request.EventReviewReminded, At: now, Outcome: fmt.Sprintf("reminder %d to the approvers", s.Reminders)})
 	}
-	s.From, s.Asked, s.Reminders = now, true, 0
+	s.From = now
+	s.Asked = true
+	s.Reminders = 0
 	outcome := "none has been signed off yet"
 	if s.Last != nil {
 		outcome = "the last was signed off on " + findings.Day(s.Last.At)

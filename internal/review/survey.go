@@ -15,19 +15,22 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// leastWindow is how long an outside change stays in the review, however soon that is signed off.
-const leastWindow = 90 * 24 * time.Hour
+// minOutsideWindow is how long an outside change stays in the review, however soon that is signed off.
+const minOutsideWindow = 90 * 24 * time.Hour
 
-// survey is one look at the directory and the database, from which counts and lists are drawn.
+// survey is one look at the directory and the database, from which the review's counts and lists are drawn. Each call
+// that shows the review makes a new one. Making it counts the accounts; rows.go builds the rows only when asked.
 type survey struct {
 	db      store.Reader
 	policy  Policy
 	now     time.Time
 	listing *directory.Snapshot
 	// current is false if iSpring did not give the latest listing, or cut it short. Then no account is looked at.
-	current, cutShort bool
-	reading           reading
-	schedule          schedule
+	current bool
+	// cutShort is set if the latest listing left out many accounts.
+	cutShort    bool
+	comparisons comparisonState
+	schedule    schedule
 
 	// notable holds, by key, the records that bear on any list: see store.NotableAccounts.
 	notable map[string]*account.Record
@@ -36,10 +39,12 @@ type survey struct {
 	// administratorRecords holds their records by userId, as the next comparison will leave them. Only the lists need it.
 	administratorRecords map[string]*account.Record
 	leavers              []leaver
-	slackListed          bool
-	// These count active accounts. neverUsed is a part of idle.
+	// slackListed is set once Slack has listed its members. Until then the leavers are not known.
+	slackListed bool
+	// These count active accounts. neverUsed is a part of idle, and roleless are those for which iSpring names no role.
 	active, idle, neverUsed, signedIn, roleless int
-	outside                                     int
+	// outside counts the outside changes that the review shows.
+	outside int
 }
 
 // leaver is an active account with a holder who has left Slack.
@@ -50,42 +55,63 @@ type leaver struct {
 	stillHeld bool
 }
 
-func (r *Review) survey(ctx context.Context) (s *survey, err error) {
-	s = &survey{db: r.Store.Reader, policy: r.Policy, now: r.Now(), current: r.Directory.UsersCurrent(), listing: r.Directory.Snapshot()}
+func (r *Review) survey(ctx context.Context) (*survey, error) {
+	listed := r.Directory.UsersCurrent()
+	s := &survey{db: r.Store.Reader, policy: r.Policy, now: r.Now(), listing: r.Directory.Snapshot()}
 	s.cutShort = r.isCutShort(s.listing)
-	s.current = s.current && !s.cutShort
-	if s.reading, err = store.ValueOrZero[reading](ctx, s.db, readingKey); err != nil {
+	s.current = listed && !s.cutShort
+
+	var err error
+	s.comparisons, err = store.ValueOrZero[comparisonState](ctx, s.db, comparisonStateKey)
+	if err != nil {
 		return nil, err
 	}
-	if s.schedule, err = store.ValueOrZero[schedule](ctx, s.db, scheduleKey); err != nil {
+	s.schedule, err = store.ValueOrZero[schedule](ctx, s.db, scheduleKey)
+	if err != nil {
 		return nil, err
 	}
 	after, since := s.outsideWindow()
-	if s.outside, err = s.db.CountOutsideChanges(ctx, after, since); err != nil || !s.current {
-		return s, err
+	s.outside, err = s.db.CountOutsideChanges(ctx, after, since)
+	if err != nil {
+		return nil, err
 	}
-	if s.notable, err = s.db.NotableAccounts(ctx); err != nil {
+	if !s.current {
+		return s, nil
+	}
+	s.notable, err = s.db.NotableAccounts(ctx)
+	if err != nil {
 		return nil, err
 	}
 	for a := range s.listing.Accounts() {
-		if !a.Active {
-			continue
-		}
-		idle := s.isIdle(a)
-		s.active++
-		s.idle += one(idle)
-		s.neverUsed += one(idle && a.LastLogin.IsZero())
-		s.signedIn += one(!a.LastLogin.IsZero())
-		s.roleless += one(len(a.Roles) == 0)
-		if a.Administrative() {
-			s.administrators = append(s.administrators, a)
+		if a.Active {
+			s.countActive(a)
 		}
 	}
 	return s, s.findLeavers(ctx)
 }
 
-// isIdle gives an account that is new, or that a request has brought back, as long to be used as any other.
-// Someone on leave is not idle.
+func (s *survey) countActive(a directory.Account) {
+	s.active++
+	hasSignedIn := !a.LastLogin.IsZero()
+	if hasSignedIn {
+		s.signedIn++
+	}
+	if s.isIdle(a) {
+		s.idle++
+		if !hasSignedIn {
+			s.neverUsed++
+		}
+	}
+	if len(a.Roles) == 0 {
+		s.roleless++
+	}
+	if a.Administrative() {
+		s.administrators = append(s.administrators, a)
+	}
+}
+
+// isIdle reports whether an active account has gone unused for longer than Policy.IdleAfter. The time counts from its
+// last sign-in, its creation, or its reactivation by a request. Someone on leave is not idle.
 func (s *survey) isIdle(a directory.Account) bool {
 	last := a.LastLogin
 	if last.IsZero() {
@@ -106,15 +132,17 @@ func (s *survey) notableRecord(a directory.Account) *account.Record {
 	return s.notable[account.Key(a.ID)]
 }
 
+// findLeavers fills s.leavers with one entry for each active account that has a holder who has left Slack.
 func (s *survey) findLeavers(ctx context.Context) (err error) {
-	if s.slackListed, err = store.ValueOrZero[bool](ctx, s.db, store.MembersListedKey); err != nil {
+	s.slackListed, err = store.ValueOrZero[bool](ctx, s.db, store.MembersListedKey)
+	if err != nil {
 		return err
 	}
 	held, err := s.accountsOfLeavers(ctx)
 	if err != nil {
 		return err
 	}
-	position := map[string]int{}
+	position := map[string]int{} // in s.leavers, by userId
 	for _, h := range held {
 		listed, _ := s.listing.AccountByID(h.UserID)
 		if _, seen := position[h.UserID]; listed.Active && !seen {
@@ -131,7 +159,8 @@ func (s *survey) findLeavers(ctx context.Context) (err error) {
 	return err
 }
 
-// accountsOfLeavers adds to the stored links those that this listing is about to bring. registrar review stores none.
+// accountsOfLeavers returns the accounts whose holders have left Slack. It adds to the stored links those that
+// linkHolders would make from this listing, because the command "registrar review" lists accounts and stores nothing.
 func (s *survey) accountsOfLeavers(ctx context.Context) ([]store.HeldAccount, error) {
 	held, err := s.db.AccountsOfLeavers(ctx)
 	if err != nil {
@@ -153,62 +182,81 @@ func (s *survey) accountsOfLeavers(ctx context.Context) ([]store.HeldAccount, er
 	return held, nil
 }
 
-// outsideWindow selects the changes after the last sign-off's event, and those found since a time.
+// outsideWindow says which outside changes the review shows: all whose event number is above after, which is the last
+// sign-off's, and also all that were found since the given time.
 func (s *survey) outsideWindow() (after int64, since time.Time) {
 	if s.schedule.Last != nil {
 		after = s.schedule.Last.Event
 	}
-	return after, s.now.Add(-max(s.policy.Every, leastWindow))
+	return after, s.now.Add(-max(s.policy.Every, minOutsideWindow))
 }
 
 // readAt is when the last good reading began, on any replica, or zero if there has been none.
 func (s *survey) readAt() time.Time {
-	if at := s.listing.UsersAt(); s.current || !s.cutShort && at.After(s.reading.At) {
+	at := s.listing.UsersAt()
+	newerThanStored := !s.cutShort && at.After(s.comparisons.At)
+	if s.current || newerThanStored {
 		return at
 	}
-	return s.reading.At
+	return s.comparisons.At
 }
 
+// heading gives a list's count and the sentence under its title, or says why the list cannot be drawn up.
 func (s *survey) heading(name findings.ListName) findings.Heading {
+	if why := s.whyUnknown(name); why != "" {
+		return findings.Heading{Name: name, Unknown: true, About: why}
+	}
 	h := findings.Heading{Name: name}
-	unknown := func(why string) findings.Heading { return findings.Heading{Name: name, Unknown: true, About: why} }
-	switch {
-	case !s.current && s.readAt().IsZero():
-		return unknown("iSpring has not listed its accounts. There has been no good reading yet.")
-	case !s.current:
-		return unknown("iSpring has not listed its accounts. The last good reading was on " + findings.Moment(s.readAt()) + ".")
-	case name == findings.Administrators && s.roleless > 0 && s.roleless == s.active:
-		return unknown("iSpring's reading of " + findings.Moment(s.readAt()) + " names nobody's role.")
-	case name == findings.Administrators:
-		h.Count, h.About = len(s.administrators), "Active accounts with any role but Learner."
+	switch name {
+	case findings.Administrators:
+		h.Count = len(s.administrators)
+		h.About = "Active accounts with any role but Learner."
 		if s.roleless > 0 {
 			h.About += " iSpring names no role for " + plural.Of(s.roleless, "other account") + "."
 		}
-	case name == findings.Leavers && !s.slackListed:
-		return unknown("Slack has not yet listed its members.")
-	case name == findings.Leavers:
-		h.Count, h.About = len(s.leavers), "Active accounts of people who have left Slack."
-	case name == findings.Idle:
-		h.Count, h.About = s.idle, fmt.Sprintf("No sign-in for %s; %d never used.", findings.Span(s.policy.IdleAfter), s.neverUsed)
+	case findings.Leavers:
+		h.Count = len(s.leavers)
+		h.About = "Active accounts of people who have left Slack."
+	case findings.Idle:
+		h.Count = s.idle
+		h.About = fmt.Sprintf("No sign-in for %s; %d never used.", findings.Span(s.policy.IdleAfter), s.neverUsed)
 		if s.idle > 0 && s.signedIn == 0 {
 			h.About += " iSpring shows no sign-in for anyone, so it may be withholding them."
 		}
-	case s.reading.BaselineAt.IsZero():
-		return unknown("The bot has yet to store a first reading to compare with.")
-	default:
-		h.Count, h.About = s.outside, "Made in iSpring with no request, since "+findings.Day(s.outsideFrom())+"."
+	case findings.Outside:
+		h.Count = s.outside
+		h.About = "Made in iSpring with no request, since " + findings.Day(s.outsideFrom()) + "."
 	}
 	return h
 }
 
+// whyUnknown says why a list cannot be drawn up. It returns "" if it can.
+func (s *survey) whyUnknown(name findings.ListName) string {
+	noRolesNamed := s.roleless > 0 && s.roleless == s.active
+	switch {
+	case !s.current && s.readAt().IsZero():
+		return "iSpring has not listed its accounts. There has been no good reading yet."
+	case !s.current:
+		return "iSpring has not listed its accounts. The last good reading was on " + findings.Moment(s.readAt()) + "."
+	case name == findings.Administrators && noRolesNamed:
+		return "iSpring's reading of " + findings.Moment(s.readAt()) + " names nobody's role."
+	case name == findings.Leavers && !s.slackListed:
+		return "Slack has not yet listed its members."
+	case name == findings.Outside && s.comparisons.BaselineAt.IsZero():
+		return "The bot has yet to store a first reading to compare with."
+	}
+	return ""
+}
+
+// outsideFrom is the earliest time that outsideWindow covers. It is never before the first stored listing.
 func (s *survey) outsideFrom() time.Time {
 	_, since := s.outsideWindow()
 	last := s.schedule.Last
 	if last != nil && last.At.Before(since) {
 		since = last.At
 	}
-	if last == nil || since.Before(s.reading.BaselineAt) {
-		return s.reading.BaselineAt
+	if last == nil || since.Before(s.comparisons.BaselineAt) {
+		return s.comparisons.BaselineAt
 	}
 	return since
 }
