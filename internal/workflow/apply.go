@@ -103,7 +103,7 @@ func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, he
 			action.intend(it, t.seen)
 		}
 	})
-	if errors.Is(err, errOvertaken) {
+	if errors.Is(err, errItemChanged) {
 		return nil
 	} else if err != nil || !allowed {
 		heard.halt()
@@ -113,7 +113,7 @@ func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, he
 	userID, callErr := action.apply(ctx, r, &t.item, t.seen)
 	heard.add(t, callErr)
 
-	ctx, cancel := outlive(ctx)
+	ctx, cancel := withTimeToRecord(ctx)
 	defer cancel()
 	_, err = w.changeItem(ctx, r, &t.item, func(r *request.Request, it *request.Item, now time.Time) {
 		recordAnswer(r, it, userID, callErr, now)
@@ -182,8 +182,8 @@ func hasTime(ctx context.Context) bool {
 	return ctx.Err() == nil && (!limited || time.Until(deadline) > callTime)
 }
 
-// outlive gives a context for storing what has been learnt, which is worth doing even if the job is being cancelled.
-func outlive(ctx context.Context) (context.Context, context.CancelFunc) {
+// withTimeToRecord gives a context for storing what has been learnt, which is worth doing even if the job is being cancelled.
+func withTimeToRecord(ctx context.Context) (context.Context, context.CancelFunc) {
 	kept, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { time.AfterFunc(recordTime, cancel) })
 	return kept, func() { stop(); cancel() }

@@ -18,7 +18,7 @@ import (
 func (w *Workflow) AdvanceEndDates(ctx context.Context) error {
 	return w.Store.Update(ctx, func(tx *store.Tx) error {
 		now := w.Now()
-		// All the dates of one file fit, so that those which come together make one request.
+		// The limit is that of a file's rows, so a file's dates that come together make one request and not several.
 		records, err := tx.AccountsDue(ctx, now, roster.MaxRows)
 		if err != nil {
 			return err
@@ -27,12 +27,16 @@ func (w *Workflow) AdvanceEndDates(ctx context.Context) error {
 	})
 }
 
+// advanceEndDatesOf does what is due for these records. It makes one deactivation request for each request whose
+// dates have come, since that request's approval is the authority for the deactivation.
 func (w *Workflow) advanceEndDatesOf(ctx context.Context, tx *store.Tx, records []*account.Record, now time.Time) error {
 	var changes endDateChanges
 	byAuthority := map[int64][]*account.Record{}
 	for _, record := range records {
-		changes.add(record, request.EndHistory{State: request.EndUnneeded}, record.SpendEndDates())
-		changes.add(record, request.EndHistory{State: request.EndNear}, record.TakeWarnings(now))
+		spent := record.SpendEndDates()
+		changes.add(record, request.EndHistory{State: request.EndUnneeded}, spent)
+		near := record.TakeWarnings(now)
+		changes.add(record, request.EndHistory{State: request.EndNear}, near)
 		if date, hasCome := record.NextDeactivation(now); hasCome {
 			byAuthority[date.Request] = append(byAuthority[date.Request], record)
 		}
@@ -66,7 +70,8 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 		return nil, err
 	}
 	r := &request.Request{ID: rand.Text()}
-	if r.Number, err = tx.NextNumber(); err != nil {
+	r.Number, err = tx.NextNumber()
+	if err != nil {
 		return nil, err
 	}
 	var due endDateChanges
@@ -79,7 +84,8 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 		if !date.Unverified {
 			w.showPresentPlace(&items[i])
 		}
-		due.add(record, request.EndHistory{State: request.EndDue, Request: r.Number}, record.StartDeactivation(r.Number, items[i].Row, now))
+		served := record.StartDeactivation(r.Number, items[i].Row, now)
+		due.add(record, request.EndHistory{State: request.EndDue, Request: r.Number}, served)
 	}
 	r.SubmitForEndDates(authority, items, now)
 	if err := tx.AddRequest(r, "end-dates/"+r.ID, items); err != nil {

@@ -13,15 +13,22 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
+// This file is the runner. An approved request has a job, Advance, which takes one step each time that it runs.
+// A step takes the items that are due, reads their accounts from iSpring, and asks the request's action to judge
+// each: it is done, it has failed, or its call is to be made. The step then makes those calls. It does not assume
+// that they worked: the next step reads the accounts again, and judges them in the same way.
+
 const (
 	// A step takes as many items as can be applied in stepSeconds, and one look-up covers them all.
 	stepSeconds = 5
 	maxPerStep  = 250
-	// heldPause is how often a held request's reminders and expiry are seen to. Only a restart ends the hold.
+	// heldPause is how often the job runs while the settings lead to another iSpring account. Only a restart with other
+	// settings ends that, but the request's timers must still be served.
 	heldPause = time.Minute
 )
 
-// Advance is the job for a request: it does whatever the stored state says is due.
+// Advance is the job for a request: it does whatever the stored state says is due. Once stopping is closed, it starts
+// no more calls. If pause is not zero, the job should wait at least that long before it runs again.
 func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struct{}) (pause time.Duration, err error) {
 	r, err := w.Store.Request(ctx, id)
 	if err != nil {
@@ -30,7 +37,8 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 	number := r.Number
 	r, err = w.step(ctx, r, stopping)
 	// A second step reads back what the first applied, so that people hear at once, even if the bot is stopping.
-	if err == nil && !r.SeveralRows() && r.Tally.Unverified > 0 && hasTime(ctx) {
+	needsReadBack := err == nil && !r.SeveralRows() && r.Tally.Unverified > 0
+	if needsReadBack && hasTime(ctx) {
 		r, err = w.step(ctx, r, stopping)
 	}
 	if err != nil {
@@ -43,8 +51,7 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 	return 0, nil
 }
 
-// step takes the items that are due through the runner: observe iSpring; finish those that are as approved;
-// stop those that are not as the approvers saw them; store the intent and apply the rest. The next step observes again.
+// step takes the items that are due through the runner once, and returns the request as it then stands.
 func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan struct{}) (*request.Request, error) {
 	r.FollowClock(w.Now())
 	if r.ChecksEndDates(w.Now()) {
@@ -61,7 +68,8 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 	tasks, err := w.observe(ctx, r, due)
 	if errors.Is(err, directory.ErrOtherAccount) {
 		return w.hold(ctx, r, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return w.waitForISpring(ctx, r, due, err)
 	}
 	for i := range tasks {
@@ -84,7 +92,7 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 	return w.Store.Request(ctx, r.ID)
 }
 
-// task is one item on its way through a step.
+// task is one item on its way through a step, with what iSpring showed of its account and what its action made of that.
 type task struct {
 	item    request.Item
 	seen    observation
@@ -96,7 +104,8 @@ func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.
 	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
 		return nil, nil
 	}
-	return w.Store.DueItems(ctx, r, min(max(int(w.Rate*stepSeconds), 1), maxPerStep), now)
+	callsPerStep := max(int(w.Rate*stepSeconds), 1)
+	return w.Store.DueItems(ctx, r, min(callsPerStep, maxPerStep), now)
 }
 
 // judge asks the item's action what to make of the observation, and adds what holds for every action.
@@ -124,7 +133,8 @@ func (w *Workflow) judge(ctx context.Context, r *request.Request, t *task) (err 
 	return nil
 }
 
-// recordFindings stores what the observation has settled, and returns the tasks that are to be applied, the least tried first.
+// recordFindings stores each finding that finishes or stops an item. It returns the tasks whose calls are to be made,
+// with those that have been tried least often first.
 func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks []task) (_ *request.Request, toApply []task, err error) {
 	settlesSomething := func(t task) bool { return t.item.Status != request.Waiting || !t.finding.callsForApply() }
 	isWaiting := r.State == request.Held || r.State == request.Scheduled
@@ -136,9 +146,10 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 		var changed []request.Item
 		for _, t := range tasks {
 			it, err := reload(ctx, tx, r, &t.item)
-			if errors.Is(err, errOvertaken) {
+			if errors.Is(err, errItemChanged) {
 				continue
-			} else if err != nil {
+			}
+			if err != nil {
 				return err
 			}
 			if t.finding.setsLastDay && r.Authorised() {
@@ -158,11 +169,13 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 	return r, toApply, err
 }
 
-// recordFinding moves one item on, and reports whether it is to be applied. it is t's item, as the transaction has it.
+// recordFinding changes one item as its task's finding says, and reports whether the item's call is to be made.
+// The parameter it is the task's item as the transaction has just loaded it.
 func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, now time.Time) (apply bool) {
 	if it.Status == request.Waiting && !r.Authorised() {
 		return false
 	}
+	// An item that is still Sending at the start of a step was left so by a crash. Doubt changes no other item.
 	r.Doubt(it, "the bot stopped during the call", now)
 	f := t.finding
 	switch {
@@ -191,7 +204,8 @@ func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, n
 	return false
 }
 
-// doneBeforeFailure is the part of a failed item's intent that its observation shows. Where the outcome is unknown, all of it may be.
+// doneBeforeFailure returns the part of a failed item's intent that has taken effect, as far as iSpring shows.
+// If the outcome cannot be told, any of it may have, so it returns the whole intent.
 func (w *Workflow) doneBeforeFailure(intent account.Access, t task) account.Access {
 	switch {
 	case t.seen.found:
@@ -202,9 +216,9 @@ func (w *Workflow) doneBeforeFailure(intent account.Access, t task) account.Acce
 	return account.Access{}
 }
 
-var errOvertaken = errors.New("the item has changed since it was read")
+var errItemChanged = errors.New("the item has changed since it was read")
 
-// reload reads an item inside a transaction. It fails with errOvertaken if someone has changed the item
+// reload reads an item inside a transaction. It fails with errItemChanged if someone has changed the item
 // meanwhile, as by calling it off, so that what was observed no longer applies.
 func reload(ctx context.Context, tx *store.Tx, r *request.Request, seen *request.Item) (*request.Item, error) {
 	it, err := tx.Item(ctx, r, seen.Row)
@@ -212,12 +226,13 @@ func reload(ctx context.Context, tx *store.Tx, r *request.Request, seen *request
 		return nil, err
 	}
 	if it.Status != seen.Status || !it.Attempt.Last.Equal(seen.Attempt.Last) {
-		return nil, errOvertaken
+		return nil, errItemChanged
 	}
 	return it, nil
 }
 
-// settle ends a step: after fn, it plans the next one, closes a finished run and acts on the time.
+// settle is the transaction that ends a step. After fn, it plans the next step or ends the run, and then sends any
+// reminder that is due or lets the request expire.
 func (w *Workflow) settle(ctx context.Context, r *request.Request, fn edit) (*request.Request, error) {
 	return w.change(ctx, r.ID, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		if err := fn(tx, r, now); err != nil {
@@ -241,6 +256,7 @@ func (w *Workflow) planNextStep(ctx context.Context, tx *store.Tx, r *request.Re
 	return nil
 }
 
+// hold stops the request from sending anything, because the settings lead to another iSpring account.
 func (w *Workflow) hold(ctx context.Context, r *request.Request, why error) (*request.Request, error) {
 	return w.settle(ctx, r, func(_ *store.Tx, r *request.Request, now time.Time) error {
 		r.Hold(why.Error(), now)
@@ -248,29 +264,35 @@ func (w *Workflow) hold(ctx context.Context, r *request.Request, why error) (*re
 	})
 }
 
-// waitForISpring puts the whole request off. Once that has lasted too long, it hands the due items to IT.
+// waitForISpring puts the whole request off after an outage. Once that has lasted too long, the request halts, and
+// the due items whose calls are out go to an approver.
 func (w *Workflow) waitForISpring(ctx context.Context, r *request.Request, due []request.Item, outage error) (*request.Request, error) {
 	w.Log.Warn("waiting for iSpring", "request", r.Number, "error", outage)
-	ctx, cancel := outlive(ctx)
+	ctx, cancel := withTimeToRecord(ctx)
 	defer cancel()
 	return w.settle(ctx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		r.Resume(now)
-		if r.Delay(outage.Error(), retryAfter(outage), now) {
+		willTryAgain := r.Delay(outage.Error(), retryAfter(outage), now)
+		if willTryAgain {
 			return nil
 		}
-		for _, seen := range due {
-			it, err := tx.Item(ctx, r, seen.Row)
-			if err != nil {
-				return err
-			}
-			// Unsent items stay as they are, since the request has halted.
-			if it.Status == request.Sending || it.Status == request.Checking {
-				r.GiveUpOn(it, outage.Error(), now)
-			}
-			if err := tx.SaveItems(r, *it); err != nil {
-				return err
-			}
-		}
-		return nil
+		return giveUpOnSent(ctx, tx, r, due, outage, now)
 	})
+}
+
+// giveUpOnSent hands an approver those of the items whose calls have had no answer. The unsent ones stay as they are.
+func giveUpOnSent(ctx context.Context, tx *store.Tx, r *request.Request, items []request.Item, outage error, now time.Time) error {
+	for _, seen := range items {
+		it, err := tx.Item(ctx, r, seen.Row)
+		if err != nil {
+			return err
+		}
+		if it.Status == request.Sending || it.Status == request.Checking {
+			r.GiveUpOn(it, outage.Error(), now)
+		}
+		if err := tx.SaveItems(r, *it); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -1,5 +1,15 @@
-// Package workflow holds the use cases, and the runner that carries an approved request through iSpring.
-// Each change commits with its audit events, its messages and the work that follows. It knows nothing of Block Kit.
+// Package workflow is what Registrar does: the use cases that people start from Slack, and the jobs that carry
+// approved requests through iSpring. The rules themselves are in packages request and account. This package loads
+// what a rule needs, calls it, and stores the result.
+//
+// Each change to a request commits in one transaction with its audit events, its messages and the jobs that follow.
+// workflow.go has the functions that see to that.
+//
+// A request starts in submit.go, is approved in decide.go, and is carried out by the runner in run.go. The runner
+// reads iSpring in observe.go, makes its calls in apply.go, and updates the accounts' records in record.go. What
+// differs from one action to another is in the file of that action's name; see action.go.
+//
+// The package knows nothing of Block Kit or SQL.
 package workflow
 
 import (
@@ -10,6 +20,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
@@ -20,8 +31,11 @@ type Announcer interface {
 	Announce(tx *store.Tx, r *request.Request, e request.Event) error
 }
 
-// Workflow is the application. Its methods return a *request.Refusal, which they have recorded, when
-// the rules say no, and request.Problems for values that need correcting.
+// Workflow has one method for each use case and each job. The application makes one, sets its fields, and shares it
+// between goroutines. All state is in the Store, so several replicas can work at once.
+//
+// A method that takes a request.Actor checks that person's rights. If the rules say no, it records the attempt in the
+// audit trail and returns a *request.Refusal. If a form's values need correcting, it returns request.Problems.
 type Workflow struct {
 	Store     *store.Store
 	Directory *directory.Directory
@@ -30,7 +44,7 @@ type Workflow struct {
 	Rate      float64
 	Announcer Announcer
 	Policy    request.Policy
-	// Routes may be nil.
+	// Routes is nil if only the approvers decide requests.
 	Routes Routes
 	Now    func() time.Time
 	Log    *slog.Logger
@@ -70,7 +84,8 @@ func (w *Workflow) changeLoaded(ctx context.Context, tx *store.Tx, r *request.Re
 	return w.afterChange(ctx, tx, r)
 }
 
-// changeAndWake is changeIn for a request that something else has a bearing on. It makes sure that its job runs when it is next due.
+// changeAndWake is changeIn for a change that does not come from the request's own job, such as the removal of one of
+// its end dates. It finds the request by number, and afterwards queues its job for when that is next due.
 func (w *Workflow) changeAndWake(ctx context.Context, tx *store.Tx, number int64, fn edit) error {
 	r, err := tx.RequestNumbered(ctx, number)
 	if err != nil {
@@ -98,7 +113,7 @@ func (w *Workflow) afterChange(ctx context.Context, tx *store.Tx, r *request.Req
 			return err
 		}
 	}
-	// What has happened to its end dates was saved apart, so the caller's copy is read again.
+	// The steps above may have changed r's end dates through another copy of r, so the caller's copy is read again.
 	if len(events) > 0 && r.Summary.WithEndDate > 0 {
 		saved, err := tx.Request(ctx, r.ID)
 		if err != nil {
@@ -117,7 +132,7 @@ func (w *Workflow) afterChange(ctx context.Context, tx *store.Tx, r *request.Req
 
 // announce stores the events of a change to r, and queues the messages that tell of them.
 func (w *Workflow) announce(ctx context.Context, tx *store.Tx, r *request.Request, events []request.Event) error {
-	// Each event of a request for one account says whom it is about.
+	// If the request has only one item, every event gets that item, so that the audit trail says whom it is about.
 	var only *request.Item
 	if !r.SeveralRows() && slices.ContainsFunc(events, func(e request.Event) bool { return e.Item == nil }) {
 		items, err := tx.Items(ctx, r, 0, 1)
@@ -168,7 +183,8 @@ func (w *Workflow) record(ctx context.Context, events ...request.Event) error {
 	})
 }
 
-// act is change on a person's behalf: it wakes the request's job, and a refusal changes nothing but is recorded.
+// act is change for something that a person does. It also queues the request's job. If fn refuses, nothing is changed
+// and the attempt is recorded. action names the attempt in the audit trail, as in "Approve".
 func (w *Workflow) act(ctx context.Context, id string, by request.Actor, action string, fn edit) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
 		r, err := w.changeIn(ctx, tx, id, fn)
@@ -180,7 +196,8 @@ func (w *Workflow) act(ctx context.Context, id string, by request.Actor, action 
 	return w.recordRefusal(ctx, id, by, action, err)
 }
 
-// allowed loads a request for something that changes nothing yet, like opening a form, if check lets it.
+// allowed loads a request for something that changes nothing, such as opening a form. If check refuses the person,
+// the attempt is recorded under the name action.
 func (w *Workflow) allowed(ctx context.Context, id string, by request.Actor, action string, check func(*request.Request, request.Actor) error) (request.Detail, error) {
 	r, err := w.Store.Request(ctx, id)
 	if err == nil {
@@ -192,24 +209,24 @@ func (w *Workflow) allowed(ctx context.Context, id string, by request.Actor, act
 	return w.Store.Detail(ctx, r)
 }
 
-// recordRefusal stores err if it is a refusal, and returns the error to answer with. id may be empty.
+// recordRefusal adds err to the audit trail if it is a refusal, and returns the error to answer with. id is the request
+// that the attempt was about, and may be empty. A request that does not exist counts as a refusal.
 func (w *Workflow) recordRefusal(ctx context.Context, id string, by request.Actor, action string, err error) error {
-	unknown := errors.Is(err, store.ErrNotFound)
-	if unknown {
+	if errors.Is(err, store.ErrNotFound) {
 		err = &request.Refusal{Text: "This request is not in Registrar's database. The message may come from another copy of the bot, or from before a restore."}
 	}
-	refusal, ok := errors.AsType[*request.Refusal](err)
-	if !ok {
-		return err
-	}
-	if storeErr := w.Store.Update(ctx, func(tx *store.Tx) error {
+	return audit.RecordRefusal(err, by, action, w.Log, func(refusal *request.Refusal) error {
+		return w.announceAbout(ctx, id, refusal.Event(by.Person, action, w.Now()))
+	})
+}
+
+// announceAbout stores an event of the request with this ID, or of no request if there is none.
+func (w *Workflow) announceAbout(ctx context.Context, id string, e request.Event) error {
+	return w.Store.Update(ctx, func(tx *store.Tx) error {
 		r, err := tx.Request(ctx, id)
 		if err != nil && !errors.Is(err, store.ErrNotFound) {
 			return err
 		}
-		return w.Announcer.Announce(tx, r, refusal.Event(by.Person, action, w.Now()))
-	}); storeErr != nil {
-		w.Log.Error("cannot record a refused attempt", "action", action, "user", by.ID, "error", storeErr)
-	}
-	return refusal
+		return w.Announcer.Announce(tx, r, e)
+	})
 }
