@@ -49,6 +49,7 @@ func rows() []row {
 		{"command", (*bench).command}, {"submit", (*bench).submit}, {"burst", (*bench).burst}, {"approve", (*bench).approve},
 		{"picker", (*bench).picker}, {"batch", (*bench).batch}, {"idle", (*bench).idleMemory}, {"users", (*bench).usersMemory},
 		{"flat", (*bench).flatMemory}, {"stored", (*bench).stored}, {"review", (*bench).review}, {"upload", (*bench).upload}, {"limits", (*bench).limits},
+		{"filters", (*bench).filters},
 	}
 }
 
@@ -71,7 +72,7 @@ func run() (err error) {
 	quick := flag.Bool("quick", false, "a smoke run with small sizes, whose figures are not comparable")
 	dir := flag.String("dir", os.TempDir(), "the `folder` for databases; use a real disk, since fsync matters")
 	binary := flag.String("binary", "", "a prebuilt registrar to measure, in place of building one")
-	batchRate := flag.Float64("batch-rate", 0, "ISPRING_RATE for the batch (default 5, or 20 with -quick)")
+	batchRate := flag.Float64("batch-rate", 0, "ISPRING_RATE for the batch and filters rows (default 5, or 20 with -quick)")
 	limitsFor := flag.Duration("limits-for", 0, "how long the limits row runs (default 10m, or 10s with -quick; at most 15m)")
 	flag.Parse()
 	chosen := strings.Split(*only, ",")

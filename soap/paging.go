@@ -27,8 +27,19 @@ type page struct {
 // error ends the sequence, and means that the list was not complete. If the account turns down
 // the paged method, the unpaged one is used.
 func (c *Client) Users(ctx context.Context) iter.Seq2[User, error] {
+	return oneByOne(c.allUsers(ctx))
+}
+
+// FilteredUsers yields whatever iSpring lists when it is asked for these logins. Nothing is checked: the
+// filter may mind case, or be ignored. [Client.FindUsers] allows for both, at the price of reading every user.
+func (c *Client) FilteredUsers(ctx context.Context, logins ...string) iter.Seq2[User, error] {
+	return oneByOne(c.pages(ctx, logins))
+}
+
+// oneByOne yields the users of each page in turn.
+func oneByOne(pages iter.Seq2[[]User, *Error]) iter.Seq2[User, error] {
 	return func(yield func(User, error) bool) {
-		for users, err := range c.allUsers(ctx) {
+		for users, err := range pages {
 			if err != nil {
 				yield(User{}, err)
 				return

@@ -115,7 +115,7 @@ func (m *monitor) check(ctx context.Context) (*store.Backlog, error) {
 	} else if m.hasStuckMessage(backlog) {
 		failures = append(failures, errors.New("a message has waited over 30 minutes for Slack; the log says why"))
 	}
-	failures = append(failures, m.sender.Ready(ctx), m.directory.SetUpFault())
+	failures = append(failures, m.sender.Ready(ctx), m.directory.Ready())
 	return backlog, errors.Join(failures...)
 }
 

@@ -65,7 +65,7 @@ func (a Account) RoleName() string {
 // Name is the person's full name, or their login where they have none.
 func (a Account) Name() string { return cmp.Or(request.Clean(a.FirstName+" "+a.LastName), a.Login) }
 
-// Placement is all that may be copied from a colleague.
+// Placement is an account's department and groups, which is all that a new account may copy from a colleague's.
 type Placement struct {
 	DepartmentID string
 	GroupIDs     []string
@@ -77,6 +77,7 @@ func (s *Snapshot) AccountOf(u soap.User) Account {
 	return a
 }
 
+// account unpacks a record, which may be nil.
 func (s *Snapshot) account(r *record) (a Account, found bool) {
 	if r == nil {
 		return a, false
@@ -86,8 +87,9 @@ func (s *Snapshot) account(r *record) (a Account, found bool) {
 		Active: r.active, OnLeave: r.onLeave, Added: fromSeconds(r.added), LastLogin: fromSeconds(r.lastLogin),
 	}
 	a.ID, a.Login, a.Email, a.FirstName, a.LastName = r.parts()
-	if smart := func(id string) bool { return slices.Contains(s.smart, id) }; slices.ContainsFunc(a.GroupIDs, smart) {
-		a.GroupIDs = slices.DeleteFunc(slices.Clone(a.GroupIDs), smart)
+	isSmart := func(id string) bool { return slices.Contains(s.smart, id) }
+	if slices.ContainsFunc(a.GroupIDs, isSmart) {
+		a.GroupIDs = slices.DeleteFunc(slices.Clone(a.GroupIDs), isSmart)
 	}
 	a.MainRoleOnly = len(r.rights.roles) == 1 && r.rights.roles[0].ID == ""
 	for _, held := range r.rights.roles {
@@ -107,13 +109,13 @@ func strongestFirst(a, b HeldRole) int {
 	return cmp.Or(a.Kind.Rank()-b.Kind.Rank(), strings.Compare(a.Name, b.Name), strings.Compare(a.ID, b.ID))
 }
 
-// roleOf names a role that a user holds. One that cannot be told is custom, and so administrative.
+// roleOf finds a user's role in the list of roles, for its name. A role of an unknown kind counts as custom, and so as administrative.
 func (s *Snapshot) roleOf(held soap.UserRole) request.Role {
 	kind := cmp.Or(account.RoleKind(held.Type), account.CustomRole)
 	for _, r := range s.roles {
-		byID := held.ID != "" && strings.EqualFold(r.ID, held.ID)
-		byKind := (held.ID == "" || r.ID == "") && r.Kind == kind && kind != account.CustomRole
-		if byID || byKind {
+		sameID := held.ID != "" && strings.EqualFold(r.ID, held.ID)
+		sameBuiltInKind := (held.ID == "" || r.ID == "") && r.Kind == kind && kind != account.CustomRole
+		if sameID || sameBuiltInKind {
 			if r.Kind == account.CustomRole || kind == account.Owner {
 				r.Kind = kind
 			}
@@ -124,9 +126,12 @@ func (s *Snapshot) roleOf(held soap.UserRole) request.Role {
 	return request.Role{ID: held.ID, Name: kindName(kind), Kind: kind}
 }
 
-func byID(x *Users) map[string]*record    { return x.byID }
-func byLogin(x *Users) map[string]*record { return x.byLogin }
-func byEmail(x *Users) map[string]*record { return x.byEmail }
+// These pick the map in which Users.find looks.
+
+func byID(x *Users) map[string]*record     { return x.byID }
+func goneByID(x *Users) map[string]*record { return x.gone }
+func byLogin(x *Users) map[string]*record  { return x.byLogin }
+func byEmail(x *Users) map[string]*record  { return x.byEmail }
 
 // AccountByID finds an account by iSpring's userId.
 func (s *Snapshot) AccountByID(id string) (Account, bool) {
@@ -135,7 +140,7 @@ func (s *Snapshot) AccountByID(id string) (Account, bool) {
 
 // GoneAccount finds an account that the listing before this one had, and this one has not.
 func (s *Snapshot) GoneAccount(id string) (Account, bool) {
-	return s.account(s.users.find(func(x *Users) map[string]*record { return x.gone }, strings.ToLower(id)))
+	return s.account(s.users.find(goneByID, strings.ToLower(id)))
 }
 
 // AccountByLogin finds an account by its login, as typed.
@@ -145,7 +150,9 @@ func (s *Snapshot) AccountByLogin(login string) (Account, bool) {
 
 // AccountByEmail finds an account by its address, as typed.
 func (s *Snapshot) AccountByEmail(email string) (Account, bool) {
-	return s.account(cmp.Or(s.users.find(byEmail, request.CleanLogin(email)), s.users.find(byEmail, request.CleanEmail(email))))
+	asTyped := s.users.find(byEmail, request.CleanLogin(email))
+	cleaned := s.users.find(byEmail, request.CleanEmail(email))
+	return s.account(cmp.Or(asTyped, cleaned))
 }
 
 // UserIDsWithAddress finds the accounts that have a clean address as their email or as their login.
@@ -174,7 +181,8 @@ func (s *Snapshot) Accounts() iter.Seq[Account] {
 	records := s.users.all()
 	return func(yield func(Account) bool) {
 		for _, r := range records {
-			if a, _ := s.account(r); !yield(a) {
+			a, _ := s.account(r)
+			if !yield(a) {
 				return
 			}
 		}
@@ -197,11 +205,13 @@ func (s *Snapshot) SearchAccounts(query string, limit int) (found []Account) {
 	clean := request.CleanLogin(query)
 	exact := cmp.Or(s.users.find(byLogin, clean), s.users.find(byEmail, request.CleanEmail(query)), s.users.find(byID, clean))
 	words := strings.Fields(request.Fold(query))
-	afterID := func(r *record) string { return r.text[strings.Index(r.text, separator)+1:] }
+	// first holds the best matches so far, in order. Keeping only limit of them spares sorting every account.
 	var first []*record
+	compare := func(r *record, text string) int { return strings.Compare(r.textAfterID(), text) }
 	for _, r := range s.users.all() {
-		at, _ := slices.BinarySearchFunc(first, afterID(r), func(r *record, text string) int { return strings.Compare(afterID(r), text) })
-		if at < limit && r != exact && holdsAll(searchable(afterID(r)), words) {
+		text := r.textAfterID()
+		at, _ := slices.BinarySearchFunc(first, text, compare)
+		if at < limit && r != exact && containsAll(searchable(text), words) {
 			first = slices.Insert(first, at, r)
 			first = first[:min(len(first), limit)]
 		}

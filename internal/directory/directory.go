@@ -1,5 +1,9 @@
-// Package directory keeps a searchable copy of iSpring's departments, groups, roles, profile fields
-// and accounts, so that nothing a person waits for has to wait for iSpring. It knows nothing of Slack.
+// Package directory keeps a searchable copy, in memory, of iSpring's departments, groups, roles and profile
+// fields (the "lists"), and of its accounts. Forms and pickers read the copy, so that nothing a person waits
+// for has to wait for iSpring.
+//
+// Directory.Run keeps the copy up to date, and Directory.Snapshot returns it. The lists are saved across restarts.
+// The accounts are not: each process reads them all, in a "listing". The package knows nothing of Slack.
 package directory
 
 import (
@@ -25,14 +29,11 @@ const StoreKey = "directory"
 
 const (
 	defaultEvery = 30 * time.Minute
-	freshFor     = time.Minute
+	// freshFor is the age up to which Fresh takes the lists as they are.
+	freshFor = time.Minute
 	// Relist reads this many times in a row, and then once in each gap, so that a file of bad rows stays cheap.
 	relistBurst = 5
 	relistGap   = 2 * time.Second
-	// After this many refreshes in which one list would not come while others did, it counts as broken.
-	maxStrikes = 3
-	// maxSilences takes its place for a call that gets no answer at all. With the pauses between tries, it takes four minutes.
-	maxSilences = 8
 )
 
 // Source is the part of the iSpring client that reads.
@@ -60,11 +61,14 @@ type Options struct {
 	Roles, Fields []request.Ref
 	// Every is the time between listings of all users; the default is 30 minutes.
 	Every time.Duration
-	// BeforeListing is called before each listing of users, and OnListing after each complete one. The next waits for it.
+	// BeforeListing is called before each listing of users, and OnListing after each complete one.
+	// The next listing does not begin until OnListing has returned.
 	BeforeListing func(context.Context)
 	OnListing     func(context.Context, *Snapshot)
-	// Connection is ConnectionOf the settings, and RootDepartment the operator's word that another account is meant.
-	Connection, RootDepartment string
+	// Connection is ConnectionOf the settings.
+	Connection string
+	// RootDepartment is set by an operator who means to move to another iSpring account. It is that account's top department.
+	RootDepartment string
 	// Saved is the last good copy, and Save is given each new one.
 	Saved Lists
 	Save  func(context.Context, Lists) error
@@ -72,28 +76,38 @@ type Options struct {
 	Log   *slog.Logger
 }
 
-// Directory holds the current Snapshot.
+// Directory owns the copy, and replaces it as iSpring changes. It also finds out whether the settings still lead
+// to the same iSpring account (identity.go), and which calls that account never answers (failure.go).
+// It is safe for concurrent use.
 type Directory struct {
-	o               Options
-	snapshot        atomic.Pointer[Snapshot]
-	usersUnlisted   atomic.Bool
-	usersFailed     atomic.Bool
-	usersEverListed atomic.Bool
-	verdict         atomic.Pointer[verdict] // nil until the departments have been asked for
-	keyRefused      atomic.Bool
-	misses          *misses
-	relists         *rate.Limiter
+	o        Options
+	snapshot atomic.Pointer[Snapshot]
+	// accountCheck is nil until the departments have been asked for.
+	accountCheck atomic.Pointer[accountCheck]
+	keyRefused   atomic.Bool
+	rechecks     *rechecks
+	demand       *demand
+	relists      *rate.Limiter
 
-	// turn is held across a refresh of the lists, and guards what follows it.
-	turn                           *semaphore.Weighted
-	lists                          Lists
-	listedAt                       time.Time
-	userStrikes, departmentStrikes int
+	// What is known of listings of users: whether one has ended since the start, whether the latest failed,
+	// whether any has ever worked, and whether iSpring seems not to offer them.
+	usersTried, usersFailed, usersEverListed, usersNeverOffered atomic.Bool
 
-	listing sync.Mutex // held across a listing of users
-	mu      sync.Mutex // held to replace the snapshot, and guards noted
-	// noted is what was learnt of single users, by ID, since the listing under way began: nil for one who is gone.
-	noted map[string]*soap.User
+	// listsLock is held across a refresh of the lists, and guards the fields below it.
+	// It is a semaphore, so that a caller can stop waiting for it.
+	listsLock *semaphore.Weighted
+	lists     Lists
+	listedAt  time.Time
+	// These count the failures in a row of two calls, at times when iSpring was answering.
+	userFailures, departmentFailures int
+
+	// listingLock is held across a listing of users.
+	listingLock sync.Mutex
+	// mu is held to replace the snapshot, and guards remembered.
+	mu sync.Mutex
+	// remembered holds, by ID, what Remember has been told since the listing under way began.
+	// A nil user is one who is gone. The map is nil between listings.
+	remembered map[string]*soap.User
 }
 
 // New returns a directory that holds the saved copy until it is refreshed.
@@ -101,8 +115,16 @@ func New(o Options) *Directory {
 	if o.Now == nil {
 		o.Now = time.Now
 	}
-	o.Log, o.Every = cmp.Or(o.Log, slog.New(slog.DiscardHandler)), cmp.Or(o.Every, defaultEvery)
-	d := &Directory{o: o, lists: o.Saved, turn: semaphore.NewWeighted(1), misses: newMisses(), relists: rate.NewLimiter(rate.Every(relistGap), relistBurst)}
+	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
+	o.Every = cmp.Or(o.Every, defaultEvery)
+	d := &Directory{
+		o:         o,
+		lists:     o.Saved,
+		listsLock: semaphore.NewWeighted(1),
+		rechecks:  newRechecks(),
+		demand:    newDemand(),
+		relists:   rate.NewLimiter(rate.Every(relistGap), relistBurst),
+	}
 	d.usersEverListed.Store(o.Saved.UsersListed)
 	d.snapshot.Store(NewSnapshot(d.withSettings(o.startingLists()), nil))
 	return d
@@ -111,59 +133,20 @@ func New(o Options) *Directory {
 // Snapshot returns the current copy.
 func (d *Directory) Snapshot() *Snapshot { return d.snapshot.Load() }
 
-// NeverListsUsers reports whether err, from a look-up of users, is this iSpring account's standing answer,
-// as opposed to a sign that it is down for a while.
-func (d *Directory) NeverListsUsers(err error) bool { return mayLast(err) && d.usersUnlisted.Load() }
-
-// struckOut reports whether so many failures in a row, of which err is the last, show that iSpring does not offer a call.
-func struckOut(strikes int, err error) bool {
-	if isOutage(err) {
-		return strikes >= maxSilences
+// withListsLock runs work while no other refresh of the lists does, unless ctx ends first.
+func (d *Directory) withListsLock(ctx context.Context, work func()) {
+	if err := d.listsLock.Acquire(ctx, 1); err != nil {
+		return
 	}
-	return strikes >= maxStrikes
-}
-
-// mayLast reports whether err could be iSpring's way of saying that it does not offer a call.
-func mayLast(err error) bool {
-	return err != nil && (!errors.Is(err, soap.ErrNotSent) || errors.Is(err, soap.ErrUnauthorized))
-}
-
-// isOutage reports whether err says that iSpring is down or out of reach, as opposed to being its answer.
-func isOutage(err error) bool {
-	e, ok := errors.AsType[*soap.Error](err)
-	answered := ok && e.VendorText != "" && errors.Is(err, soap.ErrOutcomeUnknown)
-	return err != nil && !answered && !errors.Is(err, soap.ErrRefused) && !errors.Is(err, ErrOtherAccount)
-}
-
-// errKeyRefused lasts until someone mends the settings or the key.
-var errKeyRefused = errors.New("iSpring does not accept the API key, so no account can be made; " +
-	"check ISPRING_CLIENT_ID, ISPRING_CLIENT_SECRET and ISPRING_URL, then restart")
-
-func refusesKey(err error) bool {
-	return errors.Is(err, soap.ErrUnauthorized) && errors.Is(err, soap.ErrRefused)
-}
-
-// SetUpFault returns what is known to be wrong with the settings for iSpring. An outage is no such fault. It never waits.
-func (d *Directory) SetUpFault() error {
-	if d.keyRefused.Load() {
-		return errKeyRefused
-	}
-	return d.OtherAccount()
-}
-
-// inTurn runs work while no other refresh of the lists does, unless ctx ends first.
-func (d *Directory) inTurn(ctx context.Context, work func()) {
-	if d.turn.Acquire(ctx, 1) == nil {
-		defer d.turn.Release(1)
-		work()
-	}
+	defer d.listsLock.Release(1)
+	work()
 }
 
 // Fresh returns a copy whose lists are at most a minute old, if iSpring will give them. It may wait for iSpring.
 func (d *Directory) Fresh(ctx context.Context) *Snapshot {
-	d.inTurn(ctx, func() {
+	d.withListsLock(ctx, func() {
 		if d.o.Now().Sub(d.listedAt).Abs() > freshFor {
-			d.refreshLists(ctx)
+			d.refreshListsLocked(ctx)
 		}
 	})
 	return d.Snapshot()
@@ -171,9 +154,9 @@ func (d *Directory) Fresh(ctx context.Context) *Snapshot {
 
 // Relist reads everything but the users now, unless it has just done so several times. It may wait for iSpring.
 func (d *Directory) Relist(ctx context.Context) *Snapshot {
-	d.inTurn(ctx, func() {
+	d.withListsLock(ctx, func() {
 		if d.relists.Allow() {
-			d.refreshLists(ctx)
+			d.refreshListsLocked(ctx)
 		}
 	})
 	return d.Snapshot()
@@ -181,29 +164,34 @@ func (d *Directory) Relist(ctx context.Context) *Snapshot {
 
 // Refresh lists everything once, and returns the failures. A list that fails keeps its last good copy.
 func (d *Directory) Refresh(ctx context.Context) []error {
-	failures := d.refreshListsInTurn(ctx)
-	if err := d.refreshUsers(ctx, len(failures) < listCount); err != nil && !errors.Is(err, errHeld) {
+	failures := d.refreshLists(ctx)
+	listsAnswered := len(failures) < listCount
+	err := d.refreshUsers(ctx, listsAnswered)
+	if err != nil && !errors.Is(err, errAccountUnconfirmed) {
 		failures = append(failures, err)
 	}
 	return failures
 }
 
-func (d *Directory) refreshListsInTurn(ctx context.Context) (failures []error) {
-	d.inTurn(ctx, func() { failures = d.refreshLists(ctx) })
+// refreshLists reads everything but the users, and returns the failures.
+func (d *Directory) refreshLists(ctx context.Context) (failures []error) {
+	d.withListsLock(ctx, func() { failures = d.refreshListsLocked(ctx) })
 	if failures == nil && ctx.Err() != nil {
 		return []error{ctx.Err()}
 	}
 	return failures
 }
 
-// refreshLists reads the departments first, since they say whose lists the rest are. The caller has the turn.
-func (d *Directory) refreshLists(ctx context.Context) []error {
+// refreshListsLocked reads the departments first, since they show which iSpring account is answering.
+// The caller holds listsLock.
+func (d *Directory) refreshListsLocked(ctx context.Context) []error {
 	lists := d.lists
 	departments, departmentsErr := fetchDepartments(ctx, d.o.Source)
 	if departments != nil {
 		var err error
-		if lists, err = lists.WithDepartments(departments, d.o.RootDepartment); err != nil {
-			d.hold(err)
+		lists, err = lists.WithDepartments(departments, d.o.RootDepartment)
+		if err != nil {
+			d.holdWork(err)
 			return []error{err}
 		}
 		lists.Connection = d.o.Connection
@@ -217,35 +205,38 @@ func (d *Directory) refreshLists(ctx context.Context) []error {
 		d.listedAt = d.o.Now()
 	}
 	d.keyRefused.Store(!answered && refusesKey(departmentsErr))
-	v := verdict{}
+
+	check := accountCheck{}
 	if departments == nil {
-		v = d.verdictWithoutDepartments(departmentsErr, answered)
+		check = d.checkWithoutDepartments(departmentsErr, answered)
 	}
-	if v.err == nil {
-		d.keep(ctx, lists)
+	if check.err == nil {
+		d.saveLists(ctx, lists)
+		if d.OtherAccount() != nil {
+			d.publish(lists, false) // holdWork had emptied the snapshot
+		}
 	}
-	if wasHeld := d.OtherAccount() != nil; wasHeld && v.err == nil {
-		d.publish(lists, false)
-	}
-	d.verdict.Store(&v)
+	d.accountCheck.Store(&check)
 	return failures
 }
 
-// keep publishes and saves lists if they have changed. The caller has the turn.
-func (d *Directory) keep(ctx context.Context, lists Lists) {
+// saveLists publishes and saves lists if they have changed. The caller holds listsLock.
+func (d *Directory) saveLists(ctx context.Context, lists Lists) {
 	if reflect.DeepEqual(lists, d.lists) {
 		return
 	}
 	sameAccount := d.lists.Root == "" || d.lists.Root == lists.Root
 	d.lists = lists
 	d.publish(lists, sameAccount)
-	if d.o.Save != nil {
-		if err := d.o.Save(ctx, lists); err != nil {
-			d.o.Log.Warn("cannot save the directory", "error", err)
-		}
+	if d.o.Save == nil {
+		return
+	}
+	if err := d.o.Save(ctx, lists); err != nil {
+		d.o.Log.Warn("cannot save the directory", "error", err)
 	}
 }
 
+// publish replaces the snapshot with one of these lists. Without keepUsers, it has no accounts until the next listing.
 func (d *Directory) publish(lists Lists, keepUsers bool) {
 	next := NewSnapshot(d.withSettings(lists), nil)
 	d.mu.Lock()

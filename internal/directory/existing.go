@@ -9,7 +9,8 @@ import (
 // Existing puts an account in a request's terms, with names for its department and groups.
 func (s *Snapshot) Existing(a Account) *request.Existing {
 	e := &request.Existing{UserID: a.ID, Inactive: !a.Active, LastLogin: a.LastLogin, MainRoleOnly: a.MainRoleOnly}
-	e.Login, e.Email = request.CleanLogin(a.Login), request.CleanEmail(a.Email)
+	e.Login = request.CleanLogin(a.Login)
+	e.Email = request.CleanEmail(a.Email)
 	e.Values = []request.Value{
 		{Name: request.FieldFirstName, Label: "First name", Text: request.Clean(a.FirstName)},
 		{Name: request.FieldLastName, Label: "Last name", Text: request.Clean(a.LastName)},
@@ -33,7 +34,7 @@ func (s *Snapshot) Existing(a Account) *request.Existing {
 	return e
 }
 
-// named falls back on the ID as the name of what the index lacks.
+// named gives each ID its name from the index. An ID that the index lacks is its own name.
 func named(index *Index, ids ...string) (refs []request.Ref) {
 	for _, id := range ids {
 		ref, _ := index.ByID(id)

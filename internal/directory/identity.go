@@ -15,8 +15,9 @@ import (
 // ErrOtherAccount means that the settings lead to another iSpring account than the one that the stored requests are about.
 var ErrOtherAccount = errors.New("the settings lead to another iSpring account")
 
-// verdict says whether work may go on: err is nil, an ErrOtherAccount, or the outage that keeps it from being known.
-type verdict struct{ err error }
+// accountCheck is the answer to whether the settings still lead to the same iSpring account. err is nil if work
+// may go on, ErrOtherAccount if it may not, or else the outage that keeps the answer from being known.
+type accountCheck struct{ err error }
 
 // ConnectionOf is a digest of the settings that decide which iSpring account answers.
 // The accounts of a region share a host, so the key's ID is one of them.
@@ -39,60 +40,65 @@ func (o Options) startingLists() Lists {
 	return o.Saved
 }
 
-// Identity is the same for as long as the iSpring account is, whatever its key. It is empty until departments are listed.
+// Identity tells one iSpring account from another, and does not change with the API key.
+// It is empty until departments are listed.
 func (s *Snapshot) Identity() string { return s.root }
 
 // CheckAccount returns nil if work on iSpring may go on. Otherwise it returns ErrOtherAccount or, where the
 // settings have changed and iSpring is down, that outage. It may wait for iSpring until it has an answer.
 func (d *Directory) CheckAccount(ctx context.Context) error {
-	if !d.decided() {
-		d.inTurn(ctx, func() {
-			if !d.decided() {
-				d.refreshLists(ctx)
+	if !d.isAccountChecked() {
+		d.withListsLock(ctx, func() {
+			if !d.isAccountChecked() {
+				d.refreshListsLocked(ctx)
 			}
 		})
 	}
-	if v := d.verdict.Load(); v != nil {
-		return v.err
+	if check := d.accountCheck.Load(); check != nil {
+		return check.err
 	}
 	return ctx.Err()
 }
 
-func (d *Directory) decided() bool {
-	v := d.verdict.Load()
-	return v != nil && (v.err == nil || errors.Is(v.err, ErrOtherAccount))
+// isAccountChecked reports whether it is known if work may go on, one way or the other.
+func (d *Directory) isAccountChecked() bool {
+	check := d.accountCheck.Load()
+	return check != nil && (check.err == nil || errors.Is(check.err, ErrOtherAccount))
 }
 
 // OtherAccount returns ErrOtherAccount, with the way on, if that is already known. It never waits.
 func (d *Directory) OtherAccount() error {
-	if v := d.verdict.Load(); v != nil && errors.Is(v.err, ErrOtherAccount) {
-		return v.err
+	if check := d.accountCheck.Load(); check != nil && errors.Is(check.err, ErrOtherAccount) {
+		return check.err
 	}
 	return nil
 }
 
-// hold stops offering anything, and leaves the saved lists as they are. The caller has the turn.
-func (d *Directory) hold(err error) {
+// holdWork records that another iSpring account is answering. It empties the snapshot, so that forms offer
+// nothing, and leaves the saved lists as they are. The caller holds listsLock.
+func (d *Directory) holdWork(err error) {
 	if d.OtherAccount() == nil {
 		d.o.Log.Error("all work on iSpring is held", "error", err)
 	}
-	d.verdict.Store(&verdict{err})
+	d.accountCheck.Store(&accountCheck{err})
 	d.publish(Lists{Departments: []Department{}, Groups: []request.Ref{}}, false)
 }
 
-// verdictWithoutDepartments judges a refresh that listed none. The caller has the turn.
-func (d *Directory) verdictWithoutDepartments(err error, othersAnswered bool) verdict {
-	if d.decided() {
-		return *d.verdict.Load()
+// checkWithoutDepartments decides whether work may go on after a refresh that gave no departments. It may,
+// unless the settings have changed and the departments may yet come. The caller holds listsLock.
+func (d *Directory) checkWithoutDepartments(err error, othersAnswered bool) accountCheck {
+	if d.isAccountChecked() {
+		return *d.accountCheck.Load()
 	}
 	if othersAnswered || !isOutage(err) {
-		d.departmentStrikes++
+		d.departmentFailures++
 	}
 	mayHaveMoved := d.lists.Departments != nil && d.lists.Connection != d.o.Connection
-	if mayHaveMoved && err != nil && !errors.Is(err, soap.ErrRefused) && !struckOut(d.departmentStrikes, err) {
-		return verdict{err}
+	mayYetCome := err != nil && !errors.Is(err, soap.ErrRefused) && !isNeverOffered(d.departmentFailures, err)
+	if mayHaveMoved && mayYetCome {
+		return accountCheck{err}
 	}
-	return verdict{} // only addUser is essential
+	return accountCheck{} // the bot must be able to add users even where departments are never listed
 }
 
 // WithDepartments returns l with departments that were just listed, or ErrOtherAccount if they share no ID with its own.
@@ -101,11 +107,13 @@ func (d *Directory) verdictWithoutDepartments(err error, othersAnswered bool) ve
 func (l Lists) WithDepartments(listed []Department, confirmedRoot string) (Lists, error) {
 	ids := map[string]bool{}
 	for _, d := range listed {
-		ids[strings.ToLower(d.ID)], ids[strings.ToLower(d.ParentID)] = true, true
+		ids[strings.ToLower(d.ID)] = true
+		ids[strings.ToLower(d.ParentID)] = true
 	}
 	has := func(id string) bool { return id != "" && ids[strings.ToLower(id)] }
-	same := l.Departments == nil || has(l.Root) || slices.ContainsFunc(l.Departments, func(d Department) bool { return has(d.ID) || has(d.ParentID) })
-	if !same {
+	isStillListed := func(d Department) bool { return has(d.ID) || has(d.ParentID) }
+	sameAccount := l.Departments == nil || has(l.Root) || slices.ContainsFunc(l.Departments, isStillListed)
+	if !sameAccount {
 		if !has(confirmedRoot) {
 			was, now := rootOf(l.Departments), rootOf(listed)
 			return l, fmt.Errorf("%w: its top department is %q, and the requests in this database are about %q (%s). "+
@@ -114,7 +122,8 @@ func (l Lists) WithDepartments(listed []Department, confirmedRoot string) (Lists
 		}
 		l = Lists{}
 	}
-	if l.Departments = listed; l.Root == "" {
+	l.Departments = listed
+	if l.Root == "" {
 		l.Root = rootOf(listed).ID
 	}
 	return l, nil

@@ -18,11 +18,12 @@ type Entry struct {
 	// Root is the name of the organisation, where the path leaves it out.
 	Root string
 
-	parentID   string
-	leaf, text string
+	parentID string
+	// foldedLeaf and foldedText are what a search compares: the Leaf, and the Name with the Code, without case or accents.
+	foldedLeaf, foldedText string
 }
 
-// Index is a searchable list.
+// Index is one of the lists, sorted, for a picker to search and for a form to look an ID up in. It never changes.
 type Index struct {
 	entries []Entry
 	byID    map[string]int
@@ -35,17 +36,19 @@ func newIndex(entries []Entry, listed bool) *Index {
 		e := &entries[i]
 		e.Leaf = cmp.Or(request.Clean(e.Leaf), e.ID)
 		e.Name = cmp.Or(request.Clean(e.Name), e.ID)
-		e.leaf, e.text = request.Fold(e.Leaf), request.Fold(e.Name+" "+e.Code)
+		e.foldedLeaf = request.Fold(e.Leaf)
+		e.foldedText = request.Fold(e.Name + " " + e.Code)
 	}
-	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Or(cmp.Compare(a.text, b.text), cmp.Compare(a.ID, b.ID)) })
-	twins := make(map[string]int, len(entries))
+	slices.SortFunc(entries, func(a, b Entry) int { return cmp.Or(cmp.Compare(a.foldedText, b.foldedText), cmp.Compare(a.ID, b.ID)) })
+	// Entries with the same name get their code or ID added, so that people can tell them apart.
+	countByName := make(map[string]int, len(entries))
 	for _, e := range entries {
-		twins[e.Name]++
+		countByName[e.Name]++
 	}
 	for i := range entries {
 		e := &entries[i]
 		x.byID[strings.ToLower(e.ID)] = i
-		if twins[e.Name] > 1 {
+		if countByName[e.Name] > 1 {
 			e.Name += " (" + cmp.Or(e.Code, e.ID) + ")"
 		}
 	}
@@ -75,12 +78,16 @@ const maxDepth = 32
 // Upwards yields, in lower case, a department's ID and then those of the departments above it.
 func (x *Index) Upwards(id string) iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for id, depth := strings.ToLower(id), 0; id != "" && depth <= maxDepth && yield(id); depth++ {
-			at, listed := x.byID[id]
+		current := strings.ToLower(id)
+		for depth := 0; current != "" && depth <= maxDepth; depth++ {
+			if !yield(current) {
+				return
+			}
+			at, listed := x.byID[current]
 			if !listed {
 				return
 			}
-			id = strings.ToLower(x.entries[at].parentID)
+			current = strings.ToLower(x.entries[at].parentID)
 		}
 	}
 }
@@ -93,19 +100,20 @@ func (x *Index) Search(query string, limit int) []request.Ref {
 	}
 	query = request.Fold(query)
 	words := strings.FieldsFunc(query, func(r rune) bool { return r == ' ' || r == '/' })
+	// The best matches come first: the whole of its own name, the start of that, any part of that, and then its path.
 	var ranks [4][]request.Ref
 	for i := range x.entries {
 		e := &x.entries[i]
-		if !holdsAll(e.text, words) {
+		if !containsAll(e.foldedText, words) {
 			continue
 		}
 		rank := 3
 		switch {
-		case e.leaf == query:
+		case e.foldedLeaf == query:
 			rank = 0
-		case strings.HasPrefix(e.leaf, query):
+		case strings.HasPrefix(e.foldedLeaf, query):
 			rank = 1
-		case holdsAll(e.leaf, words):
+		case containsAll(e.foldedLeaf, words):
 			rank = 2
 		}
 		if len(ranks[rank]) < limit {
@@ -116,7 +124,7 @@ func (x *Index) Search(query string, limit int) []request.Ref {
 	return found[:min(len(found), limit)]
 }
 
-func holdsAll(text string, words []string) bool {
+func containsAll(text string, words []string) bool {
 	for _, w := range words {
 		if !strings.Contains(text, w) {
 			return false

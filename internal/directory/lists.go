@@ -11,6 +11,7 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
+// listCount is how many lists there are: departments, profile fields, roles and groups.
 const listCount = 4
 
 // fetchDepartments returns nil for an empty answer: every account has a department, so that one was not understood.
@@ -29,49 +30,68 @@ func fetchDepartments(ctx context.Context, source Source) (departments []Departm
 // As with departments, an empty answer for fields or roles changes nothing.
 func fetchOtherLists(ctx context.Context, source Source, lists Lists) (Lists, []error) {
 	var failures []error
-	got := func(err error) bool {
-		if err != nil {
-			failures = append(failures, err)
-		}
-		return err == nil
+	fields, err := source.ProfileFields(ctx)
+	if err != nil {
+		failures = append(failures, err)
+	} else if len(fields) > 0 {
+		lists.Fields = convertFields(fields, lists.Fields)
 	}
-	if fields, err := source.ProfileFields(ctx); got(err) && len(fields) > 0 {
-		before := lists.Fields
-		lists.Fields = nil
-		for _, f := range fields {
-			field := newField(f.Name, f.Label, f.Type, f.Required)
-			for _, choice := range f.Choices {
-				field.Choices = append(field.Choices, request.Ref{ID: choice.Name, Name: cmp.Or(choice.Value, choice.Name)})
-			}
-			// SOAP may not list choices, so those that REST once gave stand.
-			same := func(old request.Field) bool { return old.Name == field.Name && old.Type == field.Type }
-			if at := slices.IndexFunc(before, same); at >= 0 && f.Choices == nil {
-				field.Choices = before[at].Choices
-			}
-			lists.Fields = append(lists.Fields, field)
-		}
+
+	roles, err := source.Roles(ctx)
+	if err != nil {
+		failures = append(failures, err)
+	} else if len(roles) > 0 {
+		lists.Roles = convertRoles(roles)
 	}
-	if roles, err := source.Roles(ctx); got(err) && len(roles) > 0 {
-		lists.Roles = nil
-		for _, r := range roles {
-			if r.Type != soap.RoleOwner {
-				lists.Roles = append(lists.Roles, request.Role{ID: r.ID, Name: cmp.Or(r.Title, string(r.Type)), Kind: account.RoleKind(r.Type)})
-			}
-		}
-	}
-	if groups, err := source.Groups(ctx); got(err) {
-		// SOAP does not mark smart groups, so what REST once said of one stands.
-		knownSmart := lists.SmartGroups
-		lists.Groups, lists.SmartGroups = []request.Ref{}, nil
-		for _, g := range groups {
-			if g.Smart || slices.Contains(knownSmart, g.ID) {
-				lists.SmartGroups = append(lists.SmartGroups, g.ID)
-			} else {
-				lists.Groups = append(lists.Groups, request.Ref{ID: g.ID, Name: g.Name})
-			}
-		}
+
+	groups, err := source.Groups(ctx)
+	if err != nil {
+		failures = append(failures, err)
+	} else {
+		lists.Groups, lists.SmartGroups = splitGroups(groups, lists.SmartGroups)
 	}
 	return lists, failures
+}
+
+// convertFields puts profile fields in a request's terms. SOAP may not list a field's choices,
+// so a field that comes with none keeps those that it had before.
+func convertFields(listed []soap.ProfileField, before []request.Field) (fields []request.Field) {
+	for _, f := range listed {
+		field := newField(f.Name, f.Label, f.Type, f.Required)
+		for _, choice := range f.Choices {
+			field.Choices = append(field.Choices, request.Ref{ID: choice.Name, Name: cmp.Or(choice.Value, choice.Name)})
+		}
+		at := slices.IndexFunc(before, func(old request.Field) bool { return old.Name == field.Name && old.Type == field.Type })
+		if at >= 0 && f.Choices == nil {
+			field.Choices = before[at].Choices
+		}
+		fields = append(fields, field)
+	}
+	return fields
+}
+
+// convertRoles leaves out the Account Owner's role, which nobody can be given.
+func convertRoles(listed []soap.Role) (roles []request.Role) {
+	for _, r := range listed {
+		if r.Type != soap.RoleOwner {
+			roles = append(roles, request.Role{ID: r.ID, Name: cmp.Or(r.Title, string(r.Type)), Kind: account.RoleKind(r.Type)})
+		}
+	}
+	return roles
+}
+
+// splitGroups separates the groups that people can be put in from the smart ones. SOAP does not mark
+// smart groups, so one that was known to be smart stays so.
+func splitGroups(listed []soap.Group, knownSmart []string) (groups []request.Ref, smartIDs []string) {
+	groups = []request.Ref{} // nil would mean that iSpring does not list groups
+	for _, g := range listed {
+		if g.Smart || slices.Contains(knownSmart, g.ID) {
+			smartIDs = append(smartIDs, g.ID)
+		} else {
+			groups = append(groups, request.Ref{ID: g.ID, Name: g.Name})
+		}
+	}
+	return groups, smartIDs
 }
 
 // newField writes a standard field's name in lower case, as addUser takes it, however it was listed.
@@ -79,7 +99,8 @@ func newField(name, label, fieldType string, required bool) request.Field {
 	standard := []string{request.FieldLogin, request.FieldEmail, request.FieldFirstName, request.FieldLastName,
 		request.FieldJobTitle, request.FieldPhone, request.FieldCountry, request.FieldBirthdate}
 	if lower := strings.ToLower(name); slices.Contains(standard, lower) {
-		name, fieldType = lower, lower
+		name = lower
+		fieldType = lower
 	}
 	return request.Field{Name: name, Label: cmp.Or(request.Clean(label), name), Type: fieldType, Required: required}
 }

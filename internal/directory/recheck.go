@@ -15,19 +15,20 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// The limit on refreshes after a miss: ten in a row, a little apart, and then two a minute.
+// A recheck asks iSpring about something that a person looked for, and that the copy may have had wrong.
 const (
-	missBurst = 10
-	missGap   = 2 * time.Second
-	missEvery = 30 * time.Second
+	// Rechecks are limited to ten in a row, a little apart, and then two a minute.
+	recheckBurst = 10
+	recheckGap   = 2 * time.Second
+	recheckEvery = 30 * time.Second
 
-	// maxRechecked is the most logins and addresses in one refresh, and maxReads the most users that it reads one by one.
+	// maxRechecked is the most logins and addresses in one recheck, and maxReads the most users that it reads one by one.
 	maxRechecked = 1000
 	maxReads     = 10
 )
 
-// misses is what people looked for and the copy may have had wrong.
-type misses struct {
+// rechecks is what is waiting to be rechecked.
+type rechecks struct {
 	lists, accounts trigger
 
 	mu   sync.Mutex
@@ -35,111 +36,105 @@ type misses struct {
 	ids  map[string]bool // userIds
 }
 
-func newMisses() *misses {
-	return &misses{lists: make(trigger, 1), accounts: make(trigger, 1), keys: map[string]bool{}, ids: map[string]bool{}}
+func newRechecks() *rechecks {
+	return &rechecks{lists: newTrigger(), accounts: newTrigger(), keys: map[string]bool{}, ids: map[string]bool{}}
 }
 
-// trigger folds any number of requests for a refresh into one. One that comes too soon is put off, never dropped.
-type trigger chan struct{}
-
-func (t trigger) pull() {
-	select {
-	case t <- struct{}{}:
-	default:
-	}
-}
-
-func (t trigger) serve(ctx context.Context, refresh func()) {
-	limit := rate.NewLimiter(rate.Every(missEvery), missBurst)
-	for limit.Wait(ctx) == nil {
-		select {
-		case <-ctx.Done():
-			return
-		case <-t:
-		}
-		refresh()
-		sleep(ctx, missGap)
+// serveRechecks calls recheck whenever t is pulled, until ctx ends. A pull that comes too soon is put off, never dropped.
+func serveRechecks(ctx context.Context, t trigger, recheck func()) {
+	limit := rate.NewLimiter(rate.Every(recheckEvery), recheckBurst)
+	for limit.Wait(ctx) == nil && t.wait(ctx) {
+		recheck()
+		sleep(ctx, recheckGap)
 	}
 }
 
 // RecheckLists has Run read the departments, groups, roles and fields again soon. It returns at once.
-func (d *Directory) RecheckLists() { d.misses.lists.pull() }
+func (d *Directory) RecheckLists() { d.rechecks.lists.pull() }
 
 // Recheck has Run ask iSpring soon who, if anyone, has these logins or addresses. It returns at once.
 func (d *Directory) Recheck(loginsOrEmails ...string) {
-	m := d.misses
-	m.mu.Lock()
-	defer m.mu.Unlock()
+	r := d.rechecks
+	r.mu.Lock()
+	defer r.mu.Unlock()
 	for _, key := range loginsOrEmails {
-		if key = request.CleanLogin(key); key != "" && len(m.keys) < maxRechecked {
-			m.keys[key] = true
-			m.accounts.pull()
+		key = request.CleanLogin(key)
+		if key != "" && len(r.keys) < maxRechecked {
+			r.keys[key] = true
+			r.accounts.pull()
 		}
 	}
 }
 
 // RecheckID is Recheck for a userId, such as one that came from another replica's copy.
 func (d *Directory) RecheckID(userID string) {
-	m := d.misses
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if len(m.ids) < maxReads {
-		m.ids[userID] = true
-		m.accounts.pull()
+	r := d.rechecks
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if len(r.ids) < maxReads {
+		r.ids[userID] = true
+		r.accounts.pull()
 	}
 }
 
-func (m *misses) take() (keys, ids []string) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	keys, ids = slices.Sorted(maps.Keys(m.keys)), slices.Sorted(maps.Keys(m.ids))
-	clear(m.keys)
-	clear(m.ids)
+// take returns what is waiting, and forgets it.
+func (r *rechecks) take() (keys, ids []string) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	keys = slices.Sorted(maps.Keys(r.keys))
+	ids = slices.Sorted(maps.Keys(r.ids))
+	clear(r.keys)
+	clear(r.ids)
 	return keys, ids
 }
 
-func (d *Directory) recheckMisses(ctx context.Context) {
-	keys, ids := d.misses.take()
+func (d *Directory) recheckAccounts(ctx context.Context) {
+	keys, ids := d.rechecks.take()
 	d.reread(ctx, ids)
 	d.RecheckNow(ctx, keys)
 }
 
-// RecheckNow is Recheck for clean logins and addresses that waits for iSpring. It leaves the copy as it is where a look-up fails.
+// RecheckNow is Recheck for clean logins and addresses that waits for iSpring.
+// It leaves the copy as it is where a look-up fails.
 func (d *Directory) RecheckNow(ctx context.Context, keys []string) {
 	s := d.Snapshot()
 	if s.users == nil {
 		return
 	}
-	holders := map[string]string{} // their logins, by ID
-	var unheld []string
+	// toRead holds the logins, by userId, of the accounts that the copy has for these keys.
+	toRead := map[string]string{}
+	var unknown []string
 	for _, key := range keys {
 		byLogin, hasLogin := s.AccountByLogin(key)
 		if hasLogin {
-			holders[byLogin.ID] = byLogin.Login
+			toRead[byLogin.ID] = byLogin.Login
 		}
 		byEmail, hasEmail := s.AccountByEmail(key)
 		if hasEmail {
-			holders[byEmail.ID] = byEmail.Login
+			toRead[byEmail.ID] = byEmail.Login
 		}
 		if !hasLogin && !hasEmail {
-			unheld = append(unheld, key)
+			unknown = append(unknown, key)
 		}
 	}
 
-	logins := unheld
-	if len(holders) > maxReads {
-		logins = slices.AppendSeq(slices.Clone(unheld), maps.Values(holders))
+	// A few accounts are read by ID, which also shows whether one is gone. Many are searched for by login first.
+	logins := unknown
+	if len(toRead) > maxReads {
+		logins = slices.AppendSeq(slices.Clone(unknown), maps.Values(toRead))
 	}
-	for _, u := range d.find(ctx, logins, unheld) {
+	for _, u := range d.find(ctx, logins, unknown) {
 		d.Remember(u)
-		delete(holders, u.ID)
+		delete(toRead, u.ID)
 	}
-	d.reread(ctx, slices.Sorted(maps.Keys(holders))[:min(len(holders), maxReads)])
+	userIDs := slices.Sorted(maps.Keys(toRead))
+	d.reread(ctx, userIDs[:min(len(userIDs), maxReads)])
 }
 
 func (d *Directory) reread(ctx context.Context, userIDs []string) {
 	for _, id := range userIDs {
-		if u, err := d.o.Source.User(ctx, id); err == nil {
+		u, err := d.o.Source.User(ctx, id)
+		if err == nil {
 			d.Remember(u)
 		} else if errors.Is(err, soap.ErrUnknownUser) {
 			d.RememberGone(id)
@@ -147,7 +142,7 @@ func (d *Directory) reread(ctx context.Context, userIDs []string) {
 	}
 }
 
-// find returns those whom iSpring finds by login and, where it can, by address.
+// find returns those whom iSpring finds by login and, where it can, by address. A search that fails finds nobody.
 func (d *Directory) find(ctx context.Context, logins, maybeEmails []string) (found []soap.User) {
 	if len(logins) > 0 {
 		found, _ = d.o.Source.FindUsers(ctx, logins...)

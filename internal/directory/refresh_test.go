@@ -133,7 +133,7 @@ func TestMissesAreServedSoonAndWithinALimit(t *testing.T) {
 	})
 }
 
-func TestAListingDoesNotUndoWhatWasNotedSinceItBegan(t *testing.T) {
+func TestAListingDoesNotUndoWhatWasRememberedSinceItBegan(t *testing.T) {
 	source := &counting{departments: 1, users: 4}
 	var seen []int
 	d := directory.New(directory.Options{Source: source, OnListing: func(_ context.Context, s *directory.Snapshot) { seen = append(seen, s.ActiveAccounts()) }})

@@ -18,15 +18,15 @@ const (
 	onePage = 1000
 )
 
-// schedule says when a listing is next due.
+// schedule says when the lists, or the users, are next to be read.
 type schedule struct {
 	due   time.Time
 	pause time.Duration // before the last retry
 }
 
-// next plans the next listing: after the full interval, or sooner after a failure that may pass.
+// planNext plans the next reading: after the full interval, or sooner after a failure that may pass.
 // A call that always fails slows down to the interval, so that it costs no more than one that works.
-func (s *schedule) next(every time.Duration, down bool, failures ...error) {
+func (s *schedule) planNext(every time.Duration, down bool, failures ...error) {
 	mayPass := func(err error) bool {
 		return err != nil && !errors.Is(err, soap.ErrRefused) && !errors.Is(err, ErrOtherAccount)
 	}
@@ -43,55 +43,66 @@ func (s *schedule) next(every time.Duration, down bool, failures ...error) {
 
 // Run refreshes the copy until ctx ends. It closes tried once the first refresh is over, whatever came of it.
 func (d *Directory) Run(ctx context.Context, tried chan<- struct{}) {
+	recheckLists := func() { d.refreshLists(ctx) }
+	recheckAccounts := func() { d.recheckAccounts(ctx) }
 	var background sync.WaitGroup
 	defer background.Wait()
-	background.Go(func() { d.misses.lists.serve(ctx, func() { d.refreshListsInTurn(ctx) }) })
-	background.Go(func() { d.misses.accounts.serve(ctx, func() { d.recheckMisses(ctx) }) })
+	background.Go(func() { serveRechecks(ctx, d.rechecks.lists, recheckLists) })
+	background.Go(func() { serveRechecks(ctx, d.rechecks.accounts, recheckAccounts) })
+	background.Go(func() { d.listOnDemand(ctx) })
 
 	var lists, users schedule
 	for {
 		usersDue := !time.Now().Before(users.due)
-		failures := d.refreshListsInTurn(ctx)
+		failures := d.refreshLists(ctx)
 		answered := len(failures) < listCount
 		down := !answered && isOutage(failures[0])
 		listFailures := failures
 		if usersDue {
 			err := d.refreshUsers(ctx, answered)
-			users.next(d.o.Every, down, err)
+			users.planNext(d.o.Every, down, err)
 			failures = append(failures, err)
 		}
-		lists.next(d.listsEvery(), down, listFailures...)
+		lists.planNext(d.listsEvery(), down, listFailures...)
 		if ctx.Err() != nil {
 			return
 		}
-		d.report(failures)
+		d.logFailures(failures)
 		if tried != nil {
 			close(tried)
 			tried = nil
 		}
-		// Lists that are due just before the users wait for them, since they are read first anyway.
-		wait := time.Until(users.due)
-		if sooner := time.Until(lists.due); sooner < wait-wait/10 {
-			wait = sooner
-		}
-		if !sleep(ctx, wait) {
+		if !sleep(ctx, untilNextRefresh(lists, users)) {
 			return
 		}
 	}
 }
 
-// listsEvery has the lists read twice as often as the users, as long as each takes one call.
+// untilNextRefresh is how long Run sleeps. Every refresh reads the lists, so if they are due
+// only just before the users, one refresh serves both.
+func untilNextRefresh(lists, users schedule) time.Duration {
+	untilLists := time.Until(lists.due)
+	untilUsers := time.Until(users.due)
+	if untilLists < untilUsers-untilUsers/10 {
+		return untilLists
+	}
+	return untilUsers
+}
+
+// listsEvery is the time between two readings of the lists. They are read twice as often as the users,
+// unless one of them takes several calls.
 func (d *Directory) listsEvery() time.Duration {
-	if s := d.Snapshot(); len(s.Departments.All()) > onePage || len(s.Groups.All()) > onePage {
+	s := d.Snapshot()
+	if len(s.Departments.All()) > onePage || len(s.Groups.All()) > onePage {
 		return d.o.Every
 	}
 	return min(d.o.Every, defaultEvery) / 2
 }
 
-func (d *Directory) report(failures []error) {
+func (d *Directory) logFailures(failures []error) {
 	for _, err := range failures {
 		switch {
-		case err == nil, errors.Is(err, errHeld), errors.Is(err, ErrOtherAccount):
+		case err == nil, errors.Is(err, errAccountUnconfirmed), errors.Is(err, ErrOtherAccount):
 		case refusesKey(err):
 			d.o.Log.Error(errKeyRefused.Error(), "error", err)
 			return

@@ -27,12 +27,14 @@ type Lists struct {
 	UsersListed bool `json:"users_listed"`
 	// SmartGroups are the IDs of the groups that iSpring fills by rule. They are not in Groups.
 	SmartGroups []string `json:"smart_groups,omitempty"`
-	// Root is the top department when this iSpring account was first seen, and Connection the Options.Connection that last listed it.
-	Root       string `json:"root,omitempty"`
+	// Root is the ID that the top department had when this iSpring account was first seen.
+	Root string `json:"root,omitempty"`
+	// Connection is the Options.Connection with which the departments were last listed.
 	Connection string `json:"connection,omitempty"`
 }
 
-// Snapshot is the directory at one moment. Its lists never change; its accounts follow Directory.Remember.
+// Snapshot is the copy at one moment. A caller takes one, and uses it for the whole of a form or a check, so that
+// its answers agree. Its lists never change, but Directory.Remember updates single accounts in it.
 // It implements request.Catalog.
 type Snapshot struct {
 	Departments, Groups, Roles *Index
@@ -79,12 +81,14 @@ func departmentEntries(departments []Department) []Entry {
 	entries := make([]Entry, len(departments))
 	for i, d := range departments {
 		e := Entry{Ref: request.Ref{ID: d.ID, Name: d.Name}, Leaf: d.Name, Code: d.Code, parentID: d.ParentID}
-		for up, depth := byID[d.ParentID], 0; up != nil && depth < maxDepth; up, depth = byID[up.ParentID], depth+1 {
-			if roots == 1 && byID[up.ParentID] == nil {
-				e.Root = up.Name
+		above := byID[d.ParentID]
+		for depth := 0; above != nil && depth < maxDepth; depth++ {
+			if roots == 1 && byID[above.ParentID] == nil {
+				e.Root = above.Name
 				break
 			}
-			e.Name = up.Name + PathSeparator + e.Name
+			e.Name = above.Name + PathSeparator + e.Name
+			above = byID[above.ParentID]
 		}
 		entries[i] = e
 	}
@@ -172,7 +176,8 @@ func (s *Snapshot) Role(key string) (request.Role, bool) {
 		key = string(account.Learner)
 	}
 	for _, r := range s.roles {
-		if strings.EqualFold(r.ID, key) || string(r.Kind) == key && r.Kind != account.CustomRole {
+		isBuiltInKind := string(r.Kind) == key && r.Kind != account.CustomRole
+		if isBuiltInKind || strings.EqualFold(r.ID, key) {
 			return r, true
 		}
 	}
@@ -181,4 +186,5 @@ func (s *Snapshot) Role(key string) (request.Role, bool) {
 	return request.Role{ID: ref.ID, Name: ref.Name, Kind: account.CustomRole}, ok
 }
 
+// idPattern is the shape of iSpring's IDs: a UUID or a number.
 var idPattern = regexp.MustCompile(`^(?i:[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|[0-9]{1,20})$`)

@@ -12,25 +12,29 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// Users is one listing of iSpring's users, with what has been noted since. It is packed, because there may be 50,000.
+// Users is one listing of iSpring's users, with the single readings that have been put in it since.
+// There may be 50,000, so it saves memory: each user's text is one string, and what users have in common is kept once.
 type Users struct {
+	// at is when the listing began, and api which API gave it.
 	at  time.Time
 	api string
 
 	mu                     sync.RWMutex
 	byID, byLogin, byEmail map[string]*record
 	active                 int
-	// sharers holds, by address, the IDs of the users whom another with the same address has displaced from byEmail.
-	sharers map[string][]string
-	// gone holds, by ID, those of the listing before whom this one lacks. It never changes once the listing is in use.
+	// sameEmail holds, for an address that several users have, the IDs of those who are not in byEmail.
+	sameEmail map[string][]string
+	// gone holds, by ID, the users who were in the previous listing and are not in this one. It is filled once.
 	gone map[string]*record
 	// Most people share their department, groups and roles with others, so each combination is kept once.
 	rights map[string]*rights
-	ids    map[string]string
+	// ids keeps each department's, group's and role's ID once.
+	ids map[string]string
 	// earlier is the listing in use while this one is made. Whatever has not changed is shared with it, not held twice.
 	earlier *Users
 }
 
+// rights is a user's department, groups and roles.
 type rights struct {
 	departmentID string
 	groupIDs     []string
@@ -82,7 +86,14 @@ func (r *record) parts() (id, login, email, firstName, lastName string) {
 	return id, login, email, firstName, lastName
 }
 
-// keys are the record's keys in the three maps. One that is clean already shares the record's memory.
+// textAfterID is the part of a record that people search. It begins with the login.
+func (r *record) textAfterID() string {
+	_, text, _ := strings.Cut(r.text, separator)
+	return text
+}
+
+// keys are the record's keys in the three maps. Where cleaning changes nothing, the key is a part of
+// the record's own text, and takes no memory.
 func (r *record) keys() (id, login, email string) {
 	key := func(text string) string {
 		if clean := request.CleanLogin(text); clean != text {
@@ -96,7 +107,15 @@ func (r *record) keys() (id, login, email string) {
 
 // NewUsers starts a list that is complete as of at.
 func NewUsers(at time.Time) *Users {
-	return &Users{at: at, byID: map[string]*record{}, byLogin: map[string]*record{}, byEmail: map[string]*record{}, rights: map[string]*rights{}, ids: map[string]string{}, sharers: map[string][]string{}}
+	return &Users{
+		at:        at,
+		byID:      map[string]*record{},
+		byLogin:   map[string]*record{},
+		byEmail:   map[string]*record{},
+		sameEmail: map[string][]string{},
+		rights:    map[string]*rights{},
+		ids:       map[string]string{},
+	}
 }
 
 // Put enters a user, in place of any with the same ID.
@@ -117,7 +136,7 @@ func (x *Users) set(id string, u *soap.User) {
 	if u == nil {
 		return
 	}
-	r := newRecord(*u, x.shared(u))
+	r := newRecord(*u, x.sharedRights(u))
 	if same := x.earlier.find(byID, strings.ToLower(id)); same != nil && *same == *r {
 		r = same
 	}
@@ -129,8 +148,8 @@ func (x *Users) set(id string, u *soap.User) {
 	if email != "" {
 		if other := x.byEmail[email]; other != nil {
 			otherID, _, _ := other.keys()
-			if !slices.Contains(x.sharers[email], otherID) {
-				x.sharers[email] = append(x.sharers[email], otherID)
+			if !slices.Contains(x.sameEmail[email], otherID) {
+				x.sameEmail[email] = append(x.sameEmail[email], otherID)
 			}
 		}
 		x.byEmail[email] = r
@@ -155,9 +174,10 @@ func (x *Users) remove(r *record) {
 	}
 }
 
-// noteGone fills gone. before may be nil.
-func (x *Users) noteGone(before *Users) {
-	if x.gone = map[string]*record{}; before == nil {
+// findGone fills gone. before may be nil.
+func (x *Users) findGone(before *Users) {
+	x.gone = map[string]*record{}
+	if before == nil {
 		return
 	}
 	before.mu.RLock()
@@ -169,10 +189,12 @@ func (x *Users) noteGone(before *Users) {
 	}
 }
 
-func (x *Users) shared(u *soap.User) *rights {
+// sharedRights returns the one copy of u's department, groups and roles, which it makes if there is none yet.
+func (x *Users) sharedRights(u *soap.User) *rights {
 	parts := append([]string{u.DepartmentID}, u.Groups...)
 	for _, role := range u.Roles {
-		parts = append(append(parts, "\n", role.ID, string(role.Type)), role.ManageableDepartmentIDs...)
+		parts = append(parts, "\n", role.ID, string(role.Type))
+		parts = append(parts, role.ManageableDepartmentIDs...)
 	}
 	// A digest, since a key as long as the IDs would double what is kept where few people share a combination.
 	digest := sha256.Sum256([]byte(strings.Join(parts, separator)))
@@ -210,7 +232,7 @@ func (x *Users) withAddress(address string) []*record {
 	x.mu.RLock()
 	defer x.mu.RUnlock()
 	candidates := []*record{x.byEmail[address], x.byLogin[address]}
-	for _, id := range x.sharers[address] {
+	for _, id := range x.sameEmail[address] {
 		candidates = append(candidates, x.byID[id])
 	}
 	var found []*record
@@ -235,6 +257,7 @@ func (x *Users) all() []*record {
 	return slices.AppendSeq(make([]*record, 0, len(x.byID)), maps.Values(x.byID))
 }
 
+// intern returns the one copy of an ID.
 func (x *Users) intern(id string) string {
 	if _, ok := x.ids[id]; !ok {
 		x.ids[id] = id

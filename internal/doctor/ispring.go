@@ -132,11 +132,21 @@ func (r *report) lookUps(ctx context.Context, c *ispring.Client, s *settings.Set
 			err = errors.New("a known user was not found, or has no date added")
 		}
 		reportCall(ispring.FindUsers, "find a user by login", "a known login is found", err, "Please report this with doctor --verbose. Meanwhile an approver must settle any lost reply by hand.")
+		r.loginFilter(ctx, c)
 		_, err = c.User(ctx, sample.ID)
 		reportCall(ispring.GetUser, "read one user", "a known user is read", err, "Until it works, no account can be changed, and a userId that an approver enters cannot be checked.")
 	}
 	if !worked {
 		r.fail("no look-up works, over REST or SOAP. Check that the plan includes the API, and the API key's rights.")
+	}
+}
+
+// loginFilter warns where the bot has to list every user to learn that a login is free.
+func (r *report) loginFilter(ctx context.Context, c *ispring.Client) {
+	_, err := c.FindUsers(ctx, "registrar-doctor-unused-login")
+	if errors.Is(err, ispring.ErrNoFilter) {
+		r.warn("iSpring ignores or rejects the filter on logins. All still works, but a new account waits for a listing of all users, " +
+			"and a file of deactivations takes three calls a row (docs/ispring.md).")
 	}
 }
 

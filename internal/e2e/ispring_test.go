@@ -155,3 +155,31 @@ func TestDoctorFindsAWrongSOAPAddressThoughRESTWorks(t *testing.T) {
 	assert.Contains(t, out, "set ISPRING_SOAP_URL")
 	assert.Contains(t, out, "over REST")
 }
+
+func TestALargeAccountWhoseFilterIsIgnoredIsNamedByDoctorAndServed(t *testing.T) {
+	s := newStory(t)
+	s.ok(s.LMS.SetUsers(fakelms.ManyUsers(1200)))
+	out, _ := registrar(t, s.env, 0, "doctor")
+	assert.NotContains(t, out, "filter on logins")
+
+	s.lms(func(b *fakelms.Behaviour) { b.IgnoreFilters = true })
+	out, _ = registrar(t, s.env, 0, "doctor")
+	assert.Contains(t, out, "ignores or rejects the filter on logins")
+
+	s.start()
+	s.press(s.IT, s.ask(1, "ada"), "Approve")
+	s.result(1, s.account("ada@example.com").ID)
+}
+
+func TestTheBotIsNotReadyUntilItHasReadTheAccounts(t *testing.T) {
+	s := newStory(t)
+	s.env.HTTPAddr = "127.0.0.1:0"
+	// At one user a page and five calls a second, the listing lasts until the test lets it have larger pages.
+	s.env.ISpringRate = "5"
+	s.ok(s.LMS.SetUsers(fakelms.ManyUsers(900)))
+	s.lms(func(b *fakelms.Behaviour) { b.MaxPageSize = 1 })
+	s.start().readiness(http.StatusServiceUnavailable, "accounts are still being read")
+
+	s.lms(func(b *fakelms.Behaviour) { b.MaxPageSize = 0 })
+	s.readiness(http.StatusOK, "ok")
+}

@@ -66,9 +66,10 @@ type history struct {
 type Client struct {
 	soap *soap.Client
 
-	mu          sync.Mutex
-	history     map[Call]history
-	knownLogins []string // see findByLogin
+	mu             sync.Mutex
+	history        map[Call]history
+	knownLogins    []string // none or two; see searchByFilter
+	filterFailedAt map[filter]time.Time
 }
 
 // New checks cfg and returns a client. It uses no network.
@@ -77,7 +78,7 @@ func New(cfg soap.Config) (*Client, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Client{soap: client, history: map[Call]history{}}, nil
+	return &Client{soap: client, history: map[Call]history{}, filterFailedAt: map[filter]time.Time{}}, nil
 }
 
 // SOAP returns the client for SOAP alone, which shares this one's token and rate limit.

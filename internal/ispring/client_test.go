@@ -1,7 +1,6 @@
 package ispring_test
 
 import (
-	"fmt"
 	"testing"
 	"time"
 
@@ -215,24 +214,6 @@ func TestAMissingRESTIsNotAskedEachTime(t *testing.T) {
 	_, err := r.Groups(t.Context())
 	require.NoError(t, err)
 	assert.Equal(t, ispring.REST, r.ServedBy(ispring.GetGroups))
-}
-
-func TestALoginIsFoundHoweverTheFilterBehaves(t *testing.T) {
-	var logins []string
-	for i := range 1200 {
-		logins = append(logins, fmt.Sprintf("USER%d", 2*i+2))
-	}
-	for name, b := range map[string]fakelms.Behaviour{"as hoped": {}, "ignored": {IgnoreFilters: true}, "minds case": {ExactFilters: true}} {
-		t.Run(name, func(t *testing.T) {
-			b.NoSOAPLookups = true
-			r := start(t, b)
-			require.NoError(t, r.lms.SetUsers(fakelms.ManyUsers(2100)))
-			found, err := r.FindUsers(t.Context(), logins...)
-			require.NoError(t, err)
-			assert.Len(t, found, 1050)
-			assert.LessOrEqual(t, r.lms.Calls("ListUsers"), 6)
-		})
-	}
 }
 
 func TestAListingOfNobodyDoesNotProveALoginFree(t *testing.T) {

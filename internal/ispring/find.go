@@ -4,187 +4,211 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"maps"
 	"net/url"
 	"slices"
 	"strings"
-	"unicode"
+	"time"
 
 	"github.com/registrar/registrar/soap"
 )
 
-// maxFilter is the most bytes of filter in one address. The vendor states no limit; web servers commonly take 8 KiB.
-const maxFilter = 6 << 10
+// ErrNoFilter means that a search could not be made: iSpring ignores or rejects the filter on its list of users,
+// and has too many users for each search to read them all. The caller must use a listing that it shares with others.
+var ErrNoFilter = errors.New("iSpring does not filter its list of users, and the list is too long to read for one search")
 
-// search looks for users by their logins or their addresses.
-type search struct {
-	keyOf   func(soap.User) string
-	missing map[string]string // the values as given, by their lower case
-	found   []soap.User
+// errTooLong means that a search gave up on a list after maxScanned users.
+var errTooLong = errors.New("the list of users is too long to search")
+
+const (
+	// maxScanned is the most users that a search reads from one list. One call gives as many.
+	maxScanned = 1000
+	// maxFilterBytes is the most bytes of filter in one address. The vendor states no limit; web servers commonly take 8 KiB.
+	maxFilterBytes = 6 << 10
+	// retryFilterAfter is how long a search answers ErrNoFilter without asking iSpring again.
+	retryFilterAfter = 10 * time.Minute
+)
+
+// filter is the name of a filter on the list of users, as REST writes it.
+type filter string
+
+const (
+	loginFilter filter = "logins[]"
+	emailFilter filter = "emails[]"
+)
+
+// userLists is one API's list of users, with and without a filter on logins.
+type userLists struct {
+	everyone   iter.Seq2[soap.User, error]
+	withLogins func(logins []string) iter.Seq2[soap.User, error]
 }
 
-func newSearch(values []string, keyOf func(soap.User) string) *search {
-	s := &search{keyOf: keyOf, missing: map[string]string{}}
-	for _, value := range values {
-		value = strings.TrimSpace(value)
-		if value != "" {
-			s.missing[strings.ToLower(value)] = value
-		}
-	}
-	return s
-}
-
-// batches splits what is missing so that each part fits in an address.
-func (s *search) batches() (batches [][]string) {
-	size := 0
-	for _, value := range slices.Sorted(maps.Values(s.missing)) {
-		length := len("&logins%5B%5D=") + len(url.QueryEscape(value))
-		if batches == nil || size+length > maxFilter {
-			batches = append(batches, nil)
-			size = 0
-		}
-		size += length
-		batches[len(batches)-1] = append(batches[len(batches)-1], value)
-	}
-	return batches
-}
-
-// scan reads users until nothing is missing, and returns the keys that it met.
-func (s *search) scan(users iter.Seq2[soap.User, error]) (met map[string]bool, err error) {
-	met = map[string]bool{}
-	for u, err := range users {
-		if err != nil {
-			return nil, err
-		}
-		key := strings.ToLower(s.keyOf(u))
-		met[key] = true
-		if s.missing[key] != "" {
-			delete(s.missing, key)
-			s.found = append(s.found, u)
-		}
-		if len(s.missing) == 0 {
-			break
-		}
-	}
-	return met, nil
-}
-
-// FindUsers returns the users who have any of the logins, ignoring case. A login that is missing
-// from the result does not exist among the users that the API key may see.
+// FindUsers returns the users who have any of the logins. A login that is missing from the result does not exist,
+// as it is spelled, among the users that the API key may see. iSpring's filter may tell upper case from lower, so
+// the caller should give every spelling that it knows of. The error is ErrNoFilter where no search can be made.
 func (c *Client) FindUsers(ctx context.Context, logins ...string) (found []soap.User, err error) {
 	if len(logins) == 0 {
 		return nil, nil
 	}
-	err = c.overEitherAPI(FindUsers, func() (err error) {
-		found, err = c.findByLogin(ctx, logins)
+	if c.failedLately(loginFilter) {
+		return nil, ErrNoFilter
+	}
+	overREST := func() (err error) {
+		found, err = c.findByLogin(logins, userLists{
+			everyone: c.restUsers(ctx, nil),
+			withLogins: func(logins []string) iter.Seq2[soap.User, error] {
+				return c.restUsers(ctx, url.Values{string(loginFilter): logins})
+			},
+		})
 		return err
-	}, func() (err error) {
-		found, err = c.findOverSOAP(ctx, logins)
+	}
+	overSOAP := func() (err error) {
+		found, err = c.findByLogin(logins, userLists{
+			everyone: c.soap.Users(ctx),
+			withLogins: func(logins []string) iter.Seq2[soap.User, error] {
+				return c.soap.FilteredUsers(ctx, logins...)
+			},
+		})
 		return err
-	})
+	}
+	err = c.overEitherAPI(FindUsers, overREST, overSOAP)
 	return found, err
 }
 
-// findOverSOAP adds one check to [soap.Client.FindUsers], which takes an empty listing for a fact.
-// Once that client has seen a user it tests its filter with known logins, so the check is needed only at first.
-func (c *Client) findOverSOAP(ctx context.Context, logins []string) ([]soap.User, error) {
-	found, err := c.soap.FindUsers(ctx, logins...)
-	if err != nil || len(found) > 0 || c.ServedBy(FindUsers) == SOAP {
-		return found, err
-	}
-	for _, err := range c.soap.Users(ctx) {
+// findByLogin searches over one API. It tries the filter, and if that proves nothing, the start of the whole list.
+func (c *Client) findByLogin(logins []string, lists userLists) ([]soap.User, error) {
+	s := newSearch(logins, func(u soap.User) string { return u.Login })
+	settled, err := c.searchByFilter(s, lists)
+	if err != nil {
 		return nil, err
 	}
-	return nil, errListsNobody
-}
+	if settled {
+		return s.found, nil
+	}
 
-// findByLogin searches over REST. The vendor does not say whether the logins filter ignores case, so each
-// filter begins and ends with a login that is known to exist, with upper and lower case swapped. If those
-// do not come back, the filter cannot be trusted, and the whole list is read instead.
-func (c *Client) findByLogin(ctx context.Context, logins []string) ([]soap.User, error) {
-	s := newSearch(logins, func(u soap.User) string { return u.Login })
-	for _, batch := range s.batches() {
-		knownLogins, err := c.fetchKnownLogins(ctx)
-		if err != nil {
-			return nil, err
-		}
-		var met map[string]bool
-		if len(knownLogins) > 0 {
-			filter := slices.Concat(knownLogins[:1], batch, knownLogins[1:])
-			met, err = s.scan(c.restUsers(ctx, url.Values{"logins[]": filter}))
-			ignored := len(met) > len(filter) // so it has just listed everyone
-			if len(s.missing) == 0 || ignored {
-				break
-			}
-		}
-		if err != nil && !errors.Is(err, soap.ErrRefused) {
-			return nil, err
-		}
-		missedKnownLogin := slices.ContainsFunc(knownLogins, func(login string) bool { return !met[strings.ToLower(login)] })
-		if len(met) == 0 || missedKnownLogin {
-			everyone, err := s.scan(c.restUsers(ctx, nil))
-			if err != nil {
-				return nil, err
-			}
-			if len(everyone) == 0 {
-				return nil, errListsNobody
-			}
-			break
-		}
+	met, err := s.scan(c.keepingKnownLogins(lists.everyone))
+	if err == nil && len(met) == 0 {
+		return nil, errListsNobody
+	}
+	if err == nil {
+		return s.found, nil
+	}
+	if !errors.Is(err, errTooLong) {
+		return nil, err
+	}
+
+	// The filter may not have been at fault: a known login may have been deleted, or one call may have failed.
+	// The list has just given new known logins, so a second try decides.
+	settled, err = c.searchByFilter(s, lists)
+	if err != nil {
+		return nil, err
+	}
+	if !settled {
+		return nil, c.giveUpOn(loginFilter)
 	}
 	return s.found, nil
 }
 
-// fetchKnownLogins returns the known logins, and lists two users if there are none yet.
-func (c *Client) fetchKnownLogins(ctx context.Context) ([]string, error) {
-	c.mu.Lock()
-	knownLogins := c.knownLogins
-	c.mu.Unlock()
-	if knownLogins != nil {
-		return knownLogins, nil
+// searchByFilter reports whether the logins that s still lacks afterwards are certainly absent.
+//
+// A server that misreads the filter may answer with an empty or partial list. So each filter begins and ends
+// with a login that is known to exist, and an answer counts only if both are in it.
+func (c *Client) searchByFilter(s *search, lists userLists) (settled bool, err error) {
+	first, last, known := c.twoKnownLogins()
+	if !known {
+		return false, nil
 	}
-	for records, err := range pages[listedUser](ctx, c, listing{ListUsers, "/users/v2", "userProfiles", url.Values{"pageSize": {"2"}}}) {
-		return c.keepKnownLogins(records), err
+	for _, batch := range s.batches() {
+		met, err := s.scan(lists.withLogins(slices.Concat([]string{first}, batch, []string{last})))
+		switch {
+		case errors.Is(err, errTooLong):
+			return false, c.giveUpOn(loginFilter)
+		case mayBeFilterFault(err):
+			return false, nil
+		case err != nil:
+			return false, err
+		case len(s.missing) == 0:
+			return true, nil
+		case !met[strings.ToLower(first)] || !met[strings.ToLower(last)]:
+			return false, nil
+		}
 	}
-	return nil, nil
+	return true, nil
 }
 
-// keepKnownLogins keeps and returns the first two logins, with their case swapped. An empty list leaves the earlier ones in place.
-func (c *Client) keepKnownLogins(users []listedUser) (knownLogins []string) {
-	swapCase := func(r rune) rune {
-		if r > unicode.MaxASCII {
-			return r
-		}
-		if unicode.IsUpper(r) {
-			return unicode.ToLower(r)
-		}
-		return unicode.ToUpper(r)
-	}
-	for _, u := range users {
-		if u.Login != "" && len(knownLogins) < 2 {
-			knownLogins = append(knownLogins, strings.Map(swapCase, u.Login))
-		}
-	}
-	if len(knownLogins) == 0 {
-		return nil
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.knownLogins = knownLogins
-	return knownLogins
+// mayBeFilterFault reports whether the same list might be given without its filter. A server may choke on a filter
+// in any way. If it is merely down, the whole list fails at once too.
+func mayBeFilterFault(err error) bool {
+	unreadable := errors.Is(err, soap.ErrOutcomeUnknown) && !errors.Is(err, context.DeadlineExceeded)
+	return unreadable || declined(err)
 }
 
 // FindByEmail returns those whom REST finds by these addresses. Unlike FindUsers, it does not prove the rest absent.
 func (c *Client) FindByEmail(ctx context.Context, emails ...string) ([]soap.User, error) {
+	if c.failedLately(emailFilter) {
+		return nil, ErrNoFilter
+	}
 	s := newSearch(emails, func(u soap.User) string { return u.Email })
 	for _, batch := range s.batches() {
-		met, err := s.scan(c.restUsers(ctx, url.Values{"emails[]": batch}))
+		met, err := s.scan(c.restUsers(ctx, url.Values{string(emailFilter): batch}))
+		if errors.Is(err, errTooLong) {
+			return nil, c.giveUpOn(emailFilter)
+		}
 		if err != nil {
 			return nil, err
 		}
-		if ignored := len(met) > len(batch); ignored {
+		listedEveryone := len(met) > len(batch)
+		if listedEveryone {
 			break
 		}
 	}
 	return s.found, nil
+}
+
+// giveUpOn remembers that a filter does not work, and returns ErrNoFilter.
+func (c *Client) giveUpOn(f filter) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.filterFailedAt[f] = time.Now()
+	return ErrNoFilter
+}
+
+func (c *Client) failedLately(f filter) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return time.Since(c.filterFailedAt[f]) < retryFilterAfter
+}
+
+// twoKnownLogins returns two logins from the latest unfiltered list, as iSpring spells them.
+func (c *Client) twoKnownLogins() (first, second string, known bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.knownLogins == nil {
+		return "", "", false
+	}
+	return c.knownLogins[0], c.knownLogins[1], true
+}
+
+// keepingKnownLogins passes an unfiltered list on, and keeps its first two logins. A shorter list leaves the earlier two in place.
+func (c *Client) keepingKnownLogins(everyone iter.Seq2[soap.User, error]) iter.Seq2[soap.User, error] {
+	return func(yield func(soap.User, error) bool) {
+		var logins []string
+		for u, err := range everyone {
+			if u.Login != "" && len(logins) < 2 {
+				logins = append(logins, u.Login)
+				c.keepKnownLogins(logins)
+			}
+			if !yield(u, err) {
+				return
+			}
+		}
+	}
+}
+
+func (c *Client) keepKnownLogins(logins []string) {
+	if len(logins) < 2 {
+		return
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.knownLogins = logins
 }

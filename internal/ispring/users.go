@@ -23,16 +23,11 @@ func (c *Client) restUsers(ctx context.Context, filter url.Values) iter.Seq2[soa
 		query[name] = values
 	}
 	return func(yield func(soap.User, error) bool) {
-		first := true
 		for records, err := range pages[listedUser](ctx, c, listing{ListUsers, "/users/v2", "userProfiles", query}) {
 			if err != nil {
 				yield(soap.User{}, err)
 				return
 			}
-			if first && len(filter) == 0 {
-				c.keepKnownLogins(records)
-			}
-			first = false
 			for _, r := range records {
 				if !yield(soap.User(r), nil) {
 					return
@@ -58,8 +53,8 @@ func (u listedUser) understood() bool { return u.ID != "" && u.Login != "" }
 // the sequence, and means that the list was not complete. One listing never mixes the two APIs.
 func (c *Client) Users(ctx context.Context) iter.Seq2[soap.User, error] {
 	return func(yield func(soap.User, error) bool) {
-		overREST := func() error { return forward(c.restUsers(ctx, nil), yield) }
-		overSOAP := func() error { return forward(c.soap.Users(ctx), yield) }
+		overREST := func() error { return forward(c.keepingKnownLogins(c.restUsers(ctx, nil)), yield) }
+		overSOAP := func() error { return forward(c.keepingKnownLogins(c.soap.Users(ctx)), yield) }
 		err := c.overEitherAPI(ListUsers, overREST, overSOAP)
 		if err != nil {
 			yield(soap.User{}, err)
@@ -100,15 +95,13 @@ func (c *Client) User(ctx context.Context, id string) (u soap.User, err error) {
 	return u, err
 }
 
-func (c *Client) restUser(ctx context.Context, id string) (u soap.User, err error) {
-	err = c.soap.REST(ctx, soap.RESTCall{Name: string(GetUser), Path: "/user/" + id + "/v2", Read: func(body []byte) (err error) {
-		u, err = readUser(body, id)
-		return err
-	}})
+func (c *Client) restUser(ctx context.Context, id string) (soap.User, error) {
+	u, err := c.restProfile(ctx, id)
 	if !errors.Is(err, soap.ErrNoService) {
 		return u, err
 	}
 	// A 404 may mean that there is no such user, or no such path. Asking the list for the ID tells which.
+	scanned := 0
 	for u, listErr := range c.restUsers(ctx, url.Values{"userIds[]": {id}}) {
 		if declined(listErr) {
 			return u, err
@@ -116,8 +109,25 @@ func (c *Client) restUser(ctx context.Context, id string) (u soap.User, err erro
 		if listErr != nil || strings.EqualFold(u.ID, id) {
 			return u, listErr
 		}
+		scanned++
+		if scanned < maxScanned {
+			continue
+		}
+		// The filter is ignored, and the list is long. If the path serves a user who exists, it was the user that was missing.
+		if _, err := c.restProfile(ctx, u.ID); err != nil {
+			return soap.User{}, err
+		}
+		break
 	}
 	return soap.User{}, unknownUser(GetUser)
+}
+
+func (c *Client) restProfile(ctx context.Context, id string) (u soap.User, err error) {
+	err = c.soap.REST(ctx, soap.RESTCall{Name: string(GetUser), Path: "/user/" + url.PathEscape(id) + "/v2", Read: func(body []byte) (err error) {
+		u, err = readUser(body, id)
+		return err
+	}})
+	return u, err
 }
 
 // readUser finds the profile under whichever wrappers the reply has.

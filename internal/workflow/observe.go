@@ -4,9 +4,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/registrar/registrar/internal/directory"
+	"github.com/registrar/registrar/internal/ispring"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/soap"
 )
@@ -29,24 +32,28 @@ type observation struct {
 
 func (o observation) isUnreadable() bool { return o.unreadable != nil }
 
-// observe reads the items' accounts. It fails only where waiting may help: an iSpring account that cannot
-// look up users must still be able to add them.
-func (w *Workflow) observe(ctx context.Context, r *request.Request, due []request.Item) ([]task, error) {
-	tasks := make([]task, len(due))
-	for i := range due {
-		tasks[i].item = due[i]
-	}
-	if len(tasks) == 0 || !r.Action.Known() {
-		return tasks, nil
-	}
+// observe reads all the items' accounts from iSpring. It fails only where waiting may help: an iSpring account
+// that cannot look up users must still be able to add them.
+func (w *Workflow) observe(ctx context.Context, r *request.Request, items []request.Item) ([]task, error) {
 	ctx, cancel := context.WithTimeout(ctx, observeTime)
 	defer cancel()
-	if err := w.Directory.CheckAccount(ctx); err != nil {
-		return nil, err
+	tasks, err := w.observeFiltered(ctx, r, items)
+	if errors.Is(err, ispring.ErrNoFilter) {
+		return w.observeAllUnfiltered(ctx, r, tasksFor(items))
 	}
-	err := w.lookUp(ctx, tasks)
-	if err == nil {
-		return tasks, nil
+	return tasks, err
+}
+
+// observeDue is observe for a step of the runner. It may return only some of the items, or none: the rest stay due.
+func (w *Workflow) observeDue(ctx context.Context, r *request.Request, due []request.Item, stopping <-chan struct{}) ([]task, error) {
+	ctx, cancel := context.WithTimeout(ctx, observeTime)
+	defer cancel()
+	tasks, err := w.observeFiltered(ctx, r, due)
+	if errors.Is(err, ispring.ErrNoFilter) {
+		tasks, err = w.observeDueUnfiltered(ctx, r, tasksFor(due), stopping)
+	}
+	if err == nil || errors.Is(err, directory.ErrOtherAccount) {
+		return tasks, err
 	}
 	// A call that iSpring accepted does not wait for ever to be read back.
 	var overdue []task
@@ -59,6 +66,49 @@ func (w *Workflow) observe(ctx context.Context, r *request.Request, due []reques
 		return nil, err
 	}
 	return overdue, nil
+}
+
+func tasksFor(items []request.Item) []task {
+	tasks := make([]task, len(items))
+	for i := range items {
+		tasks[i].item = items[i]
+	}
+	return tasks
+}
+
+// observeFiltered is the usual way to observe, with iSpring's filter on logins. It may fail with ispring.ErrNoFilter.
+func (w *Workflow) observeFiltered(ctx context.Context, r *request.Request, items []request.Item) ([]task, error) {
+	tasks := tasksFor(items)
+	if len(tasks) == 0 || !r.Action.Known() {
+		return tasks, nil
+	}
+	if err := w.Directory.CheckAccount(ctx); err != nil {
+		return nil, err
+	}
+	if err := w.lookUp(ctx, tasks); err != nil {
+		return nil, err
+	}
+	return tasks, nil
+}
+
+// willNotRead reports whether err is iSpring's standing answer to a look-up, so that waiting will not help.
+func (w *Workflow) willNotRead(err error) bool {
+	if errors.Is(err, ispring.ErrNoFilter) || errors.Is(err, directory.ErrOtherAccount) {
+		return false
+	}
+	return errors.Is(err, soap.ErrRefused) || w.Directory.NeverListsUsers(err)
+}
+
+// findUsers looks logins up. iSpring's filter may mind case, so it also asks for each as the directory's copy spells it.
+func (w *Workflow) findUsers(ctx context.Context, logins []string) ([]soap.User, error) {
+	known := w.Directory.Snapshot()
+	spellings := slices.Clone(logins)
+	for _, login := range logins {
+		if a, found := known.AccountByLogin(login); found && a.Login != login {
+			spellings = append(spellings, a.Login)
+		}
+	}
+	return w.LMS.FindUsers(ctx, spellings...)
 }
 
 // hasWaitedToReadBack reports whether a call that iSpring accepted is now to be judged, even if its account cannot be read.
@@ -87,8 +137,8 @@ func (w *Workflow) lookUp(ctx context.Context, tasks []task) error {
 			logins = append(logins, t.item.Login)
 		}
 	}
-	users, listErr := w.LMS.FindUsers(ctx, logins...)
-	if listErr != nil && !errors.Is(listErr, soap.ErrRefused) && !w.Directory.NeverListsUsers(listErr) {
+	users, listErr := w.findUsers(ctx, logins)
+	if listErr != nil && !w.willNotRead(listErr) {
 		return listErr
 	}
 	byLogin := map[string]soap.User{}
@@ -105,10 +155,11 @@ func (w *Workflow) lookUp(ctx context.Context, tasks []task) error {
 			continue
 		}
 		if !t.seen.isUnreadable() {
-			var err error
-			if t.seen, err = w.lookUpByID(ctx, id); err != nil {
+			seen, err := w.lookUpByID(ctx, id)
+			if err != nil {
 				return err
 			}
+			t.seen = seen
 		}
 		if t.seen.isUnreadable() && found {
 			t.seen = observation{} // the login is another account's, so this userId is not the one meant
@@ -126,7 +177,7 @@ func (w *Workflow) lookUpByID(ctx context.Context, id string) (observation, erro
 	case errors.Is(err, soap.ErrUnknownUser):
 		w.Directory.RememberGone(id)
 		return observation{}, nil
-	case errors.Is(err, soap.ErrRefused), w.Directory.NeverListsUsers(err):
+	case w.willNotRead(err):
 		return observation{unreadable: err}, nil
 	}
 	return observation{}, err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/registrar/registrar/internal/ispring"
 	"github.com/registrar/registrar/soap"
 )
 
@@ -28,7 +29,7 @@ func (w *Workflow) FollowReplicas(ctx context.Context) {
 		}
 		began := time.Now()
 		head.Number, err = w.rereadAfter(ctx, head.Number)
-		// Where iSpring will not filter its list, this reads every user. It must leave most of the pace for the work.
+		// Reading shares iSpring's rate limit with the requests, and must leave most of it to them.
 		pause = max(followEvery, 5*time.Since(began))
 	}
 }
@@ -42,7 +43,11 @@ func (w *Workflow) rereadAfter(ctx context.Context, event int64) (int64, error) 
 	if err != nil || len(logins) == 0 {
 		return max(event, last), err
 	}
-	users, err := w.LMS.FindUsers(ctx, logins...)
+	users, err := w.findUsers(ctx, logins)
+	if errors.Is(err, ispring.ErrNoFilter) {
+		w.recheckByID(logins)
+		return last, nil
+	}
 	if err != nil && !errors.Is(err, soap.ErrRefused) {
 		return event, err
 	}
@@ -50,4 +55,15 @@ func (w *Workflow) rereadAfter(ctx context.Context, event int64) (int64, error) 
 		w.Directory.Remember(u)
 	}
 	return last, err
+}
+
+// recheckByID has a few of the accounts with these logins read again soon, where iSpring cannot be searched by login.
+// The rest, and accounts that the copy lacks, wait for the next listing.
+func (w *Workflow) recheckByID(logins []string) {
+	known := w.Directory.Snapshot()
+	for _, login := range logins {
+		if a, found := known.AccountByLogin(login); found {
+			w.Directory.RecheckID(a.ID)
+		}
+	}
 }

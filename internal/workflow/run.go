@@ -65,7 +65,7 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 		return w.settle(ctx, r, func(*store.Tx, *request.Request, time.Time) error { return nil })
 	}
 
-	tasks, err := w.observe(ctx, r, due)
+	tasks, err := w.observeDue(ctx, r, due, stopping)
 	if errors.Is(err, directory.ErrOtherAccount) {
 		return w.hold(ctx, r, err)
 	}
