@@ -194,6 +194,18 @@ func (h *Handlers) route(id modals.Action) handler {
 		return h.correctColumn
 	case modals.SubmitBatch:
 		return h.submitPreview
+	case modals.Resume:
+		return h.decideOnHold(h.flow.Resume)
+	case modals.CancelOnHold:
+		return h.decideOnHold(h.flow.CancelOnHold)
+	case modals.ResumeAll:
+		return h.decideAllOnHold(h.flow.ResumeAll)
+	case modals.CancelAllOnHold:
+		return h.decideAllOnHold(h.flow.CancelAllOnHold)
+	case modals.ShowOnHold:
+		return h.showOnHold
+	case modals.ShowMissing:
+		return h.showMissing
 	case modals.OpenReview:
 		return h.openReview
 	case modals.ShowReviewList:

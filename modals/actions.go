@@ -42,6 +42,13 @@ const (
 	SignOffReview      Action = "review_sign_off"
 	ExportReview       Action = "review_export"
 
+	Resume          Action = "resume"
+	ResumeAll       Action = "resume_all"
+	CancelOnHold    Action = "cancel_on_hold"
+	CancelAllOnHold Action = "cancel_all_on_hold"
+	ShowOnHold      Action = "show_on_hold"
+	ShowMissing     Action = "show_missing"
+
 	MoreOptions    Action = "more_options"
 	PickRole       Action = "role"
 	PickSameAs     Action = "same_as"

@@ -32,7 +32,7 @@ func UserIDs(d request.Detail) slack.ModalViewRequest {
 			label = fmt.Sprintf("userId of row %d", it.Row)
 		}
 		isOptional := len(d.Items) > 1
-		body = append(body, input(strconv.Itoa(it.Row), label, personOf(it), isOptional, textBox("", request.MaxValue)))
+		body = append(body, input(strconv.Itoa(it.Row), label, personOf(it), isOptional, textBox(it.Attempt.Offered, request.MaxValue)))
 	}
 	return modal("Enter userId", "Save", SubmitUserIDs, d.ID, body)
 }

@@ -112,6 +112,8 @@ func expiredText(d request.Detail) string {
 func runningText(d request.Detail, to reader) string {
 	w := wordingOf(d.Action)
 	switch {
+	case d.RunOnHold():
+		return "⏸️ On hold, because Registrar's database was restored from a backup. It goes ahead only once IT resumes it."
 	case d.State == request.Held:
 		return "⏸️ Approved, and " + onHold(d, to)
 	case d.State == request.Scheduled && !d.SeveralRows() && w.when != nil:

@@ -14,7 +14,7 @@ import (
 )
 
 func serveCommand() *cobra.Command {
-	var inSandbox bool
+	var inSandbox, restored bool
 	cmd := &cobra.Command{
 		Use: "serve", Short: "Run the bot", Args: cobra.NoArgs,
 		Long: "Run the bot until it is interrupted, then finish what is in flight.\n\n" +
@@ -38,7 +38,7 @@ func serveCommand() *cobra.Command {
 			}
 			log := newLogger(cmd.ErrOrStderr(), s.JSONLogs, slog.LevelInfo)
 			log.Info("starting", "version", currentVersion(), "sandbox", inSandbox)
-			if err := app.Run(cmd.Context(), s, app.Options{Log: log, Sandbox: inSandbox}); err != nil {
+			if err := app.Run(cmd.Context(), s, app.Options{Log: log, Sandbox: inSandbox, Restored: restored}); err != nil {
 				return err
 			}
 			log.Info("stopped")
@@ -46,6 +46,7 @@ func serveCommand() *cobra.Command {
 		},
 	}
 	cmd.Flags().BoolVar(&inSandbox, "sandbox", false, "leave your iSpring account and database untouched")
+	cmd.Flags().BoolVar(&restored, "restored", false, "the database was restored from a file copy or a snapshot: hold its approved work (give this once)")
 	return cmd
 }
 

@@ -26,6 +26,9 @@ type EndDate struct {
 	// LeftToIT is set for a date that had already passed, and been put before IT, when the database was upgraded.
 	// It brings a card, and no deactivation until an approver presses Retry.
 	LeftToIT bool `json:"left_to_it,omitempty"`
+	// OnHold is set from a restore of the database until an approver resumes the date. It may have been postponed
+	// after the backup, so meanwhile it brings neither a warning nor a deactivation.
+	OnHold bool `json:"on_hold,omitempty"`
 	// Deactivation is the number of the request that the bot made when the date came, or 0 until then.
 	// DeactivationRow is the account's row in it.
 	Deactivation    int64 `json:"deactivation,omitempty"`
@@ -34,6 +37,20 @@ type EndDate struct {
 
 // HasCome reports whether the date's day is over.
 func (d EndDate) HasCome(now time.Time) bool { return !d.At.After(now) }
+
+// callsForDeactivation reports whether the date has come, and the bot should now make a request for it.
+func (d EndDate) callsForDeactivation(now time.Time) bool {
+	return d.HasCome(now) && d.Deactivation == 0 && !d.OnHold
+}
+
+// HoldEndDate puts the date that a request has set on hold, or frees it.
+func (r *Record) HoldEndDate(request int64, onHold bool) {
+	for i := range r.EndDates {
+		if r.EndDates[i].Request == request {
+			r.EndDates[i].OnHold = onHold
+		}
+	}
+}
 
 // AddEndDate adds a request's date, in place of any that the same request has set.
 func (r *Record) AddEndDate(date EndDate) {
@@ -92,7 +109,7 @@ func (r *Record) TakeWarnings(now time.Time) []EndDate {
 	var near []EndDate
 	for i := range r.EndDates {
 		date := &r.EndDates[i]
-		if date.WarnAt.IsZero() || date.WarnAt.After(now) {
+		if date.OnHold || date.WarnAt.IsZero() || date.WarnAt.After(now) {
 			continue
 		}
 		date.WarnAt = time.Time{}
@@ -106,7 +123,7 @@ func (r *Record) TakeWarnings(now time.Time) []EndDate {
 // NextDeactivation finds the earliest date that has come, and for which the bot has yet to make a request.
 func (r *Record) NextDeactivation(now time.Time) (EndDate, bool) {
 	for _, date := range r.EndDates {
-		if date.HasCome(now) && date.Deactivation == 0 {
+		if date.callsForDeactivation(now) {
 			return date, true
 		}
 	}
@@ -121,7 +138,7 @@ func (r *Record) StartDeactivation(request int64, row int, now time.Time) []EndD
 	for i := range r.EndDates {
 		date := &r.EndDates[i]
 		alike := date.Unverified == first.Unverified && date.LeftToIT == first.LeftToIT
-		if date.HasCome(now) && date.Deactivation == 0 && alike {
+		if date.callsForDeactivation(now) && alike {
 			date.Deactivation = request
 			date.DeactivationRow = row
 			served = append(served, *date)
@@ -145,6 +162,9 @@ func (r *Record) AwaitsDeactivation(request int64) bool {
 func (r *Record) DueAt() time.Time {
 	var due time.Time
 	for _, date := range r.EndDates {
+		if date.OnHold {
+			continue
+		}
 		if date.Deactivation != 0 && !r.isSpent(date) {
 			continue // its request is at work, or is with IT
 		}

@@ -43,6 +43,8 @@ type Options struct {
 	Now func() time.Time
 	// Sandbox labels every message, and stops the bot if another copy of the Slack app is connected.
 	Sandbox bool
+	// Restored is the operator's word that the database was restored from a backup, in a way that the bot cannot notice.
+	Restored bool
 	// Each value sent on Refresh makes the bot read iSpring's lists at once, so that the demo need not
 	// wait for ISPRING_REFRESH. It may be nil.
 	Refresh <-chan struct{}
@@ -96,7 +98,24 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	accessReview := newReview(db, lms, s, o)
 	dirOptions := directoryOptions(lms, s, o)
 	dirOptions.BeforeListing = accessReview.BeforeListing
-	dirOptions.OnListing = accessReview.OnListing
+	flow := &workflow.Workflow{
+		Store:     db,
+		LMS:       lms,
+		Rate:      s.ISpring.Rate,
+		Announcer: notify.Announcer{Log: o.Log},
+		Policy:    s.Policy,
+		Now:       o.Now,
+		Log:       o.Log,
+		Routes:    &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
+	}
+	dirOptions.OnListing = func(ctx context.Context, listing *directory.Snapshot) {
+		// The review gives every listed account a record, after which nothing shows that a backup lacked it.
+		if err := flow.CompareWithBackup(ctx, listing); err != nil {
+			o.Log.Warn("cannot read the database, so this listing of iSpring's accounts will not be compared", "error", err)
+			return
+		}
+		accessReview.OnListing(ctx, listing)
+	}
 	dirOptions.Save = func(ctx context.Context, lists directory.Lists) error {
 		return db.Update(ctx, func(tx *store.Tx) error { return tx.SetValue(directory.StoreKey, lists, time.Time{}) })
 	}
@@ -107,24 +126,18 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	// These parts need each other, so some of their fields can only be set now.
 	health.directory = dir
 	accessReview.Directory = dir
+	flow.Directory = dir
 	sender.Seats = accessReview.Seats
+	sender.Restore = flow.RestoreDetail
 
 	// During start-up, an error that comes with the end of ctx is only the signal to stop.
+	if err := flow.HoldIfRestored(ctx, o.Restored); err != nil && ctx.Err() == nil {
+		return fmt.Errorf("cannot put the restored database's work on hold: %w", err)
+	}
 	if err := accessReview.Tick(ctx); err != nil && ctx.Err() == nil {
 		return err
 	}
 
-	flow := &workflow.Workflow{
-		Store:     db,
-		Directory: dir,
-		LMS:       lms,
-		Rate:      s.ISpring.Rate,
-		Announcer: notify.Announcer{Log: o.Log},
-		Policy:    s.Policy,
-		Now:       o.Now,
-		Log:       o.Log,
-		Routes:    &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
-	}
 	if err := flow.FollowRoutes(ctx); err != nil && ctx.Err() == nil {
 		o.Log.Warn("cannot check the routes of open requests; each is checked at its next click", "error", err)
 	}
@@ -175,11 +188,14 @@ func waitForFirstListing(ctx context.Context, listed <-chan struct{}) {
 	}
 }
 
-// timersJob is the job for work that belongs to no request: the accounts' end dates, and the periodic review.
+// timersJob is the job for work that belongs to no request: the accounts' end dates, reminders after a restore, and the periodic review.
 func timersJob(flow *workflow.Workflow, accessReview *review.Review) store.Job {
 	return func(ctx context.Context, name string, _ <-chan struct{}) (time.Duration, error) {
-		if name == store.EndDatesTimer {
+		switch name {
+		case store.EndDatesTimer:
 			return 0, flow.AdvanceEndDates(ctx)
+		case store.RestoreTimer:
+			return 0, flow.RemindOfRestore(ctx)
 		}
 		return 0, accessReview.Tick(ctx)
 	}

@@ -51,6 +51,8 @@ func (o *output) String() string {
 
 // story is a sample organisation and its bot. Change env or the stand-ins, then start.
 type story struct {
+	// restored starts the bot as serve --restored does.
+	restored bool
 	*sandbox.World
 	t    *testing.T
 	ctx  context.Context
@@ -92,7 +94,7 @@ func (s *story) start() *story {
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan error, 1)
 	go func() {
-		done <- app.Run(ctx, parsed, app.Options{Log: slog.New(slog.NewTextHandler(&s.logs, nil)), Now: s.Now, Refresh: s.Refresh})
+		done <- app.Run(ctx, parsed, app.Options{Log: slog.New(slog.NewTextHandler(&s.logs, nil)), Now: s.Now, Refresh: s.Refresh, Restored: s.restored})
 	}()
 	s.stop = sync.OnceFunc(func() {
 		cancel()

@@ -103,6 +103,8 @@ type row struct {
 	number                        int
 	userID                        string
 	done, left, inFlight, inDoubt bool
+	// unchecked is set for a Last day that the bot has yet to check against iSpring, or whose check has failed.
+	unchecked bool
 }
 
 // model follows what people do and what iSpring holds, and knows what the bot must have made of it.
@@ -295,7 +297,7 @@ func (m *model) see(cards []card) {
 
 func (m *model) seeRow(r *ask, w *wish, c card, row row) {
 	a := w.account
-	isApproved := !c.pending && !c.withdrawn
+	isApproved := !c.pending && !c.withdrawn && !row.unchecked
 	firstDone := row.done && !w.done
 	if !w.end.IsZero() && (isApproved && !w.endSet || firstDone && w.endDropped) {
 		w.endSet = true

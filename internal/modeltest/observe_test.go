@@ -114,10 +114,21 @@ func (w *world) cardOf(r *request.Request) card {
 			number: it.Row, userID: it.UserID, done: it.Status == request.ItemDone,
 			left:     it.Status != request.ItemDone && it.Status != request.CalledOff,
 			inFlight: it.Status.InFlight(), inDoubt: it.Status == request.NeedsApprover,
+			unchecked: isUncheckedLastDay(r, &it),
 		})
 	}
 	w.say("      #%d (%s, from %s) is %s: %s", r.Number, r.Action, r.Source, r.State, strings.Join(statuses, ", "))
 	return c
+}
+
+// isUncheckedLastDay reports whether the rules still allow a row's Last day to be missing from its account. Once the
+// run has ended or paused, that is so only of a row that has failed, or of one that would put off an earlier date.
+func isUncheckedLastDay(r *request.Request, it *request.Item) bool {
+	if !r.HasLastDay(it) || it.End.State != "" {
+		return false
+	}
+	isRunning := r.State.InProgress() && r.State != request.Scheduled
+	return isRunning || it.Status == request.ItemFailed || it.ReplacesEndDates
 }
 
 func (w *world) checkShownEndDates() {

@@ -85,6 +85,7 @@ func plan(r *request.Request, e request.Event) []store.Message {
 		p.planRequest()
 	}
 	p.planForLeavers()
+	p.planForRestore()
 	return p.messages
 }
 

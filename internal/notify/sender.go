@@ -11,6 +11,7 @@ import (
 
 	"github.com/registrar/registrar/bot"
 	"github.com/registrar/registrar/internal/audit"
+	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/modals"
@@ -38,8 +39,10 @@ type Sender struct {
 	SelfApproval bool
 	// Seats, if set, gives the use of iSpring's seats, so that a card can warn that its request needs more than are free.
 	Seats func() request.Seats
-	Now   func() time.Time
-	Log   *slog.Logger
+	// Restore loads what the card about a restore shows. It is workflow.Workflow's RestoreDetail.
+	Restore func(ctx context.Context, requests, accounts paging.Page) (request.RestoreDetail, error)
+	Now     func() time.Time
+	Log     *slog.Logger
 }
 
 // Deliver is the job for one queue of the outbox. It sends the messages that are due, oldest first. It returns when
@@ -133,6 +136,8 @@ func (s *Sender) send(ctx context.Context, queued store.Message) error {
 		return err
 	case isAboutLeaver(queued):
 		return s.sendAboutLeaver(ctx, queued, &event)
+	case queued.Kind == kindRestoreCard, queued.Kind == kindRestoreReminder:
+		return s.sendAboutRestore(ctx, queued.Kind)
 	case queued.Kind == kindReview:
 		return s.sendReviewCall(ctx, &event)
 	}

@@ -243,13 +243,13 @@ func (r *Request) Retriable() bool {
 
 // CheckRetry refuses anyone but an approver, and any request in which nothing has failed.
 func (r *Request) CheckRetry(by Actor) error {
-	if err := by.checkApprover(); err != nil {
+	if err := by.CheckApprover(); err != nil {
 		return err
 	}
 	if !r.Retriable() {
 		return r.late()
 	}
-	return nil
+	return r.checkNotOnHold()
 }
 
 // Retry runs what is left of a request under the approval that it has. stuck are its items that have failed or

@@ -83,6 +83,7 @@ func (r *Request) SetEndDate(it *Item) (account.EndDate, bool) {
 	}
 	r.noteEnd(it, EndHistory{State: EndAhead})
 	date := account.EndDate{Day: it.Dates.End, Zone: it.Dates.Zone, At: it.Dates.EndAt, Request: r.Number, Row: it.Row, Unverified: it.ByHand}
+	date.OnHold = r.Restored
 	// Whoever gives a Last day has asked for the deactivation itself, and needs no warning of it.
 	if !r.rules().deactivates {
 		date.WarnAt = it.Dates.WarnAt
@@ -214,13 +215,13 @@ func (r *Request) CheckAskForLaterDate(by Actor, it *Item, now time.Time) error 
 
 // CheckDeactivateNow refuses anyone but an approver, and any request that has no Last day ahead.
 func (r *Request) CheckDeactivateNow(by Actor) error {
-	if err := by.checkApprover(); err != nil {
+	if err := by.CheckApprover(); err != nil {
 		return err
 	}
 	if r.LastDaysAhead() == 0 {
 		return refuse(fmt.Sprintf("Request #%d has no last day that is still to come, so nothing was changed. Use /removeuser to deactivate an account.", r.Number))
 	}
-	return nil
+	return r.checkNotOnHold()
 }
 
 // DeactivateNow records that an approver has brought an item's Last day forward to this moment, on the day that is

@@ -63,6 +63,8 @@ type Attempt struct {
 	Repeats int     `json:"repeats,omitempty"`
 	// Resend is an approver's leave to send once more without being able to look first.
 	Resend bool `json:"resend,omitempty"`
+	// Offered is the userId of an account that may be this item's. It is filled in when an approver is asked for one.
+	Offered string `json:"offered,omitempty"`
 	// Claimed is a userId that an approver entered.
 	Claimed string `json:"claimed,omitempty"`
 }

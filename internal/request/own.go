@@ -30,11 +30,19 @@ func (r *Request) CheckCallOff(by Actor, holders Holders, p Policy) error {
 		return nil
 	}
 	if r.cancellingRemovesEndDates() {
-		return refuse("You cannot remove the end date of your own account. Another approver has to.")
+		return by.CheckRemoveEndDates(holders)
 	}
 	mayEndAccess := r.rules().endsAccess != nil
 	if mayEndAccess && r.AboutOneAccount() && !p.SelfApproval && by.ID != r.Requester.ID {
 		return refuse("You cannot call off a request about your own account. Another approver has to.")
+	}
+	return nil
+}
+
+// CheckRemoveEndDates refuses a person who holds any of the accounts whose end dates would be removed.
+func (a Actor) CheckRemoveEndDates(holders Holders) error {
+	if holders.Include(a.ID, a.Email) {
+		return refuse("You cannot remove the end date of your own account. Another approver has to.")
 	}
 	return nil
 }

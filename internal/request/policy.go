@@ -79,8 +79,8 @@ func (a Actor) CheckRequester() error {
 	return a.need(a.MayRequest, "You are not among the people who may ask for accounts. Ask IT to add you, or ask your manager to make the request.")
 }
 
-// checkApprover refuses anyone who may not decide.
-func (a Actor) checkApprover() error {
+// CheckApprover refuses anyone who may not decide.
+func (a Actor) CheckApprover() error {
 	return a.need(a.MayApprove, "Only approvers can do this, and you are not one. Ask IT to look at the request.")
 }
 

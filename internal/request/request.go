@@ -72,6 +72,8 @@ type Request struct {
 	Backoff Backoff   `json:"backoff,omitzero"`
 	// Obstacle is why the request as a whole is held, has halted, or was closed by the bot.
 	Obstacle Failure `json:"obstacle,omitzero"`
+	// Restored is set from a restore of the database until an approver resumes the request. See OnHold.
+	Restored bool `json:"restored,omitempty"`
 	// CheckEndDatesAt is when to read iSpring, to learn whether the end dates of a request that was closed unfinished can go.
 	CheckEndDatesAt time.Time `json:"check_end_dates_at,omitzero"`
 	// Secrets is set while any password is stored; PasswordsUntil while generated ones can be shown.

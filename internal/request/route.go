@@ -35,7 +35,7 @@ func (a Actor) Decides(r *Request) bool { return a.MayApprove || a.InRoute(r) }
 // checkDecider refuses anyone but an approver and a member of r's route.
 func (r *Request) checkDecider(by Actor) error {
 	if r.Route.Channel == "" {
-		return by.checkApprover()
+		return by.CheckApprover()
 	}
 	return by.need(by.Decides(r), "Only approvers, and the members of its department's channel, can decide this request. Ask one of them, or IT.")
 }

@@ -34,6 +34,9 @@ func Backup(ctx context.Context, database, to string) error {
 	if _, err := source.db.ExecContext(ctx, `VACUUM INTO $1`, partial); err != nil {
 		return errors.Join(err, os.Remove(partial))
 	}
+	if err := markAsCopy(ctx, partial); err != nil {
+		return errors.Join(err, os.Remove(partial))
+	}
 	return os.Rename(partial, to)
 }
 

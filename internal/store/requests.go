@@ -68,8 +68,8 @@ func (tx *Tx) SaveRequest(r *request.Request) error {
 	if err != nil {
 		return err
 	}
-	return tx.exec(`UPDATE requests SET requester = $2, state = $3, section = $4, due_at = $5, decided_in = $6, body = $7, route = $8 WHERE number = $1`,
-		r.Number, r.Requester.ID, string(r.State.Summary()), int(r.Section()), dueMillis(r.NextDue()), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel)
+	return tx.exec(`UPDATE requests SET requester = $2, state = $3, section = $4, due_at = $5, decided_in = $6, body = $7, route = $8, on_hold = $9 WHERE number = $1`,
+		r.Number, r.Requester.ID, string(r.State.Summary()), int(r.Section()), dueMillis(r.NextDue()), r.DecidedIn().Milliseconds(), string(body), r.Route.Channel, flag(r.OnHold()))
 }
 
 // ChangeRequest applies change to a request that was loaded in this transaction, and saves it. If the clock has been

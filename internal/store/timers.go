@@ -10,6 +10,9 @@ import (
 // it is due whenever the earliest account record is.
 const EndDatesTimer = "end_dates"
 
+// RestoreTimer is the name of the Timers job that reminds approvers of the work that is on hold after a restore.
+const RestoreTimer = "restore"
+
 // allTimers is a subquery with the name and due time of each timer, including EndDatesTimer.
 const allTimers = `(SELECT name, due_at FROM timers
 	UNION ALL SELECT '` + EndDatesTimer + `', coalesce(min(due_at), 0) FROM account_records WHERE due_at > 0) AS all_timers`

@@ -42,6 +42,8 @@ type finding struct {
 	setsLastDay bool
 	// waitFor, if set, puts the item off for a moment, and says why.
 	waitFor string
+	// offeredUserID is an account that may be the item's, for an approver to confirm. It comes with a failure.
+	offeredUserID string
 	// calledOff ends an item that there is no longer a reason to carry out.
 	calledOff bool
 	// failure stops the item.

@@ -39,7 +39,7 @@ func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *requ
 		// Out of seats, iSpring may create an account inactive instead of refusing.
 		return finding{done: true, inactive: seen.found && !seen.user.Active}, nil
 	case it.Status == request.Waiting && seen.found:
-		return failed(request.LoginTaken, ""), nil
+		return w.offerAfterRestore(ctx, r, it, seen)
 	case it.Status == request.Waiting:
 		return finding{failure: w.checkCurrent(ctx, it)}, nil
 

@@ -101,6 +101,9 @@ type task struct {
 
 func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	now := w.Now()
+	if r.RunOnHold() {
+		return nil, nil
+	}
 	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
 		return nil, nil
 	}
@@ -184,6 +187,7 @@ func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, n
 	case f.failure.Cause != "":
 		it.Intent = w.doneBeforeFailure(it.Intent, t)
 		r.Fail(it, f.failure, now)
+		it.Attempt.Offered = f.offeredUserID
 	case f.done:
 		if f.userID != "" {
 			it.ByHand = f.byHand

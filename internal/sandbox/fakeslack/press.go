@@ -58,6 +58,11 @@ func (p *Person) PressOn(ctx context.Context, m Message, text string) error {
 	return p.pressOnMessage(ctx, m, buttonChoice{text: text})
 }
 
+// PressOnAfter is [Person.PressOn] for the first button with this text that is beside or below the first block containing after.
+func (p *Person) PressOnAfter(ctx context.Context, m Message, after, text string) error {
+	return p.pressOnMessage(ctx, m, buttonChoice{text: text, after: after})
+}
+
 // PressOnByID is [Person.PressOn] for a button named by its IDs.
 func (p *Person) PressOnByID(ctx context.Context, m Message, id ID) error {
 	return p.pressOnMessage(ctx, m, buttonChoice{id: id})

@@ -38,6 +38,9 @@ ALTER TABLE members ADD COLUMN in_organisation INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX members_who_left ON members (left_at) WHERE left_at > 0;
 
 ALTER TABLE requests ADD COLUMN source TEXT NOT NULL DEFAULT 'person';
+-- Set while the request waits to be resumed after a restore of the database.
+ALTER TABLE requests ADD COLUMN on_hold INTEGER NOT NULL DEFAULT 0;
+CREATE INDEX requests_on_hold ON requests (section, number) WHERE on_hold = 1;
 
 -- An event's facts. They are neither hashed nor exported, since its outcome says the same in words.
 ALTER TABLE events ADD COLUMN user_id TEXT NOT NULL DEFAULT '';
