@@ -19,9 +19,9 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-const maxFile = 1 << 20
+const maxFileBytes = 1 << 20
 
-// loadFile puts a .env file's values into the environment, where nothing is set already.
+// loadFile puts a .env file's values into the environment, except those that are set there already.
 func loadFile(path string, required bool) error {
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) && !required {
@@ -29,11 +29,12 @@ func loadFile(path string, required bool) error {
 			return fmt.Errorf("%[1]s.txt was found, but not %[1]s: an editor added .txt to its name, so rename it", path)
 		}
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // only read
-	data, err := io.ReadAll(io.LimitReader(file, maxFile+1))
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
 	if err != nil {
 		return err
 	}
@@ -49,35 +50,40 @@ func loadFile(path string, required bool) error {
 	return err
 }
 
-// decode undoes a byte-order mark and UTF-16, which Notepad and PowerShell write.
-func decode(data []byte) ([]byte, error) {
-	unmarked := encoding.Nop
-	if zero := bytes.IndexByte(data, 0); zero >= 0 && zero%2 == 0 {
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	} else if zero >= 0 {
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+// toUTF8 removes a byte-order mark and decodes UTF-16, both of which Notepad and PowerShell write.
+func toUTF8(data []byte) ([]byte, error) {
+	// With no mark, a zero byte shows UTF-16. It is the high byte of an ASCII character, so it comes
+	// first in big-endian order.
+	ifUnmarked := encoding.Nop
+	if firstZero := bytes.IndexByte(data, 0); firstZero >= 0 {
+		order := unicode.LittleEndian
+		if firstZero%2 == 0 {
+			order = unicode.BigEndian
+		}
+		ifUnmarked = unicode.UTF16(order, unicode.IgnoreBOM)
 	}
-	data, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), data)
+	data, _, err := transform.Bytes(unicode.BOMOverride(ifUnmarked.NewDecoder()), data)
 	return data, err
 }
 
+// splitLines takes any system's line ends, and drops the Ctrl-Z with which DOS ends a file.
 func splitLines(data []byte) []string {
-	return strings.Split(strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(data)), "\n")
+	text := strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(data))
+	return strings.Split(text, "\n")
 }
 
-var assignment = regexp.MustCompile(`^(?i:export |set |\$env:)? *([A-Za-z_][A-Za-z0-9_]*) *$`)
-
-// parseFile reads a line at a time, so that an error can give a line's number and never its text, which may be a secret.
+// parseFile returns a .env file's values by name. It reads a line at a time, so that an error can give
+// a line's number and never its text, which may be a secret.
 func parseFile(data []byte) (map[string]string, error) {
-	if len(data) > maxFile {
+	if len(data) > maxFileBytes {
 		return nil, errors.New("  it is larger than 1 MB, so it is not a file of settings")
 	}
-	data, err := decode(data)
+	data, err := toUTF8(data)
 	if err != nil {
 		return nil, err
 	}
-	known := map[string]bool{}
-	new(Env).each(func(name, _ string, _ *string) { known[name] = true })
+	isSetting := map[string]bool{}
+	new(Env).forEach(func(name, _ string, _ *string) { isSetting[name] = true })
 
 	values := map[string]string{}
 	var problems error
@@ -86,7 +92,8 @@ func parseFile(data []byte) (map[string]string, error) {
 			continue
 		}
 		name, value, problem := parseLine(line)
-		if upper := strings.ToUpper(name); known[upper] {
+		upper := strings.ToUpper(name)
+		if isSetting[upper] {
 			name = upper
 		} else if strings.HasPrefix(upper, "REGISTRAR_") || strings.HasPrefix(upper, "ISPRING_") {
 			// A misspelt name would otherwise leave a rule at its default without a word.
@@ -100,36 +107,58 @@ func parseFile(data []byte) (map[string]string, error) {
 	return values, problems
 }
 
-// godotenv would expand $ and \, which secrets and Windows paths hold. They pass through it as noncharacters.
-var (
-	hide   = strings.NewReplacer("$", "\ufdd0", `\`, "\ufdd1", "\u00a0", " ")
-	unhide = strings.NewReplacer("\ufdd0", "$", "\ufdd1", `\`)
-)
+// namePattern matches what is left of the equals sign, with any prefix that a shell would need.
+var namePattern = regexp.MustCompile(`^(?i:export |set |\$env:)? *([A-Za-z_][A-Za-z0-9_]*) *$`)
 
-// singleQuoted is the one form that can hold any value: a quotation mark inside it is doubled. godotenv has none.
-var singleQuoted = regexp.MustCompile(`^\s*'((?:[^']|'')*)'\s*(?:#.*)?$`)
-
+// parseLine reads NAME=value. It returns the name even if the value has a problem.
 func parseLine(line string) (name, value, problem string) {
 	left, right, found := strings.Cut(line, "=")
-	m := assignment.FindStringSubmatch(request.Clean(left))
-	switch {
-	case !found || m == nil:
+	match := namePattern.FindStringSubmatch(request.Clean(left))
+	if !found || match == nil {
 		return "", "", "write it as NAME=value, or start it with # to make it a comment"
-	case !utf8.ValidString(right) || strings.ContainsAny(right, "\x00\ufffd"):
-		return m[1], "", "the value of " + m[1] + " is not in UTF-8: save the file as UTF-8"
 	}
-	if quoted := singleQuoted.FindStringSubmatch(right); quoted != nil {
-		return m[1], strings.ReplaceAll(quoted[1], "''", "'"), ""
+	name = match[1]
+	if !utf8.ValidString(right) || strings.ContainsAny(right, "\x00\ufffd") {
+		return name, "", "the value of " + name + " is not in UTF-8: save the file as UTF-8"
 	}
-	right = hide.Replace(right)
-	if rest := strings.TrimSpace(right); rest == "" || rest[0] == '#' && rest != right {
-		return m[1], "", ""
-	} else if rest[0] == '#' {
-		return m[1], unhide.Replace(rest), ""
+	value, ok := parseValue(right)
+	if !ok {
+		return name, "", "the quotation marks around the value of " + name + " do not match"
 	}
-	parsed, err := godotenv.Unmarshal("V=" + right)
+	return name, value, ""
+}
+
+// singleQuoted matches a value in single quotation marks, in which such a mark is doubled. It is the
+// one form that can hold any value, and godotenv does not have it.
+var singleQuoted = regexp.MustCompile(`^\s*'((?:[^']|'')*)'\s*(?:#.*)?$`)
+
+// godotenv would expand $ and \, which secrets and Windows paths hold. So they are replaced with
+// Unicode noncharacters before it runs, and restored afterwards. A no-break space becomes a space.
+var (
+	protectSpecials = strings.NewReplacer("$", "\ufdd0", `\`, "\ufdd1", "\u00a0", " ")
+	restoreSpecials = strings.NewReplacer("\ufdd0", "$", "\ufdd1", `\`)
+)
+
+// parseValue reads what is right of the equals sign. It fails if the quotation marks do not match.
+func parseValue(text string) (value string, ok bool) {
+	if match := singleQuoted.FindStringSubmatch(text); match != nil {
+		return strings.ReplaceAll(match[1], "''", "'"), true
+	}
+	text = protectSpecials.Replace(text)
+	trimmed := strings.TrimSpace(text)
+	if trimmed == "" {
+		return "", true
+	}
+	if trimmed[0] == '#' {
+		// "NAME= # none" has only a comment, but "NAME=#abc" has a value.
+		if trimmed != text {
+			return "", true
+		}
+		return restoreSpecials.Replace(text), true
+	}
+	parsed, err := godotenv.Unmarshal("V=" + text)
 	if err != nil || len(parsed) != 1 {
-		return m[1], "", "the quotation marks around the value of " + m[1] + " do not match"
+		return "", false
 	}
-	return m[1], unhide.Replace(parsed["V"]), ""
+	return restoreSpecials.Replace(parsed["V"]), true
 }

@@ -8,55 +8,87 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-var (
-	// A channel is its ID, bare or as Slack copies it: in a link, or as <#ID|name>.
-	routePattern = regexp.MustCompile(`^(.*?) ?[:=] ?["'“‘]?(?:https://\S+/|<?#)?([CG][A-Z0-9]{2,})(?:/|(?:\|[^>]*)?>)?["'”’]?$`)
-	// spaceBetweenRoutes finds a space that stands where a comma should.
-	spaceBetweenRoutes = regexp.MustCompile(`([:=] ?[CG][A-Z0-9]*[0-9][A-Z0-9]*) ([^,;])`)
-	routePiece         = regexp.MustCompile(`[^,;]+[,;]?`)
-	routePunctuation   = strings.NewReplacer("\n", ",", "，", ",", "；", ";", "：", ":")
+const (
+	routesSetting = "REGISTRAR_ROUTES"
+	routeAdvice   = "write each route as Department:channelID, and copy the ID (C…) from the bottom of the channel's About tab"
 )
 
-// routes reads Department:channelID pairs. A department's name may have commas and colons in it.
+// routes reads a list of Department:channelID pairs. s must have its two channels already.
 func (p *parser) routes(list string, s *Settings) (routes []request.Ref) {
-	const name, cure = "REGISTRAR_ROUTES", "write each route as Department:channelID, and copy the ID (C…) from the bottom of the channel's About tab"
-	list = spaceBetweenRoutes.ReplaceAllString(request.Clean(routePunctuation.Replace(list)), "$1,$2")
-	entry := ""
-	for _, piece := range routePiece.FindAllString(list, -1) {
-		if entry = strings.TrimLeft(entry+piece, ",; "); !strings.ContainsAny(piece, ":=") {
+	entries, leftover := splitRoutes(list)
+	for _, entry := range entries {
+		route, ok := parseRoute(entry)
+		if !ok {
+			p.addProblem(routesSetting, "has %s: "+routeAdvice, quoteRoute(entry))
 			continue
 		}
-		text := strings.TrimRight(entry, ",; ")
-		entry = ""
-		m := routePattern.FindStringSubmatch(Unquote(text))
-		if m == nil || Unquote(m[1]) == "" {
-			p.wrong(name, "has %s: "+cure, shownRoute(text))
+		if route.ID == s.AuditChannel && route.ID != s.ApprovalChannel {
+			p.addProblem(routesSetting, "sends %s to the audit channel, whose members could then decide: give the department a channel of its own", quoteRoute(route.Name))
 			continue
 		}
-		route := request.Ref{Name: unquoteDepartment(m[1]), ID: m[2]}
-		twin := slices.IndexFunc(routes, func(r request.Ref) bool { return strings.EqualFold(r.Name, route.Name) })
-		switch {
-		case route.ID == s.AuditChannel && route.ID != s.ApprovalChannel:
-			p.wrong(name, "sends %s to the audit channel, whose members could then decide: give the department a channel of its own", shownRoute(route.Name))
-		case twin < 0:
+		earlier := slices.IndexFunc(routes, func(other request.Ref) bool { return strings.EqualFold(other.Name, route.Name) })
+		if earlier < 0 {
 			routes = append(routes, route)
-		case routes[twin].ID != route.ID:
-			p.wrong(name, "gives %s two channels, %s and %s: keep one", shownRoute(route.Name), routes[twin].ID, route.ID)
+		} else if routes[earlier].ID != route.ID {
+			p.addProblem(routesSetting, "gives %s two channels, %s and %s: keep one", quoteRoute(route.Name), routes[earlier].ID, route.ID)
 		}
 	}
-	if entry != "" {
-		p.wrong(name, "has %s with no channel: "+cure, shownRoute(strings.TrimRight(entry, ",; ")))
+	if leftover != "" {
+		p.addProblem(routesSetting, "has %s with no channel: "+routeAdvice, quoteRoute(leftover))
 	}
 	return routes
 }
 
-// unquoteDepartment also drops the lone mark that is left when the setting starts and ends with quoted parts.
-func unquoteDepartment(name string) string { return strings.Trim(Unquote(name), `"“” `) }
+var (
+	// routePunctuation replaces line breaks, and the full-width punctuation of East Asian keyboards.
+	routePunctuation = strings.NewReplacer("\n", ",", "，", ",", "；", ";", "：", ":")
+	// spaceBetweenRoutes finds a space after a channel's ID, where a comma should be.
+	spaceBetweenRoutes = regexp.MustCompile(`([:=] ?[CG][A-Z0-9]*[0-9][A-Z0-9]*) ([^,;])`)
+	// routePiece matches up to and including the next comma or semicolon.
+	routePiece = regexp.MustCompile(`[^,;]+[,;]?`)
+)
 
-// shownRoute is shown for text that is often longer than a setting's other values. A secret has no space, slash or colon.
-func shownRoute(text string) string {
-	if strings.ContainsAny(text, " /:") && !strings.Contains(text, "xox") && !strings.Contains(text, "xapp") && !strings.Contains(text, "@") {
+// splitRoutes cuts a list into its entries. A department's name may have commas in it, so a comma ends
+// an entry only once the entry has a colon or an equals sign. leftover is any text after the last entry.
+func splitRoutes(list string) (entries []string, leftover string) {
+	const separators = ",; "
+	list = request.Clean(routePunctuation.Replace(list))
+	list = spaceBetweenRoutes.ReplaceAllString(list, "$1,$2")
+	entry := ""
+	for _, piece := range routePiece.FindAllString(list, -1) {
+		entry += piece
+		if strings.ContainsAny(piece, ":=") {
+			entries = append(entries, strings.Trim(entry, separators))
+			entry = ""
+		}
+	}
+	return entries, strings.Trim(entry, separators)
+}
+
+// routePattern captures a department and a channel's ID. The ID may be quoted, and may be bare or as
+// Slack copies it: at the end of a link, or as <#ID|name>.
+var routePattern = regexp.MustCompile(`^(.*?) ?[:=] ?["'“‘]?(?:https://\S+/|<?#)?([CG][A-Z0-9]{2,})(?:/|(?:\|[^>]*)?>)?["'”’]?$`)
+
+func parseRoute(entry string) (route request.Ref, ok bool) {
+	match := routePattern.FindStringSubmatch(Unquote(entry))
+	if match == nil {
+		return request.Ref{}, false
+	}
+	department := Unquote(match[1])
+	if department == "" {
+		return request.Ref{}, false
+	}
+	// If the setting starts and ends with quoted parts, as in "A":"C1","B":"C2", Unquote has taken its
+	// first and last marks for a pair. That leaves a lone mark on the department.
+	return request.Ref{Name: strings.Trim(department, `"“” `), ID: match[2]}, true
+}
+
+// quoteRoute is quoteUnlessSecret for a route, which is often too long for that to show. Text with a
+// space, a slash or a colon is no secret, unless it holds a Slack token or a URL with a password.
+func quoteRoute(text string) string {
+	mayHoldSecret := strings.Contains(text, "xox") || strings.Contains(text, "xapp") || strings.Contains(text, "@")
+	if strings.ContainsAny(text, " /:") && !mayHoldSecret {
 		return "“" + text + "”"
 	}
-	return shown(text)
+	return quoteUnlessSecret(text)
 }

@@ -14,25 +14,16 @@ import (
 
 // CheckValue fails for a value that a line of a .env file cannot hold.
 func CheckValue(value string) error {
-	if strings.ContainsFunc(value, func(r rune) bool { return unicode.IsControl(r) && r != '\t' || r == utf8.RuneError }) {
+	isForbidden := func(r rune) bool { return r == utf8.RuneError || (unicode.IsControl(r) && r != '\t') }
+	if strings.ContainsFunc(value, isForbidden) {
 		return errors.New("it has a control character, or is not in UTF-8: copy it again")
 	}
 	return nil
 }
 
-// SlackURL checks SLACK_API_URL alone, and returns it. It is empty for Slack's own.
-func (e Env) SlackURL() (string, error) {
-	var p parser
-	address := p.slackURL(Unquote(e.APIURL))
-	if len(p.problems) > 0 {
-		return "", errors.New(p.problems[0])
-	}
-	return address, nil
-}
-
-// CheckSavable learns whether Save could write to path, and leaves nothing behind.
+// CheckSavable checks that Save could write to path, and leaves nothing behind.
 func CheckSavable(path string) error {
-	file, _, err := createBeside(path)
+	file, _, err := createTempBeside(path)
 	if err != nil {
 		return err
 	}
@@ -44,42 +35,53 @@ func CheckSavable(path string) error {
 func (e Env) Save(path string) error {
 	old, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		old, err = []byte("# Registrar's settings; docs/settings.md lists the rest. Keep this file private.\n"), nil
-	}
-	if err != nil {
+		old = []byte("# Registrar's settings; docs/settings.md lists the rest. Keep this file private.\n")
+	} else if err != nil {
 		return err
 	}
 	text, err := e.mergeInto(old)
 	if err != nil {
 		return err
 	}
-	file, target, err := createBeside(path)
+	temp, target, err := createTempBeside(path)
 	if err != nil {
 		return err
 	}
-	_, err = file.WriteString(text)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), target)
+	discard := func(cause error) error {
+		return errors.Join(fmt.Errorf("cannot write %s: %w", path, cause), os.Remove(temp.Name()))
 	}
-	if err != nil {
-		return errors.Join(fmt.Errorf("cannot write %s: %w", path, err), os.Remove(file.Name()))
+	if err := writeAndClose(temp, text); err != nil {
+		return discard(err)
+	}
+	if err := os.Rename(temp.Name(), target); err != nil {
+		return discard(err)
 	}
 	return nil
 }
 
-// createBeside makes a private temporary file next to target, which is path with any link followed.
-func createBeside(path string) (file *os.File, target string, err error) {
-	if target, err = filepath.EvalSymlinks(path); err != nil {
-		target = path
-	}
-	if file, err = os.CreateTemp(filepath.Dir(target), ".env-*"); err != nil {
-		return nil, "", fmt.Errorf("cannot write %s (%w); its folder must exist and be writable", path, errors.Unwrap(err))
-	}
-	return file, target, nil
+// writeAndClose returns once text is on the disk. It closes the file even after an error.
+func writeAndClose(file *os.File, text string) error {
+	_, err := file.WriteString(text)
+	return errors.Join(err, file.Sync(), file.Close())
 }
 
+// createTempBeside makes a private temporary file that can be renamed to target. target is path, or
+// if that is a symbolic link, the file that it leads to.
+func createTempBeside(path string) (temp *os.File, target string, err error) {
+	target, err = filepath.EvalSymlinks(path)
+	if err != nil {
+		target = path // usually because it does not exist yet
+	}
+	temp, err = os.CreateTemp(filepath.Dir(target), ".env-*")
+	if err != nil {
+		return nil, "", fmt.Errorf("cannot write %s (%w); its folder must exist and be writable", path, errors.Unwrap(err))
+	}
+	return temp, target, nil
+}
+
+// mergeInto returns the content of a .env file with the settings that are set in e written into it.
 func (e Env) mergeInto(file []byte) (string, error) {
-	file, err := decode(file)
+	file, err := toUTF8(file)
 	if err != nil {
 		return "", err
 	}
@@ -92,29 +94,41 @@ func (e Env) mergeInto(file []byte) (string, error) {
 		if err := CheckValue(value); err != nil {
 			return "", fmt.Errorf("%s: %w", name, err)
 		}
-		line, replaced := name+"="+quote(value), false
-		for i := range lines {
-			if existing, _, _ := parseLine(lines[i]); strings.EqualFold(existing, name) {
-				lines[i], replaced = line, true
-			}
-		}
-		if !replaced {
-			lines = append(lines, line)
-		}
+		lines = setValue(lines, name, value)
 	}
 	return strings.Join(lines, "\n") + "\n", nil
 }
 
+// setValue replaces each line that sets name, or adds one at the end if there is none.
+func setValue(lines []string, name, value string) []string {
+	newLine := name + "=" + quoteForFile(value)
+	replaced := false
+	for i, line := range lines {
+		if lineName, _, _ := parseLine(line); strings.EqualFold(lineName, name) {
+			lines[i] = newLine
+			replaced = true
+		}
+	}
+	if !replaced {
+		lines = append(lines, newLine)
+	}
+	return lines
+}
+
+// plainValue matches a value that needs no quotation marks.
 var plainValue = regexp.MustCompile(`^[\w.,:/@+=-]*$`)
 
-// quote doubles a quotation mark only as a last resort, since Docker's --env-file passes the pair on.
-func quote(value string) string {
+// quoteForFile writes a value so that parseValue reads it back exactly.
+func quoteForFile(value string) string {
 	if plainValue.MatchString(value) {
 		return value
 	}
-	doubleQuoted := `"` + value + `"`
-	if _, read, problem := parseLine("V=" + doubleQuoted); strings.Contains(value, "'") && problem == "" && read == value {
-		return doubleQuoted
+	// Doubling an apostrophe is the last resort, since Docker's --env-file would pass on both.
+	if strings.Contains(value, "'") {
+		doubleQuoted := `"` + value + `"`
+		if readBack, ok := parseValue(doubleQuoted); ok && readBack == value {
+			return doubleQuoted
+		}
 	}
 	return "'" + strings.ReplaceAll(value, "'", "''") + "'"
 }

@@ -1,11 +1,17 @@
 // Package settings reads the operator's settings from the environment and a .env file, and reports
 // everything that is wrong with them together. It uses no network.
+//
+// There are two steps. [Read] returns an [Env], which has each setting as the text that was written.
+// [Env.Parse] checks the parts that a subcommand needs, and returns typed [Settings]. Between the two,
+// registrar init changes an Env and writes it back with [Env.Save].
+//
+// Values are often pasted, and files are often saved on Windows, so both steps are lenient about
+// quotation marks, invisible characters and encodings. No error quotes a value that could be a secret.
 package settings
 
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"reflect"
 	"strings"
 	"time"
@@ -16,7 +22,9 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// Env is the settings as they were written. They are all text, because envconfig stops at the first value that it cannot convert.
+// Env is the settings as they were written, before any check. Its tags are the one list of the settings'
+// names and defaults. Every field is text, because envconfig stops at the first value that it cannot
+// convert, and the operator should hear of all that are wrong at once.
 type Env struct {
 	BotToken  string `envconfig:"SLACK_BOT_TOKEN"`
 	AppToken  string `envconfig:"SLACK_APP_TOKEN"`
@@ -58,8 +66,8 @@ type Env struct {
 	LogFormat string `envconfig:"REGISTRAR_LOG_FORMAT" default:"text"`
 }
 
-// each visits every setting.
-func (e *Env) each(visit func(name, fallback string, value *string)) {
+// forEach calls visit with every setting. visit may change the value.
+func (e *Env) forEach(visit func(name, defaultValue string, value *string)) {
 	for field, value := range reflect.ValueOf(e).Elem().Fields() {
 		visit(field.Tag.Get("envconfig"), field.Tag.Get("default"), value.Addr().Interface().(*string))
 	}
@@ -67,7 +75,7 @@ func (e *Env) each(visit func(name, fallback string, value *string)) {
 
 // Environ returns the settings that are set, as NAME=value, for starting a process.
 func (e Env) Environ() (environ []string) {
-	e.each(func(name, _ string, value *string) {
+	e.forEach(func(name, _ string, value *string) {
 		if *value != "" {
 			environ = append(environ, name+"="+*value)
 		}
@@ -75,14 +83,15 @@ func (e Env) Environ() (environ []string) {
 	return environ
 }
 
-// Read returns the environment's settings, with those of a .env file beneath them. A file that is
-// not there is an error only if it is required.
+// Read returns the settings in the environment. It first adds those of a .env file to the process's
+// environment, except where a value is set already. A missing file is an error only if it is required.
 func Read(file string, required bool) (Env, error) {
 	var e Env
 	if err := loadFile(file, required); err != nil {
 		return e, err
 	}
-	return e, envconfig.Process("", &e)
+	err := envconfig.Process("", &e)
+	return e, err
 }
 
 // Part is a group of settings that a subcommand needs. The database's location is always read.
@@ -98,7 +107,8 @@ const (
 	All = Slack | ISpring | Key
 )
 
-// Settings are checked and ready to use. They hold secrets, so they are never logged.
+// Settings are the checked and converted settings, from Env.Parse. The fields of a Part that was not
+// asked for are zero. Settings hold secrets, so they must never be logged.
 type Settings struct {
 	BotToken, AppToken, SlackURL string
 	SlackRate                    float64
@@ -113,12 +123,15 @@ type Settings struct {
 	ApprovalChannel, AuditChannel string
 	Approvers, Requesters         []string
 	Policy                        request.Policy
-	// Routes each have a department, as it was written, for a Name, and a channel for an ID.
+	// Routes send a department's requests to a channel. Each Name is a department as it was written,
+	// and each ID is a channel's.
 	Routes []request.Ref
 
-	// Seats is 0 where the plan's size is not known, and ReviewEvery where no review is to be asked for.
-	Seats                  int
-	IdleAfter, ReviewEvery time.Duration
+	// Seats is 0 where the plan's size is not known.
+	Seats     int
+	IdleAfter time.Duration
+	// ReviewEvery is 0 where no review is to be asked for.
+	ReviewEvery time.Duration
 
 	Database string
 	// Key is nil where it is to come from the file beside the database.
@@ -129,38 +142,53 @@ type Settings struct {
 
 // Parse checks the parts that are needed. Its error names each setting that is wrong, and never quotes a secret.
 func (e Env) Parse(parts Part) (*Settings, error) {
-	e.each(func(_, fallback string, value *string) { *value = cmp.Or(Unquote(*value), fallback) })
-	s, p := &Settings{Database: e.Database}, &parser{}
+	e.forEach(func(_, defaultValue string, value *string) {
+		*value = cmp.Or(Unquote(*value), defaultValue)
+	})
+	s := &Settings{}
+	p := &parser{}
 	if parts&Slack != 0 {
-		p.slack(&e, s)
-		p.policy(&e, s)
-		p.process(&e, s)
+		p.parseSlack(&e, s)
+		p.parsePolicy(&e, s)
+		p.parseProcess(&e, s)
 	}
 	if parts&ISpring != 0 {
-		p.iSpring(&e, s)
-		p.review(&e, s)
+		p.parseISpring(&e, s)
+		p.parseReview(&e, s)
 	}
-	p.database(&e, s, parts&Key != 0)
+	p.parseDatabase(&e, s)
+	if parts&Key != 0 {
+		p.parseKey(&e, s)
+	}
 	if len(p.problems) > 0 {
 		return nil, errors.New("the settings need attention (registrar init asks for the required ones; docs/settings.md describes all):\n  " + strings.Join(p.problems, "\n  "))
 	}
 	return s, nil
 }
 
-// Unquote drops the white space, invisible characters and quotation marks that pasting or a container's env-file leaves around a value.
+// SlackURL checks SLACK_API_URL alone, and returns it. It is empty for Slack's own address.
+func (e Env) SlackURL() (string, error) {
+	var p parser
+	address := p.slackURL(Unquote(e.APIURL))
+	if len(p.problems) > 0 {
+		return "", errors.New(p.problems[0])
+	}
+	return address, nil
+}
+
+var quotationMarks = []struct{ opening, closing string }{{`"`, `"`}, {`'`, `'`}, {"“", "”"}, {"‘", "’"}}
+
+// Unquote drops the white space, invisible characters and quotation marks that pasting, or a
+// container's env-file, leaves around a value.
 func Unquote(value string) string {
 	const blank = " \t\r\n\u00a0\u200b\u200e\u200f\u202f\u2060\ufeff"
 	value = strings.Trim(value, blank)
-	for _, pair := range [][2]string{{`"`, `"`}, {`'`, `'`}, {"“", "”"}, {"‘", "’"}} {
-		if inner, ok := strings.CutPrefix(value, pair[0]); ok && strings.HasSuffix(inner, pair[1]) {
-			return strings.Trim(strings.TrimSuffix(inner, pair[1]), blank)
+	for _, marks := range quotationMarks {
+		inner, opened := strings.CutPrefix(value, marks.opening)
+		inner, closed := strings.CutSuffix(inner, marks.closing)
+		if opened && closed {
+			return strings.Trim(inner, blank)
 		}
 	}
 	return value
-}
-
-type parser struct{ problems []string }
-
-func (p *parser) wrong(name, format string, args ...any) {
-	p.problems = append(p.problems, name+" "+fmt.Sprintf(format, args...))
 }

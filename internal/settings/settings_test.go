@@ -41,7 +41,7 @@ func TestDefaultsAndLooseSpellings(t *testing.T) {
 func TestEveryWrongSettingIsReportedTogetherWithoutSecrets(t *testing.T) {
 	var e Env
 	var names []string
-	e.each(func(name, _ string, value *string) {
+	e.forEach(func(name, _ string, value *string) {
 		if *value = "xoxp-secret://!:"; name == "ISPRING_CLIENT_ID" || name == "ISPRING_CLIENT_SECRET" {
 			*value = ""
 		}
@@ -135,7 +135,7 @@ func TestTheKeyFileIsMadeOnceAndIsPrivate(t *testing.T) {
 
 func TestTheDocsAndTheExampleFollowTheCode(t *testing.T) {
 	defaults := map[string]string{}
-	new(Env).each(func(name, fallback string, _ *string) { defaults[name] = fallback })
+	new(Env).forEach(func(name, fallback string, _ *string) { defaults[name] = fallback })
 	found := func(path, pattern string) map[string]string {
 		text, err := os.ReadFile(filepath.Join("..", "..", path))
 		require.NoError(t, err)
