@@ -18,9 +18,10 @@ import (
 // candidate is a person or a user group that could be named as an approver.
 type candidate struct {
 	id, label string
-	// names are folded. A person's include their address, by which two of one name can be told apart.
+	// names are all that it can be called, after request.Fold. They include its ID and a person's
+	// email address, which tells apart two people of the same name.
 	names []string
-	// members are a group's, or the person alone.
+	// members are the user IDs of a group's members, or the person's own.
 	members []string
 }
 
@@ -32,49 +33,59 @@ func newCandidate(id, label string, members []string, names ...string) candidate
 	return c
 }
 
-func (v *interview) askApprovers(ctx context.Context, w *workspace) error {
-	v.say("\nName the approvers, separated by commas: people by name or email address, or a user group.\nName at least two, since nobody approves their own request.")
+func (w *wizard) askApprovers(ctx context.Context, ws *workspace) error {
+	w.say("\nName the approvers, separated by commas: people by name or email address, or a user group.\nName at least two, since nobody approves their own request.")
 	// A large workspace takes minutes to list, so its people are read once.
 	var people []candidate
-	return v.ask(ctx, question{label: "Approvers", present: v.env.Approvers, check: func(answer string) (err error) {
+	check := func(answer string) error {
 		if people == nil {
-			if people, err = w.peopleAsCandidates(ctx); err != nil {
-				return slackError(err)
+			listed, err := ws.peopleAsCandidates(ctx)
+			if err != nil {
+				return explainSlackError(err)
 			}
+			people = listed
 		}
-		groups, groupsErr := w.groupsAsCandidates(ctx)
-		chosen, err := w.choose(ctx, slices.Concat(groups, people), answer)
-		if err != nil {
-			if groupsErr != nil {
-				v.tell("warn", "user groups cannot be listed (%v). They need a paid Slack plan; without one, name people.", groupsErr)
-			}
-			return err
-		}
-		var ids []string
-		for _, c := range chosen {
-			v.tell("ok", "%s", c.label)
-			ids = append(ids, c.id)
-		}
-		v.env.Approvers = strings.Join(ids, ",")
-		return nil
-	}})
+		return w.checkApprovers(ctx, ws, people, answer)
+	}
+	return w.ask(ctx, question{label: "Approvers", current: w.env.Approvers, check: check})
 }
 
-func (w *workspace) peopleAsCandidates(ctx context.Context) (people []candidate, err error) {
-	users, err := w.people(ctx)
+// checkApprovers stores the IDs of the people and groups that an answer names, if all can approve.
+func (w *wizard) checkApprovers(ctx context.Context, ws *workspace, people []candidate, answer string) error {
+	// A free Slack plan has no user groups, so this error matters only if a name is then not found.
+	groups, groupsErr := ws.groupsAsCandidates(ctx)
+	chosen, err := ws.findApprovers(ctx, slices.Concat(groups, people), answer)
+	if err != nil {
+		if groupsErr != nil {
+			w.verdict(markWarn, "user groups cannot be listed (%v). They need a paid Slack plan; without one, name people.", groupsErr)
+		}
+		return err
+	}
+	var ids []string
+	for _, approver := range chosen {
+		w.verdict(markOK, "%s", approver.label)
+		ids = append(ids, approver.id)
+	}
+	w.env.Approvers = strings.Join(ids, ",")
+	return nil
+}
+
+func (ws *workspace) peopleAsCandidates(ctx context.Context) (people []candidate, err error) {
+	users, err := ws.people(ctx)
 	if err != nil {
 		return nil, err
 	}
-	for _, u := range users {
-		p := u.Profile
-		label := fmt.Sprintf("%s (%s)", cmp.Or(p.RealName, u.RealName, u.Name), cmp.Or(p.Email, "@"+u.Name))
-		people = append(people, newCandidate(u.ID, label, []string{u.ID}, u.Name, u.RealName, p.RealName, p.DisplayName, p.Email))
+	for _, user := range users {
+		profile := user.Profile
+		label := fmt.Sprintf("%s (%s)", cmp.Or(profile.RealName, user.RealName, user.Name), cmp.Or(profile.Email, "@"+user.Name))
+		names := []string{user.Name, user.RealName, profile.RealName, profile.DisplayName, profile.Email}
+		people = append(people, newCandidate(user.ID, label, []string{user.ID}, names...))
 	}
 	return people, nil
 }
 
-func (w *workspace) groupsAsCandidates(ctx context.Context) (candidates []candidate, err error) {
-	groups, err := w.groups(ctx)
+func (ws *workspace) groupsAsCandidates(ctx context.Context) (candidates []candidate, err error) {
+	groups, err := ws.groups(ctx)
 	for _, g := range groups {
 		label := fmt.Sprintf("%s (@%s, a user group of %s)", g.Name, g.Handle, plural.Of(len(g.Users), "member"))
 		candidates = append(candidates, newCandidate(g.ID, label, g.Users, g.Name, g.Handle))
@@ -82,21 +93,28 @@ func (w *workspace) groupsAsCandidates(ctx context.Context) (candidates []candid
 	return candidates, err
 }
 
-// separator also splits "@one @two", as mentions are typed.
-var separator = regexp.MustCompile(`[,;]|\s@`)
+// nameSeparator also splits "@one @two", as mentions are typed.
+var nameSeparator = regexp.MustCompile(`[,;]|\s@`)
 
-// choose finds each name in a list. Its errors give a name's place and never its text: in a pipe whose
-// answers have slipped by a line, that would be a secret.
-func (w *workspace) choose(ctx context.Context, all []candidate, list string) (chosen []candidate, err error) {
-	place := 0
-	for _, name := range separator.Split(settings.Unquote(list), -1) {
-		if name = request.Fold(strings.TrimLeft(request.Clean(name), "@")); name == "" {
-			continue
+// splitNames returns the names in a list, after request.Fold and without any leading @.
+func splitNames(list string) []string {
+	var names []string
+	for _, typed := range nameSeparator.Split(settings.Unquote(list), -1) {
+		name := request.Fold(strings.TrimLeft(request.Clean(typed), "@"))
+		if name != "" {
+			names = append(names, name)
 		}
-		place++
-		c, err := w.chooseOne(ctx, all, name)
+	}
+	return names
+}
+
+// findApprovers finds each name of a list among the candidates. Its errors give a name's place and
+// never its text: if piped answers have slipped by a line, the text could be a secret.
+func (ws *workspace) findApprovers(ctx context.Context, all []candidate, list string) (chosen []candidate, err error) {
+	for i, name := range splitNames(list) {
+		c, err := ws.findApprover(ctx, all, name)
 		if err != nil {
-			return nil, fmt.Errorf("name %d: %w", place, err)
+			return nil, fmt.Errorf("name %d: %w", i+1, err)
 		}
 		if !slices.ContainsFunc(chosen, func(other candidate) bool { return other.id == c.id }) {
 			chosen = append(chosen, c)
@@ -108,42 +126,51 @@ func (w *workspace) choose(ctx context.Context, all []candidate, list string) (c
 	return chosen, nil
 }
 
-// chooseOne never guesses: a part of a name only earns a suggestion.
-func (w *workspace) chooseOne(ctx context.Context, all []candidate, name string) (candidate, error) {
-	var able, unable, near []candidate
+// findApprover returns the one candidate that has exactly that name and can approve. It never guesses:
+// a part of a name is answered only with a suggestion.
+func (ws *workspace) findApprover(ctx context.Context, all []candidate, name string) (candidate, error) {
+	containsName := func(other string) bool { return strings.Contains(other, name) }
+	var eligible, ineligible, similar []candidate
 	for _, c := range all {
 		if !slices.Contains(c.names, name) {
-			if slices.ContainsFunc(c.names, func(n string) bool { return strings.Contains(n, name) }) {
-				near = append(near, c)
+			if slices.ContainsFunc(c.names, containsName) {
+				similar = append(similar, c)
 			}
 			continue
 		}
-		if ok, err := w.canApprove(ctx, c); err != nil {
-			return c, slackError(err)
-		} else if ok {
-			able = append(able, c)
+		canApprove, err := ws.canApprove(ctx, c)
+		if err != nil {
+			return candidate{}, explainSlackError(err)
+		}
+		if canApprove {
+			eligible = append(eligible, c)
 		} else {
-			unable = append(unable, c)
+			ineligible = append(ineligible, c)
 		}
 	}
 	switch {
-	case len(able) == 1:
-		return able[0], nil
-	case len(able) > 1:
-		return candidate{}, fmt.Errorf("it could be %s: give an email address, or a group's handle", labels(able))
-	case len(unable) > 0:
-		return candidate{}, fmt.Errorf("%s cannot approve: only full members can, not guests, bots or deactivated accounts", labels(unable))
-	case len(near) > 0:
-		return candidate{}, fmt.Errorf("no person or user group has just that name. Did you mean %s?", labels(near))
+	case len(eligible) == 1:
+		return eligible[0], nil
+	case len(eligible) > 1:
+		return candidate{}, fmt.Errorf("it could be %s: give an email address, or a group's handle", labels(eligible))
+	case len(ineligible) > 0:
+		return candidate{}, fmt.Errorf("%s cannot approve: only full members can, not guests, bots or deactivated accounts", labels(ineligible))
+	case len(similar) > 0:
+		return candidate{}, fmt.Errorf("no person or user group has just that name. Did you mean %s?", labels(similar))
 	}
 	return candidate{}, errors.New("no person or user group has that name: check the spelling, or give an email address")
 }
 
-// canApprove leaves the judging to the bot's own rule.
-func (w *workspace) canApprove(ctx context.Context, c candidate) (bool, error) {
+// canApprove reports whether a candidate is, or includes, a full member. It asks the bot's own client,
+// so that the rule is the one that the running bot applies.
+func (ws *workspace) canApprove(ctx context.Context, c candidate) (bool, error) {
 	for _, id := range c.members {
-		if member, err := w.bot.Member(ctx, id, time.Minute); err != nil || member.Full {
-			return member.Full, err
+		member, err := ws.bot.Member(ctx, id, time.Minute)
+		if err != nil {
+			return false, err
+		}
+		if member.Full {
+			return true, nil
 		}
 	}
 	return false, nil
@@ -154,5 +181,5 @@ func labels(candidates []candidate) string {
 	for _, c := range candidates {
 		all = append(all, c.label)
 	}
-	return few(all)
+	return listFirst(all)
 }

@@ -13,70 +13,86 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
-func (v *interview) askChannels(ctx context.Context, w *workspace) error {
-	// The list is only a help, and each answer reads it again.
-	if joined, _ := w.channels(ctx, privateChannels); len(joined) > 0 {
-		v.say("The bot is in %s.", channelNames(joined))
+func (w *wizard) askChannels(ctx context.Context, ws *workspace) error {
+	// This list is only a hint, so an error is ignored. Each answer is checked against a fresh one.
+	if joined, _ := ws.channels(ctx, privateChannels); len(joined) > 0 {
+		w.say("The bot is in %s.", channelNames(joined))
 	}
-	ask := func(label string, setting *string) error {
-		return v.ask(ctx, question{label: label, present: *setting, check: func(answer string) error {
-			channel, err := w.findChannel(ctx, answer)
-			if err != nil {
-				return err
-			}
-			if *setting = channel.ID; channel.IsPrivate {
-				v.tell("ok", "#%s", channel.Name)
-			} else {
-				v.tell("warn", "#%s is public, so every member can read about each request. Make it private, and invite the bot.", channel.Name)
-			}
-			return nil
-		}})
-	}
-	if err := ask("Approval channel", &v.env.ApprovalChannel); err != nil {
+	if err := w.askChannel(ctx, ws, "Approval channel", &w.env.ApprovalChannel); err != nil {
 		return err
 	}
-	if err := ask("Audit channel", &v.env.AuditChannel); err != nil {
+	if err := w.askChannel(ctx, ws, "Audit channel", &w.env.AuditChannel); err != nil {
 		return err
 	}
-	if v.env.AuditChannel == v.env.ApprovalChannel {
-		v.tell("warn", "that is also the approval channel, so the cards will be lost among the events")
+	if w.env.AuditChannel == w.env.ApprovalChannel {
+		w.verdict(markWarn, "that is also the approval channel, so the cards will be lost among the events")
 	}
 	return nil
 }
 
-// findChannel takes a name, an ID or a link. It looks among the public channels last, since there may be thousands.
-func (w *workspace) findChannel(ctx context.Context, answer string) (slack.Channel, error) {
-	name := strings.TrimLeft(path.Base(request.Clean(settings.Unquote(answer))), "# ")
-	for _, kind := range []string{privateChannels, publicChannels} {
-		channels, err := w.channels(ctx, kind)
+// askChannel asks for one channel, and stores its ID in setting.
+func (w *wizard) askChannel(ctx context.Context, ws *workspace, label string, setting *string) error {
+	check := func(answer string) error {
+		channel, err := ws.findChannel(ctx, answer)
 		if err != nil {
-			return slack.Channel{}, slackError(err)
+			return err
 		}
-		for _, c := range channels {
-			switch {
-			case c.ID != name && !strings.EqualFold(request.Clean(c.Name), strings.ReplaceAll(name, " ", "-")):
-			case c.IsArchived:
-				return c, fmt.Errorf("#%s is archived: unarchive it, or name another", c.Name)
-			case c.IsExtShared || c.IsPendingExtShared:
-				return c, fmt.Errorf("#%s is shared outside the organisation, so the bot will not post there: name another", c.Name)
-			default:
-				return c, nil
+		if err := checkUsable(channel); err != nil {
+			return err
+		}
+		*setting = channel.ID
+		if channel.IsPrivate {
+			w.verdict(markOK, "#%s", channel.Name)
+		} else {
+			w.verdict(markWarn, "#%s is public, so every member can read about each request. Make it private, and invite the bot.", channel.Name)
+		}
+		return nil
+	}
+	return w.ask(ctx, question{label: label, current: *setting, check: check})
+}
+
+// findChannel takes a name, an ID or a link. It looks among the public channels last, since there may be thousands.
+func (ws *workspace) findChannel(ctx context.Context, answer string) (slack.Channel, error) {
+	answer = request.Clean(settings.Unquote(answer))
+	// A link ends with the channel's ID.
+	idOrName := strings.TrimLeft(path.Base(answer), "# ")
+	// Slack turns the spaces in a name into hyphens.
+	name := strings.ReplaceAll(idOrName, " ", "-")
+	for _, kind := range []string{privateChannels, publicChannels} {
+		channels, err := ws.channels(ctx, kind)
+		if err != nil {
+			return slack.Channel{}, explainSlackError(err)
+		}
+		for _, channel := range channels {
+			if channel.ID == idOrName || strings.EqualFold(request.Clean(channel.Name), name) {
+				return channel, nil
 			}
 		}
 	}
 	return slack.Channel{}, errors.New("the bot sees no channel of that name: check the spelling, or invite the bot to it and answer again")
 }
 
-func channelNames(channels []slack.Channel) string {
-	var names []string
-	for _, c := range channels {
-		names = append(names, "#"+c.Name)
+// checkUsable fails for a channel that the bot cannot or will not post in.
+func checkUsable(channel slack.Channel) error {
+	if channel.IsArchived {
+		return fmt.Errorf("#%s is archived: unarchive it, or name another", channel.Name)
 	}
-	return few(names)
+	if channel.IsExtShared || channel.IsPendingExtShared {
+		return fmt.Errorf("#%s is shared outside the organisation, so the bot will not post there: name another", channel.Name)
+	}
+	return nil
 }
 
-// few lists the first names, and counts the rest.
-func few(names []string) string {
+func channelNames(channels []slack.Channel) string {
+	var names []string
+	for _, channel := range channels {
+		names = append(names, "#"+channel.Name)
+	}
+	return listFirst(names)
+}
+
+// listFirst lists the first names, and counts the rest.
+func listFirst(names []string) string {
 	const most = 10
 	if len(names) > most {
 		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)

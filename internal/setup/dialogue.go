@@ -2,7 +2,6 @@ package setup
 
 import (
 	"bufio"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,9 +15,10 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
-const maxAnswer = 64 << 10
+const maxAnswerBytes = 64 << 10
 
-// dialogue asks questions at a terminal, or takes a line for each from a pipe.
+// dialogue prints questions and reads their answers, a line for each. The input is either a terminal,
+// where a secret is read without being shown, or a pipe.
 type dialogue struct {
 	in  *bufio.Reader
 	out io.Writer
@@ -27,7 +27,7 @@ type dialogue struct {
 }
 
 func newDialogue(in io.Reader, out io.Writer) *dialogue {
-	d := &dialogue{in: bufio.NewReaderSize(in, maxAnswer), out: out}
+	d := &dialogue{in: bufio.NewReaderSize(in, maxAnswerBytes), out: out}
 	if file, ok := in.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		d.terminal = file
 	}
@@ -36,18 +36,35 @@ func newDialogue(in io.Reader, out io.Writer) *dialogue {
 
 func (d *dialogue) say(format string, args ...any) { fmt.Fprintf(d.out, format+"\n", args...) }
 
-// tell prints a verdict on an answer, in doctor's layout.
-func (d *dialogue) tell(mark, format string, args ...any) {
+// The marks that start a verdict.
+const (
+	markOK   = "ok"
+	markWarn = "warn"
+	markNo   = "no"
+)
+
+// verdict prints what was found of an answer, in the layout that registrar doctor uses.
+func (d *dialogue) verdict(mark, format string, args ...any) {
 	d.say("  %-5s %s", mark, fmt.Sprintf(format, args...))
 }
 
+// question is what dialogue.ask needs to get one answer.
 type question struct {
 	label  string
 	secret bool
-	// present is what an empty answer stands for, if anything.
-	present string
-	// check says what is wrong with an answer. The question is then asked again.
+	// current is the setting's value so far, if any. An empty answer keeps it.
+	current string
+	// check stores an answer that is good. If it returns an error, that is shown, and the question
+	// is asked again.
 	check func(answer string) error
+}
+
+// tryAnswer runs check on an answer that a .env file can hold.
+func (q question) tryAnswer(answer string) error {
+	if err := settings.CheckValue(answer); err != nil {
+		return err
+	}
+	return q.check(answer)
 }
 
 // ask repeats a question until its answer passes. It fails only if the input or ctx ends.
@@ -56,7 +73,7 @@ func (d *dialogue) ask(ctx context.Context, q question) error {
 	if q.secret && d.terminal != nil {
 		prompt += " (hidden)"
 	}
-	if q.present != "" {
+	if q.current != "" {
 		prompt += " [Enter keeps the last one]"
 	}
 	for {
@@ -64,23 +81,21 @@ func (d *dialogue) ask(ctx context.Context, q question) error {
 		if err != nil {
 			return fmt.Errorf("no answer for %q: %w", q.label, err)
 		}
+		answer := strings.TrimSpace(line)
 		if settings.Unquote(line) == "" {
-			line = ""
+			answer = q.current
 		}
-		answer := cmp.Or(strings.TrimSpace(line), q.present)
 		if answer == "" {
 			continue
 		}
-		if err = settings.CheckValue(answer); err == nil {
-			err = q.check(answer)
-		}
+		err = q.tryAnswer(answer)
 		if err == nil {
 			return nil
 		}
 		if ctx.Err() != nil {
 			return errInterrupted
 		}
-		d.tell("no", "%v", err)
+		d.verdict(markNo, "%v", err)
 	}
 }
 
@@ -96,8 +111,9 @@ var (
 	errInputEnded  = errors.New("the input ended")
 )
 
+// read shows a prompt, and returns the next line. It returns errInterrupted as soon as ctx ends.
 func (d *dialogue) read(ctx context.Context, prompt string, secret bool) (string, error) {
-	read, echoed := d.readLine, d.terminal != nil
+	readAnswer := d.readLine
 	if secret && d.terminal != nil {
 		// Echo goes off before the prompt shows, so that not even the quickest paste is seen.
 		state, err := term.MakeRaw(int(d.terminal.Fd()))
@@ -105,16 +121,17 @@ func (d *dialogue) read(ctx context.Context, prompt string, secret bool) (string
 			return "", err
 		}
 		defer term.Restore(int(d.terminal.Fd()), state) //nolint:errcheck // the terminal has gone
-		read = d.readHidden
+		readAnswer = d.readHidden
 	}
 	fmt.Fprint(d.out, prompt)
 
-	// A read cannot be cancelled, so an interrupt leaves it behind; no other follows it.
+	// A read cannot be cancelled, so an interrupt leaves this goroutine behind. That is harmless, since
+	// nothing is read after an interrupt.
 	var line string
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		line, err = read()
+		line, err = readAnswer()
 		done <- err
 	}()
 	select {
@@ -122,7 +139,8 @@ func (d *dialogue) read(ctx context.Context, prompt string, secret bool) (string
 		fmt.Fprint(d.out, "\r\n")
 		return "", errInterrupted
 	case err := <-done:
-		if !echoed {
+		// End the prompt's line, unless the terminal has echoed an Enter.
+		if d.terminal == nil {
 			d.say("")
 		} else if err != nil || secret {
 			fmt.Fprint(d.out, "\r\n")
@@ -132,11 +150,14 @@ func (d *dialogue) read(ctx context.Context, prompt string, secret bool) (string
 }
 
 func (d *dialogue) readLine() (string, error) {
-	// PowerShell saves a file of answers as UTF-16, whose mark starts with a byte that UTF-8 never has.
-	if start, err := d.in.Peek(1); err != nil {
+	start, err := d.in.Peek(1)
+	if err != nil {
 		return "", errInputEnded
-	} else if start[0] >= 0xfe && d.terminal == nil {
-		d.in = bufio.NewReaderSize(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(d.in), maxAnswer)
+	}
+	// PowerShell saves a file of answers as UTF-16, whose byte-order mark starts with a byte that UTF-8 never has.
+	if d.terminal == nil && start[0] >= 0xfe {
+		decoder := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder()
+		d.in = bufio.NewReaderSize(decoder.Reader(d.in), maxAnswerBytes)
 	}
 	line, err := d.in.ReadSlice('\n')
 	if errors.Is(err, bufio.ErrBufferFull) {
@@ -148,18 +169,20 @@ func (d *dialogue) readLine() (string, error) {
 	return strings.TrimPrefix(string(line), "\ufeff"), nil
 }
 
+// readHidden reads a line from a terminal in raw mode, with the usual editing keys and no echo.
 func (d *dialogue) readHidden() (string, error) {
-	line, err := term.NewTerminal(keyboard{d.in, io.Discard}, "").ReadPassword("")
+	line, err := term.NewTerminal(silentTerminal{d.in, io.Discard}, "").ReadPassword("")
 	if errors.Is(err, io.EOF) {
 		return "", errInterrupted // Ctrl-C or Ctrl-D
 	}
 	return line, err
 }
 
-// keyboard gives the line editor one byte at a time, so that it keeps nothing of the next answer.
-type keyboard struct {
+// silentTerminal is what the line editor of readHidden reads and writes. It hands over one byte at a
+// time, since the editor would otherwise buffer the start of the next answer and lose it.
+type silentTerminal struct {
 	in io.Reader
 	io.Writer
 }
 
-func (k keyboard) Read(p []byte) (int, error) { return k.in.Read(p[:min(len(p), 1)]) }
+func (t silentTerminal) Read(p []byte) (int, error) { return t.in.Read(p[:min(len(p), 1)]) }

@@ -16,83 +16,109 @@ import (
 // regions are the domains under which iSpring keeps accounts. Each has its API at api-learn.
 var regions = []string{"ispringlearn.com", "ispring.com", "ispringlearn.eu", "ispring.eu", "ispringlearn.ru"}
 
-// addresses are an iSpring account's. signIn is empty where it cannot be told.
-type addresses struct{ api, signIn string }
+// addresses are where an iSpring account has its API, and where its people sign in.
+type addresses struct {
+	api string
+	// signIn is empty where it cannot be told.
+	signIn string
+}
 
-// addressesOf works them out from any address in an account. One on loopback is the API's own.
-// Any other is refused, so that a slip cannot send the secret to a stranger.
+// addressesOf works out an account's addresses from the address of any of its pages. An address on
+// loopback is taken for the API itself. Any other host outside iSpring's regions is refused, so that
+// a typing mistake cannot send the secret to a stranger.
 func addressesOf(address string) (addresses, error) {
+	errUnknown := fmt.Errorf("an account's address ends in one of %s. If yours has a domain of its own, give the address that it had before", strings.Join(regions, ", "))
+
 	address = settings.Unquote(address)
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
-	if u, err := url.Parse(address); err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.User == nil {
-		host := strings.TrimSuffix(strings.ToLower(u.Hostname()), ".")
-		if host == "localhost" || net.ParseIP(host).IsLoopback() {
-			return addresses{api: u.Scheme + "://" + strings.ToLower(u.Host)}, nil
+	u, err := url.Parse(address)
+	if err != nil {
+		return addresses{}, errUnknown
+	}
+	isHTTP := u.Scheme == "http" || u.Scheme == "https"
+	if !isHTTP || u.User != nil {
+		return addresses{}, errUnknown
+	}
+
+	host := strings.TrimSuffix(strings.ToLower(u.Hostname()), ".")
+	if host == "localhost" || net.ParseIP(host).IsLoopback() {
+		return addresses{api: u.Scheme + "://" + strings.ToLower(u.Host)}, nil
+	}
+	for _, region := range regions {
+		apiHost := "api-learn." + region
+		if host == region || host == apiHost {
+			return addresses{api: "https://" + apiHost}, nil
 		}
-		for _, region := range regions {
-			switch api := "api-learn." + region; {
-			case host == region || host == api:
-				return addresses{api: "https://" + api}, nil
-			case strings.HasSuffix(host, "."+region):
-				return addresses{api: "https://" + api, signIn: "https://" + host}, nil
-			}
+		if strings.HasSuffix(host, "."+region) {
+			return addresses{api: "https://" + apiHost, signIn: "https://" + host}, nil
 		}
 	}
-	return addresses{}, fmt.Errorf("an account's address ends in one of %s. If yours has a domain of its own, give the address that it had before", strings.Join(regions, ", "))
+	return addresses{}, errUnknown
 }
 
-// askISpring asks all three questions again after a refusal, which does not say which answer is wrong.
-func (v *interview) askISpring(ctx context.Context) error {
-	v.say("\nIn iSpring Learn, make an API key as the Account Owner or an Account Administrator.")
+// askISpring asks for the address and the API key until iSpring accepts them. After a refusal it asks
+// all three questions again, since iSpring does not say which answer is wrong.
+func (w *wizard) askISpring(ctx context.Context) error {
+	w.say("\nIn iSpring Learn, make an API key as the Account Owner or an Account Administrator.")
 	for {
-		for _, q := range []question{
-			{label: "Your iSpring address, like acme.ispringlearn.com", present: v.env.ISpringURL, check: v.checkAddress},
-			{label: "The API key's client ID", present: v.env.ClientID, check: store(&v.env.ClientID)},
-			{label: "The API key's client secret", present: v.env.ClientSecret, secret: true, check: store(&v.env.ClientSecret)},
-		} {
-			if err := v.ask(ctx, q); err != nil {
-				return err
-			}
-		}
-		// A failure here is in a setting that no question changes.
-		s, err := v.env.Parse(settings.ISpring)
+		client, err := w.askISpringOnce(ctx)
 		if err != nil {
 			return err
 		}
-		client, err := soap.New(s.ISpring)
-		if err != nil {
-			return err
-		}
-		switch err = client.Authenticate(ctx); {
+		err = client.Authenticate(ctx)
+		switch {
 		case err == nil:
-			v.tell("ok", "iSpring accepts the API key")
+			w.verdict(markOK, "iSpring accepts the API key")
 			return nil
 		case ctx.Err() != nil:
 			return errInterrupted
 		case errors.Is(err, soap.ErrUnauthorized):
-			v.tell("no", "iSpring refused the API key: check the client ID and secret, and that the address is that account's")
+			w.verdict(markNo, "iSpring refused the API key: check the client ID and secret, and that the address is that account's")
 		default:
-			v.tell("no", "%v. Check the address, the network and any proxy.", err)
+			w.verdict(markNo, "%v. Check the address, the network and any proxy.", err)
 		}
 	}
 }
 
-// checkAddress lets an ISPRING_URL that is set already stand, whatever its host.
-func (v *interview) checkAddress(answer string) error {
-	found, err := addressesOf(answer)
-	if err != nil && answer == v.env.ISpringURL {
-		return nil
+// askISpringOnce asks the three questions, and returns a client that uses the answers.
+func (w *wizard) askISpringOnce(ctx context.Context) (*soap.Client, error) {
+	questions := []question{
+		{label: "Your iSpring address, like acme.ispringlearn.com", current: w.env.ISpringURL, check: w.checkAddress},
+		{label: "The API key's client ID", current: w.env.ClientID, check: storeIn(&w.env.ClientID)},
+		{label: "The API key's client secret", current: w.env.ClientSecret, secret: true, check: storeIn(&w.env.ClientSecret)},
 	}
-	if err == nil {
-		v.env.ISpringURL, v.env.AccountURL = found.api, cmp.Or(found.signIn, v.env.AccountURL)
-		v.tell("ok", "its API is at %s", found.api)
+	for _, q := range questions {
+		if err := w.ask(ctx, q); err != nil {
+			return nil, err
+		}
 	}
-	return err
+	// An error here is in a setting that no question changes, so asking again would not help.
+	parsed, err := w.env.Parse(settings.ISpring)
+	if err != nil {
+		return nil, err
+	}
+	return soap.New(parsed.ISpring)
 }
 
-func store(setting *string) func(string) error {
+// checkAddress stores the addresses of the account that an answer names.
+func (w *wizard) checkAddress(answer string) error {
+	found, err := addressesOf(answer)
+	if err != nil {
+		if answer == w.env.ISpringURL {
+			return nil // the operator set this already, so it stands whatever its host
+		}
+		return err
+	}
+	w.env.ISpringURL = found.api
+	w.env.AccountURL = cmp.Or(found.signIn, w.env.AccountURL)
+	w.verdict(markOK, "its API is at %s", found.api)
+	return nil
+}
+
+// storeIn returns a question's check that accepts any answer, and stores it.
+func storeIn(setting *string) func(answer string) error {
 	return func(answer string) error {
 		*setting = answer
 		return nil

@@ -1,5 +1,9 @@
 // Package setup is registrar init: it asks for what a first start needs, checks each answer against
 // Slack and iSpring, and writes the .env file. It changes nothing in either service, and prints no secret.
+//
+// [Run] asks, in this order, for the Slack tokens (slack.go), the two channels (channels.go), the
+// approvers (approvers.go) and the iSpring API key (ispring.go). A question is asked again until its
+// answer works. The answers may be typed at a terminal, or piped in with one on each line.
 package setup
 
 import (
@@ -23,7 +27,9 @@ type Options struct {
 	Sandbox bool
 }
 
-type interview struct {
+// wizard is one run of registrar init. Each of its ask methods puts the questions on one subject,
+// and stores the answers in env.
+type wizard struct {
 	*dialogue
 	// env starts as the settings that were there before, and takes each answer that passes.
 	env settings.Env
@@ -32,46 +38,50 @@ type interview struct {
 // Run asks the questions and writes the file. It returns the answers, among the settings that were set already.
 // It writes nothing unless every answer has passed.
 func Run(ctx context.Context, o Options) (settings.Env, error) {
-	v := &interview{dialogue: newDialogue(o.In, o.Out)}
-	// Reading the file adds its values to the environment.
+	w := &wizard{dialogue: newDialogue(o.In, o.Out)}
+	// This is taken first, because reading the file adds the file's values to the environment.
 	environment := os.Environ()
-	if err := v.run(ctx, o); err != nil {
+	if err := w.askAll(ctx, o); err != nil {
 		return settings.Env{}, fmt.Errorf("%w\nNothing was written", err)
 	}
-	answers := v.answers(o.Sandbox)
+	answers := w.answers(o.Sandbox)
 	if err := answers.Save(o.File); err != nil {
 		return settings.Env{}, err
 	}
-	v.say("\nWrote %s, for its owner alone.", o.File)
-	for _, name := range overridden(answers.Environ(), environment) {
-		v.tell("warn", "%s has another value in the environment, which wins over %s. Unset it before you start the bot.", name, o.File)
+	w.say("\nWrote %s, for its owner alone.", o.File)
+	for _, name := range overriddenNames(answers.Environ(), environment) {
+		w.verdict(markWarn, "%s has another value in the environment, which wins over %s. Unset it before you start the bot.", name, o.File)
 	}
-	return v.env, nil
+	return w.env, nil
 }
 
-func (v *interview) run(ctx context.Context, o Options) (err error) {
+func (w *wizard) askAll(ctx context.Context, o Options) error {
+	// Nobody should answer every question only to learn that the answers cannot be saved.
 	if err := settings.CheckSavable(o.File); err != nil {
 		return err
 	}
-	if v.env, err = settings.Read(o.File, false); err != nil {
+	env, err := settings.Read(o.File, false)
+	if err != nil {
 		return err
 	}
+	w.env = env
 	existed := exists(o.File)
 	if existed {
-		if err := v.mayChange(ctx, o.File); err != nil {
+		if err := w.confirmChange(ctx, o.File); err != nil {
 			return err
 		}
 	}
-	if err := v.askSlack(ctx, o.Sandbox); err != nil {
+	if err := w.askSlack(ctx, o.Sandbox); err != nil {
 		return err
 	}
 	if !o.Sandbox {
-		if err := v.askISpring(ctx); err != nil {
+		if err := w.askISpring(ctx); err != nil {
 			return err
 		}
 	}
+	// The file may have been made while the questions were being answered.
 	if !existed && exists(o.File) {
-		return v.mayChange(ctx, o.File)
+		return w.confirmChange(ctx, o.File)
 	}
 	return nil
 }
@@ -81,33 +91,40 @@ func exists(path string) bool {
 	return !errors.Is(err, os.ErrNotExist)
 }
 
-func (v *interview) mayChange(ctx context.Context, file string) error {
-	if !v.confirm(ctx, file+" exists. Write your answers over those in it, and keep its other settings?") {
+func (w *wizard) confirmChange(ctx context.Context, file string) error {
+	if !w.confirm(ctx, file+" exists. Write your answers over those in it, and keep its other settings?") {
 		return fmt.Errorf("%s exists: answer y to change it, or name another file with --env-file", file)
 	}
 	return nil
 }
 
-// answers includes SLACK_API_URL, without which a later start would take these tokens to another host.
-func (v *interview) answers(sandbox bool) settings.Env {
-	e := v.env
+// answers returns the settings to save, which are only those that were asked for.
+func (w *wizard) answers(sandbox bool) settings.Env {
 	answers := settings.Env{
-		BotToken: e.BotToken, AppToken: e.AppToken, APIURL: e.APIURL,
-		ApprovalChannel: e.ApprovalChannel, AuditChannel: e.AuditChannel, Approvers: e.Approvers,
+		BotToken: w.env.BotToken,
+		AppToken: w.env.AppToken,
+		// This was not asked for, but without it a later start would send the tokens to another host.
+		APIURL:          w.env.APIURL,
+		ApprovalChannel: w.env.ApprovalChannel,
+		AuditChannel:    w.env.AuditChannel,
+		Approvers:       w.env.Approvers,
 	}
 	if !sandbox {
-		answers.ISpringURL, answers.AccountURL = e.ISpringURL, e.AccountURL
-		answers.ClientID, answers.ClientSecret = e.ClientID, e.ClientSecret
+		answers.ISpringURL = w.env.ISpringURL
+		answers.AccountURL = w.env.AccountURL
+		answers.ClientID = w.env.ClientID
+		answers.ClientSecret = w.env.ClientSecret
 	}
 	return answers
 }
 
-// overridden names the answers to which the environment gives another value. Both are lists of NAME=value.
-func overridden(answers, environment []string) (names []string) {
+// overriddenNames names the answers to which the environment gives another value. Both are lists of NAME=value.
+func overriddenNames(answers, environment []string) (names []string) {
 	for _, answer := range answers {
 		name, value, _ := strings.Cut(answer, "=")
-		for _, pair := range environment {
-			if other, ok := strings.CutPrefix(pair, name+"="); ok && other != "" && settings.Unquote(other) != settings.Unquote(value) {
+		for _, variable := range environment {
+			other, sameName := strings.CutPrefix(variable, name+"=")
+			if sameName && other != "" && settings.Unquote(other) != settings.Unquote(value) {
 				names = append(names, name)
 			}
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
-// newAppLink opens Slack's new-app page with the manifest filled in.
+// newAppLink returns a link to Slack's new-app page with the manifest filled in.
 func newAppLink(sandbox bool) (string, error) {
 	var indented, compact bytes.Buffer
 	if err := app.WriteManifest(&indented, sandbox); err != nil {
@@ -24,11 +24,13 @@ func newAppLink(sandbox bool) (string, error) {
 		return "", err
 	}
 	// A space as %20 survives a page that does not read + as one.
-	return "https://api.slack.com/apps?new_app=1&manifest_json=" + strings.ReplaceAll(url.QueryEscape(compact.String()), "+", "%20"), nil
+	manifest := strings.ReplaceAll(url.QueryEscape(compact.String()), "+", "%20")
+	return "https://api.slack.com/apps?new_app=1&manifest_json=" + manifest, nil
 }
 
-func (v *interview) askSlack(ctx context.Context, sandbox bool) error {
-	address, err := v.env.SlackURL()
+// askSlack leads through making the Slack app, and asks for all that belongs to Slack.
+func (w *wizard) askSlack(ctx context.Context, sandbox bool) error {
+	address, err := w.env.SlackURL()
 	if err != nil {
 		return err
 	}
@@ -36,60 +38,62 @@ func (v *interview) askSlack(ctx context.Context, sandbox bool) error {
 	if err != nil {
 		return err
 	}
-	v.say("Open this link, choose your workspace, and create the app:\n\n%s\n", link)
-	v.say("Under OAuth & Permissions, install the app and copy the Bot User OAuth Token.")
-	v.say("Under Basic Information, generate an app-level token with the scope connections:write.\n")
+	w.say("Open this link, choose your workspace, and create the app:\n\n%s\n", link)
+	w.say("Under OAuth & Permissions, install the app and copy the Bot User OAuth Token.")
+	w.say("Under Basic Information, generate an app-level token with the scope connections:write.\n")
 	config := app.SlackConfig(&settings.Settings{SlackURL: address})
-	if err := v.askTokens(ctx, &config); err != nil {
+	if err := w.askTokens(ctx, &config); err != nil {
 		return err
 	}
-	w := newWorkspace(config)
-	name := "Registrar"
+	ws := newWorkspace(config)
+	botName := "Registrar"
 	if sandbox {
-		name += " Sandbox"
+		botName += " Sandbox"
 	}
-	v.say("\nMake two private channels, one for approvals and one for the audit trail.\nAdd the approvers to the first and any auditors to the second.\nType /invite @%s in each, then give their names.", name)
-	if err := v.askChannels(ctx, w); err != nil {
+	w.say("\nMake two private channels, one for approvals and one for the audit trail.\nAdd the approvers to the first and any auditors to the second.\nType /invite @%s in each, then give their names.", botName)
+	if err := w.askChannels(ctx, ws); err != nil {
 		return err
 	}
-	return v.askApprovers(ctx, w)
+	return w.askApprovers(ctx, ws)
 }
 
-// askTokens takes the two tokens in either order, since each says which it is.
-func (v *interview) askTokens(ctx context.Context, config *bot.Config) error {
-	check := func(answer string) error { return v.checkToken(ctx, config, settings.Unquote(answer)) }
+// askTokens takes the two tokens in either order, since a token's prefix says which it is.
+func (w *wizard) askTokens(ctx context.Context, config *bot.Config) error {
+	check := func(answer string) error { return w.checkToken(ctx, config, settings.Unquote(answer)) }
 	for config.BotToken == "" || config.AppToken == "" {
-		q := question{label: "Bot token, xoxb-…", present: v.env.BotToken, secret: true, check: check}
+		q := question{label: "Bot token, xoxb-…", current: w.env.BotToken, secret: true, check: check}
 		if config.BotToken != "" {
-			q.label, q.present = "App-level token, xapp-…", v.env.AppToken
+			q.label = "App-level token, xapp-…"
+			q.current = w.env.AppToken
 		}
-		if err := v.ask(ctx, q); err != nil {
+		if err := w.ask(ctx, q); err != nil {
 			return err
 		}
 	}
-	v.env.BotToken, v.env.AppToken = config.BotToken, config.AppToken
+	w.env.BotToken = config.BotToken
+	w.env.AppToken = config.AppToken
 	return nil
 }
 
-// checkToken puts a token that works into config.
-func (v *interview) checkToken(ctx context.Context, config *bot.Config, token string) error {
+// checkToken tries a token against Slack, and puts it into config if it works.
+func (w *wizard) checkToken(ctx context.Context, config *bot.Config, token string) error {
 	trial := *config
 	switch {
 	case strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }):
 		return errors.New("it has a space or a stray character in it: copy it again")
 	case strings.HasPrefix(token, "xoxb-"):
 		trial.BotToken = token
-		name, err := bot.New(trial).CheckBotToken(ctx)
+		workspaceName, err := bot.New(trial).CheckBotToken(ctx)
 		if err != nil {
-			return slackError(err)
+			return explainSlackError(err)
 		}
-		v.tell("ok", "the bot token works, in the workspace %s", name)
+		w.verdict(markOK, "the bot token works, in the workspace %s", workspaceName)
 	case strings.HasPrefix(token, "xapp-"):
 		trial.AppToken = token
 		if err := bot.New(trial).CheckAppToken(ctx); err != nil {
-			return slackError(err)
+			return explainSlackError(err)
 		}
-		v.tell("ok", "the app-level token works")
+		w.verdict(markOK, "the app-level token works")
 	default:
 		return errors.New("that is neither token: the bot's starts with xoxb-, and the app-level one with xapp-")
 	}
@@ -97,7 +101,8 @@ func (v *interview) checkToken(ctx context.Context, config *bot.Config, token st
 	return nil
 }
 
-func slackError(err error) error {
+// explainSlackError adds advice to an error, unless it is a bot.ErrSetup, which has its own.
+func explainSlackError(err error) error {
 	if errors.Is(err, bot.ErrSetup) {
 		return err
 	}
