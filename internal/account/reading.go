@@ -32,7 +32,11 @@ func (r *Record) Read(reading Access, firstSeen OriginKind, at time.Time) Change
 	r.Access = reading
 	r.StatusOrigin = origin
 	r.RolesOrigin = origin
+	requestGaveRoles := r.Unconfirmed != nil && r.Unconfirmed.Access.ShownIn(reading).Roles.Known()
 	r.settleUnconfirmed(reading)
+	if !requestGaveRoles {
+		r.RolesOrigin = origin // the account may have gained them after a request reactivated it
+	}
 	// A role that a request has just given is no cause for alarm, although someone else made the account.
 	return Change{Appeared: true, IsAdministrator: reading.Roles.Administrative() && r.RolesOrigin == origin}
 }

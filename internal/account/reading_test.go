@@ -138,3 +138,20 @@ func TestOnlyAReactivationByRequestHasATime(t *testing.T) {
 	record.Read(active(whole(learner)), account.OutsideRegistrar, readAt)
 	assert.Zero(t, record.ReactivatedAt(), "by hand")
 }
+
+func TestAReactivationOfAnUnreadAccountGetsCreditOnlyForTheRolesThatItGaveBack(t *testing.T) {
+	gaveBack := whole(managing("sales"))
+	for name, c := range map[string]struct {
+		read account.Roles
+		want account.Origin
+	}{
+		"the same roles":  {gaveBack, secondRequest},
+		"widened by hand": {whole(managing("sales", "support")), outside},
+	} {
+		record := &account.Record{}
+		record.Confirm(account.Access{Status: account.Active, Roles: gaveBack}, secondRequest)
+		record.Read(active(c.read), account.OutsideRegistrar, readAt)
+		assert.Equal(t, c.want, record.RolesOrigin, name)
+		assert.Equal(t, secondRequest, record.StatusOrigin, name)
+	}
+}

@@ -75,6 +75,11 @@ func (o outcome) credit() {
 	case o.item.Intent.IsZero():
 	case o.item.Status == request.NeedsApprover:
 		o.record.Unconfirmed = &account.Unconfirmed{Access: o.item.Intent, Origin: o.origin}
+	case !o.record.Exists() && o.item.Intent.Status == account.Active:
+		// The record does not know yet which roles this reactivation gave back.
+		given := o.item.Intent
+		given.Roles = o.item.Roles()
+		o.record.Confirm(given, o.origin)
 	default:
 		o.record.Confirm(o.item.Intent, o.origin)
 	}
