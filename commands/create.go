@@ -113,7 +113,7 @@ func (h *Handlers) openForm(in *interaction, form *modals.Form) error {
 func (h *Handlers) submitNewAccount(in *interaction, form *modals.Form) error {
 	by := h.requester(in.ctx, in.User)
 	_, err := h.flow.Submit(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
-	if inactive, ok := errors.AsType[*workflow.IsReturner](err); ok {
+	if inactive, ok := errors.AsType[*workflow.BelongsToInactiveAccount](err); ok {
 		return h.offerReactivation(in, form, inactive.UserID)
 	}
 	problems, invalid := errors.AsType[request.Problems](err)

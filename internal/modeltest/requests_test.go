@@ -31,7 +31,7 @@ var groups = []string{fakelms.NewStartersGroupID, fakelms.SafetyGroupID}
 
 func isRefusal(err error) bool {
 	return errors.As(err, new(*request.Refusal)) || errors.As(err, new(request.Problems)) ||
-		errors.As(err, new(*workflow.IsReturner)) || errors.Is(err, workflow.ErrStaleDraft)
+		errors.As(err, new(*workflow.BelongsToInactiveAccount)) || errors.Is(err, workflow.ErrStaleDraft)
 }
 
 // answer tells the story of an attempt. The rules may refuse it, but any other error fails the test.

@@ -181,9 +181,9 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 	return nil
 }
 
-// HandedOver reports whether all that is left of r is end dates that have come. The request that the bot made for
+// OnlyDueEndDatesLeft reports whether all that is left of r is end dates that have come. The request that the bot made for
 // them then takes Retry and Cancel in its place.
-func (r *Request) HandedOver() bool {
+func (r *Request) OnlyDueEndDatesLeft() bool {
 	// A second press of Cancel must not reach a request that the first did not.
 	if r.EndDates.Due == 0 || r.State == Cancelled {
 		return false

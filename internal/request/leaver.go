@@ -27,9 +27,9 @@ type HolderWarnings struct {
 	InOrganisation int
 }
 
-// SpareReturners takes the rows of people who are back in Slack out of a request that the bot raised, and
+// SkipLeaversWhoAreBack takes the rows of people who are back in Slack out of a request that the bot raised, and
 // closes it if they are all that it is about. items are all of r's. It returns those that it has taken out.
-func (r *Request) SpareReturners(items []Item, userIDs []string, p Policy, now time.Time) (spared []Item) {
+func (r *Request) SkipLeaversWhoAreBack(items []Item, userIDs []string, p Policy, now time.Time) (spared []Item) {
 	var back []*Item
 	for i := range items {
 		it := &items[i]

@@ -79,19 +79,19 @@ func (r Reader) ReservedLogins(ctx context.Context, items []request.Item, since 
 	return reserved, err
 }
 
-// Rivals says whether an account may be the work of another request. The runner asks when a call to create an account
+// OtherCreators says whether an account may be the work of another request. The runner asks when a call to create an account
 // had no clear answer, and an account with that login has since been found.
-type Rivals struct {
+type OtherCreators struct {
 	// Recorded is set if a request has recorded the account's userId as one that it made.
 	Recorded bool
 	// InFlight is set if another request has an unsettled call to create the same login.
 	InFlight bool
 }
 
-// Rivals looks for other requests that could have made the account with this login and userID.
-func (r Reader) Rivals(ctx context.Context, req *request.Request, login, userID string) (Rivals, error) {
+// OtherCreators looks for other requests that could have made the account with this login and userID.
+func (r Reader) OtherCreators(ctx context.Context, req *request.Request, login, userID string) (OtherCreators, error) {
 	others := `SELECT 1` + fromNewAccounts
-	scan := func(rows *sql.Rows, found *Rivals) error { return rows.Scan(&found.Recorded, &found.InFlight) }
+	scan := func(rows *sql.Rows, found *OtherCreators) error { return rows.Scan(&found.Recorded, &found.InFlight) }
 	return first(ctx, r, scan,
 		`SELECT EXISTS (`+others+` AND i.user_id = $3 AND i.user_id <> ''),
 			EXISTS (`+others+` AND i.login = $2 AND i.request <> $1 AND i.status IN ('sending', 'checking'))`, req.Number, login, userID)

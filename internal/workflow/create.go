@@ -70,11 +70,11 @@ func (w *Workflow) checkCurrent(ctx context.Context, it *request.Item) request.F
 
 // judgeClaim checks a userId that an approver entered.
 func (w *Workflow) judgeClaim(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
-	rivals, err := w.Store.Rivals(ctx, r, it.Login, it.Attempt.Claimed)
+	others, err := w.Store.OtherCreators(ctx, r, it.Login, it.Attempt.Claimed)
 	switch {
 	case err != nil:
 		return finding{}, err
-	case rivals.Recorded:
+	case others.Recorded:
 		return failed(request.CannotTell, "the userId that was entered belongs to another request"), nil
 	case seen.isUnreadable():
 		return finding{done: true, userID: it.Attempt.Claimed, byHand: true, how: ", on an approver's word, since iSpring does not show accounts"}, nil
@@ -88,7 +88,7 @@ func (w *Workflow) judgeClaim(ctx context.Context, r *request.Request, it *reque
 
 // judgeFound tells whether an account that has our login came of our own call.
 func (w *Workflow) judgeFound(ctx context.Context, r *request.Request, it *request.Item, u soap.User) (finding, error) {
-	rivals, err := w.Store.Rivals(ctx, r, it.Login, u.ID)
+	others, err := w.Store.OtherCreators(ctx, r, it.Login, u.ID)
 	if err != nil {
 		return finding{}, err
 	}
@@ -105,11 +105,11 @@ func (w *Workflow) judgeFound(ctx context.Context, r *request.Request, it *reque
 	namedOtherwise := func(field string) bool { return fieldOf(u, field) != "" && differs(field) }
 	anotherPerson := (namedOtherwise(request.FieldFirstName) || namedOtherwise(request.FieldLastName)) && differs(request.FieldEmail, request.InputDepartment)
 	switch {
-	case rivals.Recorded, older, anotherPerson:
+	case others.Recorded, older, anotherPerson:
 		return failed(request.LoginTaken, ""), nil
 	case len(misfits) > 0:
 		return failed(request.CannotTell, "an account has this login, but not all that the bot sent: "+request.Describe(misfits)), nil
-	case !it.Attempt.Observed, !inTime, rivals.InFlight:
+	case !it.Attempt.Observed, !inTime, others.InFlight:
 		return failed(request.CannotTell, "an account has this login, but it cannot be shown to be the one that the bot sent"), nil
 	}
 	return finding{done: true, userID: u.ID, inactive: !u.Active, how: ", found by its login after an unclear answer"}, nil

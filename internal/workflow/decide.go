@@ -99,7 +99,7 @@ func (w *Workflow) followHandOver(ctx context.Context, id string) (string, error
 	if errors.Is(err, store.ErrNotFound) {
 		return id, nil // the step that follows refuses it
 	}
-	if err != nil || !r.HandedOver() {
+	if err != nil || !r.OnlyDueEndDatesLeft() {
 		return id, err
 	}
 	items, err := w.Store.Items(ctx, r, 0, store.NoLimit)

@@ -165,7 +165,7 @@ func TestAReturnerGetsTheOldRolesAndTheChosenPlaceOrIsToldOfTheSeats(t *testing.
 		before := r.seed("back", func(u *fakelms.User) { makeAdministrator(u); u.Inactive = true })
 		chosen := learner("back")
 		_, err := r.Submit(t.Context(), manager, form(), chosen, "", "")
-		require.Equal(t, &IsReturner{before.ID}, err)
+		require.Equal(t, &BelongsToInactiveAccount{before.ID}, err)
 
 		chosen.Department.ID, chosen.Groups = fakelms.EngineeringDepartmentID, []request.Ref{{ID: fakelms.SafetyGroupID}}
 		id := r.approved(r.opened(r.SubmitReactivation(t.Context(), manager, form(), before.ID, chosen, "", "")))

@@ -13,7 +13,7 @@ import (
 func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
 	lists := w.Directory.Snapshot()
 	if returner := w.InactiveAccountOf(a); returner != nil && by.CheckRequester() == nil {
-		return nil, &IsReturner{returner.UserID}
+		return nil, &BelongsToInactiveAccount{returner.UserID}
 	}
 	dates, dateProblems := datesFor(by, start, end, w.Now())
 	problems := append(a.Prepare(lists), dateProblems...)

@@ -8,10 +8,10 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// IsReturner is the error for a new account whose address or login belongs to an inactive one.
-type IsReturner struct{ UserID string }
+// BelongsToInactiveAccount is the error for a new account whose address or login belongs to an inactive one.
+type BelongsToInactiveAccount struct{ UserID string }
 
-func (*IsReturner) Error() string { return "the address or login belongs to an inactive account" }
+func (*BelongsToInactiveAccount) Error() string { return "the address or login belongs to an inactive account" }
 
 // InactiveAccountOf finds the inactive account that has a's address or login, unless another account has the other. It may be nil.
 func (w *Workflow) InactiveAccountOf(a request.Account) *request.Existing {

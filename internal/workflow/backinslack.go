@@ -57,6 +57,6 @@ func (w *Workflow) spare(ctx context.Context, tx *store.Tx, card int64, userIDs 
 		if err != nil {
 			return err
 		}
-		return tx.SaveItems(r, r.SpareReturners(items, userIDs, w.Policy, now)...)
+		return tx.SaveItems(r, r.SkipLeaversWhoAreBack(items, userIDs, w.Policy, now)...)
 	})
 }
