@@ -29,7 +29,7 @@ func plantedFlaws() []flaw {
 	return []flaw{
 		{
 			name:     "someone else's account is taken for the bot's own",
-			patch:    patch{"workflow", "case len(misfits) > 0:", "case false:"},
+			patch:    patch{"workflow", "case len(differences) > 0:", "case false:"},
 			outlines: each(createEnding, lookalike),
 			kind:     wrongEnd, text: `ended "done", and should have ended "failed"`,
 		},

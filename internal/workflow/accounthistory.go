@@ -30,12 +30,13 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 		return nil, nil, page, err
 	}
 	by = w.withRoutes(ctx, by, routesOf(rows)...)
-	rows = slices.DeleteFunc(rows, func(m store.Match) bool { return m.Request.CheckHistory(by) != nil || unannounced(m, by) })
-	outsideRequests := ""
+	rows = slices.DeleteFunc(rows, func(m store.Match) bool { return m.Request.CheckHistory(by) != nil || hiddenFromAuditor(m, by) })
+	// Events of no request, such as look-ups, are found by the login. Only approvers and auditors see them.
+	login := ""
 	if by.MayApprove || by.MayAudit {
-		outsideRequests = it.Login
+		login = it.Login
 	}
-	events, err := w.Store.Story(ctx, rows, outsideRequests, page.Offset(), page.Size+1)
+	events, err := w.Store.Story(ctx, rows, login, page.Offset(), page.Size+1)
 	if err != nil {
 		return nil, nil, page, err
 	}
@@ -43,7 +44,8 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 
 	details := make([]request.Detail, len(rows))
 	for i, m := range rows {
-		if it, err = w.Store.Item(ctx, m.Request, m.Row); err != nil {
+		it, err := w.Store.Item(ctx, m.Request, m.Row)
+		if err != nil {
 			return nil, nil, page, err
 		}
 		details[i] = request.Detail{Request: m.Request, Items: []request.Item{*it}}
@@ -54,13 +56,13 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 		if at >= 0 {
 			redact(details[at], events[i:i+1], by)
 		} else if !by.MayApprove {
-			events[i].Email, events[i].Details, events[i].Note = "", "", ""
+			redactEvent(&events[i])
 		}
 	}
 	return details, events, page, nil
 }
 
-// unannounced reports whether a row is one of many that an auditor may not see yet: the audit channel names them only as each is sent.
-func unannounced(m store.Match, by request.Actor) bool {
+// hiddenFromAuditor reports whether a row is one of many that an auditor may not see yet: the audit channel names them only as each is sent.
+func hiddenFromAuditor(m store.Match, by request.Actor) bool {
 	return m.Request.SeveralRows() && m.Waiting && m.Request.CheckValues(by) != nil
 }

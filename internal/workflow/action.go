@@ -6,11 +6,14 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// action is what the runner needs of each thing that can be asked for. judge and apply run outside any transaction.
+// action is what the runner needs in order to carry out one request.Action. The runner owns retries, pacing and
+// cancelling, so an action supplies only what differs. judge and apply run outside any transaction.
 type action struct {
-	// mustReadBack is set if iSpring's yes does not show what its call did, so that an outage afterwards is waited out.
+	// mustReadBack is set if iSpring's accepting the call does not prove that it worked. If iSpring then stops
+	// answering, the runner waits for it, and does not take the item for done.
 	mustReadBack bool
-	// judge reads an observation. It is called before the item's call and again after it, which its Status tells apart.
+	// judge decides from an observation what is to become of the item. It is called before the item's call, when the
+	// item's Status is Waiting, and again after the call.
 	judge func(context.Context, *request.Request, *request.Item, observation) (finding, error)
 	// intend, if set, notes in the item what the call sets out to do. That is stored first, so that it outlasts a crash.
 	intend func(*request.Item, observation)
@@ -36,8 +39,10 @@ type finding struct {
 	how  string
 	// userID is recorded with an item that is done, if its call's answer never came.
 	userID string
-	// byHand marks a userID that rests on an approver's word alone, and inactive an account that was created with no seat.
-	byHand, inactive bool
+	// byHand is set if an approver typed userID in, and iSpring would not confirm it.
+	byHand bool
+	// inactive is set if iSpring created the account inactive, because it had no free seat.
+	inactive bool
 	// setsLastDay puts the item's date on its account's record, in place of a call.
 	setsLastDay bool
 	// waitFor, if set, puts the item off for a moment, and says why.

@@ -24,20 +24,23 @@ const (
 	recordTime = 4 * time.Second
 )
 
-// answers sums up a step's calls. It is safe for concurrent use.
-type answers struct {
+// callResults sums up a step's calls. It is safe for concurrent use.
+type callResults struct {
 	mu sync.Mutex
 	// halted is set once the request may not go on, as after a cancellation.
-	halted               bool
+	halted bool
+	// accepted counts the calls that succeeded, and unanswered those to which iSpring said nothing.
 	accepted, unanswered int
 	// notSent is the error of a call that never reached iSpring.
 	notSent error
-	// silence is the error of an unanswered call, and rowMayBeCause whether one of those was a row's first, with look-ups working.
-	silence       error
+	// noAnswer is the error of an unanswered call.
+	noAnswer error
+	// rowMayBeCause is set if an item's first call went unanswered just after iSpring had answered a look-up.
+	// The trouble may then be that item's values, and not an outage.
 	rowMayBeCause bool
 }
 
-func (a *answers) add(t *task, callErr error) {
+func (a *callResults) add(t *task, callErr error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	switch {
@@ -47,56 +50,64 @@ func (a *answers) add(t *task, callErr error) {
 		a.notSent = callErr
 	case !refused(callErr) && answerIn(callErr).Cause == "":
 		a.unanswered++
-		a.silence = callErr
-		a.rowMayBeCause = a.rowMayBeCause || t.item.Attempt.Tries == 0 && !t.seen.isUnreadable()
+		a.noAnswer = callErr
+		if t.item.Attempt.Tries == 0 && !t.seen.isUnreadable() {
+			a.rowMayBeCause = true
+		}
 	}
 }
 
-func (a *answers) halt() {
+func (a *callResults) halt() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.halted = true
 }
 
-// enough reports whether the step should start no more calls.
-func (a *answers) enough() bool {
+// shouldStop reports whether the step should start no more calls.
+func (a *callResults) shouldStop() bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return a.halted || a.notSent != nil || a.unanswered >= maxUnanswered
 }
 
 // outage is the reason to put the whole request off, or nil if the trouble may lie with single rows.
-func (a *answers) outage() error {
-	if a.notSent != nil || a.accepted > 0 || a.rowMayBeCause {
+func (a *callResults) outage() error {
+	if a.notSent != nil {
 		return a.notSent
 	}
-	return a.silence
+	if a.accepted > 0 || a.rowMayBeCause {
+		return nil
+	}
+	return a.noAnswer
 }
 
 // applyAll makes the tasks' calls. It keeps at most a second's worth waiting, so that another request is never far
 // back in the client's queue. Tasks that it does not get to are left for the next step.
-func (w *Workflow) applyAll(ctx context.Context, r *request.Request, tasks []task, stopping <-chan struct{}) (*answers, error) {
+func (w *Workflow) applyAll(ctx context.Context, r *request.Request, tasks []task, stopping <-chan struct{}) (*callResults, error) {
 	var calls errgroup.Group
 	calls.SetLimit(min(int(math.Ceil(w.Rate))+1, maxCallsAtOnce))
-	heard := &answers{}
+	results := &callResults{}
 	for i := range tasks {
 		calls.Go(func() error {
-			if heard.enough() || stopped(stopping) || i > 0 && !hasTime(ctx) {
+			// The first call is made however little time is left, so that every step gets somewhere.
+			outOfTime := i > 0 && !hasTime(ctx)
+			if results.shouldStop() || stopped(stopping) || outOfTime {
 				return nil
 			}
-			err := w.applyOne(ctx, r, &tasks[i], heard)
+			err := w.applyOne(ctx, r, &tasks[i], results)
 			if err != nil {
-				heard.halt()
+				results.halt()
 			}
 			return err
 		})
 	}
-	return heard, calls.Wait()
+	return results, calls.Wait()
 }
 
 // applyOne stores that the call is about to be made, makes it, and stores what came of it.
-func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, heard *answers) error {
-	action, allowed := w.actionOf(r), false
+func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, results *callResults) error {
+	action := w.actionOf(r)
+	allowed := false
 	r, err := w.changeItem(ctx, r, &t.item, func(r *request.Request, it *request.Item, now time.Time) {
 		allowed = r.Send(it, !t.seen.isUnreadable(), now)
 		if allowed && action.intend != nil {
@@ -105,13 +116,14 @@ func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, he
 	})
 	if errors.Is(err, errItemChanged) {
 		return nil
-	} else if err != nil || !allowed {
-		heard.halt()
+	}
+	if err != nil || !allowed {
+		results.halt()
 		return err
 	}
 
 	userID, callErr := action.apply(ctx, r, &t.item, t.seen)
-	heard.add(t, callErr)
+	results.add(t, callErr)
 
 	ctx, cancel := withTimeToRecord(ctx)
 	defer cancel()
@@ -134,7 +146,8 @@ func (w *Workflow) changeItem(ctx context.Context, r *request.Request, seen *req
 	})
 }
 
-// recordAnswer sorts a call into the three kinds of failure, or success.
+// recordAnswer changes an item according to how its call ended: iSpring accepted it, iSpring refused it, it was never
+// sent, or its outcome is unknown.
 func recordAnswer(r *request.Request, it *request.Item, userID string, err error, now time.Time) {
 	firstCall := it.Status == request.Sending
 	switch {
@@ -177,12 +190,14 @@ func stopped(stopping <-chan struct{}) bool {
 	}
 }
 
+// hasTime reports whether the job has enough time left to start another call.
 func hasTime(ctx context.Context) bool {
 	deadline, limited := ctx.Deadline()
 	return ctx.Err() == nil && (!limited || time.Until(deadline) > callTime)
 }
 
-// withTimeToRecord gives a context for storing what has been learnt, which is worth doing even if the job is being cancelled.
+// withTimeToRecord returns a context that ends recordTime after ctx does. What a call has shown is worth storing
+// even if the job is being cancelled.
 func withTimeToRecord(ctx context.Context) (context.Context, context.CancelFunc) {
 	kept, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { time.AfterFunc(recordTime, cancel) })

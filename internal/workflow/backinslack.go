@@ -10,9 +10,9 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// followReturns calls off what the bot has asked about the accounts of members who are back in Slack. Only the same
+// withdrawForReturningMembers calls off what the bot has asked about the accounts of members who are back in Slack. Only the same
 // member ID counts: someone new who has a leaver's address may be their successor.
-func (w *Workflow) followReturns(ctx context.Context, tx *store.Tx, changes []memberChange) error {
+func (w *Workflow) withdrawForReturningMembers(ctx context.Context, tx *store.Tx, changes []memberChange) error {
 	userIDsByCard := map[int64][]string{}
 	for _, c := range changes {
 		if !c.was.Left() || c.now.Left() {
@@ -34,15 +34,15 @@ func (w *Workflow) followReturns(ctx context.Context, tx *store.Tx, changes []me
 		}
 	}
 	for _, card := range slices.Sorted(maps.Keys(userIDsByCard)) {
-		if err := w.spare(ctx, tx, card, userIDsByCard[card]); err != nil {
+		if err := w.withdrawFromCard(ctx, tx, card, userIDsByCard[card]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// spare takes accounts out of the request with this number. An account stays in it if another of its holders has left too.
-func (w *Workflow) spare(ctx context.Context, tx *store.Tx, card int64, userIDs []string) error {
+// withdrawFromCard takes accounts out of the request with this number. An account stays in it if another of its holders has left too.
+func (w *Workflow) withdrawFromCard(ctx context.Context, tx *store.Tx, card int64, userIDs []string) error {
 	holders, err := tx.HoldersOf(ctx, userIDs...)
 	if err != nil {
 		return err
@@ -57,6 +57,7 @@ func (w *Workflow) spare(ctx context.Context, tx *store.Tx, card int64, userIDs 
 		if err != nil {
 			return err
 		}
-		return tx.SaveItems(r, r.SkipLeaversWhoAreBack(items, userIDs, w.Policy, now)...)
+		skipped := r.SkipLeaversWhoAreBack(items, userIDs, w.Policy, now)
+		return tx.SaveItems(r, skipped...)
 	})
 }

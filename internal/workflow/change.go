@@ -61,74 +61,117 @@ func (w *Workflow) judgeChange(ctx context.Context, r *request.Request, it *requ
 	if !it.OnlyMovesEndDate() {
 		return w.judgeUpdate(ctx, r, it, seen), nil
 	}
-	if stop := w.checkAsShown(it, seen); !stop.callsForApply() {
+	stop := w.checkAsShown(it, seen)
+	if !stop.callsForApply() {
 		return stop, nil
 	}
 	return finding{done: true}, nil
 }
 
-// judgeUpdate judges an item that leaves its account active, with other values.
+// judgeUpdate judges a change or a reactivation. Both must leave the account active, with the item's values.
 func (w *Workflow) judgeUpdate(ctx context.Context, r *request.Request, it *request.Item, seen observation) finding {
 	if !seen.found {
 		return notFound(it, seen)
 	}
-	now := w.existingOf(seen.user)
-	toDo := now.Differences(&it.Account)
-	unasked := surprises(it, now)
-	if it.Status == request.Waiting && wouldDropRole(it, now) {
-		unasked = append(unasked, request.Difference{Label: "Role", From: it.Before.RoleName(), To: now.RoleName()})
+	if it.Status == request.Waiting {
+		return w.judgeBeforeUpdate(ctx, it, seen.user)
 	}
-	if it.Status != request.Waiting {
-		toDo = now.DifferencesFromSent(&it.Account)
-		unasked = append(unasked, w.profileChanges(it.Profile, seen.user)...)
-		if now.Inactive && !it.Before.Inactive {
-			unasked = append(unasked, request.Difference{Label: "Status", From: "active", To: "inactive"})
-		}
+	return w.judgeAfterUpdate(r, it, seen.user)
+}
+
+const endDateHasPassed = "the end date has passed"
+
+// judgeBeforeUpdate decides whether the item's calls may be made, and whether they are needed.
+func (w *Workflow) judgeBeforeUpdate(ctx context.Context, it *request.Item, user soap.User) finding {
+	now := w.existingOf(user)
+	unexpected := unexpectedDifferences(it, now)
+	if wouldDropRole(it, now) {
+		unexpected = append(unexpected, request.Difference{Label: "Role", From: it.Before.RoleName(), To: now.RoleName()})
 	}
-	soFar := now.Differences(&it.Before.Account)
-	if it.Before.Inactive && !now.Inactive {
-		soFar = slices.Insert(soFar, 0, request.Difference{Label: "Status", From: "inactive", To: "active"})
-	}
-	begun := it.Status != request.Waiting && len(soFar) > 0
 	switch {
-	case len(unasked) > 0 && it.Status == request.Waiting:
-		return failed(request.NotAsShown, request.Describe(unasked))
-	case len(unasked) > 0:
-		return failed(request.SideEffect, request.Describe(unasked))
-	case it.Dates.Ended(w.Now()) && (it.Status == request.Waiting || now.Inactive):
-		return failed(request.Outdated, "the end date has passed")
+	case len(unexpected) > 0:
+		return failed(request.NotAsShown, request.Describe(unexpected))
+	case it.Dates.Ended(w.Now()):
+		return failed(request.Outdated, endDateHasPassed)
+	case !now.Inactive && len(now.Differences(&it.Account)) == 0:
+		return finding{done: true}
+	}
+	return finding{failure: w.checkStillListed(ctx, it)}
+}
+
+// judgeAfterUpdate decides what the item's calls have done. Either iSpring accepted them, or one had no clear answer.
+func (w *Workflow) judgeAfterUpdate(r *request.Request, it *request.Item, user soap.User) finding {
+	now := w.existingOf(user)
+	sideEffects := w.sideEffects(it, now, user)
+	toDo := now.DifferencesFromSent(&it.Account)
+	switch {
+	case len(sideEffects) > 0:
+		return failed(request.SideEffect, request.Describe(sideEffects))
+	case now.Inactive && it.Dates.Ended(w.Now()):
+		return failed(request.Outdated, endDateHasPassed)
 	case len(toDo) == 0 && !now.Inactive:
 		return finding{done: true}
-	case it.Status == request.Unverified && now.Inactive:
-		return failed(request.NoSeats, "iSpring left the account inactive")
-	case it.Status == request.Unverified && begun:
-		return failed(request.PartlyDone, request.Describe(soFar)+". iSpring accepted the rest, but "+request.Describe(toDo))
 	case it.Status == request.Unverified:
-		return failed(request.Rejected, "iSpring accepted the change, but "+request.Describe(toDo))
-	case begun && it.Refusal().Cause != "":
-		// An earlier call got through, though its answer never came.
-		return failed(request.PartlyDone, request.Describe(soFar)+". Then: "+cmp.Or(it.Refusal().Text, string(it.Refusal().Cause)))
-	case begun && !r.Authorised():
+		return acceptedButNotDone(it, now, toDo)
+	}
+
+	// A call had no clear answer. If the account has changed at all, that call got through.
+	soFar := changedSoFar(it, now)
+	refusal := it.Refusal()
+	switch {
+	case len(soFar) > 0 && refusal.Cause != "":
+		return failed(request.PartlyDone, request.Describe(soFar)+". Then: "+cmp.Or(refusal.Text, string(refusal.Cause)))
+	case len(soFar) > 0 && !r.Authorised():
 		return failed(request.CannotTell, "it was cancelled part of the way through: "+request.Describe(toDo))
-	case it.Status == request.Waiting:
-		return finding{failure: w.checkStillListed(ctx, it)}
 	}
 	return finding{}
 }
 
-// wouldDropRole reports whether sending the account whole would take away a role that its card did not show.
-// Such a role is a Course Author that iSpring has added since, which is otherwise no surprise.
-func wouldDropRole(it *request.Item, now *request.Existing) bool {
-	hasMore := len(now.OtherRoles) > len(it.Before.OtherRoles)
-	return hasMore && it.NeedsWholeUpdate() && it.Role.Administrative() && len(now.Differences(&it.Account)) > 0
+// acceptedButNotDone fails an item whose calls iSpring accepted, although the account is not as approved.
+func acceptedButNotDone(it *request.Item, now *request.Existing, toDo []request.Difference) finding {
+	if now.Inactive {
+		return failed(request.NoSeats, "iSpring left the account inactive")
+	}
+	if soFar := changedSoFar(it, now); len(soFar) > 0 {
+		return failed(request.PartlyDone, request.Describe(soFar)+". iSpring accepted the rest, but "+request.Describe(toDo))
+	}
+	return failed(request.Rejected, "iSpring accepted the change, but "+request.Describe(toDo))
 }
 
-// checkStillListed looks for what the item adds to its account. It trusts the directory's copy to pass that, but not to fail it.
-func (w *Workflow) checkStillListed(ctx context.Context, it *request.Item) request.Failure {
-	if added := it.Additions(); added.CheckListed(w.Directory.Snapshot()).Cause != "" {
-		return added.CheckListed(w.Directory.Relist(ctx))
+// sideEffects lists what is different after the item's calls although nobody asked for it.
+func (w *Workflow) sideEffects(it *request.Item, now *request.Existing, user soap.User) []request.Difference {
+	found := append(unexpectedDifferences(it, now), w.profileChanges(it.Profile, user)...)
+	if now.Inactive && !it.Before.Inactive {
+		found = append(found, request.Difference{Label: "Status", From: "active", To: "inactive"})
 	}
-	return request.Failure{}
+	return found
+}
+
+// changedSoFar lists how the account differs from what the approvers were shown.
+func changedSoFar(it *request.Item, now *request.Existing) []request.Difference {
+	changed := now.Differences(&it.Before.Account)
+	if it.Before.Inactive && !now.Inactive {
+		changed = slices.Insert(changed, 0, request.Difference{Label: "Status", From: "inactive", To: "active"})
+	}
+	return changed
+}
+
+// wouldDropRole reports whether sending the account whole would take away a role that its card did not show.
+// That is a Course Author role which iSpring has added by itself, and which unexpectedDifferences therefore ignores.
+func wouldDropRole(it *request.Item, now *request.Existing) bool {
+	hasGainedRole := len(now.OtherRoles) > len(it.Before.OtherRoles)
+	willSendRoles := it.NeedsWholeUpdate() && len(now.Differences(&it.Account)) > 0
+	return hasGainedRole && willSendRoles && it.Role.Administrative()
+}
+
+// checkStillListed fails if a department, group or role that the item adds is no longer in iSpring. The directory's
+// copy may be out of date, so before it fails an item it reads the lists again.
+func (w *Workflow) checkStillListed(ctx context.Context, it *request.Item) request.Failure {
+	added := it.Additions()
+	if added.CheckListed(w.Directory.Snapshot()).Cause == "" {
+		return request.Failure{}
+	}
+	return added.CheckListed(w.Directory.Relist(ctx))
 }
 
 // intendUpdate notes, before the first call, which parts of the account's access are still to be changed.
@@ -164,6 +207,7 @@ func profileOf(u soap.User) (values []request.Value) {
 	return values
 }
 
+// profileChanges lists the profile fields in which u differs from the values that intendUpdate kept.
 func (w *Workflow) profileChanges(before []request.Value, u soap.User) (changes []request.Difference) {
 	if before == nil {
 		return nil
@@ -200,7 +244,7 @@ func (w *Workflow) update(ctx context.Context, it *request.Item, user soap.User,
 	if changesRoles {
 		user.Roles = rolesOf(&it.Account)
 	}
-	for _, step := range []struct {
+	steps := []struct {
 		needed bool
 		name   string
 		call   func() error
@@ -208,20 +252,22 @@ func (w *Workflow) update(ctx context.Context, it *request.Item, user soap.User,
 		{moves, "moving it", func() error { return w.LMS.MoveUser(ctx, it.UserID, it.Department.ID) }},
 		{len(leaving) > 0, "taking it out of groups", func() error { return w.LMS.LeaveGroups(ctx, it.UserID, request.IDs(leaving)) }},
 		{changesRoles || joins, "updating its roles and groups", func() error { return w.LMS.UpdateUser(ctx, user) }},
-	} {
+	}
+	for _, step := range steps {
 		if !step.needed {
 			continue
 		}
 		if err := step.call(); err != nil {
-			return partWay(done, step.name, w.nameWhatIsGone(ctx, it.Additions(), err))
+			return errorAfterSteps(done, step.name, w.explainRefusal(ctx, it.Additions(), err))
 		}
 		done = append(done, step.name)
 	}
 	return nil
 }
 
-// partWay keeps an error from saying that nothing was done, when earlier steps were.
-func partWay(done []string, failedStep string, err error) error {
+// errorAfterSteps is the error for an update in which one step failed. If earlier steps worked, it must not be a plain
+// refusal or "never sent", because the runner takes those to mean that the account is unchanged.
+func errorAfterSteps(done []string, failedStep string, err error) error {
 	if len(done) == 0 {
 		return err
 	}

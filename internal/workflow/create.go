@@ -3,7 +3,6 @@ package workflow
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -33,6 +32,7 @@ func recordCreation(o outcome) error {
 	return o.tx.LinkNewAccount(o.item, o.request.CreatedAt)
 }
 
+// judgeCreate judges a new account. seen is the account that has the item's login, if there is one.
 func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
 	case it.Status == request.Unverified:
@@ -42,13 +42,20 @@ func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *requ
 		return failed(request.LoginTaken, ""), nil
 	case it.Status == request.Waiting:
 		return finding{failure: w.checkCurrent(ctx, it)}, nil
+	}
+	return w.judgeUnclearCreate(ctx, r, it, seen)
+}
 
-	// From here on, a call has had no clear answer.
+// judgeUnclearCreate judges a new account after a call that had no clear answer. If the login is still free, the
+// call is made again.
+func (w *Workflow) judgeUnclearCreate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
+	maySendWithoutLooking := it.Attempt.Resend && r.Authorised()
+	switch {
 	case it.Attempt.Claimed != "":
 		return w.judgeClaim(ctx, r, it, seen)
 	case seen.found:
 		return w.judgeFound(ctx, r, it, seen.user)
-	case seen.isUnreadable() && (!it.Attempt.Resend || !r.Authorised()):
+	case seen.isUnreadable() && !maySendWithoutLooking:
 		return failed(request.CannotTell, "iSpring would not look the login up"), nil
 	case it.Failure.Cause == request.LoginTaken, it.Failure.Cause == request.EmailTaken:
 		return failed(request.CannotTell, "iSpring says that the login or the email address is taken, but does not list the login"), nil
@@ -56,7 +63,8 @@ func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *requ
 	return finding{}, nil
 }
 
-// checkCurrent trusts the directory's copy to pass an account, but not to fail one.
+// checkCurrent fails if the account can no longer be made as it was approved. The directory's copy may be out of
+// date, so before it fails an item it reads the lists again.
 func (w *Workflow) checkCurrent(ctx context.Context, it *request.Item) request.Failure {
 	lists := w.Directory.Snapshot()
 	if it.Dates.Start != "" {
@@ -92,61 +100,81 @@ func (w *Workflow) judgeFound(ctx context.Context, r *request.Request, it *reque
 	if err != nil {
 		return finding{}, err
 	}
-	// iSpring may give the day alone, in a time zone that it does not name.
-	const zones = 15 * time.Hour
-	earliest, latest := it.Attempt.First.UTC().Add(-zones).Truncate(24*time.Hour), it.Attempt.Last.Add(zones)
+	// iSpring may give only the day on which an account was added, in a time zone that it does not name.
+	const maxZoneOffset = 15 * time.Hour
+	earliest := it.Attempt.First.UTC().Add(-maxZoneOffset).Truncate(24 * time.Hour)
+	latest := it.Attempt.Last.Add(maxZoneOffset)
 	older := !u.Added.IsZero() && u.Added.Before(earliest)
 	inTime := !u.Added.IsZero() && !u.Added.After(latest)
 
-	misfits := w.misfits(it, u)
-	differs := func(inputs ...string) bool {
-		return slices.ContainsFunc(misfits, func(d request.Difference) bool { return slices.Contains(inputs, d.Input) })
-	}
-	namedOtherwise := func(field string) bool { return fieldOf(u, field) != "" && differs(field) }
-	anotherPerson := (namedOtherwise(request.FieldFirstName) || namedOtherwise(request.FieldLastName)) && differs(request.FieldEmail, request.InputDepartment)
+	differences := w.differencesFromSent(it, u)
 	switch {
-	case others.Recorded, older, anotherPerson:
+	case others.Recorded, older, isAnotherPerson(u, differences):
 		return failed(request.LoginTaken, ""), nil
-	case len(misfits) > 0:
-		return failed(request.CannotTell, "an account has this login, but not all that the bot sent: "+request.Describe(misfits)), nil
+	case len(differences) > 0:
+		return failed(request.CannotTell, "an account has this login, but not all that the bot sent: "+request.Describe(differences)), nil
 	case !it.Attempt.Observed, !inTime, others.InFlight:
 		return failed(request.CannotTell, "an account has this login, but it cannot be shown to be the one that the bot sent"), nil
 	}
 	return finding{done: true, userID: u.ID, inactive: !u.Active, how: ", found by its login after an unclear answer"}, nil
 }
 
-// misfits lists everything that was sent and that u has otherwise.
-func (w *Workflow) misfits(it *request.Item, u soap.User) []request.Difference {
+// isAnotherPerson reports whether u has another name than was sent, and also another address or department.
+func isAnotherPerson(u soap.User, differences []request.Difference) bool {
+	var otherName, otherDetails bool
+	for _, d := range differences {
+		switch d.Input {
+		case request.FieldFirstName, request.FieldLastName:
+			otherName = otherName || fieldOf(u, d.Input) != ""
+		case request.FieldEmail, request.InputDepartment:
+			otherDetails = true
+		}
+	}
+	return otherName && otherDetails
+}
+
+// hasValue reports whether u has a profile value that was sent. iSpring may show a choice by its ID or by its name.
+func hasValue(u soap.User, sent request.Value) bool {
+	got := request.Fold(fieldOf(u, sent.Name))
+	if got == request.Fold(sent.Text) {
+		return true
+	}
+	return got != "" && got == request.Fold(sent.Shown)
+}
+
+// differencesFromSent lists every value that was sent for the item and that u does not have.
+func (w *Workflow) differencesFromSent(it *request.Item, u soap.User) []request.Difference {
 	lists := w.Directory.Snapshot()
 	found := w.existingOf(u)
 	if !lists.Groups.Listed() {
 		// Smart groups, which iSpring fills itself, cannot be told from the rest.
 		found.Groups = request.Without(found.Groups, request.Without(found.Groups, it.Groups))
 	}
-	misfits := found.DifferencesFromSent(&it.Account)
+	differences := found.DifferencesFromSent(&it.Account)
 	if request.CleanEmail(u.Email) != request.CleanEmail(it.Email) {
-		misfits = append(misfits, request.Difference{Input: request.FieldEmail, Label: "Email", From: it.Email, To: u.Email})
+		differences = append(differences, request.Difference{Input: request.FieldEmail, Label: "Email", From: it.Email, To: u.Email})
 	}
 	for _, sent := range it.Values {
-		got := request.Fold(fieldOf(u, sent.Name))
-		if fits := got == request.Fold(sent.Text) || got != "" && got == request.Fold(sent.Shown); !fits && len(u.Fields) > 0 {
-			misfits = append(misfits, request.Difference{Input: sent.Name, Label: sent.Label, From: "as asked", To: "different"})
+		if len(u.Fields) > 0 && !hasValue(u, sent) {
+			differences = append(differences, request.Difference{Input: sent.Name, Label: sent.Label, From: "as asked", To: "different"})
 		}
 	}
-	return misfits
+	return differences
 }
 
 func (w *Workflow) applyCreate(ctx context.Context, r *request.Request, it *request.Item, _ observation) (userID string, err error) {
 	user := newUser(&it.Account)
 	if it.PasswordSource != "" {
-		if user.Password, err = w.Store.Password(ctx, r, it.Row); errors.Is(err, store.ErrWrongKey) {
+		user.Password, err = w.Store.Password(ctx, r, it.Row)
+		if errors.Is(err, store.ErrWrongKey) {
 			return "", request.Failure{Cause: request.WrongKey}
-		} else if err != nil {
+		}
+		if err != nil {
 			return "", errors.Join(soap.ErrNotSent, err)
 		}
 	}
 	userID, err = w.LMS.AddUser(ctx, user)
-	return userID, w.nameWhatIsGone(ctx, &it.Account, err)
+	return userID, w.explainRefusal(ctx, &it.Account, err)
 }
 
 // newUser puts an account in iSpring's terms.
@@ -161,7 +189,9 @@ func newUser(a *request.Account) soap.NewUser {
 	if a.LearnerToo {
 		u.Roles = rolesOf(a)
 	} else {
-		u.Role, u.RoleID, u.ManageableDepartmentIDs = soap.RoleType(a.Role.Kind), a.Role.ID, request.IDs(a.Manages)
+		u.Role = soap.RoleType(a.Role.Kind)
+		u.RoleID = a.Role.ID
+		u.ManageableDepartmentIDs = request.IDs(a.Manages)
 	}
 	return u
 }

@@ -16,18 +16,19 @@ import (
 
 // PreviewDeactivations reads a file of logins or addresses, finds their accounts, and keeps the rows under the
 // returned ID, as Preview does. The look is recorded.
-func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, file io.Reader, o roster.Options) (*roster.File, string, error) {
+func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, content io.Reader, o roster.Options) (*roster.File, string, error) {
 	dates, problems := w.lastDay(by, o.End)
 	if len(problems) > 0 {
 		return nil, "", problems
 	}
-	o.Now, o.End = w.Now().In(zoneOf(by)), dates.End
-	sheet, err := roster.ReadIdentifiers(file, w.Directory.Snapshot(), o)
+	o.Now = w.Now().In(zoneOf(by))
+	o.End = dates.End
+	file, err := roster.ReadIdentifiers(content, w.Directory.Snapshot(), o)
 	if err != nil {
 		return nil, "", fileProblem(err)
 	}
-	draft, err := w.draftDeactivations(ctx, by, sheet)
-	return sheet, draft, err
+	draft, err := w.draftDeactivations(ctx, by, file)
+	return file, draft, err
 }
 
 // PreviewAccounts is PreviewDeactivations for accounts that an approver has picked from a list.
@@ -35,40 +36,42 @@ func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userID
 	if len(userIDs) > roster.MaxRows {
 		return nil, "", request.Problems{{Text: "One request takes at most 10,000 accounts. Export the list, split it, and use /removeuser bulk."}}
 	}
-	sheet, lists := &roster.File{}, w.Directory.Snapshot()
+	file := &roster.File{}
+	lists := w.Directory.Snapshot()
 	for i, id := range userIDs {
 		account, _ := lists.AccountByID(id)
-		sheet.Accounts = append(sheet.Accounts, request.Item{Row: i + 1, Account: request.Account{Login: account.Login}})
+		file.Accounts = append(file.Accounts, request.Item{Row: i + 1, Account: request.Account{Login: account.Login}})
 	}
-	draft, err := w.draftDeactivations(ctx, by, sheet)
-	return sheet, draft, err
+	draft, err := w.draftDeactivations(ctx, by, file)
+	return file, draft, err
 }
 
-// draftDeactivations puts each row's account in its place, or skips the row and says why.
-func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, sheet *roster.File) (draft string, err error) {
+// draftDeactivations turns each row into the deactivation of its account, or skips the row and says why. It records
+// that the person has looked these accounts up, and saves the rows as a draft. draft is empty if no row is ready.
+func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, file *roster.File) (draft string, err error) {
 	open, err := w.Store.OpenRequestAbout(ctx)
 	if err != nil {
 		return "", err
 	}
 	lists := w.Directory.Snapshot()
 	rowOf := map[string]int{}
-	var doubtful []string
-	looks := []request.Event{{Outcome: "a list of " + plural.Of(len(sheet.Accounts), "account") + ", in a preview for deactivation"}}
-	for i := range sheet.Accounts {
-		row := &sheet.Accounts[i]
+	var toRecheck []string
+	lookUps := []request.Event{{Outcome: "a list of " + plural.Of(len(file.Accounts), "account") + ", in a preview for deactivation"}}
+	for i := range file.Accounts {
+		row := &file.Accounts[i]
 		if row.Status == request.Skipped {
 			continue
 		}
 		obstacle := findAccountOfRow(lists, row)
 		switch {
 		case obstacle.Cause != "":
-			doubtful = append(doubtful, row.Login, row.Email)
+			toRecheck = append(toRecheck, row.Login, row.Email)
 		case rowOf[row.UserID] != 0:
 			obstacle = request.Failure{Cause: request.BadValues, Text: fmt.Sprintf("Row %d names the same account.", rowOf[row.UserID])}
 		case open[row.UserID] != 0:
-			// That someone has a request open is private, so each account of which the preview tells it is on record.
+			// An open request about someone is private. The preview gives that away, so it is recorded as a look-up.
 			obstacle = request.Failure{Cause: request.BadValues, Text: request.AlreadyOpen(open[row.UserID]).Error()}
-			looks = append(looks, request.Event{Item: &request.Item{Account: row.Account}, UserID: row.UserID, Outcome: "userId " + row.UserID})
+			lookUps = append(lookUps, request.Event{Item: &request.Item{Account: row.Account}, UserID: row.UserID, Outcome: "userId " + row.UserID})
 		default:
 			rowOf[row.UserID] = row.Row
 			continue
@@ -76,21 +79,21 @@ func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, she
 		row.Status = request.Skipped
 		row.Failure = obstacle
 		if obstacle.Cause != request.AlreadyInactive {
-			sheet.Problems = append(sheet.Problems, roster.Problem{Row: row.Row, Text: obstacle.Text})
+			file.Problems = append(file.Problems, roster.Problem{Row: row.Row, Text: obstacle.Text})
 		}
 	}
-	slices.SortStableFunc(sheet.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
-	w.Directory.Recheck(doubtful...)
+	slices.SortStableFunc(file.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
+	w.Directory.Recheck(toRecheck...)
 
-	for i := range looks {
-		looks[i].Type = request.EventLookedUp
-		looks[i].By = by.Person
+	for i := range lookUps {
+		lookUps[i].Type = request.EventLookedUp
+		lookUps[i].By = by.Person
 	}
-	if err := w.record(ctx, looks...); err != nil || sheet.Ready() == 0 {
+	if err := w.record(ctx, lookUps...); err != nil || file.Ready() == 0 {
 		return "", err
 	}
 	draft = rand.Text()
-	return draft, w.Store.SaveDraft(ctx, by.ID, draft, sheet.Accounts)
+	return draft, w.Store.SaveDraft(ctx, by.ID, draft, file.Accounts)
 }
 
 // findAccountOfRow makes a row that holds a login or an address into the deactivation of that account.
@@ -109,10 +112,11 @@ func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Fail
 func accountOfRow(lists *directory.Snapshot, row *request.Item) (*request.Existing, request.Failure) {
 	byLogin, hasLogin := lists.AccountByLogin(row.Login)
 	byEmail, hasEmail := lists.AccountByEmail(row.Email)
+	givesUnknownAddress := !hasEmail && row.Email != "" && row.Email != row.Login
 	switch {
 	case hasLogin && hasEmail && byLogin.ID != byEmail.ID:
 		return nil, request.Failure{Cause: request.BadValues, Text: "One account has this login and another this address. Give only what names the right one."}
-	case hasLogin && !hasEmail && row.Email != "" && row.Email != row.Login && byLogin.Email != "":
+	case hasLogin && givesUnknownAddress && byLogin.Email != "":
 		// An export's usernames may be another system's, in which they name other people.
 		return nil, request.Failure{Cause: request.BadValues, Text: "The account with this login has another address. Give only the login if it is the right one."}
 	case hasLogin:
@@ -126,7 +130,8 @@ func accountOfRow(lists *directory.Snapshot, row *request.Item) (*request.Existi
 // SubmitDeactivations stores a request for the ready rows of a preview.
 func (w *Workflow) SubmitDeactivations(ctx context.Context, by request.Actor, f Form, draft string) (*request.Request, error) {
 	return w.openDraft(ctx, by, f, draft, func(tx *store.Tx, r *request.Request, items []request.Item) error {
-		r.Action, r.Summary.ActiveAccounts = request.Deactivate, w.Directory.Snapshot().ActiveAccounts()
+		r.Action = request.Deactivate
+		r.Summary.ActiveAccounts = w.Directory.Snapshot().ActiveAccounts()
 		open, err := tx.OpenRequestAbout(ctx)
 		if err != nil {
 			return err

@@ -13,7 +13,8 @@ import (
 // Approve records the yes of an approver, or of a member of the request's route.
 // rightsOf tells the present rights of anyone who has approved before.
 func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rightsOf func(request.Person) request.Actor) error {
-	// Slack is asked before the transaction. An approval that comes in between has only just been checked.
+	// Rights come from Slack, so they are looked up before the transaction. If another approval is stored in between,
+	// it is missing from earlier, which does no harm: its approver's rights have only just been checked.
 	r, err := w.currentlyRouted(ctx, id)
 	if err != nil {
 		return err
@@ -80,7 +81,7 @@ func (w *Workflow) Deny(ctx context.Context, id string, by request.Actor, reason
 
 // Cancel withdraws a request, for its requester or an approver.
 func (w *Workflow) Cancel(ctx context.Context, id string, by request.Actor) error {
-	id, err := w.followHandOver(ctx, id)
+	id, err := w.requestToActOn(ctx, id)
 	if err != nil {
 		return err
 	}
@@ -92,9 +93,9 @@ func (w *Workflow) Cancel(ctx context.Context, id string, by request.Actor) erro
 	})
 }
 
-// followHandOver returns the ID of the request that Retry and Cancel on request id are meant for. Once an end date has
-// come, that is the request which the bot made for it.
-func (w *Workflow) followHandOver(ctx context.Context, id string) (string, error) {
+// requestToActOn returns the ID of the request that Retry or Cancel, pressed on request id, is meant for. That is
+// usually id itself. Once an end date has come, it is the request that the bot made for that date.
+func (w *Workflow) requestToActOn(ctx context.Context, id string) (string, error) {
 	r, err := w.Store.Request(ctx, id)
 	if errors.Is(err, store.ErrNotFound) {
 		return id, nil // the step that follows refuses it
@@ -133,7 +134,7 @@ func (w *Workflow) actOnStuck(ctx context.Context, id string, by request.Actor, 
 
 // Retry runs what is left of a failed request, for an approver.
 func (w *Workflow) Retry(ctx context.Context, id string, by request.Actor) error {
-	id, err := w.followHandOver(ctx, id)
+	id, err := w.requestToActOn(ctx, id)
 	if err != nil {
 		return err
 	}

@@ -51,7 +51,7 @@ func (w *Workflow) advanceEndDatesOf(ctx context.Context, tx *store.Tx, records 
 	if err := tx.SaveAccounts(records...); err != nil {
 		return err
 	}
-	return w.tellRequests(ctx, tx, changes, request.Person{})
+	return w.updateRequestsForDates(ctx, tx, changes, request.Person{})
 }
 
 // requestDeactivation makes the request for accounts whose next end date was set by the request with this number.

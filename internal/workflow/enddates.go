@@ -167,12 +167,13 @@ func (w *Workflow) dropDates(ctx context.Context, tx *store.Tx, items []request.
 	}
 	var dropped endDateChanges
 	for _, record := range records {
-		dropped.add(record, request.EndHistory{State: request.EndDropped}, record.RemoveEndDates(drop))
+		removed := record.RemoveEndDates(drop)
+		dropped.add(record, request.EndHistory{State: request.EndDropped}, removed)
 	}
 	if err := tx.SaveAccounts(records...); err != nil {
 		return err
 	}
-	return w.tellRequests(ctx, tx, dropped, by)
+	return w.updateRequestsForDates(ctx, tx, dropped, by)
 }
 
 // endDateChange is something that has happened to one end date.
@@ -182,7 +183,7 @@ type endDateChange struct {
 	history request.EndHistory
 }
 
-// endDateChanges collects what one transaction has done to end dates, for tellRequests.
+// endDateChanges collects what one transaction has done to end dates, for updateRequestsForDates.
 type endDateChanges []endDateChange
 
 func (c *endDateChanges) add(record *account.Record, history request.EndHistory, dates []account.EndDate) {
@@ -191,32 +192,33 @@ func (c *endDateChanges) add(record *account.Record, history request.EndHistory,
 	}
 }
 
-// tellRequests passes changes to end dates on to the requests that set the dates, and to any that the bot made for them.
+// updateRequestsForDates passes changes to end dates on to the requests that set the dates, and to any that the bot made for them.
 // The records have been saved. by is who made the changes, if a person did.
-func (w *Workflow) tellRequests(ctx context.Context, tx *store.Tx, changes endDateChanges, by request.Person) error {
-	type news struct {
+func (w *Workflow) updateRequestsForDates(ctx context.Context, tx *store.Tx, changes endDateChanges, by request.Person) error {
+	// Rows of one request to which the same thing has happened share one update, and so one event.
+	type group struct {
 		request int64
 		history request.EndHistory
 	}
-	var order []news
-	rows := map[news][]int{}
+	var order []group
+	rows := map[group][]int{}
 	for _, change := range changes {
-		n := news{change.date.Request, change.history}
+		n := group{change.date.Request, change.history}
 		if rows[n] == nil {
 			order = append(order, n)
 		}
 		rows[n] = append(rows[n], change.date.Row)
 	}
 	for _, n := range order {
-		if err := w.tellSetter(ctx, tx, n.request, rows[n], n.history, by); err != nil {
+		if err := w.updateRequestThatSetDates(ctx, tx, n.request, rows[n], n.history, by); err != nil {
 			return err
 		}
 	}
 	return w.settleDeactivations(ctx, tx, changes)
 }
 
-// tellSetter tells the request with this number what has become of the end dates that some of its rows set.
-func (w *Workflow) tellSetter(ctx context.Context, tx *store.Tx, number int64, rows []int, history request.EndHistory, by request.Person) error {
+// updateRequestThatSetDates tells the request with this number what has become of the end dates that some of its rows set.
+func (w *Workflow) updateRequestThatSetDates(ctx context.Context, tx *store.Tx, number int64, rows []int, history request.EndHistory, by request.Person) error {
 	return w.changeAndWake(ctx, tx, number, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		items, err := tx.ItemsInRows(ctx, r, rows)
 		if err != nil {

@@ -8,7 +8,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// openAbout is open for a request about one existing account. newItem validates what is asked for.
+// openAbout is open for a request about one existing account. newItem makes and validates the item. found are the
+// problems that the caller has found already.
 func (w *Workflow) openAbout(ctx context.Context, by request.Actor, f Form, action request.Action, userID string, found request.Problems,
 	newItem func(*request.Existing) (request.Item, request.Problems),
 ) (*request.Request, error) {
@@ -78,21 +79,27 @@ func (w *Workflow) checkAsShown(it *request.Item, seen observation) finding {
 		return notFound(it, seen)
 	}
 	isGroups := func(d request.Difference) bool { return d.Input == request.InputGroups }
-	found := slices.DeleteFunc(surprises(it, w.existingOf(seen.user)), isGroups)
+	found := slices.DeleteFunc(unexpectedDifferences(it, w.existingOf(seen.user)), isGroups)
 	if len(found) > 0 {
 		return failed(request.NotAsShown, request.Describe(found))
 	}
 	return finding{}
 }
 
-// surprises lists the ways in which an account is neither as approvers saw it nor as they approved it.
-// It may be some of each, since a change can take several calls.
-func surprises(it *request.Item, now *request.Existing) []request.Difference {
-	toDo := now.DifferencesFromSent(&it.Account)
-	found := slices.DeleteFunc(now.Differences(&it.Before.Account), func(d request.Difference) bool {
-		asApproved := !slices.ContainsFunc(toDo, func(other request.Difference) bool { return other.Input == d.Input })
-		return asApproved || d.Input == request.InputGroups && betweenGroups(it, now.Groups)
-	})
+// unexpectedDifferences lists the ways in which an account is neither as approvers saw it nor as they approved it.
+// A mixture of those two states is expected, since a change can take several calls.
+func unexpectedDifferences(it *request.Item, now *request.Existing) []request.Difference {
+	notAsApproved := map[string]bool{}
+	for _, d := range now.DifferencesFromSent(&it.Account) {
+		notAsApproved[d.Input] = true
+	}
+	var found []request.Difference
+	for _, d := range now.Differences(&it.Before.Account) {
+		onTheWay := d.Input == request.InputGroups && isPartWayBetweenGroups(it, now.Groups)
+		if notAsApproved[d.Input] && !onTheWay {
+			found = append(found, d)
+		}
+	}
 	if it.Before.Forgotten {
 		return found // its card showed neither login nor address
 	}
@@ -105,8 +112,11 @@ func surprises(it *request.Item, now *request.Existing) []request.Difference {
 	return found
 }
 
-// betweenGroups reports whether groups could be a stage on the way from those shown to those approved.
-func betweenGroups(it *request.Item, groups []request.Ref) bool {
-	kept := request.Without(it.Groups, request.Without(it.Groups, it.Before.Groups))
-	return len(request.Without(kept, groups)) == 0 && len(request.Without(groups, slices.Concat(it.Groups, it.Before.Groups))) == 0
+// isPartWayBetweenGroups reports whether groups could be a stage on the way from those shown to those approved.
+func isPartWayBetweenGroups(it *request.Item, groups []request.Ref) bool {
+	toJoin := request.Without(it.Groups, it.Before.Groups)
+	toKeep := request.Without(it.Groups, toJoin)
+	missing := request.Without(toKeep, groups)
+	extra := request.Without(groups, slices.Concat(it.Groups, it.Before.Groups))
+	return len(missing) == 0 && len(extra) == 0
 }

@@ -11,8 +11,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// sameLook is how long repeated looks by one person at one account count as one.
-const sameLook = time.Minute
+// repeatLookUpWindow is how long repeated looks by one person at one account count as one.
+const repeatLookUpWindow = time.Minute
 
 // ErrTwoAccounts is FindAccount's error for an address that is one account's own and another's login.
 var ErrTwoAccounts = errors.New("one account has that address, and another has it as its login")
@@ -36,7 +36,7 @@ func checkAccountsRead(lists *directory.Snapshot) error {
 // FindAccount returns the account with exactly this address or login, or nil, and records the look.
 func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, loginOrEmail string) (*request.Existing, error) {
 	w.Directory.Recheck(loginOrEmail)
-	found := exactly(w.Directory.Snapshot(), loginOrEmail)
+	found := exactMatches(w.Directory.Snapshot(), loginOrEmail)
 	if len(found) > 1 {
 		return nil, ErrTwoAccounts
 	}
@@ -48,7 +48,8 @@ func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, loginOrEma
 	return w.ShowAccount(ctx, by, found[0].ID)
 }
 
-func exactly(lists *directory.Snapshot, loginOrEmail string) (found []directory.Account) {
+// exactMatches returns the account that has this text as its login, and the one that has it as its address.
+func exactMatches(lists *directory.Snapshot, loginOrEmail string) (found []directory.Account) {
 	byLogin, hasLogin := lists.AccountByLogin(loginOrEmail)
 	if hasLogin {
 		found = append(found, byLogin)
@@ -71,14 +72,26 @@ func (w *Workflow) ShowAccount(ctx context.Context, by request.Actor, userID str
 		return nil, err
 	}
 	w.Directory.Recheck(account.Login) // so that the card shows it as it is
-	return account, w.Store.Update(ctx, func(tx *store.Tx) error {
-		note, now := "look/"+by.ID+"/"+userID, w.Now()
-		if last, err := store.ValueOrZero[time.Time](ctx, tx.Reader, note); err != nil || now.Sub(last).Abs() < sameLook {
-			return err
-		}
-		return errors.Join(tx.SetValue(note, now, now.Add(sameLook)), w.Announcer.Announce(tx, nil, request.Event{
-			Type: request.EventLookedUp, At: now, By: by.Person, Item: &request.Item{Account: account.Account}, UserID: account.UserID, Outcome: "userId " + userID,
-		}))
+	return account, w.Store.Update(ctx, func(tx *store.Tx) error { return w.recordLookUp(ctx, tx, by, userID, account) })
+}
+
+// recordLookUp adds a look-up to the audit trail, unless the same person has only just looked the account up.
+func (w *Workflow) recordLookUp(ctx context.Context, tx *store.Tx, by request.Actor, userID string, account *request.Existing) error {
+	key := "look/" + by.ID + "/" + userID
+	now := w.Now()
+	last, err := store.ValueOrZero[time.Time](ctx, tx.Reader, key)
+	if err != nil {
+		return err
+	}
+	if now.Sub(last).Abs() < repeatLookUpWindow {
+		return nil
+	}
+	if err := tx.SetValue(key, now, now.Add(repeatLookUpWindow)); err != nil {
+		return err
+	}
+	return w.Announcer.Announce(tx, nil, request.Event{
+		Type: request.EventLookedUp, At: now, By: by.Person, Outcome: "userId " + userID,
+		Item: &request.Item{Account: account.Account}, UserID: account.UserID,
 	})
 }
 
@@ -89,7 +102,7 @@ func (w *Workflow) SearchAccounts(ctx context.Context, by request.Actor, query s
 		return nil, err
 	}
 	lists := w.Directory.Snapshot()
-	exact := exactly(lists, query)
+	exact := exactMatches(lists, query)
 	if len(exact) == 0 && request.ValidEmail(request.CleanEmail(query)) {
 		w.Directory.Recheck(query)
 	}
@@ -107,7 +120,9 @@ func (w *Workflow) SearchAccounts(ctx context.Context, by request.Actor, query s
 	userIDs, err := w.Store.AccountsAskedBy(ctx, by.ID, query, limit)
 	var own []directory.Account
 	for _, id := range userIDs {
-		if account, found := lists.AccountByID(id); found && !slices.ContainsFunc(own, func(a directory.Account) bool { return a.ID == id }) {
+		account, found := lists.AccountByID(id)
+		isRepeat := slices.ContainsFunc(own, func(a directory.Account) bool { return a.ID == id })
+		if found && !isRepeat {
 			own = append(own, account)
 		}
 	}

@@ -50,7 +50,7 @@ func (w *Workflow) Forget(ctx context.Context, identifier string, by request.Per
 		if err := w.forgetElsewhere(ctx, tx, person, by, &result); err != nil {
 			return err
 		}
-		return noteQuotations(tx, person, &result)
+		return reportQuotations(tx, person, &result)
 	})
 	return result, err
 }
@@ -70,30 +70,32 @@ type traces struct {
 
 func (t *traces) add(requestID string, it request.Item) {
 	if t.rows[requestID] == nil {
-		t.requests, t.rows[requestID] = append(t.requests, requestID), map[int]request.Item{}
+		t.requests = append(t.requests, requestID)
+		t.rows[requestID] = map[int]request.Item{}
 	}
 	t.rows[requestID][it.Row] = it
 }
 
-func (t *traces) knownAs(identifiers ...string) {
+func (t *traces) addIdentifiers(identifiers ...string) {
 	for _, text := range identifiers {
-		if text = strings.ToLower(text); text != "" && !slices.Contains(t.identifiers, text) {
+		text = strings.ToLower(text)
+		if text != "" && !slices.Contains(t.identifiers, text) {
 			t.identifiers = append(t.identifiers, text)
 		}
 	}
 }
 
-func (t *traces) named(name string) {
+func (t *traces) addName(name string) {
 	if name != "" && !slices.Contains(t.names, name) {
 		t.names = append(t.names, name)
 	}
 }
 
-func (t *traces) holds(userID string) {
+func (t *traces) addUserID(userID string) {
 	key := account.Key(userID)
 	if key != "" && !slices.Contains(t.userIDs, key) {
 		t.userIDs = append(t.userIDs, key)
-		t.knownAs(key)
+		t.addIdentifiers(key)
 	}
 }
 
@@ -107,7 +109,7 @@ func (t *traces) holds(userID string) {
 // It goes no further, since a login may have passed from one person to another.
 func trace(ctx context.Context, tx *store.Tx, identifier string, inISpring []soap.User) (*traces, error) {
 	t := &traces{rows: map[string]map[int]request.Item{}}
-	t.knownAs(request.CleanLogin(identifier), request.CleanEmail(identifier))
+	t.addIdentifiers(request.CleanLogin(identifier), request.CleanEmail(identifier))
 	if err := t.follow(tx, slices.Clone(t.identifiers)); err != nil {
 		return nil, err
 	}
@@ -116,11 +118,11 @@ func trace(ctx context.Context, tx *store.Tx, identifier string, inISpring []soa
 		return nil, err
 	}
 	if record.Status != account.Unread {
-		t.holds(record.UserID)
+		t.addUserID(record.UserID)
 	}
 	for _, u := range inISpring {
-		t.holds(u.ID)
-		t.knownAs(request.CleanLogin(u.Login), request.CleanEmail(u.Email))
+		t.addUserID(u.ID)
+		t.addIdentifiers(request.CleanLogin(u.Login), request.CleanEmail(u.Email))
 	}
 	if err := t.follow(tx, slices.Clone(t.userIDs)); err != nil {
 		return nil, err
@@ -153,28 +155,29 @@ func (t *traces) follow(tx *store.Tx, identifiers []string) error {
 		for _, it := range rows {
 			// A skipped row is unchecked text, unless it holds the account that iSpring had under one of the identifiers.
 			hasOne := slices.Contains(identifiers, it.Login) || slices.Contains(identifiers, it.Email) || slices.Contains(identifiers, account.Key(it.UserID))
-			if it.Status == request.Skipped && (it.Before == nil || !hasOne) {
+			isTheirAccount := it.Before != nil && hasOne
+			if it.Status == request.Skipped && !isTheirAccount {
 				continue
 			}
-			t.knownAs(it.Login, it.Email)
-			t.holds(it.UserID)
-			t.named(it.Name())
+			t.addIdentifiers(it.Login, it.Email)
+			t.addUserID(it.UserID)
+			t.addName(it.Name())
 		}
 	}
-	return t.learnFromEvents(tx, identifiers)
+	return t.addFromEvents(tx, identifiers)
 }
 
-// learnFromEvents takes in what is known of an account that was only looked up, reviewed or changed outside Registrar.
-func (t *traces) learnFromEvents(tx *store.Tx, identifiers []string) error {
+// addFromEvents takes in what is known of an account that was only looked up, reviewed or changed outside Registrar.
+func (t *traces) addFromEvents(tx *store.Tx, identifiers []string) error {
 	for _, identifier := range identifiers {
 		events, err := tx.LooseEvents(identifier)
 		if err != nil {
 			return err
 		}
 		for _, e := range events {
-			t.knownAs(e.Login, e.Email)
-			t.holds(e.UserID)
-			t.named(e.Name)
+			t.addIdentifiers(e.Login, e.Email)
+			t.addUserID(e.UserID)
+			t.addName(e.Name)
 		}
 	}
 	return nil
@@ -191,13 +194,19 @@ func (t *traces) addMentions(tx *store.Tx, identifiers []string, wanted func(req
 			if m.Item.Forgotten || !wanted(m.Item) {
 				continue
 			}
-			values, _ := json.Marshal(m.Item) // it was stored as JSON
-			if m.Item.Status != request.Skipped || request.Fold(m.Item.Name()) == identifier || quotes(string(values), identifier) {
+			if m.Item.Status != request.Skipped || skippedRowNames(&m.Item, identifier) {
 				t.add(m.RequestID, m.Item)
 			}
 		}
 	}
 	return nil
+}
+
+// skippedRowNames reports whether a skipped row has the identifier. Such a row was never validated, so the identifier
+// may be in any of its cells.
+func skippedRowNames(it *request.Item, identifier string) bool {
+	values, _ := json.Marshal(it) // cannot fail, since it was stored as JSON
+	return request.Fold(it.Name()) == identifier || quotes(string(values), identifier)
 }
 
 // addReplaced adds the person's rows of the request whose place this one took, where their address may have been mistyped.
@@ -211,8 +220,10 @@ func (t *traces) addReplaced(ctx context.Context, tx *store.Tx, id string, names
 		return err
 	}
 	items, err := tx.Items(ctx, old, 0, store.NoLimit)
+	bothAboutOnePerson := !old.SeveralRows() && !r.SeveralRows()
 	for _, it := range items {
-		samePerson := !old.SeveralRows() && !r.SeveralRows() || it.UserID == "" && slices.Contains(names, request.Fold(it.Name()))
+		sameName := it.UserID == "" && slices.Contains(names, request.Fold(it.Name()))
+		samePerson := bothAboutOnePerson || sameName
 		if samePerson && !it.Forgotten {
 			t.add(old.ID, it)
 		}
@@ -222,8 +233,14 @@ func (t *traces) addReplaced(ctx context.Context, tx *store.Tx, id string, names
 
 // quotes reports whether text has the identifier on its own, and not as a part of a longer one or as a JSON key.
 func quotes(text, identifier string) bool {
-	const partOfOne = `\pL\pN@_+-`
-	return regexp.MustCompile(`(?i)(^|\\[nt]|\\u003c|[^.` + partOfOne + `])` + regexp.QuoteMeta(identifier) + `($|"[^:]|\.($|[^\pL\pN])|[^".` + partOfOne + `])`).MatchString(text)
+	const (
+		partOfOne = `\pL\pN@_+-`
+		// Before it comes the start, an escaped line break, tab or "<", or a character that no identifier has.
+		before = `(^|\\[nt]|\\u003c|[^.` + partOfOne + `])`
+		// After it comes the end, a quotation mark that ends no key, a sentence's full stop, or again such a character.
+		after = `($|"[^:]|\.($|[^\pL\pN])|[^".` + partOfOne + `])`
+	)
+	return regexp.MustCompile(`(?i)` + before + regexp.QuoteMeta(identifier) + after).MatchString(text)
 }
 
 // forgetRows erases some rows of one request, with their events.
@@ -284,7 +301,8 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 			return err
 		}
 		result.Members += int(members)
-		result.Previews, erased = result.Previews+int(previews), append(erased, events...)
+		result.Previews += int(previews)
+		erased = append(erased, events...)
 	}
 	for _, name := range person.names { // someone may have typed it in place of a login
 		events, err := tx.ForgetSearches(request.CleanLogin(name), head.Number+1)
@@ -293,13 +311,15 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 		}
 		erased = append(erased, events...)
 	}
-	from := ""
 	if result.Members > 0 {
-		from = "the list of Slack's members and "
-	} else if len(erased) == 0 && (result.Accounts == 0 || len(result.Erased) > 0) {
-		return nil
+		return w.recordErasure(tx, nil, "the list of Slack's members and ", erased, by, result)
 	}
-	return w.recordErasure(tx, nil, from, erased, by, result)
+	// Marking an account's record needs an event of its own only if no request's erasure has been recorded.
+	onlyMarkedAccounts := result.Accounts > 0 && len(result.Erased) == 0
+	if len(erased) > 0 || onlyMarkedAccounts {
+		return w.recordErasure(tx, nil, "", erased, by, result)
+	}
+	return nil
 }
 
 // forgetAccounts marks the records of the person's accounts, and erases the addresses of the leavers who held them.
@@ -351,6 +371,7 @@ func forgetAccounts(ctx context.Context, tx *store.Tx, person *traces, result *E
 	return nil
 }
 
+// recordErasure stores the event that lists the erased events. from names any other place, and ends with "and ".
 func (w *Workflow) recordErasure(tx *store.Tx, r *request.Request, from string, events []int64, by request.Person, result *Erasure) error {
 	slices.Sort(events)
 	numbers := make([]string, len(events))
@@ -364,8 +385,8 @@ func (w *Workflow) recordErasure(tx *store.Tx, r *request.Request, from string, 
 	})
 }
 
-// noteQuotations names the places where other people's text still has one of the person's logins or addresses.
-func noteQuotations(tx *store.Tx, person *traces, result *Erasure) error {
+// reportQuotations names the places where other people's text still has one of the person's logins or addresses.
+func reportQuotations(tx *store.Tx, person *traces, result *Erasure) error {
 	for _, identifier := range person.identifiers {
 		if slices.Contains(person.userIDs, identifier) {
 			continue // it stays on purpose: it names nobody, and an end date needs it

@@ -48,7 +48,7 @@ func refused(err error) bool {
 	return ours || errors.Is(err, soap.ErrRefused)
 }
 
-// failureOf sorts an error by its cure, keeping iSpring's words.
+// failureOf turns a call's error into a Failure: a cause that tells IT what to do, with iSpring's own words.
 func failureOf(err error) request.Failure {
 	if known, ok := errors.AsType[request.Failure](err); ok {
 		return known
@@ -57,11 +57,7 @@ func failureOf(err error) request.Failure {
 	if e, ok := errors.AsType[*soap.Error](err); ok && e.VendorText != "" {
 		f.Text = e.VendorText
 	}
-	for known, cause := range map[error]request.Cause{
-		soap.ErrLoginTaken: request.LoginTaken, soap.ErrEmailTaken: request.EmailTaken, soap.ErrNoSeats: request.NoSeats,
-		soap.ErrPermissionDenied: request.NoPermission, soap.ErrWrongParameters: request.BadValues, soap.ErrUnauthorized: request.BadClient,
-		soap.ErrNoService: request.NoService, soap.ErrUnknownUser: request.NoAccount,
-	} {
+	for known, cause := range causes {
 		if errors.Is(err, known) {
 			f.Cause = cause
 		}
@@ -73,21 +69,25 @@ func failureOf(err error) request.Failure {
 // not take its own token. It is the zero value for the signs of an outage, such as a lost connection or an HTTP 503.
 func answerIn(err error) request.Failure {
 	e, fromISpring := errors.AsType[*soap.Error](err)
-	if errors.Is(err, soap.ErrUnauthorized) || fromISpring && e.VendorText != "" && errors.Is(err, soap.ErrOutcomeUnknown) {
+	unknownFault := fromISpring && e.VendorText != "" && errors.Is(err, soap.ErrOutcomeUnknown)
+	if unknownFault || errors.Is(err, soap.ErrUnauthorized) {
 		return failureOf(err)
 	}
 	return request.Failure{}
 }
 
-// nameWhatIsGone looks behind a refusal that names no cause, for a department, group or role that has been deleted.
-func (w *Workflow) nameWhatIsGone(ctx context.Context, a *request.Account, err error) error {
+// explainRefusal replaces a vague refusal with a better one, if one of the account's departments, groups or roles has
+// been deleted from iSpring. It returns any other error as it is.
+func (w *Workflow) explainRefusal(ctx context.Context, a *request.Account, err error) error {
 	if !errors.Is(err, soap.ErrRefused) {
 		return err
 	}
-	if cause := failureOf(err).Cause; cause == request.BadValues || cause == request.Rejected || cause == request.NoPermission {
-		if gone := a.CheckListed(w.Directory.Relist(ctx)); gone.Cause != "" {
-			return gone
-		}
+	vague := []request.Cause{request.BadValues, request.Rejected, request.NoPermission}
+	if !slices.Contains(vague, failureOf(err).Cause) {
+		return err
+	}
+	if gone := a.CheckListed(w.Directory.Relist(ctx)); gone.Cause != "" {
+		return gone
 	}
 	return err
 }
@@ -97,4 +97,16 @@ func retryAfter(err error) time.Duration {
 		return e.RetryAfter
 	}
 	return 0
+}
+
+// causes gives the cause of each of iSpring's refusals that has one of its own.
+var causes = map[error]request.Cause{
+	soap.ErrLoginTaken:       request.LoginTaken,
+	soap.ErrEmailTaken:       request.EmailTaken,
+	soap.ErrNoSeats:          request.NoSeats,
+	soap.ErrPermissionDenied: request.NoPermission,
+	soap.ErrWrongParameters:  request.BadValues,
+	soap.ErrUnauthorized:     request.BadClient,
+	soap.ErrNoService:        request.NoService,
+	soap.ErrUnknownUser:      request.NoAccount,
 }

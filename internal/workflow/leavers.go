@@ -17,11 +17,12 @@ import (
 // has declined. account.Holder says which card. Nothing else that is open about the account holds that card up.
 
 const (
-	// Leavers share a card until none has left for leaversQuiet, or the first has waited for leaversPatience.
-	leaversQuiet    = 5 * time.Second
-	leaversPatience = 30 * time.Second
-	// leaversLookUp is how long iSpring has to show their accounts afresh. After that, the directory's copy serves.
-	leaversLookUp = 10 * time.Second
+	// People who leave together share a card. The bot makes it once nobody more has left for leaversGap, or once the
+	// first of them has waited for leaversMaxWait.
+	leaversGap     = 5 * time.Second
+	leaversMaxWait = 30 * time.Second
+	// leaversLookUpTimeout is how long iSpring has to show their accounts afresh. After that, the directory's copy serves.
+	leaversLookUpTimeout = 10 * time.Second
 	// maxLeavers is the most accounts on one card.
 	maxLeavers = 1000
 )
@@ -64,7 +65,7 @@ func stillLeaving(leavers []store.Member, now time.Time) bool {
 	}
 	sinceFirst := now.Sub(leavers[0].LeftAt).Abs()
 	sinceLast := now.Sub(leavers[len(leavers)-1].LeftAt).Abs()
-	return sinceLast < leaversQuiet && sinceFirst < leaversPatience
+	return sinceLast < leaversGap && sinceFirst < leaversMaxWait
 }
 
 // leaversToLookUp lists the new leavers' addresses, and the logins of the accounts that may be about to get a card.
@@ -88,7 +89,7 @@ func (w *Workflow) leaversToLookUp(newLeavers []store.Member, held []store.HeldA
 
 // lookUpLeavers brings accounts up to date in the directory, so that a card shows each as it is.
 func (w *Workflow) lookUpLeavers(ctx context.Context, loginsOrAddresses []string) {
-	ctx, cancel := context.WithTimeout(ctx, leaversLookUp)
+	ctx, cancel := context.WithTimeout(ctx, leaversLookUpTimeout)
 	defer cancel()
 	w.Directory.RecheckNow(ctx, loginsOrAddresses)
 }
@@ -175,14 +176,18 @@ func (w *Workflow) noteOwnerLeft(ctx context.Context, tx *store.Tx) error {
 			Type: request.EventLeaverUntouched, At: w.Now(), UserID: a.ID, Item: &request.Item{Account: existing.Account},
 			Outcome: "the Account Owner was deactivated in Slack; Registrar never touches that account, so hand it to someone else in iSpring",
 		}
-		if err := errors.Join(w.Announcer.Announce(tx, nil, e), a.saveCard(tx, account.NoCard)); err != nil {
+		if err := w.Announcer.Announce(tx, nil, e); err != nil {
+			return err
+		}
+		if err := a.saveCard(tx, account.NoCard); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// leaversAccount is existing for what the bot stores by itself, which must not name a person who has been erased.
+// leaversAccount returns an account as Workflow.existing does, but without its name if the person has been erased.
+// The bot must not bring an erased name back into the database by itself.
 func (w *Workflow) leaversAccount(ctx context.Context, db store.Reader, userID string) (*request.Existing, error) {
 	existing, err := w.existing(ctx, db, userID)
 	if err != nil {
@@ -195,7 +200,7 @@ func (w *Workflow) leaversAccount(ctx context.Context, db store.Reader, userID s
 	return existing, err
 }
 
-var errNobody = errors.New("there is no leaver to ask about")
+var errNoLeavers = errors.New("there is no leaver to ask about")
 
 // askAboutLeavers raises the request, in the transaction that notes it as its accounts' card. more says that some did not fit.
 func (w *Workflow) askAboutLeavers(ctx context.Context) (more bool, err error) {
@@ -207,7 +212,7 @@ func (w *Workflow) askAboutLeavers(ctx context.Context) (more bool, err error) {
 		}
 		accounts = slices.DeleteFunc(accounts, leaverAccount.IsOwner)
 		if len(accounts) == 0 {
-			return nil, errNobody
+			return nil, errNoLeavers
 		}
 		// The card names only the first few.
 		slices.SortStableFunc(accounts, administratorsFirst)
@@ -221,7 +226,7 @@ func (w *Workflow) askAboutLeavers(ctx context.Context) (more bool, err error) {
 		}
 		return w.leaverItems(ctx, tx, accounts)
 	})
-	if errors.Is(err, errNobody) {
+	if errors.Is(err, errNoLeavers) {
 		return false, nil
 	}
 	return more, err

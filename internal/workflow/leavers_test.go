@@ -31,7 +31,7 @@ func (r *rig) relist() {
 
 // raise lets the leavers gather, and returns the requests that the bot has raised so far, the oldest first.
 func (r *rig) raise() []*request.Request {
-	r.setClock(r.Now().Add(leaversQuiet))
+	r.setClock(r.Now().Add(leaversGap))
 	_, err := r.RaiseLeavers(r.t.Context())
 	require.NoError(r.t, err)
 	return r.raised()
@@ -75,7 +75,7 @@ func TestLeaversMakeOneRequestOnAnyNumberOfReplicasAndItNeedsAnApproval(t *testi
 			all.Wait()
 		}
 		together(func(w *Workflow) error { return w.UpdateMembers(t.Context(), members) })
-		r.setClock(r.Now().Add(leaversQuiet))
+		r.setClock(r.Now().Add(leaversGap))
 		together(func(w *Workflow) error { _, err := w.RaiseLeavers(t.Context()); return err })
 
 		raised := r.raised()
@@ -92,7 +92,7 @@ func TestASteadyStreamOfLeaversIsAskedAboutWithinAMinute(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		r.withStaff(20)
 		for n, start := 1, r.Now(); len(r.raised()) == 0; n++ {
-			require.Less(t, r.Now().Sub(start), time.Minute-leaversLookUp)
+			require.Less(t, r.Now().Sub(start), time.Minute-leaversLookUpTimeout)
 			require.NoError(t, r.UpdateMember(t.Context(), gone(fmt.Sprint("user", n))))
 			r.setClock(r.Now().Add(3 * time.Second))
 			_, err := r.RaiseLeavers(t.Context())

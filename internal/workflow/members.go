@@ -50,8 +50,9 @@ func (w *Workflow) UpdateMember(ctx context.Context, m SlackMember) error {
 }
 
 func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, firstList bool) error {
-	// Mostly nothing is new, which takes no turn at writing to find out.
-	if changes, err := w.memberChanges(ctx, w.Store.Reader, members, firstList); err != nil || len(changes) == 0 {
+	// Usually nothing has changed. Finding that out first saves a transaction, for which other writers would wait.
+	changes, err := w.memberChanges(ctx, w.Store.Reader, members, firstList)
+	if err != nil || len(changes) == 0 {
 		return err
 	}
 	return w.Store.Update(ctx, func(tx *store.Tx) error {
@@ -69,10 +70,10 @@ func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, fir
 		if err := tx.LinkHolders(w.matchesOf(changes)); err != nil {
 			return err
 		}
-		if err := w.followRequesters(ctx, tx, changes); err != nil {
+		if err := w.markRequesterChanges(ctx, tx, changes); err != nil {
 			return err
 		}
-		return w.followReturns(ctx, tx, changes)
+		return w.withdrawForReturningMembers(ctx, tx, changes)
 	})
 }
 
@@ -91,7 +92,8 @@ func (w *Workflow) memberChanges(ctx context.Context, db store.Reader, members [
 	for _, m := range members {
 		was := stored[m.ID]
 		outdated := m.At.Before(was.SeenAt) && time.Until(was.SeenAt) < clockSlack
-		if now := w.memberAfter(was, m, firstList); now != was && !outdated {
+		now := w.memberAfter(was, m, firstList)
+		if now != was && !outdated {
 			now.SeenAt = m.At
 			changes = append(changes, memberChange{was, now})
 		}
@@ -99,7 +101,7 @@ func (w *Workflow) memberChanges(ctx context.Context, db store.Reader, members [
 	return changes, nil
 }
 
-// memberAfter is a stored member after Slack's word of them.
+// memberAfter returns what is to be stored of a member, given what was stored and what Slack now says.
 func (w *Workflow) memberAfter(was store.Member, m SlackMember, firstList bool) store.Member {
 	if m.Deactivated && was.Left() {
 		// Their address is not taken again, so that one which has been erased stays so.

@@ -12,8 +12,9 @@ import (
 // Submit validates one new account and stores a request for it.
 func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
 	lists := w.Directory.Snapshot()
-	if returner := w.InactiveAccountOf(a); returner != nil && by.CheckRequester() == nil {
-		return nil, &BelongsToInactiveAccount{returner.UserID}
+	inactive := w.InactiveAccountOf(a)
+	if inactive != nil && by.CheckRequester() == nil {
+		return nil, &BelongsToInactiveAccount{inactive.UserID}
 	}
 	dates, dateProblems := datesFor(by, start, end, w.Now())
 	problems := append(a.Prepare(lists), dateProblems...)
@@ -21,11 +22,11 @@ func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a reque
 	generatePasswords(items)
 	r, err := w.open(ctx, by, f, problems, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {
 		r.Action = request.Create
-		holders, err := w.takenBy(ctx, tx.Reader, lists, items, f.Replaces)
+		whoHas, err := w.takenBy(ctx, tx.Reader, lists, items, f.Replaces)
 		if err != nil {
 			return nil, err
 		}
-		conflicts := a.Conflicts(holders(a.Login, a.Email))
+		conflicts := a.Conflicts(whoHas(a.Login, a.Email))
 		if len(conflicts) > 0 {
 			w.Directory.Recheck(a.Login, a.Email) // so that a second try works if the address has just been freed
 		}
@@ -34,24 +35,26 @@ func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a reque
 	return r, w.recordRefusal(ctx, f.Replaces, by, asking, err)
 }
 
-// takenBy says who has a login and an address: iSpring as last listed, or a request since.
+// takenBy returns a function that says who has a login and an address: an account in iSpring's last listing, or a
+// request that has asked for it since. The request with the ID except does not count.
 func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *directory.Snapshot, items []request.Item, except string) (func(login, email string) (request.Taken, request.Taken), error) {
 	since := lists.UsersAt()
 	if since.IsZero() {
 		// With no listing, an account that has since been deleted must not hold its login for ever.
 		since = w.Now().Add(-24 * time.Hour)
 	}
-	held, err := db.ReservedLogins(ctx, items, since.Add(-time.Second), except)
-	withAccount := func(h request.Taken, a directory.Account, found bool) request.Taken {
+	reserved, err := db.ReservedLogins(ctx, items, since.Add(-time.Second), except)
+	withAccount := func(taken request.Taken, a directory.Account, found bool) request.Taken {
 		if found {
-			h.Exists, h.Inactive = true, !a.Active
+			taken.Exists = true
+			taken.Inactive = !a.Active
 		}
-		return h
+		return taken
 	}
 	return func(login, email string) (request.Taken, request.Taken) {
 		byLogin, loginFound := lists.AccountByLogin(login)
 		byEmail, emailFound := lists.AccountByEmail(email)
-		return withAccount(held.Logins[login], byLogin, loginFound), withAccount(held.Emails[email], byEmail, emailFound)
+		return withAccount(reserved.Logins[login], byLogin, loginFound), withAccount(reserved.Emails[email], byEmail, emailFound)
 	}, err
 }
 
@@ -63,7 +66,8 @@ func (w *Workflow) SameAs(ctx context.Context, by, colleague request.Actor) (dep
 	}
 	s := w.Directory.Snapshot()
 	place := s.ByEmail(request.CleanEmail(colleague.Email))
-	found, outcome := false, "nothing to copy"
+	found := false
+	outcome := "nothing to copy"
 	if place != nil && colleague.Member {
 		department, found = s.Department(place.DepartmentID)
 	}

@@ -109,21 +109,25 @@ func generatePasswords(items []request.Item) {
 // newPassword meets every password policy that iSpring documents, without letters that look alike.
 func newPassword() string {
 	const (
-		upper, lower, digits = "ABCDEFGHJKLMNPQRSTUVWXYZ", "abcdefghijkmnpqrstuvwxyz", "23456789"
-		alphabet             = upper + lower + digits
-		length               = 20
+		upper  = "ABCDEFGHJKLMNPQRSTUVWXYZ"
+		lower  = "abcdefghijkmnpqrstuvwxyz"
+		digits = "23456789"
+		length = 20
 	)
-	password := make([]byte, 0, length)
+	password := []byte{randomByteOf(upper), randomByteOf(lower), randomByteOf(digits)}
 	for len(password) < length {
-		from := alphabet
-		if classes := []string{upper, lower, digits}; len(password) < len(classes) {
-			from = classes[len(password)]
-		}
-		var b [1]byte
-		_, _ = rand.Read(b[:]) // never fails
-		if at := int(b[0] & 63); at < len(from) {
-			password = append(password, from[at])
-		}
+		password = append(password, randomByteOf(upper+lower+digits))
 	}
 	return string(password)
+}
+
+// randomByteOf picks one of at most 64 bytes, each as likely as any other.
+func randomByteOf(alphabet string) byte {
+	for {
+		var b [1]byte
+		_, _ = rand.Read(b[:]) // never fails
+		if at := int(b[0] % 64); at < len(alphabet) {
+			return alphabet[at]
+		}
+	}
 }

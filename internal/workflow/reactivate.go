@@ -11,11 +11,14 @@ import (
 // BelongsToInactiveAccount is the error for a new account whose address or login belongs to an inactive one.
 type BelongsToInactiveAccount struct{ UserID string }
 
-func (*BelongsToInactiveAccount) Error() string { return "the address or login belongs to an inactive account" }
+func (*BelongsToInactiveAccount) Error() string {
+	return "the address or login belongs to an inactive account"
+}
 
 // InactiveAccountOf finds the inactive account that has a's address or login, unless another account has the other. It may be nil.
 func (w *Workflow) InactiveAccountOf(a request.Account) *request.Existing {
-	lists, login := w.Directory.Snapshot(), a.Login
+	lists := w.Directory.Snapshot()
+	login := a.Login
 	if request.Clean(login) == "" {
 		login = request.CleanEmail(a.Email)
 	}
@@ -23,6 +26,7 @@ func (w *Workflow) InactiveAccountOf(a request.Account) *request.Existing {
 	byLogin, hasLogin := lists.AccountByLogin(login)
 	switch {
 	case hasEmail && hasLogin && byEmail.ID != byLogin.ID:
+		return nil
 	case hasEmail && !byEmail.Active:
 		return lists.Existing(byEmail)
 	case hasLogin && !byLogin.Active:

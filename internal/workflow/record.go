@@ -26,7 +26,7 @@ func (o outcome) done() bool { return o.item.Status == request.ItemDone }
 // recordOutcomes brings the accounts' records up to date with what iSpring has confirmed of some of r's items.
 // It runs in the transaction that stores those items.
 func (w *Workflow) recordOutcomes(ctx context.Context, tx *store.Tx, r *request.Request, items []request.Item) error {
-	items = slices.DeleteFunc(items, func(it request.Item) bool { return !bearsOnRecord(r, &it) })
+	items = slices.DeleteFunc(items, func(it request.Item) bool { return !affectsRecord(r, &it) })
 	if len(items) == 0 {
 		return nil
 	}
@@ -45,7 +45,8 @@ func (w *Workflow) recordOutcomes(ctx context.Context, tx *store.Tx, r *request.
 		if r.Source != request.FromEndDate && !items[i].Unneeded {
 			record.LatestRequest = max(record.LatestRequest, r.Number)
 		}
-		if err := w.actionOf(r).record(outcome{tx, r, &items[i], record, origin, &removed}); err != nil {
+		o := outcome{tx: tx, request: r, item: &items[i], record: record, origin: origin, removed: &removed}
+		if err := w.actionOf(r).record(o); err != nil {
 			return err
 		}
 	}
@@ -58,18 +59,19 @@ func (w *Workflow) recordOutcomes(ctx context.Context, tx *store.Tx, r *request.
 			return err
 		}
 	}
-	return w.tellRequests(ctx, tx, removed, request.Person{})
+	return w.updateRequestsForDates(ctx, tx, removed, request.Person{})
 }
 
-// bearsOnRecord leaves out the outcomes that say nothing new of an account, so that they cost no look-up.
-func bearsOnRecord(r *request.Request, it *request.Item) bool {
+// affectsRecord leaves out the outcomes that say nothing new of an account, so that they cost no look-up.
+func affectsRecord(r *request.Request, it *request.Item) bool {
 	if r.Action.MakesAccount() {
 		return it.Status == request.Unverified || it.Inactive
 	}
 	return it.Status == request.ItemDone || !it.Intent.IsZero()
 }
 
-// credit enters what the item's calls did to an existing account. Where that cannot be told, the next reading decides.
+// credit writes into an existing account's record what the item's calls changed, with the request as its origin.
+// If it is not known whether they worked, it is noted as unconfirmed, and the next reading of iSpring decides.
 func (o outcome) credit() {
 	switch {
 	case o.item.Intent.IsZero():

@@ -8,27 +8,35 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// followRequesters marks the outstanding requests of those who have left Slack, and unmarks them for those who are back.
-func (w *Workflow) followRequesters(ctx context.Context, tx *store.Tx, changes []memberChange) error {
+// markRequesterChanges marks the outstanding requests of those who have left Slack, and unmarks them for those who are back.
+func (w *Workflow) markRequesterChanges(ctx context.Context, tx *store.Tx, changes []memberChange) error {
 	for _, c := range changes {
-		left := c.now.Left()
-		if left == c.was.Left() {
+		if c.now.Left() == c.was.Left() {
 			continue
 		}
-		requests, err := tx.RequestsBy(ctx, c.now.ID, request.SectionPending, request.SectionClosed, 0, store.NoLimit)
-		if err != nil {
+		if err := w.markRequestsOf(ctx, tx, c.now.ID, c.now.Left()); err != nil {
 			return err
 		}
-		for _, r := range requests {
-			if r.RequesterLeft == left || left && !r.Outstanding() {
-				continue
-			}
-			if _, err := w.changeIn(ctx, tx, r.ID, func(_ *store.Tx, r *request.Request, now time.Time) error {
-				r.SetRequesterLeft(left, now)
-				return nil
-			}); err != nil {
-				return err
-			}
+	}
+	return nil
+}
+
+func (w *Workflow) markRequestsOf(ctx context.Context, tx *store.Tx, memberID string, left bool) error {
+	requests, err := tx.RequestsBy(ctx, memberID, request.SectionPending, request.SectionClosed, 0, store.NoLimit)
+	if err != nil {
+		return err
+	}
+	mark := func(_ *store.Tx, r *request.Request, now time.Time) error {
+		r.SetRequesterLeft(left, now)
+		return nil
+	}
+	for _, r := range requests {
+		nothingToTakeOver := left && !r.Outstanding()
+		if r.RequesterLeft == left || nothingToTakeOver {
+			continue
+		}
+		if _, err := w.changeIn(ctx, tx, r.ID, mark); err != nil {
+			return err
 		}
 	}
 	return nil

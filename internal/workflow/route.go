@@ -31,7 +31,8 @@ func (w *Workflow) routeFor(items []request.Item) request.Route {
 	return w.Routes.For(w.Directory.Snapshot().Departments, items)
 }
 
-// withRoutes returns by with those of channels that admit them. An approver needs none.
+// withRoutes asks Slack which of these routes' channels the person is in, and returns by with those as its Routes.
+// An approver may decide every request, so for one it asks nothing.
 func (w *Workflow) withRoutes(ctx context.Context, by request.Actor, channels ...string) request.Actor {
 	if !by.Member || by.MayApprove || !w.hasRoutes() {
 		return by
@@ -90,8 +91,8 @@ func (w *Workflow) currentlyRouted(ctx context.Context, id string) (*request.Req
 	return w.followRoute(ctx, r)
 }
 
-// followRoute moves a pending request on if the settings, or iSpring's tree, no longer give it to its route.
-// What is with the approvers stays with them.
+// followRoute reroutes a pending request if the settings, or iSpring's tree of departments, no longer give it to its
+// route. A request that is with the approvers stays with them.
 func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*request.Request, error) {
 	if r.State != request.Pending || r.Route.Channel == "" {
 		return r, nil
@@ -121,10 +122,15 @@ func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*reques
 // FollowRoutes brings the requests that wait in a route into line with the settings. Call it at the start.
 func (w *Workflow) FollowRoutes(ctx context.Context) error {
 	waiting, err := w.Store.PendingInRoutes(ctx)
-	for i := 0; i < len(waiting) && err == nil; i++ {
-		_, err = w.followRoute(ctx, waiting[i])
+	if err != nil {
+		return err
 	}
-	return err
+	for _, r := range waiting {
+		if _, err := w.followRoute(ctx, r); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // HomeViewer returns by with those of their routes in which a request waits, so that Slack is asked about no others.
@@ -152,12 +158,12 @@ func (w *Workflow) searchRoutes(ctx context.Context, by request.Actor, text stri
 	}
 	// Slack allows few look-ups of a channel's members, so it is asked only about the routes that have a match.
 	const sample = 100
-	anyones, err := w.Store.Search(ctx, text, "", true, sample)
+	inAnyRoute, err := w.Store.Search(ctx, text, "", true, sample)
 	if err != nil {
 		return by, nil, err
 	}
-	channels := routesOf(anyones)
-	if len(anyones) == sample {
+	channels := routesOf(inAnyRoute)
+	if len(inAnyRoute) == sample {
 		channels = w.Routes.Channels()
 	}
 	inTime, cancel := context.WithTimeout(ctx, time.Second)

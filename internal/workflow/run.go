@@ -82,11 +82,11 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 		return r, err
 	}
 
-	answers, err := w.applyAll(ctx, r, tasks, stopping)
+	results, err := w.applyAll(ctx, r, tasks, stopping)
 	if err != nil {
 		return nil, err
 	}
-	if outage := answers.outage(); outage != nil {
+	if outage := results.outage(); outage != nil {
 		return w.waitForISpring(ctx, r, due, outage)
 	}
 	return w.Store.Request(ctx, r.ID)

@@ -9,43 +9,48 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// Home returns one page of what a person's Home shows: for an approver, everyone's unfinished
-// requests and then their own closed ones; for anyone else, what waits in their routes (see HomeViewer) and then their own.
+// Home returns one page of what a person's Home shows. An approver sees everyone's unfinished requests, and then their
+// own closed ones. Anyone else sees what waits in their routes (see HomeViewer), and then all their own requests.
 func (w *Workflow) Home(ctx context.Context, by request.Actor, page paging.Page) ([]request.Detail, paging.Page, error) {
 	if !by.Member {
 		return nil, page, nil
 	}
-	var list []*request.Request
-	offset, from := page.Offset(), request.SectionPending
-	if by.MayApprove {
-		var err error
-		if list, err = w.Store.Unfinished(ctx, offset, page.Size+1); err != nil {
-			return nil, page, err
-		}
-		from = request.SectionClosed
-		if len(list) > 0 {
-			offset = 0
-		} else if offset > 0 {
-			queued, err := w.Store.CountUnfinished(ctx)
-			if err != nil {
-				return nil, page, err
-			}
-			offset = max(offset-queued, 0)
-		}
-	} else {
-		waiting, err := w.waitingFor(ctx, by)
-		if err != nil {
-			return nil, page, err
-		}
-		list = waiting[min(offset, len(waiting)):min(offset+page.Size+1, len(waiting))]
-		offset = max(offset-len(waiting), 0)
-	}
-	own, err := w.Store.RequestsBy(ctx, by.ID, from, request.SectionClosed, offset, page.Size+1-len(list))
+	limit := page.Size + 1 // the one more shows whether there is a next page
+	first, ownOffset, err := w.topOfHome(ctx, by, page.Offset(), limit)
 	if err != nil {
 		return nil, page, err
 	}
-	details, err := w.details(ctx, paging.Cut(&page, append(list, own...)))
+	from := request.SectionPending
+	if by.MayApprove {
+		from = request.SectionClosed
+	}
+	own, err := w.Store.RequestsBy(ctx, by.ID, from, request.SectionClosed, ownOffset, limit-len(first))
+	if err != nil {
+		return nil, page, err
+	}
+	onPage := paging.Cut(&page, append(first, own...))
+	details, err := w.details(ctx, onPage)
 	return details, page, err
+}
+
+// topOfHome returns a page's part of the requests that come before the person's own. ownOffset is how many of their
+// own were on earlier pages.
+func (w *Workflow) topOfHome(ctx context.Context, by request.Actor, offset, limit int) (list []*request.Request, ownOffset int, err error) {
+	if !by.MayApprove {
+		waiting, err := w.waitingFor(ctx, by)
+		if err != nil {
+			return nil, 0, err
+		}
+		start := min(offset, len(waiting))
+		end := min(offset+limit, len(waiting))
+		return waiting[start:end], offset - start, nil
+	}
+	list, err = w.Store.Unfinished(ctx, offset, limit)
+	if err != nil || len(list) > 0 || offset == 0 {
+		return list, 0, err
+	}
+	unfinished, err := w.Store.CountUnfinished(ctx)
+	return nil, max(offset-unfinished, 0), err
 }
 
 // Open returns the first page of a person's unfinished requests.
@@ -61,12 +66,16 @@ func (w *Workflow) Open(ctx context.Context, by request.Actor, page paging.Page)
 	return details, page, err
 }
 
-func (w *Workflow) details(ctx context.Context, list []*request.Request) (details []request.Detail, err error) {
-	details = make([]request.Detail, len(list))
-	for i := 0; i < len(list) && err == nil; i++ {
-		details[i], err = w.Store.Detail(ctx, list[i])
+func (w *Workflow) details(ctx context.Context, list []*request.Request) ([]request.Detail, error) {
+	details := make([]request.Detail, len(list))
+	for i, r := range list {
+		detail, err := w.Store.Detail(ctx, r)
+		if err != nil {
+			return nil, err
+		}
+		details[i] = detail
 	}
-	return details, err
+	return details, nil
 }
 
 // Search finds up to limit of the requests that a person may see: all of them for an approver or an
@@ -91,8 +100,9 @@ func (w *Workflow) Search(ctx context.Context, by request.Actor, text string, li
 	}
 	var list []*request.Request
 	for _, m := range matches {
-		if !unannounced(m, by) {
-			list, rows = append(list, m.Request), append(rows, m.Row)
+		if !hiddenFromAuditor(m, by) {
+			list = append(list, m.Request)
+			rows = append(rows, m.Row)
 		}
 	}
 	found, err = w.details(ctx, list)
@@ -105,7 +115,8 @@ func (w *Workflow) Search(ctx context.Context, by request.Actor, text string, li
 	return found, rows, nil
 }
 
-// redact leaves a route's member no more than its card shows, and an auditor no more than the audit channel does.
+// redact removes from d and events what a person may not see. Approvers and the requester see everything. A route's
+// member sees no more than the request's card shows, and an auditor no more than the audit channel does.
 func redact(d request.Detail, events []audit.Event, by request.Actor) {
 	if by.MayApprove || by.ID == d.Requester.ID {
 		return
@@ -114,16 +125,26 @@ func redact(d request.Detail, events []audit.Event, by request.Actor) {
 	for i := range d.Items {
 		d.Items[i].Failure.Text = ""
 	}
-	member := by.InRoute(d.Request)
-	if !member {
-		d.Reason, d.Denial, d.Summary.Departments = "", "", nil
+	inRoute := by.InRoute(d.Request)
+	if !inRoute {
+		d.Reason = ""
+		d.Denial = ""
+		d.Summary.Departments = nil
 	}
 	for i := range events {
-		e := &events[i]
-		if t := request.EventType(e.Type); !member || t != request.EventRequested && t != request.EventDenied {
-			e.Email, e.Details, e.Note = "", "", ""
+		eventType := request.EventType(events[i].Type)
+		isOnCard := eventType == request.EventRequested || eventType == request.EventDenied
+		if !inRoute || !isOnCard {
+			redactEvent(&events[i])
 		}
 	}
+}
+
+// redactEvent removes the parts of an event that the audit channel does not show.
+func redactEvent(e *audit.Event) {
+	e.Email = ""
+	e.Details = ""
+	e.Note = ""
 }
 
 // History returns one page of a request's events. A row other than 0 leaves out its other accounts.

@@ -45,17 +45,19 @@ func (w *Workflow) checkAsk(by request.Actor) error {
 	if err := by.CheckRequester(); err != nil {
 		return err
 	}
-	// With a refused key, a request can wait for Retry, as long as there are lists to fill the form from.
+	// If iSpring refuses the API key, requests are still taken, and can be retried once it is mended. They are turned
+	// away only if there are no lists to fill a form from, or if the settings lead to another iSpring account.
 	err := w.Directory.SetUpFault()
-	if errors.Is(err, directory.ErrOtherAccount) || err != nil && !w.Directory.Snapshot().Departments.Listed() {
+	cannotFillForm := err != nil && !w.Directory.Snapshot().Departments.Listed()
+	if cannotFillForm || errors.Is(err, directory.ErrOtherAccount) {
 		w.Directory.RecheckLists()
 		return &request.Refusal{Text: "Registrar takes no requests until IT has mended its set-up. Tell them that " + err.Error() + "."}
 	}
 	return nil
 }
 
-// fill sets a new request's action, and its source unless that is a person, and returns its items. It runs in the transaction that stores them, so what it
-// checks against other requests still holds at the commit.
+// fill sets a new request's action, and its source unless that is a person, and returns its items. It runs in the
+// transaction that stores them, so what it checks against other requests still holds at the commit.
 type fill func(tx *store.Tx, r *request.Request) ([]request.Item, error)
 
 // open stores the request that a form asks for. found are the problems that are already known, which it reports
@@ -78,13 +80,14 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		if problems := slices.Concat(found, conflicts, reasonProblems); len(problems) > 0 {
 			return problems
 		}
-		if r.Number, err = tx.NextNumber(); err != nil {
+		r.Number, err = tx.NextNumber()
+		if err != nil {
 			return err
 		}
 		if err := w.replace(ctx, tx, f.Replaces, r, by); err != nil {
 			return err
 		}
-		if err := checkFlood(ctx, tx, r, by); err != nil {
+		if err := checkPendingLimit(ctx, tx, r, by); err != nil {
 			return err
 		}
 		r.Route = w.routeFor(items)
@@ -103,7 +106,8 @@ func checkNew(ctx context.Context, tx *store.Tx, f Form) error {
 	earlier, err := tx.RequestFrom(ctx, f.Origin)
 	if err == nil {
 		return &AlreadySent{earlier.Number}
-	} else if errors.Is(err, store.ErrNotFound) {
+	}
+	if errors.Is(err, store.ErrNotFound) {
 		return nil
 	}
 	return err
@@ -118,7 +122,7 @@ func (w *Workflow) replace(ctx context.Context, tx *store.Tx, id string, next *r
 	return err
 }
 
-func checkFlood(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
+func checkPendingLimit(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
 	if !r.HasRequester() {
 		return nil // no leaver may be turned away
 	}
