@@ -2,6 +2,7 @@ package workflow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"sync"
@@ -203,4 +204,52 @@ func TestOtherReplicasAreFollowedWithoutAListing(t *testing.T) {
 	assert.NotZero(t, last)
 	r.Directory.RecheckNow(t.Context(), []string{"nobody"})
 	assert.Equal(t, before, r.lms.Calls("ListUsers"))
+}
+
+// runsOutOfTime is iSpring answering only so many look-ups of a userId before the job's deadline.
+type runsOutOfTime struct {
+	LMS
+	answers *atomic.Int64
+}
+
+func (l runsOutOfTime) User(ctx context.Context, id string) (soap.User, error) {
+	if l.answers.Add(-1) < 0 {
+		return soap.User{}, errors.Join(soap.ErrNotSent, context.DeadlineExceeded)
+	}
+	return l.LMS.User(ctx, id)
+}
+
+func TestAStepGoesOnWithTheAccountsThatItHadTimeToRead(t *testing.T) {
+	r := newLargeRig(t, ignoresFilter)
+	id := r.approved(r.askToDeactivateFile("user4001\nuser4002\nuser4003\nuser4004\nuser4005\n"))
+	lms := r.LMS
+	var answers atomic.Int64
+	answers.Store(2)
+	r.LMS = runsOutOfTime{lms, &answers}
+	r.advance(id)
+	d := r.load(id)
+	assert.Equal(t, request.Approved, d.State)
+	assert.Equal(t, request.Tally{Unverified: 2, Waiting: 3}, d.Tally)
+
+	r.LMS = lms
+	assert.Equal(t, request.Tally{Done: 5}, r.run(id).Tally)
+	assert.Zero(t, r.source.listings.Load(), "accounts with a userId need no listing")
+}
+
+func TestACallThatAKillCutShortIsSettledByANewListing(t *testing.T) {
+	r := newLargeRig(t, ignoresFilter)
+	id := r.approved(r.ask(learner("one"), "", ""))
+	require.Empty(t, r.Directory.Refresh(t.Context()))
+
+	// The intent is stored and the call is made, but its answer is never stored.
+	d := r.load(id)
+	_, err := r.changeItem(t.Context(), d.Request, &d.Items[0], func(req *request.Request, it *request.Item, now time.Time) {
+		req.Send(it, true, now)
+	})
+	require.NoError(t, err)
+	_, err = r.LMS.AddUser(t.Context(), newUser(&d.Items[0].Account))
+	require.NoError(t, err)
+
+	r.requireMade(r.run(id))
+	assert.Equal(t, 1, r.lms.Calls("AddUser"))
 }
