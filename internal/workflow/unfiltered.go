@@ -203,7 +203,7 @@ func (w *Workflow) readOne(ctx context.Context, it *request.Item, listingErr err
 		return w.lookUpByID(ctx, id)
 	}
 	if listingErr != nil {
-		return observation{unreadable: listingErr}, nil
+		return observation{unreadable: listingErr}, nil //nolint:nilerr // the action decides what to do without a reading
 	}
 	listed, found := w.Directory.Snapshot().AccountByLogin(it.Login)
 	if !found {
