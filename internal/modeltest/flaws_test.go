@@ -34,7 +34,7 @@ var flaws = []flaw{
 	},
 	{
 		"a new administrator needs only a learner's approvals", approvals,
-		"request/item.go", "it.Role.Administrative() || it.Before", "it.Before",
+		"request/item.go", "it.Role.Administrative() || wasAdministrative", "wasAdministrative",
 	},
 	{
 		"a role given by hand keeps the request's credit", credit,

@@ -1,5 +1,12 @@
-// Package request holds requests, their items and actions, validation, the approval policy and the state
-// machine. It does no I/O and knows nothing of Slack, SOAP or SQL. The JSON tags are the stored format.
+// Package request holds the rules for requests: what can be asked for, who may approve it, and how it moves from one
+// state to the next.
+//
+// A Request is what people approve. It has one Action, such as Create, and one Item for each account that it is about.
+// Start with request.go, item.go and state.go. The steps of a request's life are in submit.go, decide.go, run.go,
+// progress.go and timers.go. What differs from one action to another is in the file of that action's name.
+//
+// The package does no I/O and knows nothing of Slack, SOAP or SQL: package workflow loads a request, calls one of
+// these methods, and stores the result. The JSON tags are the stored format.
 package request
 
 import (
@@ -43,13 +50,14 @@ type Value struct {
 // PasswordSource says where an account's password came from.
 type PasswordSource string
 
-// Without either, the person sets a password through the invitation.
+// The sources of a password. An account with neither has none, and the person sets one through the invitation.
 const (
 	Typed     PasswordSource = "typed"
 	Generated PasswordSource = "generated"
 )
 
-// Account is one person's values in iSpring.
+// Account is one person's values in iSpring: their login and profile, their department, roles and groups, and how they
+// are invited. In an Item it is what is asked for, and in an Existing it is what iSpring has.
 type Account struct {
 	Login      string  `json:"login"`
 	Email      string  `json:"email,omitempty"`
@@ -122,9 +130,12 @@ func (a *Account) Name() string {
 	return cmp.Or(strings.TrimSpace(a.Value(FieldFirstName)+" "+a.Value(FieldLastName)), a.Login)
 }
 
-// whoAndWhere is as much of the account as names it in a message.
-func (a *Account) whoAndWhere() Account {
-	short := Account{Login: a.Login, Email: a.Email, Department: a.Department, Role: a.Role, OtherRoles: a.OtherRoles, LearnerToo: a.LearnerToo, Manages: a.Manages, Forgotten: a.Forgotten}
+// brief returns a copy with only what a message needs to name the account: name, login, address, department and roles.
+func (a *Account) brief() Account {
+	short := Account{
+		Login: a.Login, Email: a.Email, Department: a.Department, Forgotten: a.Forgotten,
+		Role: a.Role, OtherRoles: a.OtherRoles, LearnerToo: a.LearnerToo, Manages: a.Manages,
+	}
 	for _, v := range a.Values {
 		if v.Name == FieldFirstName || v.Name == FieldLastName {
 			short.Values = append(short.Values, v)

@@ -12,9 +12,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// retyped undoes what word processors and other keyboards make of punctuation, where NFKC does not.
+// plainPunctuation undoes what word processors and other keyboards make of punctuation, where NFKC does not.
 // A long dash is what autocorrect makes of two hyphens.
-var retyped = strings.NewReplacer(
+var plainPunctuation = strings.NewReplacer(
 	"’", "'", "‘", "'", "‚", "'", "‛", "'", "ʼ", "'", "ʻ", "'", "ʹ", "'", "′", "'", "´", "'", "׳", "'",
 	"“", `"`, "”", `"`, "„", `"`, "«", `"`, "»", `"`,
 	"‐", "-", "‑", "-", "‒", "-", "–", "-", "−", "-", "־", "-", "—", "--", "―", "--",
@@ -24,20 +24,23 @@ var retyped = strings.NewReplacer(
 // A Japanese keyboard's hyphen key gives the sign for a long vowel, which follows no Latin letter.
 var longVowel = regexp.MustCompile(`([0-9A-Za-z])ー`)
 
-func respell(s string) string {
-	if s = Clean(s); !tidyASCII(s) {
-		s = longVowel.ReplaceAllString(norm.NFKC.String(retyped.Replace(s)), "$1-")
+// normaliseSpelling cleans s, and puts it in lower case with plain letters and punctuation.
+func normaliseSpelling(s string) string {
+	s = Clean(s)
+	if !isCleanASCII(s) {
+		s = norm.NFKC.String(plainPunctuation.Replace(s))
+		s = longVowel.ReplaceAllString(s, "$1-")
 	}
 	return strings.ToLower(s)
 }
 
 // CleanLogin is the one form in which logins and addresses are stored and compared: lower case,
 // with plain punctuation, and with a domain as DNS spells it. Put both sides of a comparison through it.
-func CleanLogin(s string) string { return withDNSDomain(respell(s)) }
+func CleanLogin(s string) string { return withDNSDomain(normaliseSpelling(s)) }
 
 func withDNSDomain(s string) string {
 	at := strings.LastIndexByte(s, '@')
-	if at < 0 || tidyASCII(s[at:]) {
+	if at < 0 || isCleanASCII(s[at:]) {
 		return s
 	}
 	domain, err := idna.Lookup.ToASCII(s[at+1:])
@@ -51,19 +54,21 @@ func withDNSDomain(s string) string {
 // "Name <address>", "mailto:address", quotation marks, brackets and the punctuation that follows.
 func CleanEmail(s string) string {
 	const following = ".,;:!? "
-	s = strings.TrimRight(respell(s), following)
+	s = strings.TrimRight(normaliseSpelling(s), following)
 	if open := strings.IndexByte(s, '<'); open >= 0 && strings.IndexByte(s, '>') == len(s)-1 {
 		s = s[open+1 : len(s)-1]
 	}
 	if len(s) > 2 && slices.Contains([]string{`""`, "''", "()", "[]"}, s[:1]+s[len(s)-1:]) {
 		s = s[1 : len(s)-1]
 	}
-	return withDNSDomain(strings.TrimRight(strings.TrimPrefix(strings.TrimSpace(s), "mailto:"), following))
+	s = strings.TrimPrefix(strings.TrimSpace(s), "mailto:")
+	s = strings.TrimRight(s, following)
+	return withDNSDomain(s)
 }
 
 // CleanDomain is the form of a domain, written with or without its @, that a clean address has.
 func CleanDomain(s string) string {
-	return strings.TrimPrefix(CleanEmail("@"+strings.TrimPrefix(respell(s), "@")), "@")
+	return strings.TrimPrefix(CleanEmail("@"+strings.TrimPrefix(normaliseSpelling(s), "@")), "@")
 }
 
 var domainPattern = regexp.MustCompile(`^([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]+$`)
@@ -95,14 +100,14 @@ var (
 	dotlessI = regexp.MustCompile(`(ı).*@`)
 )
 
-// checkSpelling returns what is wrong with a clean login or address that has a character which cannot
-// have been meant, or "". Such a one would make a second account beside the right one.
+// checkSpelling looks in a clean login or address for a character that cannot have been meant, which would make a
+// second account beside the right one. It returns the problem's text, or "" if there is none.
 func checkSpelling(s string) string {
 	if domain := Domain(s); strings.Contains(domain, "xn--") {
 		readable, _ := idna.Punycode.ToUnicode(domain) // gives the domain back if it cannot
 		s = strings.TrimSuffix(s, domain) + readable
 	}
-	if tidyASCII(s) {
+	if isCleanASCII(s) {
 		return ""
 	}
 	stray := func(r rune) string {

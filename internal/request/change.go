@@ -98,12 +98,16 @@ func (it *Item) place(chosen Account, c Catalog, p *Problems) {
 		p.add(InputDepartment, "That department is no longer in iSpring. Choose another.")
 	}
 	if len(it.Groups) <= MaxRefs {
-		it.Groups = append(resolve(chosen.Groups, c.Group, InputGroups, "group", p), unlisted(it.Groups, c.Group)...)
+		hidden := notInCatalog(it.Groups, c.Group)
+		it.Groups = append(resolve(chosen.Groups, c.Group, InputGroups, "group", p), hidden...)
 	}
 }
 
-func unlisted(refs []Ref, find func(string) (Ref, bool)) []Ref {
-	return slices.DeleteFunc(slices.Clone(refs), func(ref Ref) bool { _, found := find(ref.ID); return found })
+func notInCatalog(refs []Ref, find func(string) (Ref, bool)) []Ref {
+	return slices.DeleteFunc(slices.Clone(refs), func(ref Ref) bool {
+		_, found := find(ref.ID)
+		return found
+	})
 }
 
 // chooseRole takes the roles that a form chose. A form that could not show the account's role leaves it as it is.
@@ -111,8 +115,10 @@ func (it *Item) chooseRole(chosen Account, c Catalog, p *Problems) {
 	if !it.Before.RoleCanBeShown(c) {
 		return
 	}
-	hidden := unlisted(it.Manages, c.Department)
-	it.Role, it.LearnerToo, it.Manages = chosen.Role, chosen.LearnerToo, chosen.Manages
+	hidden := notInCatalog(it.Manages, c.Department)
+	it.Role = chosen.Role
+	it.LearnerToo = chosen.LearnerToo
+	it.Manages = chosen.Manages
 	it.prepareRole(c, p)
 	if it.Role.MayManage() {
 		it.Manages = append(it.Manages, hidden...)

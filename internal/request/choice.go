@@ -22,7 +22,8 @@ func (f Field) choiceID(text string) (string, bool) {
 func (f Field) ChoiceNamed(text string) (id string, ok bool) {
 	// Most values are spelt as the choice is, and a file has thousands of them.
 	at := slices.IndexFunc(f.Choices, func(c Ref) bool { return c.Name == text })
-	if folded := Fold(text); at < 0 {
+	if at < 0 {
+		folded := Fold(text)
 		at = slices.IndexFunc(f.Choices, func(c Ref) bool { return Fold(c.Name) == folded })
 	}
 	if at < 0 && f.Type == FieldCountry {
@@ -70,7 +71,8 @@ func countryKey(name string) string {
 	var key strings.Builder
 	for word := range strings.FieldsFuncSeq(Fold(name), func(r rune) bool { return strings.ContainsRune(" .,-()&'’", r) }) {
 		switch {
-		case word == "the", word == "and" && key.Len() > 0: // alone, it is Andorra's code
+		case word == "the":
+		case word == "and" && key.Len() > 0: // as the first word it is kept, since AND is Andorra's code
 		case word == "saint":
 			key.WriteString("st")
 		default:

@@ -12,7 +12,7 @@ import (
 // Clean makes one line of text as it was meant: accents composed, invisible characters dropped,
 // and each run of white space reduced to a space.
 func Clean(s string) string {
-	if tidyASCII(s) {
+	if isCleanASCII(s) {
 		return s
 	}
 	runes := []rune(s)
@@ -22,8 +22,9 @@ func Clean(s string) string {
 		case unicode.IsSpace(r):
 			kept = append(kept, ' ')
 		case r == '\u200c' || r == '\u200d':
-			// Persian and Indic spelling needs joiners inside a word; elsewhere they are litter.
-			if i > 0 && i < len(runes)-1 && joins(runes[i-1]) && joins(runes[i+1]) {
+			// Persian and Indic spelling needs joiners inside a word; elsewhere they are dropped.
+			inside := i > 0 && i < len(runes)-1
+			if inside && usesJoiners(runes[i-1]) && usesJoiners(runes[i+1]) {
 				kept = append(kept, r)
 			}
 		case !invisible(r):
@@ -33,15 +34,24 @@ func Clean(s string) string {
 	return norm.NFC.String(strings.Join(strings.Fields(string(kept)), " "))
 }
 
-func joins(r rune) bool { return r >= 0x0600 && r <= 0x0dff }
+// usesJoiners reports whether r is in the blocks from Arabic to Sinhala.
+func usesJoiners(r rune) bool { return r >= 0x0600 && r <= 0x0dff }
 
 func invisible(r rune) bool {
 	return unicode.In(r, unicode.Cc, unicode.Cf, unicode.Other_Default_Ignorable_Code_Point, unicode.Noncharacter_Code_Point)
 }
 
-func tidyASCII(s string) bool {
+// isCleanASCII reports whether s is printable ASCII with single spaces only between words, so that Clean has nothing to do.
+func isCleanASCII(s string) bool {
 	for i := range len(s) {
-		if s[i] < ' ' || s[i] > '~' || s[i] == ' ' && (i == 0 || i == len(s)-1 || s[i-1] == ' ') {
+		if s[i] < ' ' || s[i] > '~' {
+			return false
+		}
+		if s[i] != ' ' {
+			continue
+		}
+		atEdge := i == 0 || i == len(s)-1
+		if atEdge || s[i-1] == ' ' {
 			return false
 		}
 	}
@@ -74,7 +84,7 @@ var plainLetters = strings.NewReplacer("ß", "ss", "ø", "o", "ł", "l", "đ", "
 
 // Fold is the form in which text is searched: clean, lower case and without accents.
 func Fold(s string) string {
-	if tidyASCII(s) {
+	if isCleanASCII(s) {
 		return strings.ToLower(s)
 	}
 	return plainLetters.Replace(strings.Map(func(r rune) rune {

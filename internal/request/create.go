@@ -37,22 +37,26 @@ func (r *Request) CreatedInactive(it *Item, now time.Time) {
 // Claimable reports whether some account may have been created whose userId an approver could enter.
 func (r *Request) Claimable() bool { return r.Action.MakesAccount() && r.Tally.NeedsApprover > 0 }
 
-// Claim takes an approver's word for the userIds, by row, of accounts whose outcome is unknown.
-// Each is checked against iSpring, where that can be done, before it counts.
+// Claim takes the userIds that an approver has entered, by row, for accounts whose outcome is unknown. stuck are r's
+// items that have failed or need an approver. The runner checks each userId against iSpring, where it can, before it counts.
 func (r *Request) Claim(by Actor, stuck []Item, userIDs map[int]string, now time.Time) error {
 	if err := r.CheckRetry(by); err != nil {
 		return err
 	}
 	claimed := false
 	for i := range stuck {
-		if it := &stuck[i]; userIDs[it.Row] != "" && it.Status == NeedsApprover && r.Action.MakesAccount() {
-			claimed, it.Failure = true, Failure{}
-			it.Attempt = it.Attempt.again()
-			it.Attempt.Claimed = userIDs[it.Row]
-			r.move(it, Checking)
-			r.reopen()
-			r.record(Event{Type: EventClaimed, At: now, By: by.Person, Item: it, Outcome: "to be checked against iSpring", Note: it.Attempt.Claimed})
+		it := &stuck[i]
+		userID := userIDs[it.Row]
+		if userID == "" || it.Status != NeedsApprover || !r.Action.MakesAccount() {
+			continue
 		}
+		claimed = true
+		it.Failure = Failure{}
+		it.Attempt = it.Attempt.again()
+		it.Attempt.Claimed = userID
+		r.move(it, Checking)
+		r.reopen()
+		r.record(Event{Type: EventClaimed, At: now, By: by.Person, Item: it, Outcome: "to be checked against iSpring", Note: userID})
 	}
 	if !claimed {
 		return refuse("The outcome is already known.")
@@ -65,10 +69,14 @@ func (it *Item) CheckCurrent(c Catalog, now time.Time) Failure {
 	if it.Dates.Ended(now) {
 		return Failure{Outdated, "the end date has passed"}
 	}
-	if gone := it.CheckListed(c); gone.Cause != "" || it.Dates.Start == "" {
+	if gone := it.CheckListed(c); gone.Cause != "" {
 		return gone
 	}
-	// Months may have passed, so the profile is checked too. It is a copy, since what is sent must stay what was approved.
+	if it.Dates.Start == "" {
+		return Failure{}
+	}
+	// With a start date, months may have passed, so the profile is validated again. Prepare alters its account, so it
+	// gets a copy: what is sent must stay what was approved.
 	trial := it.Account
 	trial.Values = slices.Clone(it.Values)
 	if problems := trial.Prepare(c); len(problems) > 0 {

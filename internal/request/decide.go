@@ -8,14 +8,17 @@ import (
 	"github.com/registrar/registrar/internal/account"
 )
 
-func (r *Request) late() error {
+// refuseForState refuses a step that r's state does not allow, as when two people press a button at once. Its text
+// says what has become of r.
+func (r *Request) refuseForState() error {
 	state := string(r.State.Summary())
+	approvalStands := len(r.Approvals) > 0 && !slices.Contains([]State{Pending, Expired, Cancelled}, r.State)
 	switch {
 	case r.ReplacedBy.ID != "":
 		state = fmt.Sprintf("replaced by request #%d", r.ReplacedBy.Number)
 	case r.Closed.By.Name != "":
 		state += " by " + r.Closed.By.Name
-	case len(r.Approvals) > 0 && r.State != Pending && r.State != Expired && r.State != Cancelled:
+	case approvalStands:
 		state = "approved by " + r.Approvals[len(r.Approvals)-1].By.Name
 		switch r.State.Summary() {
 		case Done:
@@ -35,14 +38,15 @@ func (r *Request) CheckDecide(by Actor) error {
 		return err
 	}
 	if r.State != Pending {
-		return r.late()
+		return r.refuseForState()
 	}
 	return nil
 }
 
-// Approve records a yes. The request moves on once it has as many as the policy asks for.
-// Approving for one's own account, as holders tells, is self-approval.
-// earlier are those who have approved before, with the rights that they have now.
+// Approve records one approval. The request moves on once it has as many as the policy asks for.
+//
+// earlier are the people who have approved before, with the rights that they have now. holders says whose the
+// request's accounts are, since approving something for one's own account is self-approval.
 func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, now time.Time) error {
 	if err := r.CheckDecide(by); err != nil {
 		return err
@@ -79,7 +83,7 @@ func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, 
 		r.record(e)
 		return nil
 	}
-	r.grant(e)
+	r.markApproved(e)
 	return nil
 }
 
@@ -118,8 +122,8 @@ func (r *Request) dropLapsedApprovals(earlier []Actor, holders Holders, p Policy
 
 const selfApprovalLapsed = "approved their own request or account, which is no longer allowed"
 
-// grant moves r on once it has its approvals. e is the event of the last.
-func (r *Request) grant(e Event) {
+// markApproved hands r to the runner, now that it has all its approvals. e is the event of the last one.
+func (r *Request) markApproved(e Event) {
 	r.RemindAt = time.Time{}
 	r.ExpireAt = time.Time{}
 	r.ItemsAt = r.Summary.FirstAt
@@ -142,8 +146,10 @@ func (r *Request) Deny(by Actor, reason string, now time.Time) error {
 }
 
 func (r *Request) close(state State, e Event) {
-	r.State, r.Closed = state, Decision{By: e.By, At: e.At}
-	r.RemindAt, r.ExpireAt = time.Time{}, time.Time{}
+	r.State = state
+	r.Closed = Decision{By: e.By, At: e.At}
+	r.RemindAt = time.Time{}
+	r.ExpireAt = time.Time{}
 	r.record(e)
 }
 
@@ -160,7 +166,7 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 	}
 	switch {
 	case !r.State.Open():
-		return r.late()
+		return r.refuseForState()
 	case r.Tally.Doubtful() > 0 && !by.MayApprove:
 		return refuse(unknownOutcome)
 	case r.State.InProgress() && r.Tally.Waiting+r.Tally.Doubtful() == 0:
@@ -188,8 +194,12 @@ func (r *Request) OnlyDueEndDatesLeft() bool {
 	if r.EndDates.Due == 0 || r.State == Cancelled {
 		return false
 	}
-	onlyLastDaysLeft := r.State == Scheduled && r.rules().deactivates && r.Tally.Waiting == r.EndDates.Due && r.Tally.Stuck() == 0
-	return r.State.Closed() || onlyLastDaysLeft
+	if r.State.Closed() {
+		return true
+	}
+	waitsForLastDays := r.State == Scheduled && r.rules().deactivates
+	allHaveCome := r.Tally.Waiting == r.EndDates.Due
+	return waitsForLastDays && allHaveCome && r.Tally.Stuck() == 0
 }
 
 // CheckEdit refuses anyone but the requester, and any request that cannot be replaced.
@@ -205,16 +215,20 @@ func (r *Request) CheckEdit(by Actor) error {
 	case r.Tally.Doubtful() > 0:
 		return refuse(unknownOutcome)
 	case !r.Editable():
-		return r.late()
+		return r.refuseForState()
 	}
 	return nil
 }
 
 // Editable reports whether a new request may take r's place: something is left to do, and no call is out or in doubt.
 func (r *Request) Editable() bool {
-	settled := r.Tally.InFlight()+r.Tally.Doubtful() == 0
-	idle := !r.State.InProgress() || r.State == Scheduled
-	return r.rules().editable && r.ReplacedBy.ID == "" && settled && idle && r.Tally.Applied() < r.Tally.Total()
+	if !r.rules().editable || r.ReplacedBy.ID != "" {
+		return false
+	}
+	callsSettled := r.Tally.InFlight()+r.Tally.Doubtful() == 0
+	running := r.State.InProgress() && r.State != Scheduled
+	somethingLeft := r.Tally.Applied() < r.Tally.Total()
+	return callsSettled && !running && somethingLeft
 }
 
 // Replace closes r in favour of next, which needs approvals of its own.
@@ -222,7 +236,8 @@ func (r *Request) Replace(by Actor, next *Request, now time.Time) error {
 	if err := r.CheckEdit(by); err != nil {
 		return err
 	}
-	r.ReplacedBy, next.Replaces = next.Link(), r.Link()
+	r.ReplacedBy = next.Link()
+	next.Replaces = r.Link()
 	e := Event{Type: EventReplaced, At: now, By: by.Person, Outcome: fmt.Sprintf("request #%d takes its place", next.Number)}
 	if r.State.Open() {
 		r.close(Cancelled, e)
@@ -247,7 +262,7 @@ func (r *Request) CheckRetry(by Actor) error {
 		return err
 	}
 	if !r.Retriable() {
-		return r.late()
+		return r.refuseForState()
 	}
 	return nil
 }

@@ -78,10 +78,11 @@ func (r *Request) SetsEndDates() bool { return r.Source != FromEndDate && r.Summ
 // SetEndDate returns the item's end date, for the caller to add to the account's record. It reports false if the item
 // has none, has set it already, or does not know its account yet.
 func (r *Request) SetEndDate(it *Item) (account.EndDate, bool) {
-	if it.Dates.End == "" || it.End.State != "" || it.UserID == "" || it.Status == Skipped {
+	hasNewDate := it.Dates.End != "" && it.End.State == ""
+	if !hasNewDate || it.UserID == "" || it.Status == Skipped {
 		return account.EndDate{}, false
 	}
-	r.noteEnd(it, EndHistory{State: EndAhead})
+	r.setEndHistory(it, EndHistory{State: EndAhead})
 	date := account.EndDate{Day: it.Dates.End, Zone: it.Dates.Zone, At: it.Dates.EndAt, Request: r.Number, Row: it.Row, Unverified: it.ByHand}
 	// Whoever gives a Last day has asked for the deactivation itself, and needs no warning of it.
 	if !r.rules().deactivates {
@@ -119,7 +120,7 @@ func (r *Request) LastDaysAhead() int {
 	return r.EndDates.Ahead
 }
 
-func (r *Request) noteEnd(it *Item, history EndHistory) {
+func (r *Request) setEndHistory(it *Item, history EndHistory) {
 	r.EndDates.Add(it.End.State, -1)
 	r.EndDates.Add(history.State, 1)
 	it.End = history
@@ -129,7 +130,7 @@ func (r *Request) noteEnd(it *Item, history EndHistory) {
 func (r *Request) UpdateEndDates(items []Item, history EndHistory, by Person, now time.Time) {
 	for i := range items {
 		it := &items[i]
-		r.noteEnd(it, history)
+		r.setEndHistory(it, history)
 		if r.WaitsForLastDay(it) {
 			r.followLastDay(it, now)
 		}
@@ -233,7 +234,7 @@ func (r *Request) DeactivateNow(by Actor, it *Item, today string, now time.Time)
 
 // NewEndDateItem is the deactivation for an end date that has come. setBy is the item that set the date.
 func NewEndDateItem(setBy *Item, date account.EndDate) Item {
-	it := Item{Account: setBy.whoAndWhere(), UserID: setBy.UserID, ByHand: date.Unverified, Status: Waiting}
+	it := Item{Account: setBy.brief(), UserID: setBy.UserID, ByHand: date.Unverified, Status: Waiting}
 	it.Dates = Dates{End: date.Day, Zone: date.Zone, EndAt: date.At}
 	if date.LeftToIT {
 		it.Status = ItemFailed

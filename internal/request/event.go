@@ -51,7 +51,8 @@ const (
 	EventForgotten     EventType = "personal_values_erased"
 )
 
-// Event is one step in a request's life.
+// Event is something that has happened, usually to a request. A Request's methods record events, and the caller takes
+// them with TakeEvents. Each becomes an entry in the audit trail, and decides which messages are sent.
 type Event struct {
 	Type EventType
 	At   time.Time

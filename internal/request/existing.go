@@ -81,7 +81,8 @@ type Difference struct{ Input, Label, From, To string }
 // IsOfRoles reports whether the difference is in the roles, or in the departments that they manage.
 func (d Difference) IsOfRoles() bool { return d.Input == InputRole || d.Input == InputManages }
 
-// Differences lists, from a to e, where they belong and what they may do, as far as iSpring has said.
+// Differences compares e with a in department, roles, managed departments and groups. In each Difference, From is a's
+// value and To is e's. Roles are left out if iSpring did not name e's.
 func (e *Existing) Differences(a *Account) (found []Difference) {
 	add := func(same bool, input, label, from, to string) {
 		if !same {
@@ -138,7 +139,8 @@ func (a *Account) CheckListed(c Catalog) Failure {
 			}
 		}
 	}
-	check("department", c.Department, append([]Ref{a.Department}, Without(a.Manages, []Ref{a.Department})...)...)
+	check("department", c.Department, a.Department)
+	check("department", c.Department, Without(a.Manages, []Ref{a.Department})...)
 	check("group", c.Group, a.Groups...)
 	if _, found := c.Role(a.Role.Key()); !found {
 		gone = append(gone, "the role "+a.Role.Name)

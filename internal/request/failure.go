@@ -3,7 +3,7 @@ package request
 // Cause is the kind of a failure. The values are stored, and appear in the audit trail.
 type Cause string
 
-// The causes that have a cure of their own.
+// The causes of a failure. Two failures have different causes where IT must do different things about them.
 const (
 	LoginTaken    Cause = "login taken"
 	EmailTaken    Cause = "email taken"

@@ -19,10 +19,14 @@ func (r *Request) Forget(items []Item) {
 	for i := range items {
 		it := &items[i]
 		it.Account = Account{Role: it.Role, Forgotten: true}
-		it.Before, it.Profile = nil, nil
-		it.Failure.Text, it.Attempt.Answer.Text = "", ""
+		it.Before = nil
+		it.Profile = nil
+		it.Failure.Text = ""
+		it.Attempt.Answer.Text = ""
 	}
 	if !r.SeveralRows() {
-		r.Reason, r.Denial, r.Obstacle.Text = "", "", ""
+		r.Reason = ""
+		r.Denial = ""
+		r.Obstacle.Text = ""
 	}
 }

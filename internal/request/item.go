@@ -10,7 +10,7 @@ import (
 
 // Item is one account that a request is about, with its own time and its own outcome. One item's failure holds up no other.
 type Item struct {
-	// Row is the row number in the uploaded sheet, or 1 for a form.
+	// Row is the row number in the file, or 1 for a form.
 	Row int `json:"row"`
 	// Account is what is asked for. Before is the account as approvers are shown it, if it exists already.
 	Account
@@ -45,11 +45,13 @@ type Item struct {
 
 // Administrative reports whether the item's account has or will have an administrative role.
 func (it *Item) Administrative() bool {
-	return it.Role.Administrative() || it.Before != nil && it.Before.Role.Administrative()
+	wasAdministrative := it.Before != nil && it.Before.Role.Administrative()
+	return it.Role.Administrative() || wasAdministrative
 }
 
 // Attempt is what is known of the calls for an item whose outcome is not settled.
 type Attempt struct {
+	// First and Last are the times of the first call and the latest.
 	First time.Time `json:"first,omitzero"`
 	Last  time.Time `json:"last,omitzero"`
 	// Observed is set when iSpring was read before a call of ours, and the item was not yet as asked.
@@ -61,7 +63,7 @@ type Attempt struct {
 	// Answer is what iSpring last said in place of yes or no, and Repeats how many times in a row.
 	Answer  Failure `json:"answer,omitzero"`
 	Repeats int     `json:"repeats,omitempty"`
-	// Resend is an approver's leave to send once more without being able to look first.
+	// Resend is set by an approver's Retry. It allows one more call even if iSpring will not show the account first.
 	Resend bool `json:"resend,omitempty"`
 	// Claimed is a userId that an approver entered.
 	Claimed string `json:"claimed,omitempty"`
@@ -158,11 +160,18 @@ func (t Tally) InFlight() int { return t.Sending + t.Checking + t.Unverified }
 // describes those that needed nothing, such as "inactive already".
 func (t Tally) Describe(past, already string) string {
 	var parts []string
-	for _, c := range []Count{
-		{past, t.Applied() - t.Unneeded - t.Postponed}, {"of them inactive", t.Inactive}, {already, t.Unneeded},
-		{"given a later last day", t.Postponed}, {"called off", t.CalledOff}, {"failed", t.Failed},
-		{"with an unknown outcome", t.Doubtful()}, {"being sent", t.Sending}, {"not sent", t.Waiting},
-	} {
+	counts := []Count{
+		{past, t.Applied() - t.Unneeded - t.Postponed},
+		{"of them inactive", t.Inactive},
+		{already, t.Unneeded},
+		{"given a later last day", t.Postponed},
+		{"called off", t.CalledOff},
+		{"failed", t.Failed},
+		{"with an unknown outcome", t.Doubtful()},
+		{"being sent", t.Sending},
+		{"not sent", t.Waiting},
+	}
+	for _, c := range counts {
 		if c.N > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", c.N, c.Name))
 		}

@@ -29,7 +29,7 @@ type HolderWarnings struct {
 
 // SkipLeaversWhoAreBack takes the rows of people who are back in Slack out of a request that the bot raised, and
 // closes it if they are all that it is about. items are all of r's. It returns those that it has taken out.
-func (r *Request) SkipLeaversWhoAreBack(items []Item, userIDs []string, p Policy, now time.Time) (spared []Item) {
+func (r *Request) SkipLeaversWhoAreBack(items []Item, userIDs []string, p Policy, now time.Time) (skipped []Item) {
 	var back []*Item
 	for i := range items {
 		it := &items[i]
@@ -47,15 +47,18 @@ func (r *Request) SkipLeaversWhoAreBack(items []Item, userIDs []string, p Policy
 		return nil
 	}
 	for _, it := range back {
-		it.Status, it.Failure, it.Attempt = Skipped, Failure{HasInactiveAccount, "Back in Slack, so the account is left as it is."}, Attempt{}
+		it.Status = Skipped
+		it.Failure = Failure{HasInactiveAccount, "Back in Slack, so the account is left as it is."}
+		it.Attempt = Attempt{}
 		r.record(Event{Type: EventLeaverBack, At: now, Item: it, Outcome: "back in Slack, so this account is left as it is"})
-		spared = append(spared, *it)
+		skipped = append(skipped, *it)
 	}
+	// Count the items again from the start, keeping the two figures that summarise cannot work out.
 	r.Tally = Tally{Unneeded: r.Tally.Unneeded}
 	r.Summary = Summary{ActiveAccounts: r.Summary.ActiveAccounts}
 	r.summarise(Bot(), items, p)
 	if r.State == Failed && r.Tally.Stuck()+r.Tally.Waiting == 0 {
 		r.reopen() // so that the runner finds it done
 	}
-	return spared
+	return skipped
 }

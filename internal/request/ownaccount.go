@@ -33,7 +33,8 @@ func (r *Request) CheckCallOff(by Actor, holders Holders, p Policy) error {
 		return refuse("You cannot remove the end date of your own account. Another approver has to.")
 	}
 	mayEndAccess := r.rules().endsAccess != nil
-	if mayEndAccess && r.AboutOneAccount() && !p.SelfApproval && by.ID != r.Requester.ID {
+	mayDecideOwn := p.SelfApproval || by.ID == r.Requester.ID
+	if mayEndAccess && r.AboutOneAccount() && !mayDecideOwn {
 		return refuse("You cannot call off a request about your own account. Another approver has to.")
 	}
 	return nil

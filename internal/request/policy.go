@@ -60,6 +60,8 @@ func (a Actor) CheckMember() error {
 	return a.need(a.Member, notMember)
 }
 
+// need refuses unless the actor is a full member and has the right. otherwise is the refusal's text, unless a fault in
+// the set-up or Slack's not answering may be why they lack it.
 func (a Actor) need(right bool, otherwise string) error {
 	switch {
 	case a.Member && right:
@@ -84,7 +86,8 @@ func (a Actor) checkApprover() error {
 	return a.need(a.MayApprove, "Only approvers can do this, and you are not one. Ask IT to look at the request.")
 }
 
-// ForExistingAccount is a with the right to ask about an account that exists, which every approver has.
+// ForExistingAccount returns the actor with the rights that apply to a request about an existing account. Every
+// approver may make such a request, even one who may not ask for new accounts.
 func (a Actor) ForExistingAccount() Actor {
 	a.MayRequest = a.MayRequest || a.MayApprove
 	return a

@@ -56,6 +56,7 @@ type Request struct {
 	RequesterLeft bool     `json:"requester_left,omitempty"`
 	TakenOverBy   []Person `json:"taken_over_by,omitempty"`
 
+	// Needed is how many approvals the request must have. Closed is who closed it, and Denial is their reason for a no.
 	Needed    int        `json:"needed"`
 	Approvals []Decision `json:"approvals,omitempty"`
 	Reminders int        `json:"reminders,omitempty"`
@@ -67,14 +68,14 @@ type Request struct {
 	Replaces   Link `json:"replaces,omitzero"`
 	ReplacedBy Link `json:"replaced_by,omitzero"`
 
-	// ItemsAt is when an item next needs the runner. It may be too early, and is never too late.
+	// ItemsAt is when an item next needs the runner. It may be earlier than that, which only costs a step with nothing to do.
 	ItemsAt time.Time `json:"items_at,omitzero"`
 	Backoff Backoff   `json:"backoff,omitzero"`
 	// Obstacle is why the request as a whole is held, has halted, or was closed by the bot.
 	Obstacle Failure `json:"obstacle,omitzero"`
 	// CheckEndDatesAt is when to read iSpring, to learn whether the end dates of a request that was closed unfinished can go.
 	CheckEndDatesAt time.Time `json:"check_end_dates_at,omitzero"`
-	// Secrets is set while any password is stored; PasswordsUntil while generated ones can be shown.
+	// Secrets is set while any password is stored. PasswordsUntil is when the generated ones are to be erased.
 	Secrets        bool      `json:"secrets,omitempty"`
 	PasswordsUntil time.Time `json:"passwords_until,omitzero"`
 
@@ -101,8 +102,10 @@ func (r *Request) SeveralRows() bool { return r.Tally.Total()+r.Tally.Skipped > 
 // Highlights is how many items a Detail holds of a request with many.
 const Highlights = 5
 
-// Detail is a request with the items worth showing beside it: its only one, or the first few of
-// many that are administrative (before it runs) or stuck (after).
+// Detail is a request with all else that a message or a view needs in order to show it.
+//
+// For a request about one account, Items holds that item. For one about many, it holds the first few that matter:
+// the administrative ones before the request runs, and the stuck ones after.
 type Detail struct {
 	*Request
 	Items []Item

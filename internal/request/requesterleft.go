@@ -17,20 +17,24 @@ func (r *Request) Outstanding() bool {
 	return r.Section() != SectionClosed || !r.PasswordsUntil.IsZero()
 }
 
-// SetRequesterLeft records that the requester has left Slack, which passes what was theirs to the approvers, or is back.
+// SetRequesterLeft records that the requester has left Slack, or is back. While they are away, any approver may act
+// in their place.
 func (r *Request) SetRequesterLeft(left bool, now time.Time) {
 	who := r.Requester.Name + " (" + r.Requester.ID + ")"
 	e := Event{Type: EventRequesterBack, At: now, Outcome: who + " is back in Slack, and has this request again"}
 	if left {
-		e.Type, e.Outcome = EventRequesterLeft, who+" was deactivated in Slack, so the approvers can take this request over"
+		e.Type = EventRequesterLeft
+		e.Outcome = who + " was deactivated in Slack, so the approvers can take this request over"
 	}
-	r.RequesterLeft, r.TakenOverBy = left, nil
+	r.RequesterLeft = left
+	r.TakenOverBy = nil
 	r.record(e)
 }
 
 // ActsForRequester reports whether by may do what is the requester's to do: see passwords, and ask for a later date.
 func (r *Request) ActsForRequester(by Actor) bool {
-	return by.ID == r.Requester.ID || r.RequesterLeft && by.MayApprove
+	mayTakeOver := r.RequesterLeft && by.MayApprove
+	return by.ID == r.Requester.ID || mayTakeOver
 }
 
 // TakeOver records, once for each approver, that by acts in place of a requester who has left.

@@ -8,12 +8,15 @@ import (
 	"github.com/registrar/registrar/internal/account"
 )
 
+// This file moves single items between their statuses, as the runner makes their calls. progress.go does the same for
+// the request as a whole.
+
 const (
 	// GiveUpAfter is how long iSpring may stay silent before the request goes to IT.
 	GiveUpAfter = 24 * time.Hour
 	// MaxPause is the longest wait between two tries, unless iSpring asks for more.
 	MaxPause = time.Minute
-	// maxRepeats of one answer make it a refusal, whatever code it came with.
+	// maxRepeats is how often iSpring may give the same unclear answer before the bot takes it for a refusal.
 	maxRepeats = 3
 )
 
@@ -93,7 +96,8 @@ func (r *Request) Unsent(it *Item) {
 	r.move(it, Waiting)
 }
 
-// Doubt notes a call with no clear answer.
+// Doubt notes that an item's first call has had no clear answer, so that the runner must look at what became of it.
+// It does nothing unless the item is Sending.
 func (r *Request) Doubt(it *Item, why string, now time.Time) {
 	if it.Status == Sending {
 		r.move(it, Checking)
@@ -115,19 +119,21 @@ func (r *Request) RetryLater(it *Item, why string, now time.Time) {
 	}
 }
 
-// Heard counts what iSpring said in place of yes or no. answer is the zero value if it said nothing.
+// Heard notes what iSpring said to a call in place of yes or no, and counts how many times in a row it has said that.
+// answer is the zero value if it said nothing.
 func (a *Attempt) Heard(answer Failure) {
 	if !sameAnswer(a.Answer.Text, answer.Text) {
 		a.Repeats = 0
 	}
-	if a.Answer = answer; answer.Cause != "" {
+	a.Answer = answer
+	if answer.Cause != "" {
 		a.Repeats++
 	}
 }
 
 // sameAnswer disregards words with digits, since a fault may quote a time or a trace ID.
 func sameAnswer(a, b string) bool {
-	steady := func(text string) (kept string) {
+	withoutNumbers := func(text string) (kept string) {
 		for word := range strings.FieldsSeq(text) {
 			if !strings.ContainsFunc(word, unicode.IsDigit) {
 				kept += word + " "
@@ -135,13 +141,14 @@ func sameAnswer(a, b string) bool {
 		}
 		return kept
 	}
-	return steady(a) == steady(b)
+	return withoutNumbers(a) == withoutNumbers(b)
 }
 
 // Repeated reports whether iSpring has given one answer so often that it is a refusal.
 func (a Attempt) Repeated() bool { return a.Repeats >= maxRepeats }
 
-// Refusal is why iSpring will not take the item's call, after an earlier one that settled nothing. It may be the zero value.
+// Refusal returns iSpring's reason for refusing to repeat a call whose first try had no clear answer. An unclear answer
+// that keeps coming back counts as a refusal too. It returns the zero value if there has been no refusal.
 func (it *Item) Refusal() Failure {
 	if it.Failure.Cause == "" && it.Attempt.Repeated() {
 		return it.Attempt.Answer
@@ -149,7 +156,8 @@ func (it *Item) Refusal() Failure {
 	return it.Failure
 }
 
-// again is a fresh count of tries, with the evidence of the earlier calls.
+// again returns the attempt with its count of tries reset. It keeps the times of the earlier calls and Observed, by
+// which the runner tells whether an account that turns up is the bot's own.
 func (a Attempt) again() Attempt { return Attempt{First: a.First, Last: a.Last, Observed: a.Observed} }
 
 // Applied records that iSpring has accepted an item's call. how says how that was learnt, if not from the answer.

@@ -53,18 +53,42 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 	if !r.Action.Known() {
 		return refuse(unknownAction)
 	}
-	r.State, r.Requester, r.CreatedAt = Pending, by.Person, now
+	r.State = Pending
+	r.Requester = by.Person
+	r.CreatedAt = now
+	r.RemindAt = now.Add(p.RemindAfter)
+	r.ExpireAt = now.Add(p.ExpireAfter)
 	r.summarise(by, items, p)
-	// Shutting someone out is sometimes urgent. Letting them stay past their end date never is.
-	alone := r.rules().deactivates && r.AboutOneAccount() && by.MayApprove && r.Summary.Postponed == 0
 	r.requireApprovals(p)
-	if alone {
-		// A route has nothing to decide, so it is not shown the reason, and the approvers see the card.
-		r.Needed, r.Route = 1, Route{}
-	}
-	r.RemindAt, r.ExpireAt = now.Add(p.RemindAfter), now.Add(p.ExpireAfter)
 
-	e := Event{Type: EventRequested, At: now, By: by.Person, Note: r.Reason, Outcome: r.rules().asked(r)}
+	approvedByAsking := r.isApprovedByAsking(by)
+	if approvedByAsking {
+		r.Needed = 1
+		// The route has nothing to decide, so it is not shown the reason. The card goes to the approvers.
+		r.Route = Route{}
+	}
+	r.record(r.requestedEvent(items))
+
+	switch {
+	case approvedByAsking:
+		r.Approvals = []Decision{{By: by.Person, At: now, Self: true}}
+		r.markApproved(Event{At: now, By: by.Person, Outcome: "by the approver who asked, which is enough to deactivate a single account"})
+	case r.Needed == 0:
+		r.markApproved(Event{At: now, Outcome: "by policy, which asks for no approval for a learner"})
+	}
+	return nil
+}
+
+// isApprovedByAsking reports whether r is an approver's request to deactivate one account, which needs nobody else,
+// because shutting someone out can be urgent. Letting them stay past their end date never is.
+func (r *Request) isApprovedByAsking(by Actor) bool {
+	deactivatesOne := r.rules().deactivates && r.AboutOneAccount()
+	return by.MayApprove && deactivatesOne && r.Summary.Postponed == 0
+}
+
+// requestedEvent is the first event of a request that has just been opened.
+func (r *Request) requestedEvent(items []Item) Event {
+	e := Event{Type: EventRequested, At: r.CreatedAt, By: r.Requester, Note: r.Reason, Outcome: r.rules().asked(r)}
 	if !r.SeveralRows() {
 		e.Item = &items[0]
 		e.Outcome += e.Item.Dates.describe()
@@ -81,15 +105,7 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 	if r.Route != (Route{}) {
 		e.Outcome += "; " + r.Route.describe()
 	}
-	r.record(e)
-	switch {
-	case alone:
-		r.Approvals = []Decision{{By: by.Person, At: now, Self: true}}
-		r.grant(Event{At: now, By: by.Person, Outcome: "by the approver who asked, which is enough to deactivate a single account"})
-	case r.Needed == 0:
-		r.grant(Event{At: now, Outcome: "by policy, which asks for no approval for a learner"})
-	}
-	return nil
+	return e
 }
 
 const unknownAction = "This request asks for something that this version of Registrar does not know, so nothing was done. Ask IT to upgrade it."
@@ -99,7 +115,9 @@ func (r *Request) requireApprovals(p Policy) {
 	r.Needed = max(r.Needed, p.approvals(r.Summary.Administrative > 0), r.rules().leastApprovals)
 }
 
+// summarise fills in r's Tally and Summary from its items. It also gives each item its first status, and flags its address.
 func (r *Request) summarise(by Actor, items []Item, p Policy) {
+	// The tally comes first, because SeveralRows reads it.
 	for i := range items {
 		items[i].Status = cmp.Or(items[i].Status, Waiting)
 		r.Tally.Add(items[i].Status, 1)
@@ -108,53 +126,97 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 	if len(domains) == 0 {
 		domains = []string{Domain(CleanEmail(by.Email))}
 	}
-	departments, roles, starts, ends := map[string]int{}, map[string]int{}, map[string]int{}, map[string]int{}
-	s := &r.Summary
 	for i := range items {
 		it := &items[i]
 		if it.Status == Skipped {
-			s.Existing += one(it.Failure.Cause == AlreadyExists || it.Failure.Cause == AlreadyInactive)
-			s.Returners += one(it.Failure.Cause == HasInactiveAccount)
+			r.Summary.countSkipped(it)
+			continue
+		}
+		r.flagAddress(it, by.Email, domains)
+		r.countItem(it)
+		if it.Password != "" {
+			r.Secrets = true
+		}
+	}
+	if r.SeveralRows() {
+		r.Summary.group(items)
+	}
+}
+
+// flagAddress marks an address that is the requester's own, or is not in the organisation's domains. Approvers are
+// warned of that only where the request gives access.
+func (r *Request) flagAddress(it *Item, requesterEmail string, domains []string) {
+	if r.rules().deactivates {
+		it.Own = false
+		it.Outside = false
+		return
+	}
+	it.Own = sameMailbox(it.Email, requesterEmail)
+	it.Outside = it.Email != "" && !slices.Contains(domains, Domain(it.Email))
+}
+
+func (s *Summary) countSkipped(it *Item) {
+	switch it.Failure.Cause {
+	case AlreadyExists, AlreadyInactive:
+		s.Existing++
+	case HasInactiveAccount:
+		s.Returners++
+	}
+}
+
+// countItem adds an item that is not skipped to r's Summary.
+func (r *Request) countItem(it *Item) {
+	s := &r.Summary
+	s.FirstAt = earliest(s.FirstAt, r.DueAt(it))
+	if it.Administrative() {
+		s.Administrative++
+		if r.SeveralRows() && len(s.AdminRows) < Highlights {
+			s.AdminRows = append(s.AdminRows, it.Row)
+		}
+	}
+	if it.Dates.End != "" {
+		s.WithEndDate++
+	}
+	if it.PostponesEnd() {
+		s.Postponed++
+	}
+	if it.ByEmail || it.BySMS {
+		s.Invited++
+	}
+	if it.PasswordSource == Generated {
+		s.Generated++
+	}
+	if it.Own {
+		s.Own++
+	}
+	if it.Outside {
+		s.Outside++
+	}
+}
+
+// group counts the items that are not skipped by department, role, start date and end date.
+func (s *Summary) group(items []Item) {
+	departments, roles := map[string]int{}, map[string]int{}
+	starts, ends := map[string]int{}, map[string]int{}
+	for i := range items {
+		it := &items[i]
+		if it.Status == Skipped {
 			continue
 		}
 		departments[it.Department.Name]++
 		roles[it.RoleName()]++
 		starts[it.Dates.Start]++
 		ends[it.Dates.End]++
-		s.FirstAt = earliest(s.FirstAt, r.DueAt(it))
-		s.Administrative += one(it.Administrative())
-		if it.Administrative() && r.SeveralRows() && len(s.AdminRows) < Highlights {
-			s.AdminRows = append(s.AdminRows, it.Row)
-		}
-		s.WithEndDate += one(it.Dates.End != "")
-		s.Postponed += one(it.PostponesEnd())
-		s.Invited += one(it.ByEmail || it.BySMS)
-		s.Generated += one(it.PasswordSource == Generated)
-		// Approvers are told whose address an account has only where the request gives access.
-		if !r.rules().deactivates {
-			it.Own, it.Outside = sameMailbox(it.Email, by.Email), it.Email != "" && !slices.Contains(domains, Domain(it.Email))
-		} else {
-			it.Own, it.Outside = false, false
-		}
-		s.Own += one(it.Own)
-		s.Outside += one(it.Outside)
-		r.Secrets = r.Secrets || it.Password != ""
 	}
-	if r.SeveralRows() {
-		largestFirst := func(a, b Count) int { return cmp.Or(b.N-a.N, cmp.Compare(a.Name, b.Name)) }
-		byName := func(a, b Count) int { return cmp.Compare(a.Name, b.Name) }
-		delete(starts, "")
-		delete(ends, "")
-		s.Departments, s.Roles = firstFew(departments, largestFirst), firstFew(roles, largestFirst)
-		s.Starts, s.Ends = firstFew(starts, byName), firstFew(ends, byName)
-	}
-}
+	delete(starts, "")
+	delete(ends, "")
 
-func one(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
+	byName := func(a, b Count) int { return cmp.Compare(a.Name, b.Name) }
+	largestFirst := func(a, b Count) int { return cmp.Or(b.N-a.N, byName(a, b)) }
+	s.Departments = firstFew(departments, largestFirst)
+	s.Roles = firstFew(roles, largestFirst)
+	s.Starts = firstFew(starts, byName)
+	s.Ends = firstFew(ends, byName)
 }
 
 // firstFew keeps the first groups in an order and sums the rest, so that a request stays small.

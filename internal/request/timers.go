@@ -19,18 +19,21 @@ func (r *Request) NextDue() time.Time {
 // ChecksEndDates reports whether it is time to learn whether r's end dates can go.
 func (r *Request) ChecksEndDates(now time.Time) bool { return reached(r.CheckEndDatesAt, now) }
 
-// earliest disregards zero times.
+// earliest returns the earliest of the times that are not zero, or zero if all are.
 func earliest(times ...time.Time) (first time.Time) {
 	for _, t := range times {
-		if !t.IsZero() && (first.IsZero() || t.Before(first)) {
+		if t.IsZero() {
+			continue
+		}
+		if first.IsZero() || t.Before(first) {
 			first = t
 		}
 	}
 	return first
 }
 
-// FollowClock moves r's waits back by as much as the clock has been set back since r was saved,
-// so that none outlasts its own length. Dates from the calendar stay.
+// FollowClock corrects r's timers if the machine's clock has been set back since r was saved. It moves each back by
+// as much, so that a wait of a minute does not become one of a day. Start and end dates stay as they are.
 func (r *Request) FollowClock(now time.Time) {
 	back := now.Sub(r.SavedAt)
 	if back >= 0 {
@@ -41,14 +44,17 @@ func (r *Request) FollowClock(now time.Time) {
 			*t = t.Add(back)
 		}
 	}
-	if r.SavedAt = now; !r.ItemsAt.IsZero() {
+	r.SavedAt = now
+	if !r.ItemsAt.IsZero() {
 		r.ItemsAt = AtOnce
 	}
 }
 
+// reached reports whether t is set and has come.
 func reached(t, now time.Time) bool { return !t.IsZero() && !t.After(now) }
 
-// Tick does whatever time alone has brought about. After a long stop it acts once, not once for each missed moment.
+// Tick acts on r's timers: it lets the request expire, reminds the approvers, or erases the passwords. After a long
+// stop it acts once, not once for each missed moment.
 func (r *Request) Tick(p Policy, now time.Time) {
 	switch {
 	case reached(r.ExpireAt, now):
@@ -60,7 +66,7 @@ func (r *Request) Tick(p Policy, now time.Time) {
 	case reached(r.RemindAt, now):
 		r.Reminders++
 		r.RemindAt = now.Add(p.RemindAfter << min(r.Reminders, 16))
-		if !r.RemindAt.After(now) {
+		if !r.RemindAt.After(now) { // each wait is twice the last, and this one has overflowed
 			r.RemindAt = time.Time{}
 		}
 		outcome := fmt.Sprintf("reminder %d to the approvers", r.Reminders)
@@ -75,7 +81,8 @@ func (r *Request) Tick(p Policy, now time.Time) {
 }
 
 func (r *Request) dropPasswords(e Event) {
-	r.PasswordsUntil, e.Type = time.Time{}, EventPasswordGone
+	r.PasswordsUntil = time.Time{}
+	e.Type = EventPasswordGone
 	r.record(e)
 }
 
@@ -103,7 +110,8 @@ func (r *Request) ShowPasswords(by Actor, now time.Time) error {
 	return nil
 }
 
-// ConfirmPasswords takes the requester's word that they have the passwords of all seen accounts.
+// ConfirmPasswords has the generated passwords erased, because the requester says that they have them. seen is how many
+// accounts existed when they looked. If more have been created since, it refuses.
 func (r *Request) ConfirmPasswords(by Actor, seen int, now time.Time) error {
 	if err := r.CheckPasswords(by, now); err != nil {
 		return err

@@ -31,6 +31,7 @@ const (
 // that remains. Department, Role, Manages and Groups need only their IDs. It can be run again.
 func (a *Account) Prepare(c Catalog) Problems {
 	var p Problems
+	a.prepareLoginAndEmail(&p)
 	a.prepareProfile(c.Fields(), &p)
 	a.prepareRole(c, &p)
 	if ref, ok := c.Department(a.Department.ID); ok {
@@ -46,7 +47,8 @@ func (a *Account) Prepare(c Catalog) Problems {
 	return p
 }
 
-func (a *Account) prepareProfile(fields []Field, p *Problems) {
+// prepareLoginAndEmail cleans and checks both. An account with no login gets its address as one.
+func (a *Account) prepareLoginAndEmail(p *Problems) {
 	a.Email = CleanEmail(a.Email)
 	a.Login = cmp.Or(CleanLogin(a.Login), a.Email)
 	if address := CleanEmail(a.Login); ValidEmail(address) {
@@ -57,14 +59,22 @@ func (a *Account) prepareProfile(fields []Field, p *Problems) {
 	} else if a.Email != "" && !ValidEmail(a.Email) {
 		p.add(FieldEmail, "This is not an email address. Write one address, like name@example.com.")
 	}
-	if a.Login == "" {
+	switch {
+	case a.Login == "":
 		p.add(FieldEmail, "Give an email address, or a login for someone who has none.")
-	} else if a.Login != a.Email && strings.Contains(a.Login, " ") {
+	case a.Login == a.Email:
+		// It has just been checked as an address.
+	case strings.Contains(a.Login, " "):
 		p.add(FieldLogin, "A login cannot contain spaces. Use a dot or a hyphen instead.")
-	} else if text := checkSpelling(a.Login); text != "" && a.Login != a.Email {
-		p.add(FieldLogin, text)
+	default:
+		if text := checkSpelling(a.Login); text != "" {
+			p.add(FieldLogin, text)
+		}
 	}
+}
 
+// prepareProfile cleans and checks the value of each of iSpring's fields, and puts the values in the fields' order.
+func (a *Account) prepareProfile(fields []Field, p *Problems) {
 	var values []Value
 	for _, f := range fields {
 		text := Clean(a.Value(f.Name))
@@ -131,6 +141,7 @@ func (a *Account) prepareRole(c Catalog, p *Problems) {
 	}
 }
 
+// resolve gives each ref its name from the catalog, and drops repeats. what is the word for one in a problem's text.
 func resolve(refs []Ref, find func(string) (Ref, bool), input, what string, p *Problems) []Ref {
 	if len(refs) > MaxRefs {
 		p.add(input, fmt.Sprintf("Choose at most %d %ss.", MaxRefs, what))
@@ -158,25 +169,38 @@ func (a *Account) prepareSignIn(fields []Field, p *Problems) {
 	a.Password = strings.TrimFunc(a.Password, func(r rune) bool { return unicode.IsSpace(r) || invisible(r) })
 
 	if a.Role.Administrative() && a.Role.Kind != "" {
-		const why = "An administrative role is invited by email only. "
-		if a.Email == "" {
-			p.add(FieldEmail, why+"Give the person's address.")
-		} else if !a.ByEmail || a.BySMS {
-			p.add(InputInviteBy, why+"Tick Email and nothing else.")
-		}
-		if a.Password != "" {
-			p.add(InputPassword, why+"Leave the password empty.")
-		}
+		a.checkInvitedByEmailOnly(p)
 		return
 	}
 	if a.BySMS {
-		at := slices.IndexFunc(fields, func(f Field) bool { return f.Type == FieldPhone })
-		if at < 0 {
-			p.add(InputInviteBy, "This iSpring account has no phone field, so it cannot send an SMS. Untick SMS.")
-		} else if !e164.MatchString(a.Value(fields[at].Name)) {
-			p.add(fields[at].Name, "An SMS needs a mobile number with its country code, like +44 7700 900123.")
-		}
+		a.checkPhoneForSMS(fields, p)
 	}
+	a.preparePassword(p)
+}
+
+func (a *Account) checkInvitedByEmailOnly(p *Problems) {
+	const why = "An administrative role is invited by email only. "
+	if a.Email == "" {
+		p.add(FieldEmail, why+"Give the person's address.")
+	} else if !a.ByEmail || a.BySMS {
+		p.add(InputInviteBy, why+"Tick Email and nothing else.")
+	}
+	if a.Password != "" {
+		p.add(InputPassword, why+"Leave the password empty.")
+	}
+}
+
+func (a *Account) checkPhoneForSMS(fields []Field, p *Problems) {
+	at := slices.IndexFunc(fields, func(f Field) bool { return f.Type == FieldPhone })
+	if at < 0 {
+		p.add(InputInviteBy, "This iSpring account has no phone field, so it cannot send an SMS. Untick SMS.")
+	} else if !e164.MatchString(a.Value(fields[at].Name)) {
+		p.add(fields[at].Name, "An SMS needs a mobile number with its country code, like +44 7700 900123.")
+	}
+}
+
+// preparePassword checks a typed password. With none and no invitation, nobody could sign in, so the bot is to generate one.
+func (a *Account) preparePassword(p *Problems) {
 	if a.Password != "" && a.PasswordSource != Generated {
 		a.PasswordSource = Typed
 		if text := weakness(a.Password, a.Login); text != "" {
@@ -194,17 +218,19 @@ func invitation(sent bool, text, fallback string) string {
 	return cmp.Or(cleanLines(text), fallback)
 }
 
-// weakness holds a password to iSpring's "strong" policy and a little more, since the account's own cannot be read.
+// weakness says what is wrong with a password, or returns "". The organisation's password policy cannot be read from
+// iSpring, so it applies iSpring's "strong" policy and a little more.
 func weakness(password, login string) string {
 	has := func(low, high rune) bool {
 		return strings.ContainsFunc(password, func(r rune) bool { return r >= low && r <= high })
 	}
+	hasEachKind := has('a', 'z') && has('A', 'Z') && has('0', '9')
 	switch {
 	case has(0, ' '-1) || has('~'+1, unicode.MaxRune):
 		return "Use only Latin letters, digits and punctuation."
 	case len(password) > MaxPassword:
 		return tooLong("The password", MaxPassword)
-	case len(password) < minPassword || !has('a', 'z') || !has('A', 'Z') || !has('0', '9'):
+	case len(password) < minPassword || !hasEachKind:
 		return fmt.Sprintf("Use at least %d characters, with a capital, a small letter and a digit. Or leave it empty.", minPassword)
 	case strings.EqualFold(password, login):
 		return "The password cannot be the login. Choose another, or leave it empty."
@@ -255,14 +281,14 @@ type Taken struct {
 	Request int64
 }
 
-// Conflicts reports a login or an address that someone else holds.
+// Conflicts reports a login or an address that an account or another request has already.
 func (a *Account) Conflicts(login, email Taken) Problems {
 	var p Problems
-	say := func(input, what string, h Taken, cure string) {
-		if h.Exists {
-			p.add(input, "An iSpring account with this "+what+" already exists. "+cure)
-		} else if h.Request != 0 {
-			p.add(input, fmt.Sprintf("This %s is already asked for in request #%d. Wait for that one, or have it cancelled.", what, h.Request))
+	say := func(input, what string, taken Taken, advice string) {
+		if taken.Exists {
+			p.add(input, "An iSpring account with this "+what+" already exists. "+advice)
+		} else if taken.Request != 0 {
+			p.add(input, fmt.Sprintf("This %s is already asked for in request #%d. Wait for that one, or have it cancelled.", what, taken.Request))
 		}
 	}
 	say(FieldEmail, "address", email, "The person can sign in with it, or IT can reactivate it.")
