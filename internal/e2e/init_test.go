@@ -1,9 +1,12 @@
 package e2e
 
 import (
+	"bufio"
 	"fmt"
+	"io"
 	"net/url"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"runtime"
@@ -26,13 +29,19 @@ func (s *story) goodAnswers() []string {
 	return []string{s.env.BotToken, s.env.AppToken, "it-approvals", "it-audit", "@it-team", s.LMS.URL(), fakelms.ClientID, fakelms.ClientSecret}
 }
 
-// runInit pipes input to init in dir, and returns all that it printed.
-func (s *story) runInit(dir string, status int, input string, flags ...string) string {
-	s.t.Helper()
+func (s *story) initCommand(dir string, flags ...string) *exec.Cmd {
 	path, err := binary()
 	s.ok(err)
 	cmd := program.Command(s.soon(), path, settings.Env{APIURL: s.env.APIURL, ISpringRate: "1000"}, append([]string{"init"}, flags...)...)
-	cmd.Dir, cmd.Stdin = dir, strings.NewReader(input)
+	cmd.Dir = dir
+	return cmd
+}
+
+// runInit pipes input to init in dir, and returns all that it printed.
+func (s *story) runInit(dir string, status int, input string, flags ...string) string {
+	s.t.Helper()
+	cmd := s.initCommand(dir, flags...)
+	cmd.Stdin = strings.NewReader(input)
 	out, _ := cmd.CombinedOutput() // the status is checked
 	require.Equal(s.t, status, cmd.ProcessState.ExitCode(), "%s", out)
 	for _, secret := range []string{s.env.BotToken, s.env.AppToken, fakelms.ClientSecret} {
@@ -119,9 +128,9 @@ func TestInitChecksEachAnswerAndAsksAgain(t *testing.T) {
 	assert.Contains(t, s.readFile(dir, ".env"), "REGISTRAR_APPROVERS="+s.IT.ID+","+twin.ID+"\n")
 }
 
-func TestInitWritesNothingUnaskedOrUnfinished(t *testing.T) {
+func TestInitWritesNothingUnasked(t *testing.T) {
 	s, dir := newStory(t), t.TempDir()
-	assert.Contains(t, s.runInit(dir, 1, onLines(s.goodAnswers()[:7]...)), "client secret\": the input ended\nNothing was written")
+	assert.Contains(t, s.runInit(dir, 1, onLines("xoxb-revoked")), "the input ended\nNothing was written")
 	left, err := os.ReadDir(dir)
 	s.ok(err)
 	assert.Empty(t, left)
@@ -147,4 +156,90 @@ func TestInitForTheSandboxOnAFreePlan(t *testing.T) {
 	assert.Contains(t, out, "registrar serve --sandbox --env-file sandbox.env")
 	assert.NotContains(t, s.readFile(dir, "sandbox.env"), "ISPRING")
 	assert.Empty(t, s.LMS.Exchanges())
+}
+
+func TestInitResumesAfterCtrlC(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows cannot send an interrupt to one process")
+	}
+	s, dir := newStory(t), t.TempDir()
+	cmd := s.initCommand(dir)
+	keyboard, err := cmd.StdinPipe()
+	s.ok(err)
+	stdout, err := cmd.StdoutPipe()
+	s.ok(err)
+	var errs strings.Builder
+	cmd.Stderr = &errs
+	s.ok(cmd.Start())
+	_, err = io.WriteString(keyboard, onLines(s.goodAnswers()[:5]...))
+	s.ok(err)
+	screen := bufio.NewReader(stdout)
+	for shown := ""; !strings.Contains(shown, "Your iSpring address"); {
+		shown, err = screen.ReadString(':')
+		s.ok(err)
+	}
+	s.ok(cmd.Process.Signal(os.Interrupt))
+	require.Error(t, cmd.Wait())
+
+	assert.Contains(t, errs.String(), "interrupted\nYour answers so far are kept in .unfinished.env")
+	assert.NoFileExists(t, filepath.Join(dir, ".env"))
+	info, err := os.Stat(filepath.Join(dir, ".unfinished.env"))
+	s.ok(err)
+	assert.Equal(t, os.FileMode(0o600), info.Mode().Perm())
+
+	out := s.runInit(dir, 0, strings.Repeat("\n", 5)+onLines(s.goodAnswers()[5:]...))
+	assert.NotContains(t, out, "new_app")
+	assert.NoFileExists(t, filepath.Join(dir, ".unfinished.env"))
+	uninterrupted := t.TempDir()
+	s.runInit(uninterrupted, 0, onLines(s.goodAnswers()...))
+	assert.Equal(t, s.readFile(uninterrupted, ".env"), s.readFile(dir, ".env"))
+}
+
+func TestInitKeepsEachAnswerAsSoonAsItIsGiven(t *testing.T) {
+	s, dir := newStory(t), t.TempDir()
+	answers := s.goodAnswers()
+	// Each run presses Enter for all that went before, and gets one question further.
+	last := len(answers) - 1
+	for i, answer := range answers[:last] {
+		s.runInit(dir, 1, strings.Repeat("\n", i)+onLines(answer))
+	}
+	assert.Contains(t, s.runInit(dir, 0, strings.Repeat("\n", last)+onLines(answers[last])), "0 failures")
+}
+
+func TestInitRunAgainShowsWhatEnterKeeps(t *testing.T) {
+	s, dir := newStory(t), t.TempDir()
+	s.runInit(dir, 0, onLines(s.goodAnswers()...))
+	before := s.readFile(dir, ".env")
+
+	out := s.runInit(dir, 0, "y"+strings.Repeat("\n", 10))
+	assert.Equal(t, before, s.readFile(dir, ".env"))
+	for _, kept := range []string{"xoxb-…", "xapp-…", "#it-approvals]", "#it-audit]", "IT Team (@it-team", s.LMS.URL(), "everyone]"} {
+		assert.Contains(t, out, "[Enter keeps "+kept)
+	}
+	for _, done := range []string{"new_app", "create the app", "Make two private channels", "make an API key"} {
+		assert.NotContains(t, out, done)
+	}
+
+	// A change that is broken off leaves the working settings as they are.
+	s.runInit(dir, 1, onLines("y", "", "", "it-audit"))
+	assert.Equal(t, before, s.readFile(dir, ".env"))
+	assert.Contains(t, s.runInit(dir, 1, onLines("y", "", "")), "Approval channel [Enter keeps #it-audit]")
+}
+
+func TestInitAsksWhoMayMakeRequests(t *testing.T) {
+	s, dir := newStory(t), t.TempDir()
+	out := s.runInit(dir, 0, onLines(s.goodAnswers()...)+onLines("Sample Guest", "manager@example.com, @it-team"))
+	assert.Contains(t, out, "(guest@example.com) cannot make requests")
+	limited := "REGISTRAR_REQUESTERS=" + s.Manager.ID + "," + sandbox.ApproversGroup + "\n"
+	assert.Contains(t, s.readFile(dir, ".env"), limited)
+
+	keepTheRest := "y\n" + strings.Repeat("\n", len(s.goodAnswers()))
+	assert.Contains(t, s.runInit(dir, 0, keepTheRest), "[Enter keeps Sample Manager")
+	assert.Contains(t, s.readFile(dir, ".env"), limited, "a pipe with no line for it changes nothing")
+
+	s.runInit(dir, 1, keepTheRest+"a misspelt name\n")
+	assert.Contains(t, s.readFile(dir, ".env"), limited)
+
+	s.runInit(dir, 0, keepTheRest+"Everyone\n")
+	assert.NotContains(t, s.readFile(dir, ".env"), "REGISTRAR_REQUESTERS")
 }

@@ -23,7 +23,7 @@ const maxFileBytes = 1 << 20
 
 // loadFile puts a .env file's values into the environment, except those that are set there already.
 func loadFile(path string, required bool) error {
-	file, err := os.Open(path)
+	values, err := readValues(path)
 	if errors.Is(err, fs.ErrNotExist) && !required {
 		if _, err := os.Stat(path + ".txt"); err == nil {
 			return fmt.Errorf("%[1]s.txt was found, but not %[1]s: an editor added .txt to its name, so rename it", path)
@@ -33,21 +33,42 @@ func loadFile(path string, required bool) error {
 	if err != nil {
 		return err
 	}
-	defer file.Close() //nolint:errcheck // only read
-	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
-	if err != nil {
-		return err
-	}
-	values, err := parseFile(data)
-	if err != nil {
-		return fmt.Errorf("%s cannot be used:\n%w", path, err)
-	}
 	for name, value := range values {
 		if os.Getenv(name) == "" {
 			err = errors.Join(err, os.Setenv(name, value))
 		}
 	}
 	return err
+}
+
+// ReadFile returns the settings in a .env file alone. Unlike Read, it neither reads nor changes the
+// environment, and fills in no defaults.
+func ReadFile(path string) (Env, error) {
+	values, err := readValues(path)
+	if err != nil {
+		return Env{}, err
+	}
+	var e Env
+	e.forEach(func(name, _ string, value *string) { *value = values[name] })
+	return e, nil
+}
+
+// readValues returns the values of the .env file at path, by name.
+func readValues(path string) (map[string]string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close() //nolint:errcheck // only read
+	data, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	values, err := parseFile(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be used:\n%w", path, err)
+	}
+	return values, nil
 }
 
 // toUTF8 removes a byte-order mark and decodes UTF-16, both of which Notepad and PowerShell write.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -31,15 +32,15 @@ func CheckSavable(path string) error {
 }
 
 // Save writes the settings that are set in e to a .env file that only its owner can read. The file's other
-// settings and its comments are kept. It is replaced whole, or not at all.
-func (e Env) Save(path string) error {
+// settings and its comments are kept, except the settings named in remove. It is replaced whole, or not at all.
+func (e Env) Save(path string, remove ...string) error {
 	old, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		old = []byte("# Registrar's settings; docs/settings.md lists the rest. Keep this file private.\n")
 	} else if err != nil {
 		return err
 	}
-	text, err := e.mergeInto(old)
+	text, err := e.mergeInto(old, remove)
 	if err != nil {
 		return err
 	}
@@ -79,8 +80,9 @@ func createTempBeside(path string) (temp *os.File, target string, err error) {
 	return temp, target, nil
 }
 
-// mergeInto returns the content of a .env file with the settings that are set in e written into it.
-func (e Env) mergeInto(file []byte) (string, error) {
+// mergeInto returns the content of a .env file with the settings that are set in e written into it,
+// and those named in remove taken out.
+func (e Env) mergeInto(file []byte, remove []string) (string, error) {
 	file, err := toUTF8(file)
 	if err != nil {
 		return "", err
@@ -88,6 +90,9 @@ func (e Env) mergeInto(file []byte) (string, error) {
 	lines := splitLines(file)
 	if lines[len(lines)-1] == "" {
 		lines = lines[:len(lines)-1]
+	}
+	for _, name := range remove {
+		lines = slices.DeleteFunc(lines, func(line string) bool { return setsName(line, name) })
 	}
 	for _, pair := range e.Environ() {
 		name, value, _ := strings.Cut(pair, "=")
@@ -104,7 +109,7 @@ func setValue(lines []string, name, value string) []string {
 	newLine := name + "=" + quoteForFile(value)
 	replaced := false
 	for i, line := range lines {
-		if lineName, _, _ := parseLine(line); strings.EqualFold(lineName, name) {
+		if setsName(line, name) {
 			lines[i] = newLine
 			replaced = true
 		}
@@ -113,6 +118,11 @@ func setValue(lines []string, name, value string) []string {
 		lines = append(lines, newLine)
 	}
 	return lines
+}
+
+func setsName(line, name string) bool {
+	lineName, _, _ := parseLine(line)
+	return strings.EqualFold(lineName, name)
 }
 
 // plainValue matches a value that needs no quotation marks.

@@ -20,14 +20,14 @@ func TestASavedValueReadsBackExactly(t *testing.T) {
 		for range 1 + random.IntN(8) {
 			secret += pieces[random.IntN(len(pieces))]
 		}
-		text, err := Env{ClientSecret: secret}.mergeInto(nil)
+		text, err := Env{ClientSecret: secret}.mergeInto(nil, nil)
 		require.NoError(t, err)
 		values, err := parseFile([]byte(text))
 		require.NoError(t, err, "%q", text)
 		require.Equal(t, map[string]string{"ISPRING_CLIENT_SECRET": secret}, values, "%q", text)
 	}
 	for _, secret := range []string{"a\nSLACK_RATE=9", "a\rb", "a\x00", "a\x1a", "\xfc"} {
-		_, err := Env{ClientSecret: secret}.mergeInto(nil)
+		_, err := Env{ClientSecret: secret}.mergeInto(nil, nil)
 		assert.ErrorContains(t, err, "ISPRING_CLIENT_SECRET: it has a control character")
 	}
 }

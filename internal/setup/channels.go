@@ -13,7 +13,17 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
-func (w *wizard) askChannels(ctx context.Context, ws *workspace) error {
+func (w *wizard) askChannels(ctx context.Context, ws *workspace, sandbox bool) error {
+	w.say("")
+	if w.env.ApprovalChannel == "" || w.env.AuditChannel == "" {
+		botName := "Registrar"
+		if sandbox {
+			botName += " Sandbox"
+		}
+		w.say("Make two private channels, one for approvals and one for the audit trail.")
+		w.say("Add the approvers to the first and any auditors to the second.")
+		w.say("Type /invite @%s in each, then give their names.", botName)
+	}
 	// This list is only a hint, so an error is ignored. Each answer is checked against a fresh one.
 	if joined, _ := ws.channels(ctx, privateChannels); len(joined) > 0 {
 		w.say("The bot is in %s.", channelNames(joined))
@@ -48,7 +58,14 @@ func (w *wizard) askChannel(ctx context.Context, ws *workspace, label string, se
 		}
 		return nil
 	}
-	return w.ask(ctx, question{label: label, current: *setting, check: check})
+	q := question{label: label, current: *setting, check: check}
+	if q.current != "" {
+		// If the channel cannot be found, the prompt shows its ID, and Enter says what is wrong.
+		if channel, err := ws.findChannel(ctx, q.current); err == nil {
+			q.shownAs = "#" + channel.Name
+		}
+	}
+	return w.ask(ctx, q)
 }
 
 // findChannel takes a name, an ID or a link. It looks among the public channels last, since there may be thousands.

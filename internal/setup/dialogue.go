@@ -2,6 +2,7 @@ package setup
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -48,15 +49,44 @@ func (d *dialogue) verdict(mark, format string, args ...any) {
 	d.say("  %-5s %s", mark, fmt.Sprintf(format, args...))
 }
 
-// question is what dialogue.ask needs to get one answer.
+// question is what dialogue.askUntilValid needs to get one answer.
 type question struct {
 	label  string
 	secret bool
 	// current is the setting's value so far, if any. An empty answer keeps it.
 	current string
+	// shownAs is how the prompt shows current, if not as it is. A secret is always masked.
+	shownAs string
+	// optional lets a pipe end before this question, which then leaves its setting as it is.
+	optional bool
 	// check stores an answer that is good. If it returns an error, that is shown, and the question
 	// is asked again.
 	check func(answer string) error
+}
+
+// shownCurrent is how the prompt shows the answer that Enter keeps.
+func (q question) shownCurrent() string {
+	if q.secret {
+		return mask(q.current)
+	}
+	return cmp.Or(q.shownAs, q.current)
+}
+
+// mask shows just enough of a secret to tell it from another: which kind of Slack token it is, and the
+// last four characters if it is long enough to spare them.
+func mask(secret string) string {
+	const shownEnd, longEnough = 4, 24
+	masked := "…"
+	for _, prefix := range []string{"xoxb-", "xapp-"} {
+		if strings.HasPrefix(secret, prefix) {
+			masked = prefix + masked
+		}
+	}
+	characters := []rune(secret)
+	if len(characters) < longEnough {
+		return masked + "****"
+	}
+	return masked + string(characters[len(characters)-shownEnd:])
 }
 
 // tryAnswer runs check on an answer that a .env file can hold.
@@ -67,17 +97,22 @@ func (q question) tryAnswer(answer string) error {
 	return q.check(answer)
 }
 
-// ask repeats a question until its answer passes. It fails only if the input or ctx ends.
-func (d *dialogue) ask(ctx context.Context, q question) error {
+// askUntilValid repeats a question until its answer passes. It fails only if the input or ctx ends.
+func (d *dialogue) askUntilValid(ctx context.Context, q question) error {
 	prompt := q.label
 	if q.secret && d.terminal != nil {
 		prompt += " (hidden)"
 	}
 	if q.current != "" {
-		prompt += " [Enter keeps the last one]"
+		prompt += " [Enter keeps " + q.shownCurrent() + "]"
 	}
+	mayBeLeftOut := q.optional
 	for {
 		line, err := d.read(ctx, prompt+": ", q.secret)
+		pipeEnded := d.terminal == nil && errors.Is(err, errInputEnded)
+		if pipeEnded && mayBeLeftOut {
+			return nil
+		}
 		if err != nil {
 			return fmt.Errorf("no answer for %q: %w", q.label, err)
 		}
@@ -96,6 +131,8 @@ func (d *dialogue) ask(ctx context.Context, q question) error {
 			return errInterrupted
 		}
 		d.verdict(markNo, "%v", err)
+		// Whoever gave a wrong answer wanted something other than the default.
+		mayBeLeftOut = false
 	}
 }
 

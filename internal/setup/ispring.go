@@ -61,7 +61,10 @@ func addressesOf(address string) (addresses, error) {
 // askISpring asks for the address and the API key until iSpring accepts them. After a refusal it asks
 // all three questions again, since iSpring does not say which answer is wrong.
 func (w *wizard) askISpring(ctx context.Context) error {
-	w.say("\nIn iSpring Learn, make an API key as the Account Owner or an Account Administrator.")
+	w.say("")
+	if w.env.ClientID == "" {
+		w.say("In iSpring Learn, make an API key as the Account Owner or an Account Administrator.")
+	}
 	for {
 		client, err := w.askISpringOnce(ctx)
 		if err != nil {
@@ -85,8 +88,9 @@ func (w *wizard) askISpring(ctx context.Context) error {
 // askISpringOnce asks the three questions, and returns a client that uses the answers.
 func (w *wizard) askISpringOnce(ctx context.Context) (*soap.Client, error) {
 	questions := []question{
-		{label: "Your iSpring address, like acme.ispringlearn.com", current: w.env.ISpringURL, check: w.checkAddress},
-		{label: "The API key's client ID", current: w.env.ClientID, check: storeIn(&w.env.ClientID)},
+		{label: "Your iSpring address, like acme.ispringlearn.com", current: w.env.ISpringURL, shownAs: w.shownAddress(), check: w.checkAddress},
+		// The ID is masked too, in case the secret was given for it by mistake.
+		{label: "The API key's client ID", current: w.env.ClientID, shownAs: mask(w.env.ClientID), check: storeIn(&w.env.ClientID)},
 		{label: "The API key's client secret", current: w.env.ClientSecret, secret: true, check: storeIn(&w.env.ClientSecret)},
 	}
 	for _, q := range questions {
@@ -100,6 +104,16 @@ func (w *wizard) askISpringOnce(ctx context.Context) (*soap.Client, error) {
 		return nil, err
 	}
 	return soap.New(parsed.ISpring)
+}
+
+// shownAddress is the account's own address, which is the one that people know, if that leads to the
+// API's address in the settings. Otherwise it is the API's.
+func (w *wizard) shownAddress() string {
+	found, err := addressesOf(w.env.AccountURL)
+	if err == nil && found.api == w.env.ISpringURL {
+		return w.env.AccountURL
+	}
+	return w.env.ISpringURL
 }
 
 // checkAddress stores the addresses of the account that an answer names.

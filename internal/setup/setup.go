@@ -2,8 +2,10 @@
 // Slack and iSpring, and writes the .env file. It changes nothing in either service, and prints no secret.
 //
 // [Run] asks, in this order, for the Slack tokens (slack.go), the two channels (channels.go), the
-// approvers (approvers.go) and the iSpring API key (ispring.go). A question is asked again until its
-// answer works. The answers may be typed at a terminal, or piped in with one on each line.
+// approvers (people.go), the iSpring API key (ispring.go), and who may make requests (people.go). That
+// order must not change, since the answers may be piped in, one on each line, instead of typed at a
+// terminal. A question is asked again until its answer works. Each answer is saved at once (progress.go),
+// and a later run offers it as the answer that Enter keeps.
 package setup
 
 import (
@@ -33,26 +35,57 @@ type wizard struct {
 	*dialogue
 	// env starts as the settings that were there before, and takes each answer that passes.
 	env settings.Env
+	// progress is nil until the settings have been read.
+	progress *progress
 }
 
 // Run asks the questions and writes the file. It returns the answers, among the settings that were set already.
-// It writes nothing unless every answer has passed.
+// It leaves the file alone unless every answer has passed.
 func Run(ctx context.Context, o Options) (settings.Env, error) {
 	w := &wizard{dialogue: newDialogue(o.In, o.Out)}
 	// This is taken first, because reading the file adds the file's values to the environment.
 	environment := os.Environ()
 	if err := w.askAll(ctx, o); err != nil {
-		return settings.Env{}, fmt.Errorf("%w\nNothing was written", err)
+		return settings.Env{}, w.explainStop(err)
 	}
 	answers := w.answers(o.Sandbox)
-	if err := answers.Save(o.File); err != nil {
-		return settings.Env{}, err
+	written := answers.Environ()
+	var remove []string
+	if answers.Requesters == "" {
+		// Everyone may ask, which is what the setting's absence means.
+		remove = []string{requestersSetting}
+		written = append(written, requestersSetting+"=")
+	}
+	if err := answers.Save(o.File, remove...); err != nil {
+		return settings.Env{}, w.explainStop(err)
 	}
 	w.say("\nWrote %s, for its owner alone.", o.File)
-	for _, name := range overriddenNames(answers.Environ(), environment) {
+	if err := w.progress.remove(); err != nil {
+		w.verdict(markWarn, "%v. Delete that file, since it holds secrets.", err)
+	}
+	for _, name := range overriddenNames(written, environment) {
 		w.verdict(markWarn, "%s has another value in the environment, which wins over %s. Unset it before you start the bot.", name, o.File)
 	}
 	return w.env, nil
+}
+
+// explainStop adds to an error what has become of the answers so far.
+func (w *wizard) explainStop(err error) error {
+	if w.progress == nil || !w.progress.hasAnswers() {
+		return fmt.Errorf("%w\nNothing was written", err)
+	}
+	return fmt.Errorf("%w\nYour answers so far are kept in %s, for its owner alone. Run the same command again to go on", err, w.progress.path)
+}
+
+// ask puts a question, and saves the answer for a later run in case this one is not finished.
+func (w *wizard) ask(ctx context.Context, q question) error {
+	if err := w.askUntilValid(ctx, q); err != nil {
+		return err
+	}
+	if err := w.progress.save(w.env); err != nil {
+		w.verdict(markWarn, "this answer will be lost if you stop before the end: %v", err)
+	}
+	return nil
 }
 
 func (w *wizard) askAll(ctx context.Context, o Options) error {
@@ -60,24 +93,43 @@ func (w *wizard) askAll(ctx context.Context, o Options) error {
 	if err := settings.CheckSavable(o.File); err != nil {
 		return err
 	}
+	inheritedToken := os.Getenv("SLACK_BOT_TOKEN")
 	env, err := settings.Read(o.File, false)
 	if err != nil {
 		return err
 	}
-	w.env = env
+	w.progress, err = loadProgress(o.File, env)
+	if err != nil {
+		return err
+	}
+	w.env = w.progress.resumed()
 	existed := exists(o.File)
 	if existed {
 		if err := w.confirmChange(ctx, o.File); err != nil {
 			return err
 		}
 	}
-	if err := w.askSlack(ctx, o.Sandbox); err != nil {
+	if w.progress.hasAnswers() {
+		w.say("Going on with the answers in %s. Press Enter to keep each one.\n", w.progress.path)
+	}
+	hasApp := w.env.BotToken != "" || w.env.AppToken != ""
+	if o.Sandbox && inheritedToken != "" && w.env.BotToken == inheritedToken {
+		hasApp = false // that token is probably the real bot's, and the sandbox needs an app of its own
+	}
+	if err := w.explainApp(hasApp, o.Sandbox); err != nil {
+		return err
+	}
+	ws, err := w.askSlack(ctx, o.Sandbox)
+	if err != nil {
 		return err
 	}
 	if !o.Sandbox {
 		if err := w.askISpring(ctx); err != nil {
 			return err
 		}
+	}
+	if err := w.askRequesters(ctx, ws); err != nil {
+		return err
 	}
 	// The file may have been made while the questions were being answered.
 	if !existed && exists(o.File) {
@@ -108,6 +160,7 @@ func (w *wizard) answers(sandbox bool) settings.Env {
 		ApprovalChannel: w.env.ApprovalChannel,
 		AuditChannel:    w.env.AuditChannel,
 		Approvers:       w.env.Approvers,
+		Requesters:      w.env.Requesters,
 	}
 	if !sandbox {
 		answers.ISpringURL = w.env.ISpringURL

@@ -28,33 +28,41 @@ func newAppLink(sandbox bool) (string, error) {
 	return "https://api.slack.com/apps?new_app=1&manifest_json=" + manifest, nil
 }
 
-// askSlack leads through making the Slack app, and asks for all that belongs to Slack.
-func (w *wizard) askSlack(ctx context.Context, sandbox bool) error {
+// explainApp says how to make the Slack app, or if there is one already, only where its tokens are.
+func (w *wizard) explainApp(hasApp, sandbox bool) error {
+	if hasApp {
+		w.say("You have a Slack app already. If you need a token again, open the app at https://api.slack.com/apps.")
+	} else {
+		link, err := newAppLink(sandbox)
+		if err != nil {
+			return err
+		}
+		w.say("Unless you have done so already, open this link, choose your workspace, and create the app:\n\n%s\n", link)
+		w.say("Install it under OAuth & Permissions.")
+	}
+	w.say("The bot token is under OAuth & Permissions, as Bot User OAuth Token.")
+	w.say("The app-level token is generated under Basic Information, with the scope connections:write.\n")
+	return nil
+}
+
+// askSlack asks for the tokens, the channels and the approvers. It returns the workspace that the tokens lead to.
+func (w *wizard) askSlack(ctx context.Context, sandbox bool) (*workspace, error) {
 	address, err := w.env.SlackURL()
 	if err != nil {
-		return err
+		return nil, err
 	}
-	link, err := newAppLink(sandbox)
-	if err != nil {
-		return err
-	}
-	w.say("Open this link, choose your workspace, and create the app:\n\n%s\n", link)
-	w.say("Under OAuth & Permissions, install the app and copy the Bot User OAuth Token.")
-	w.say("Under Basic Information, generate an app-level token with the scope connections:write.\n")
 	config := app.SlackConfig(&settings.Settings{SlackURL: address})
 	if err := w.askTokens(ctx, &config); err != nil {
-		return err
+		return nil, err
 	}
 	ws := newWorkspace(config)
-	botName := "Registrar"
-	if sandbox {
-		botName += " Sandbox"
+	if err := w.askChannels(ctx, ws, sandbox); err != nil {
+		return nil, err
 	}
-	w.say("\nMake two private channels, one for approvals and one for the audit trail.\nAdd the approvers to the first and any auditors to the second.\nType /invite @%s in each, then give their names.", botName)
-	if err := w.askChannels(ctx, ws); err != nil {
-		return err
+	if err := w.askApprovers(ctx, ws); err != nil {
+		return nil, err
 	}
-	return w.askApprovers(ctx, ws)
+	return ws, nil
 }
 
 // askTokens takes the two tokens in either order, since a token's prefix says which it is.
@@ -70,12 +78,10 @@ func (w *wizard) askTokens(ctx context.Context, config *bot.Config) error {
 			return err
 		}
 	}
-	w.env.BotToken = config.BotToken
-	w.env.AppToken = config.AppToken
 	return nil
 }
 
-// checkToken tries a token against Slack, and puts it into config if it works.
+// checkToken tries a token against Slack, and puts it into config and the answers if it works.
 func (w *wizard) checkToken(ctx context.Context, config *bot.Config, token string) error {
 	trial := *config
 	switch {
@@ -87,12 +93,14 @@ func (w *wizard) checkToken(ctx context.Context, config *bot.Config, token strin
 		if err != nil {
 			return explainSlackError(err)
 		}
+		w.env.BotToken = token
 		w.verdict(markOK, "the bot token works, in the workspace %s", workspaceName)
 	case strings.HasPrefix(token, "xapp-"):
 		trial.AppToken = token
 		if err := bot.New(trial).CheckAppToken(ctx); err != nil {
 			return explainSlackError(err)
 		}
+		w.env.AppToken = token
 		w.verdict(markOK, "the app-level token works")
 	default:
 		return errors.New("that is neither token: the bot's starts with xoxb-, and the app-level one with xapp-")

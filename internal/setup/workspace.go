@@ -25,6 +25,8 @@ const (
 type workspace struct {
 	bot *bot.Client
 	api *slack.Client
+	// listedPeople is nil until peopleAsCandidates has succeeded.
+	listedPeople []candidate
 }
 
 func newWorkspace(config bot.Config) *workspace {

@@ -15,7 +15,7 @@ import (
 	"github.com/registrar/registrar/internal/settings"
 )
 
-// candidate is a person or a user group that could be named as an approver.
+// candidate is a person or a user group that could be named as an approver or a requester.
 type candidate struct {
 	id, label string
 	// names are all that it can be called, after request.Fold. They include its ID and a person's
@@ -33,44 +33,11 @@ func newCandidate(id, label string, members []string, names ...string) candidate
 	return c
 }
 
-func (w *wizard) askApprovers(ctx context.Context, ws *workspace) error {
-	w.say("\nName the approvers, separated by commas: people by name or email address, or a user group.\nName at least two, since nobody approves their own request.")
-	// A large workspace takes minutes to list, so its people are read once.
-	var people []candidate
-	check := func(answer string) error {
-		if people == nil {
-			listed, err := ws.peopleAsCandidates(ctx)
-			if err != nil {
-				return explainSlackError(err)
-			}
-			people = listed
-		}
-		return w.checkApprovers(ctx, ws, people, answer)
-	}
-	return w.ask(ctx, question{label: "Approvers", current: w.env.Approvers, check: check})
-}
-
-// checkApprovers stores the IDs of the people and groups that an answer names, if all can approve.
-func (w *wizard) checkApprovers(ctx context.Context, ws *workspace, people []candidate, answer string) error {
-	// A free Slack plan has no user groups, so this error matters only if a name is then not found.
-	groups, groupsErr := ws.groupsAsCandidates(ctx)
-	chosen, err := ws.findApprovers(ctx, slices.Concat(groups, people), answer)
-	if err != nil {
-		if groupsErr != nil {
-			w.verdict(markWarn, "user groups cannot be listed (%v). They need a paid Slack plan; without one, name people.", groupsErr)
-		}
-		return err
-	}
-	var ids []string
-	for _, approver := range chosen {
-		w.verdict(markOK, "%s", approver.label)
-		ids = append(ids, approver.id)
-	}
-	w.env.Approvers = strings.Join(ids, ",")
-	return nil
-}
-
+// peopleAsCandidates lists the workspace's people only once, since a large one takes minutes.
 func (ws *workspace) peopleAsCandidates(ctx context.Context) (people []candidate, err error) {
+	if ws.listedPeople != nil {
+		return ws.listedPeople, nil
+	}
 	users, err := ws.people(ctx)
 	if err != nil {
 		return nil, err
@@ -81,6 +48,7 @@ func (ws *workspace) peopleAsCandidates(ctx context.Context) (people []candidate
 		names := []string{user.Name, user.RealName, profile.RealName, profile.DisplayName, profile.Email}
 		people = append(people, newCandidate(user.ID, label, []string{user.ID}, names...))
 	}
+	ws.listedPeople = people
 	return people, nil
 }
 
@@ -108,11 +76,11 @@ func splitNames(list string) []string {
 	return names
 }
 
-// findApprovers finds each name of a list among the candidates. Its errors give a name's place and
+// findCandidates finds each name of a list among the candidates. Its errors give a name's place and
 // never its text: if piped answers have slipped by a line, the text could be a secret.
-func (ws *workspace) findApprovers(ctx context.Context, all []candidate, list string) (chosen []candidate, err error) {
+func (ws *workspace) findCandidates(ctx context.Context, all []candidate, list, duty string) (chosen []candidate, err error) {
 	for i, name := range splitNames(list) {
-		c, err := ws.findApprover(ctx, all, name)
+		c, err := ws.findCandidate(ctx, all, name, duty)
 		if err != nil {
 			return nil, fmt.Errorf("name %d: %w", i+1, err)
 		}
@@ -126,9 +94,9 @@ func (ws *workspace) findApprovers(ctx context.Context, all []candidate, list st
 	return chosen, nil
 }
 
-// findApprover returns the one candidate that has exactly that name and can approve. It never guesses:
-// a part of a name is answered only with a suggestion.
-func (ws *workspace) findApprover(ctx context.Context, all []candidate, name string) (candidate, error) {
+// findCandidate returns the one candidate that has exactly that name and is or has a full member. It never
+// guesses: a part of a name is answered only with a suggestion. duty words the refusal, as in "approve".
+func (ws *workspace) findCandidate(ctx context.Context, all []candidate, name, duty string) (candidate, error) {
 	containsName := func(other string) bool { return strings.Contains(other, name) }
 	var eligible, ineligible, similar []candidate
 	for _, c := range all {
@@ -138,11 +106,11 @@ func (ws *workspace) findApprover(ctx context.Context, all []candidate, name str
 			}
 			continue
 		}
-		canApprove, err := ws.canApprove(ctx, c)
+		hasFullMember, err := ws.hasFullMember(ctx, c)
 		if err != nil {
 			return candidate{}, explainSlackError(err)
 		}
-		if canApprove {
+		if hasFullMember {
 			eligible = append(eligible, c)
 		} else {
 			ineligible = append(ineligible, c)
@@ -154,16 +122,16 @@ func (ws *workspace) findApprover(ctx context.Context, all []candidate, name str
 	case len(eligible) > 1:
 		return candidate{}, fmt.Errorf("it could be %s: give an email address, or a group's handle", labels(eligible))
 	case len(ineligible) > 0:
-		return candidate{}, fmt.Errorf("%s cannot approve: only full members can, not guests, bots or deactivated accounts", labels(ineligible))
+		return candidate{}, fmt.Errorf("%s cannot %s: only full members can, not guests, bots or deactivated accounts", labels(ineligible), duty)
 	case len(similar) > 0:
 		return candidate{}, fmt.Errorf("no person or user group has just that name. Did you mean %s?", labels(similar))
 	}
 	return candidate{}, errors.New("no person or user group has that name: check the spelling, or give an email address")
 }
 
-// canApprove reports whether a candidate is, or includes, a full member. It asks the bot's own client,
+// hasFullMember reports whether a candidate is, or includes, a full member. It asks the bot's own client,
 // so that the rule is the one that the running bot applies.
-func (ws *workspace) canApprove(ctx context.Context, c candidate) (bool, error) {
+func (ws *workspace) hasFullMember(ctx context.Context, c candidate) (bool, error) {
 	for _, id := range c.members {
 		member, err := ws.bot.Member(ctx, id, time.Minute)
 		if err != nil {
