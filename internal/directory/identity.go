@@ -142,3 +142,6 @@ func rootOf(departments []Department) (root Department) {
 	}
 	return root
 }
+
+// IsOtherAccount reports whether the settings are known to lead to another iSpring account than the database's.
+func (d *Directory) IsOtherAccount() bool { return d.OtherAccount() != nil }

@@ -14,7 +14,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store/storetest"
-	"github.com/registrar/registrar/modals"
+	"github.com/registrar/registrar/modals" //nolint:depguard // some of these faults show only in what people read
 )
 
 // These tests are about two requests, or a request and a change by hand, that meet on one account.

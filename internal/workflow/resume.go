@@ -166,11 +166,11 @@ func (w *Workflow) offerAfterRestore(ctx context.Context, r *request.Request, it
 	if err != nil {
 		return finding{}, err
 	}
-	if r.Number > restore.LastRequest || len(w.misfits(it, seen.user)) > 0 {
+	if r.Number > restore.LastRequest || len(w.differencesFromSent(it, seen.user)) > 0 {
 		return failed(request.LoginTaken, ""), nil
 	}
-	rivals, err := w.Store.Rivals(ctx, r, it.Login, seen.user.ID)
-	if err != nil || rivals.Recorded {
+	others, err := w.Store.OtherCreators(ctx, r, it.Login, seen.user.ID)
+	if err != nil || others.Recorded {
 		return failed(request.LoginTaken, ""), err
 	}
 	offer := failed(request.CannotTell, "userId "+seen.user.ID+" is exactly as approved, and may have been made for this request after the backup")
