@@ -42,6 +42,13 @@ type payload struct {
 	CallbackID string              `json:"callback_id"`
 	View       View                `json:"view"`
 	Actions    []control           `json:"actions"`
+	// A click on a message has these.
+	Container struct {
+		Channel     string `json:"channel_id"`
+		TS          string `json:"message_ts"`
+		IsEphemeral bool   `json:"is_ephemeral"`
+	} `json:"container"`
+	Message json.RawMessage `json:"message"`
 	// A suggestion has its picker's fields at the top level.
 	control
 
@@ -120,8 +127,30 @@ func (env *envelope) event() *Event {
 		e.Kind = Action
 		e.Name = used.ActionID
 		e.Text = cmp.Or(used.Value, used.SelectedUser, used.SelectedOption.Value)
+		e.Message = p.clickedMessage()
 	}
 	return e
+}
+
+// clickedMessage returns the posted message on which a click happened. It is zero if there is none, or if its blocks
+// cannot be read, which must not cost the click.
+func (p *payload) clickedMessage() Message {
+	var content struct {
+		Blocks []struct {
+			Type     slack.MessageBlockType
+			Elements []Button
+		}
+	}
+	if p.Container.IsEphemeral || json.Unmarshal(p.Message, &content) != nil {
+		return Message{}
+	}
+	m := Message{Channel: p.Container.Channel, TS: p.Container.TS}
+	for _, block := range content.Blocks {
+		if block.Type == slack.MBTAction {
+			m.Buttons = append(m.Buttons, block.Elements...)
+		}
+	}
+	return m
 }
 
 // inDirectMessage reports whether a command was typed in a direct message, with one person or several.

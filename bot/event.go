@@ -46,6 +46,8 @@ type Event struct {
 	// Text is a command's arguments, a button's value, or what was typed or chosen in a picker.
 	Text string
 	View View
+	// Message is the one on which an Action happened. It is zero if there was none, or if only the User can see it.
+	Message Message
 	// Deadline is when Slack stops waiting for the ack.
 	Deadline time.Time
 
@@ -71,4 +73,18 @@ type View struct {
 	Callback string          `json:"callback_id"`
 	Metadata string          `json:"private_metadata"`
 	State    slack.ViewState `json:"state"`
+}
+
+// Message is a posted message, as Slack showed it to the person who pressed one of its buttons.
+type Message struct {
+	// Channel and TS identify it, as they do for Client.Update.
+	Channel, TS string
+	// Buttons are those in its rows of buttons. One that stands beside a text is left out.
+	Buttons []Button
+}
+
+// Button is a button of a Message.
+type Button struct {
+	ActionID string `json:"action_id"`
+	Value    string `json:"value"`
 }

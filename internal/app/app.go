@@ -162,9 +162,21 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		if !hasLists {
 			waitForFirstListing(ctx, listed)
 		}
-		return slack.Listen(ctx, handlers.Handle)
+		return slack.Listen(ctx, eventHandler(handlers, sender))
 	})
 	return group.Wait()
+}
+
+// eventHandler answers an event, and then shows the sender any message that was pressed, which may be a copy that it
+// does not know of.
+func eventHandler(handlers *commands.Handlers, sender *notify.Sender) bot.Handler {
+	return func(ctx context.Context, e *bot.Event) {
+		handlers.Handle(ctx, e)
+		e.Ack()
+		if err := sender.NoticePress(ctx, e.Message); err != nil {
+			sender.Log.Warn("cannot check whether a pressed message is a copy", "error", err)
+		}
+	}
 }
 
 func waitForFirstListing(ctx context.Context, listed <-chan struct{}) {

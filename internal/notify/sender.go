@@ -152,6 +152,12 @@ func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, eve
 		}
 	}
 
+	if queued.Queue == queueEdits {
+		if err := s.editCopies(ctx, m); err != nil {
+			return err
+		}
+	}
+
 	// A card or a status shows the request as it is now, so it is never out of date.
 	switch {
 	case isForRoute(queued):
