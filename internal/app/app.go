@@ -157,7 +157,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		store.Messages: sender.Deliver,
 		store.Timers:   timersJob(flow, accessReview),
 	}
-	group.Go(func() error { return db.Run(ctx, jobs, shutdownGrace) })
+	group.Go(func() error { return nameKeySetting(db.Run(ctx, jobs, shutdownGrace)) })
 	group.Go(func() error {
 		if !hasLists {
 			waitForFirstListing(ctx, listed)
@@ -217,12 +217,27 @@ func openStore(ctx context.Context, s *settings.Settings, o Options) (*store.Sto
 	if err != nil {
 		return nil, fmt.Errorf("REGISTRAR_DATABASE: %w", err)
 	}
-	// A wrong key is logged, and the bot starts all the same. Only requests with a password need the key,
-	// and refusing to start would leave an operator who has lost it with no way on.
+	if err := db.CheckSessions(ctx); err != nil {
+		o.Log.Error("REGISTRAR_DATABASE needs attention", "error", err)
+	}
+	// Joining takes a few seconds at most. It is not cut short, so that a signal to stop is not reported as a failure.
+	if err := db.Join(context.WithoutCancel(ctx)); err != nil {
+		return nil, errors.Join(nameKeySetting(err), db.Close())
+	}
+	// Passwords that the key cannot read are logged, and the bot starts all the same. Only their requests
+	// fail, and refusing to start would leave an operator who has lost the key with no way on.
 	if err := db.CheckKey(ctx); err != nil {
-		o.Log.Error("requests with a password will fail", "error", err)
+		o.Log.Error("some requests with a password will fail", "error", nameKeySetting(err))
 	}
 	return db, nil
+}
+
+// nameKeySetting puts the setting's name before an error that is about the key, and returns any other as it is.
+func nameKeySetting(err error) error {
+	if errors.Is(err, store.ErrOtherKey) || errors.Is(err, store.ErrWrongKey) {
+		return fmt.Errorf("REGISTRAR_SECRET_KEY: %w", err)
+	}
+	return err
 }
 
 func directoryOptions(lms *ispring.Client, s *settings.Settings, o Options) directory.Options {

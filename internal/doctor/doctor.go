@@ -102,6 +102,10 @@ func (r *report) database(ctx context.Context, s *settings.Settings) {
 		return
 	}
 	defer db.Close() //nolint:errcheck // only read
+	if err := db.CheckSessions(ctx); err != nil {
+		r.fail("REGISTRAR_DATABASE: %v", err)
+		return
+	}
 	backlog, err := db.Backlog(ctx)
 	if err != nil {
 		r.fail("REGISTRAR_DATABASE: %v. Restore a backup if it is damaged.", err)
@@ -109,11 +113,13 @@ func (r *report) database(ctx context.Context, s *settings.Settings) {
 	}
 	r.ok("the database opens: %s, %d failed, %s", plural.Of(backlog.Pending, "pending request"), backlog.Failed, plural.Of(backlog.Messages, "undelivered message"))
 	switch err := db.CheckKey(ctx); {
-	case err != nil:
+	case errors.Is(err, store.ErrOtherKey), errors.Is(err, store.ErrWrongKey):
 		r.fail("REGISTRAR_SECRET_KEY: %v", err)
+	case err != nil:
+		r.fail("REGISTRAR_DATABASE: %v", err)
 	case key == nil:
 		r.ok("there is no key, and no stored password needs one; serve will make %s", s.KeyFile())
 	default:
-		r.ok("the key is well formed, and fits any stored password")
+		r.ok("the key is well formed, and fits every stored password and any running replica")
 	}
 }

@@ -157,3 +157,26 @@ func TestAStopRightAfterTheStartIsClean(t *testing.T) {
 		require.NoError(t, s.Close())
 	}
 }
+
+func TestAStopLetsAPostInFlightFinish(t *testing.T) {
+	storetest.Each(t, func(t *testing.T, database string) {
+		s := open(t, Options{Database: database})
+		m := Message{Queue: "C", Event: 1}
+		require.NoError(t, s.Update(t.Context(), func(tx *Tx) error { return tx.Post(m) }))
+		running, stop := context.WithCancel(t.Context())
+		slowPost := func(ctx context.Context, queue string, stopping <-chan struct{}) (time.Duration, error) {
+			stop()
+			<-stopping
+			select {
+			case <-time.After(lastMessagesTime + time.Second):
+				return 0, s.Update(ctx, func(tx *Tx) error { return tx.Delivered(queue, []Message{m}) })
+			case <-ctx.Done():
+				return 0, ctx.Err()
+			}
+		}
+		require.NoError(t, s.Run(running, map[JobKind]Job{Messages: slowPost}, time.Minute))
+		backlog, err := s.Backlog(t.Context())
+		require.NoError(t, err)
+		assert.Zero(t, backlog.Messages)
+	})
+}

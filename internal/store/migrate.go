@@ -102,6 +102,9 @@ func (s *Store) beginMigration(ctx context.Context, sqlTx *sql.Tx, schema string
 		if err := tx.lockWrites(); err != nil {
 			return nil, err
 		}
+		if err := tx.dropInvalidIndexes(); err != nil {
+			return nil, err
+		}
 	}
 	if _, err := sqlTx.ExecContext(ctx, strings.ReplaceAll(schema, "{bytewise}", collation)); err != nil {
 		return nil, err

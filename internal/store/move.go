@@ -53,7 +53,7 @@ func Move(ctx context.Context, from, to string, key []byte) (Moved, error) {
 		return Moved{}, fmt.Errorf("%s: %w", from, err)
 	}
 	defer source.Close() //nolint:errcheck // a scratch copy
-	if err := source.CheckKey(ctx); err != nil {
+	if err := source.checkNewestPassword(ctx); err != nil {
 		return Moved{}, err
 	}
 	chain, err := audit.Verify(source.Events(ctx, Filter{}), true)

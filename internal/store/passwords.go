@@ -53,24 +53,37 @@ func (r Reader) seal(req *request.Request, it *request.Item) (string, error) {
 	return base64.StdEncoding.EncodeToString(r.cipher.Seal(nil, nil, []byte(it.Password), binding(req.Number, it.Row))), nil
 }
 
-// unseal is the scan function that decrypts a password, from the columns request, row_no and password.
-func (r Reader) unseal(rows *sql.Rows, password *string) error {
-	var number int64
-	var row int
-	var sealed string
-	if err := rows.Scan(&number, &row, &sealed); err != nil {
+// sealedPassword is a password as it is stored.
+type sealedPassword struct {
+	request int64
+	row     int
+	text    string
+}
+
+// scan reads the columns request, row_no and password.
+func (p *sealedPassword) scan(rows *sql.Rows) error { return rows.Scan(&p.request, &p.row, &p.text) }
+
+// decrypt fails only with ErrWrongKey.
+func (r Reader) decrypt(p sealedPassword) (string, error) {
+	raw, err := base64.StdEncoding.DecodeString(p.text)
+	if err != nil || r.cipher == nil {
+		return "", ErrWrongKey
+	}
+	plain, err := r.cipher.Open(nil, nil, raw, binding(p.request, p.row))
+	if err != nil {
+		return "", ErrWrongKey
+	}
+	return string(plain), nil
+}
+
+// unseal is the scan function that decrypts a password.
+func (r Reader) unseal(rows *sql.Rows, password *string) (err error) {
+	var p sealedPassword
+	if err := p.scan(rows); err != nil {
 		return err
 	}
-	raw, err := base64.StdEncoding.DecodeString(sealed)
-	if err != nil || r.cipher == nil {
-		return ErrWrongKey
-	}
-	plain, err := r.cipher.Open(nil, nil, raw, binding(number, row))
-	if err != nil {
-		return ErrWrongKey
-	}
-	*password = string(plain)
-	return nil
+	*password, err = r.decrypt(p)
+	return err
 }
 
 // Password decrypts an account's password. It fails with ErrNotFound once that is erased.
@@ -85,8 +98,8 @@ func (r Reader) WithPasswords(ctx context.Context, req *request.Request, offset,
 		`SELECT body FROM items WHERE request = $1 AND password <> '' AND user_id <> '' ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
 }
 
-// CheckKey fails with ErrWrongKey if the newest stored password cannot be decrypted.
-func (r Reader) CheckKey(ctx context.Context) error {
+// checkNewestPassword fails with ErrWrongKey if the newest stored password cannot be decrypted.
+func (r Reader) checkNewestPassword(ctx context.Context) error {
 	_, err := all(ctx, r, r.unseal, `SELECT request, row_no, password FROM items WHERE password <> '' ORDER BY request DESC LIMIT 1`)
 	return err
 }

@@ -92,6 +92,7 @@ func (s *Store) connectPostgres(ctx context.Context, o Options) error {
 	if o.Mode == Inspect {
 		return nil
 	}
+	s.openPresence(config.ConnConfig, stdlib.OptionResetSession(w.beforeReuse), neverPing)
 
 	// River waits for notifications of new jobs on a connection from a separate pool. The watchdog need not ping that
 	// one: River does so itself, and polls for jobs while the connection is down.

@@ -24,7 +24,7 @@ type querier interface {
 func (r Reader) each(ctx context.Context, scan func(*sql.Rows) error, text string, args ...any) error {
 	rows, err := r.q.query(ctx, text, args...)
 	if err != nil {
-		return err
+		return explainPooler(err)
 	}
 	defer rows.Close()
 	for rows.Next() {
@@ -32,7 +32,7 @@ func (r Reader) each(ctx context.Context, scan func(*sql.Rows) error, text strin
 			return err
 		}
 	}
-	return rows.Err()
+	return explainPooler(rows.Err())
 }
 
 // all returns every row of a query. scan reads one row into a T.

@@ -25,3 +25,25 @@ func (tx *Tx) releaseDeadJobs() error {
 func (tx *Tx) dropAllJobs() error {
 	return tx.exec(`DELETE FROM river_job`)
 }
+
+// dropRunningJob deletes a job whose owner is gone. River's API does not delete or retry a running job. Should the owner
+// come back, it fails to complete the job, and so queues no second successor.
+func (tx *Tx) dropRunningJob(id int64) error {
+	return tx.exec(`DELETE FROM river_job WHERE id = $1 AND state = 'running'`, id)
+}
+
+// dropInvalidIndexes deletes, during a migration on PostgreSQL, the half-built indexes that an earlier release's
+// nightly reindex left behind when it was cut short. They slow every write, and River never removes them.
+func (tx *Tx) dropInvalidIndexes() error {
+	names, err := all(tx.ctx, tx.Reader, scalar[string],
+		`SELECT indexrelid::regclass::text FROM pg_index WHERE indrelid = 'river_job'::regclass AND NOT indisvalid`)
+	if err != nil {
+		return err
+	}
+	for _, name := range names {
+		if err := tx.exec(`DROP INDEX ` + name); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -98,3 +98,32 @@ func TestDropAllJobsLeavesRiverWithNone(t *testing.T) {
 		assert.Empty(t, requestJobStates(t, s))
 	})
 }
+
+func TestRiverNeverReindexes(t *testing.T) {
+	t.Parallel()
+	schedule := open(t, Options{Database: storetest.SQLite(t)}).riverConfig().ReindexerSchedule
+	require.NotNil(t, schedule, "River's default is every night")
+	assert.Greater(t, schedule.Next(time.Now()).Year(), time.Now().Year()+100)
+}
+
+func TestAMigrationDropsTheIndexesThatAReindexLeftInvalid(t *testing.T) {
+	t.Parallel()
+	database := storetest.Postgres(t)
+	s := open(t, Options{Database: database})
+	countIndexes := func() int {
+		n, err := first(t.Context(), s.Reader, scalar[int], `SELECT count(*) FROM pg_index WHERE indrelid = 'river_job'::regclass`)
+		require.NoError(t, err)
+		return n
+	}
+	valid := countIndexes()
+	addRequest(t, s, request.AtOnce)
+	_, err := s.writer.db.ExecContext(t.Context(), `CREATE INDEX CONCURRENTLY river_job_kind_ccnew ON river_job ((1 / (id - id)))`)
+	require.ErrorContains(t, err, "division by zero")
+	require.Equal(t, valid+1, countIndexes())
+
+	require.NoError(t, s.Update(t.Context(), func(tx *Tx) error {
+		_, err := s.beginMigration(tx.ctx, tx.sql, `SELECT 1`)
+		return err
+	}))
+	assert.Equal(t, valid, countIndexes())
+}

@@ -17,6 +17,7 @@ import (
 	"log/slog"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -59,6 +60,13 @@ type Store struct {
 	driver   riverdriver.Driver[*sql.Tx]
 	river    *river.Client[*sql.Tx]
 	worker   *worker
+	id       replicaID
+	// presence holds the presence lock, on PostgreSQL. See replicas.go.
+	presence *sql.DB
+	joined   bool
+	// fingerprint identifies Options.Key. keyReplaced is set once the database has been claimed with another.
+	fingerprint string
+	keyReplaced atomic.Bool
 	// changes carries each call of Update to the goroutine that writes.
 	changes chan *change
 	now     func() time.Time
@@ -74,7 +82,7 @@ func IsPostgres(database string) bool {
 
 // Open connects to the database. It refuses one that a newer version has written, and leaves it unchanged.
 func Open(ctx context.Context, o Options) (*Store, error) {
-	s := &Store{postgres: IsPostgres(o.Database), now: o.Now, log: o.Log}
+	s := &Store{postgres: IsPostgres(o.Database), id: newReplicaID(), fingerprint: fingerprintOf(o.Key), now: o.Now, log: o.Log}
 	if s.now == nil {
 		s.now = time.Now
 	}
@@ -82,7 +90,7 @@ func Open(ctx context.Context, o Options) (*Store, error) {
 		s.log = slog.New(slog.DiscardHandler)
 	}
 	if err := s.open(ctx, o); err != nil {
-		return nil, errors.Join(err, s.Close())
+		return nil, errors.Join(explainPooler(err), s.Close())
 	}
 	return s, nil
 }

@@ -109,6 +109,7 @@ func (s *Store) commit(group []*change) {
 		if err != nil && !errors.Is(err, errUndone) {
 			c.err = fmt.Errorf("cannot write to the database: %w", err)
 		}
+		c.err = explainPooler(c.err)
 		close(c.done)
 	}
 	if err == nil {

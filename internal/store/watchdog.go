@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"net"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -47,7 +48,8 @@ type watchdog struct {
 	// generation goes up by one to retire all connections: one that was made in an earlier generation is not reused.
 	generation atomic.Int64
 	// listener is the connection on which River waits for notifications.
-	listener atomic.Pointer[net.Conn]
+	listener        atomic.Pointer[net.Conn]
+	explainedPooler sync.Once
 }
 
 func (w *watchdog) setLimit(d time.Duration) (previous time.Duration) {
@@ -138,6 +140,10 @@ func (w *watchdog) beforeReuse(ctx context.Context, conn *pgx.Conn) error {
 
 // onError is called with each error that the server sends. It retires the connections if the server has become read-only.
 func (w *watchdog) onError(conn *pgconn.PgConn, err *pgconn.PgError) {
+	if showsSharedSessions(err) {
+		// River logs its own failures with the code alone.
+		w.explainedPooler.Do(func() { w.log.Error("the database connection is set up wrongly", "error", explainPooler(err)) })
+	}
 	if err.Code != readOnlyCode {
 		return
 	}

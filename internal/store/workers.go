@@ -21,7 +21,7 @@ const (
 	// rescueAfter is the age at which River takes a running job to be dead, and runs it again. It has no heartbeat to
 	// go by. It looks every 30 s, so at most 90 s pass between a kill and the rerun.
 	rescueAfter = JobTime + finishTime
-	// lastMessagesTime is how long a stop waits for the messages about work that has just finished.
+	// lastMessagesTime is the least time that a stop leaves for the messages about work that has just finished.
 	lastMessagesTime = 3 * time.Second
 	tidyEvery        = time.Minute
 	checkClockEvery  = 250 * time.Millisecond
@@ -108,13 +108,19 @@ func (s *Store) tidy(ctx context.Context, _ *river.Job[tidyArgs]) error {
 // newRiver makes the River client. It can insert jobs at once, but runs none until Run starts it.
 func (s *Store) newRiver() (err error) {
 	s.worker = &worker{store: s, stopping: make(chan struct{})}
+	s.river, err = river.NewClient(s.driver, s.riverConfig())
+	return err
+}
+
+func (s *Store) riverConfig() *river.Config {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, s.worker)
 	river.AddWorker(workers, river.WorkFunc(s.tidy))
 	newTidyJob := func() (river.JobArgs, *river.InsertOpts) {
 		return tidyArgs{}, &river.InsertOpts{Queue: string(Messages), MaxAttempts: 1}
 	}
-	s.river, err = river.NewClient(s.driver, &river.Config{
+	return &river.Config{
+		ID:           s.id.clientID(),
 		Workers:      workers,
 		Queues:       map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}}, // start adds the others
 		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(river.PeriodicInterval(tidyEvery), newTidyJob, nil)},
@@ -128,19 +134,29 @@ func (s *Store) newRiver() (err error) {
 		DiscardedJobRetentionPeriod: time.Hour,
 		ErrorHandler:                failureLog{s.log},
 		Logger:                      slog.New(newRiverLog(s.log.Handler())),
-	})
-	return err
+		// River's nightly reindex waits for any open snapshot, such as a pg_dump's. The watchdog then ends it, which
+		// leaves an invalid index behind. Finished jobs are deleted within minutes, so the indexes stay small without it.
+		ReindexerSchedule: river.NeverSchedule(),
+	}
 }
 
-// Run runs jobs, each with the function for its kind, until ctx ends. It then waits up to grace for those that are
-// still running. Call it once.
+// Run runs jobs, each with the function for its kind, until ctx ends. It then waits for those that are still running:
+// up to grace for a request's, and lastMessagesTime longer for a message's. It stops early, with ErrOtherKey, if
+// another replica has replaced the key. Call it once.
 func (s *Store) Run(ctx context.Context, jobs map[JobKind]Job, grace time.Duration) error {
 	s.worker.jobs = jobs
+	if err := s.Join(context.WithoutCancel(ctx)); err != nil {
+		return err
+	}
 	if err := s.start(context.WithoutCancel(ctx)); err != nil {
 		return fmt.Errorf("cannot start the job workers: %w", err)
 	}
 	s.followClock(ctx)
-	return s.stop(context.WithoutCancel(ctx), grace)
+	err := s.stop(context.WithoutCancel(ctx), grace)
+	if s.keyReplaced.Load() {
+		return errors.Join(ErrOtherKey, err)
+	}
+	return err
 }
 
 func (s *Store) start(ctx context.Context) error {
@@ -157,12 +173,12 @@ func (s *Store) start(ctx context.Context) error {
 }
 
 // followClock calls queueAllJobs at the start, and again whenever the clock is set, since the jobs that are waiting
-// were scheduled by the old time. It returns when ctx ends.
+// were scheduled by the old time. It returns when ctx ends, or the key has been replaced.
 func (s *Store) followClock(ctx context.Context) {
 	started := time.Now()
 	queued := false
 	var offsetWhenQueued time.Duration
-	for ctx.Err() == nil {
+	for ctx.Err() == nil && !s.keyReplaced.Load() {
 		wait := checkClockEvery
 		offset := s.clockOffset(started)
 		clockWasSet := (offset - offsetWhenQueued).Abs() > time.Second
@@ -194,7 +210,8 @@ func (s *Store) clockOffset(started time.Time) time.Duration {
 // the last results. If either takes too long, the remaining jobs are cancelled. Their work resumes at the next start.
 func (s *Store) stop(ctx context.Context, grace time.Duration) error {
 	close(s.worker.stopping)
-	if s.stopRequestWorkers(ctx, grace) && s.stopMessageWorkers(ctx) {
+	deadline := time.Now().Add(grace + lastMessagesTime)
+	if s.stopRequestWorkers(ctx, grace) && s.stopMessageWorkers(ctx, deadline) {
 		return nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, lastMessagesTime)
@@ -215,9 +232,9 @@ func (s *Store) stopRequestWorkers(ctx context.Context, grace time.Duration) boo
 }
 
 // stopMessageWorkers gives the outbox half of lastMessagesTime to empty, and then stops River. It reports whether the
-// last jobs finished in the time that was left.
-func (s *Store) stopMessageWorkers(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, lastMessagesTime)
+// last jobs finished by the deadline. A post that is cut short may have reached Slack, and would then be repeated.
+func (s *Store) stopMessageWorkers(ctx context.Context, deadline time.Time) bool {
+	ctx, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	until := time.Now().Add(lastMessagesTime / 2)
 	for time.Now().Before(until) && s.hasMessagesDue(ctx) {
