@@ -110,3 +110,6 @@ var causes = map[error]request.Cause{
 	soap.ErrNoService:        request.NoService,
 	soap.ErrUnknownUser:      request.NoAccount,
 }
+
+// atOtherAccount reports whether the settings lead to another iSpring account than the one that the database is for.
+func (w *Workflow) atOtherAccount() bool { return w.Directory.OtherAccount() != nil }

@@ -30,7 +30,7 @@ const (
 // RaiseLeavers asks, in one request, to deactivate the accounts of those who have left Slack. Any number of
 // replicas may call it at once. soon says that there is more to do in a moment.
 func (w *Workflow) RaiseLeavers(ctx context.Context) (soon bool, err error) {
-	if w.Directory.Snapshot().UsersAt().IsZero() || w.Directory.OtherAccount() != nil {
+	if w.Directory.Snapshot().UsersAt().IsZero() || w.atOtherAccount() {
 		return false, nil // no account can be shown on a card
 	}
 	newLeavers, err := w.Store.NewLeavers(ctx)

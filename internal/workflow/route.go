@@ -41,7 +41,7 @@ func (w *Workflow) withRoutes(ctx context.Context, by request.Actor, channels ..
 	var mu sync.Mutex
 	var asked sync.WaitGroup
 	user := by.ID
-	atOtherAccount := w.Directory.OtherAccount() != nil
+	atOtherAccount := w.atOtherAccount()
 	for _, channel := range slices.Compact(slices.Sorted(slices.Values(channels))) {
 		if channel == "" {
 			continue
@@ -102,7 +102,7 @@ func (w *Workflow) followRoute(ctx context.Context, r *request.Request) (*reques
 		return nil, err
 	}
 	to := w.routeFor(items)
-	if w.Directory.OtherAccount() != nil {
+	if w.atOtherAccount() {
 		return r, nil // no department is listed until the settings are mended, so no route would match
 	}
 	if to.Channel == r.Route.Channel {

@@ -45,7 +45,7 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 		return 0, fmt.Errorf("request %d: %w", number, err)
 	}
 	waitsForISpring := r.State == request.Held || r.Tally.InFlight() > 0
-	if waitsForISpring && w.Directory.OtherAccount() != nil {
+	if waitsForISpring && w.atOtherAccount() {
 		return heldPause, nil
 	}
 	return 0, nil
