@@ -39,7 +39,10 @@ func endDatesText(d request.Detail) string {
 // endAheadText describes an end date that has not come yet.
 func endAheadText(d request.Detail, it *request.Item) string {
 	movedTheDate := d.State == request.Done && it.OnlyMovesEndDate()
+	oldDateHolds := d.Retriable() && it.Before != nil && !it.Before.Inactive && it.PostponesEnd()
 	switch {
+	case oldDateHolds:
+		return "Until this is done, the account still ends after " + day(it.Before.EndDay()) + "."
 	case d.State == request.Scheduled || movedTheDate:
 		return "" // stateText has given the date.
 	case d.State.Closed() && it.Status != request.ItemDone:

@@ -33,7 +33,7 @@ var moves = map[request.State][]request.State{
 	request.Delayed:    {request.Approved, request.Scheduled, request.Held, request.Halting, request.Done, request.Failed, request.Stopping, request.Cancelled},
 	request.Held:       {request.Approved, request.Done, request.Failed, request.Stopping, request.Cancelled},
 	request.Halting:    {request.Done, request.Failed, request.Stopping, request.Cancelled},
-	request.Failed:     {request.Approved, request.Cancelled, request.Expired},
+	request.Failed:     {request.Done, request.Approved, request.Cancelled, request.Expired},
 	request.Stopping:   {request.Cancelled, request.Unresolved},
 	request.Unresolved: {request.Stopping, request.Cancelled},
 }
@@ -320,7 +320,8 @@ func (m *machine) check(t *rapid.T) {
 	require.False(t, r.State.Closed() && tally.InFlight() > 0, "closed with a call out")
 	require.False(t, r.State == request.Unresolved && tally.NeedsApprover == 0, "unresolved with nothing to resolve")
 
-	waitsForIT := r.State.NeedsApprover() && (tally.NeedsApprover > 0 || r.Source == request.FromEndDate)
+	hasLastDaysLeft := r.SetsLastDays() && tally.Waiting > 0
+	waitsForIT := r.State.NeedsApprover() && (tally.NeedsApprover > 0 || r.Source == request.FromEndDate || hasLastDaysLeft)
 	waitsForLastDay := r.LastDaysAhead() > 0 && (r.State == request.Scheduled || r.State == request.Failed)
 	needsTheBot := !r.State.Closed() && !waitsForIT && !waitsForLastDay
 	if needsTheBot || tally.InFlight() > 0 {

@@ -93,6 +93,8 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 		r.schedule(now)
 	case r.State.InProgress() || r.State == Stopping:
 		r.endRun(p, now)
+	case r.State == Failed && r.Tally.Done+r.Tally.CalledOff == r.Tally.Total():
+		r.endRun(p, now) // an outage made it fail, and its Last days have since been spent or replaced
 	case r.State == Failed && r.ExpireAt.IsZero():
 		r.setExpiry(p, now)
 	}

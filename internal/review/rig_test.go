@@ -272,9 +272,8 @@ func (r *rig) run(id string, between func()) *request.Request {
 }
 
 // carryOut approves a request, and requires that it is then done.
-func (r *rig) carryOut(req *request.Request, err error) *request.Request {
+func (r *rig) carryOut(req *request.Request, err error) {
 	r.t.Helper()
 	req = r.run(r.approve(req, err), func() {})
 	require.Equal(r.t, request.Done, req.State)
-	return req
 }

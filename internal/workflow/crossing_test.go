@@ -276,3 +276,24 @@ func TestARouteCannotEndSomeonePromotedSinceTheCard(t *testing.T) {
 	r.runUntil(last, firstDay.AddDate(0, 0, 2))
 	assert.True(t, r.isActive("rising"))
 }
+
+func TestALastDayWhoseCheckMetALongOutageIsSetAndFinishesItsRequest(t *testing.T) {
+	r := reviewedRig(t)
+	last := r.approved(r.askToDeactivate(r.seed("parting", nil).ID, "2027-06-01"))
+	require.NoError(t, r.lms.SetOutage(fakelms.Unavailable))
+	r.run(last)
+	r.setClock(r.Now().Add(request.GiveUpAfter))
+	require.Equal(t, request.Failed, r.run(last).State)
+	require.NoError(t, r.lms.SetOutage(fakelms.Up))
+
+	assert.Equal(t, request.Done, r.runUntil(last, july).State)
+	assert.False(t, r.isActive("parting"))
+}
+
+func TestAFailedChangeSaysThatTheOldEndDateStillHolds(t *testing.T) {
+	r := reviewedRig(t)
+	userID := r.run(r.approved(r.ask(learner("ada"), "", "2027-04-01"))).Items[0].UserID
+	r.refuse("UpdateUserProfile")
+	change := r.run(r.approved(r.opened(r.askToChange(userID, "2027-06-01", toAdmin))))
+	assert.Contains(t, r.cardText(change.ID), "still ends after Thu 1 Apr")
+}
