@@ -198,6 +198,8 @@ func (h *Handlers) route(id modals.Action) handler {
 		return h.decideOnHold(h.flow.Resume)
 	case modals.CancelOnHold:
 		return h.decideOnHold(h.flow.CancelOnHold)
+	case modals.RemoveHeldEndDates:
+		return h.decideOnHold(h.flow.RemoveHeldEndDates)
 	case modals.ResumeAll:
 		return h.decideAllOnHold(h.flow.ResumeAll)
 	case modals.CancelAllOnHold:

@@ -58,11 +58,11 @@ func onHoldSummary(d request.RestoreDetail) string {
 func onHoldRow(d request.Detail, page int) blocks {
 	t := Target{ID: d.ID, Page: page}
 	what := clip(title(d), 120)
-	cancel := button("Cancel", CancelOnHold, t)
-	if d.RunOnHold() {
-		cancel = askFirst(cancel, "Cancel this request?", what+". What has not been sent to iSpring will not be.", "Cancel request", "Keep it")
-	} else {
-		cancel = askFirst(cancel, "Remove the end date?", what+". Registrar will not deactivate anyone on this request's dates.", "Remove", "Keep it")
+	cancel := askFirst(button("Cancel", CancelOnHold, t),
+		"Cancel this request?", what+". What has not been sent to iSpring will not be.", "Cancel request", "Keep it")
+	if !d.State.Open() {
+		cancel = askFirst(button("Cancel end date", RemoveHeldEndDates, t),
+			"Remove the end date?", what+". Registrar will not deactivate anyone on this request's dates.", "Remove", "Keep it")
 	}
 	text := rich(bold(number(d.Request)+" · "+what), words("\n"+whatIsOnHold(d)))
 	return append(blocks{text}, buttons(button("Resume", Resume, t), cancel)...)
@@ -84,6 +84,9 @@ func whatIsOnHold(d request.Detail) string {
 	if d.RunOnHold() {
 		sentences = append(sentences, "Approved, and not finished.")
 	}
+	if d.State == request.Failed {
+		sentences = append(sentences, "It had failed. Once it is resumed, Retry works on its card.")
+	}
 	if d.RunOnHold() && it.Dates.Start != "" {
 		sentences = append(sentences, "Starts on "+day(it.Dates.Start)+".")
 	}
@@ -103,7 +106,7 @@ func allOnHoldButtons(d request.RestoreDetail) (row []slack.BlockElement) {
 	cancel := button("Cancel all", CancelAllOnHold, t).WithStyle(slack.StyleDanger)
 	row = append(row,
 		askFirst(resume, "Resume everything?", all+" go ahead. An end date that has passed takes effect at once.", "Resume all", "Go back"),
-		askFirst(cancel, "Cancel everything?", all+" are cancelled, and the end dates listed are removed, so those accounts stay active.", "Cancel all", "Go back"),
+		askFirst(cancel, "Cancel everything?", "The unfinished requests are cancelled. The finished ones lose their end dates, so those accounts stay active.", "Cancel all", "Go back"),
 	)
 	if d.OnHold > len(d.Requests) {
 		row = append(row, button(fmt.Sprintf("Show all %d", d.OnHold), ShowOnHold, t))
@@ -147,4 +150,3 @@ func MissingList(d request.RestoreDetail, page paging.Page) slack.ModalViewReque
 	body := append(missingAccounts(d), pager(ShowMissing, Target{ID: d.ID, Page: page.Number}, more)...)
 	return modal("Not in the backup", "", "", "", body)
 }
-

@@ -109,7 +109,7 @@ func TestEndDatesWaitAfterARestoreUntilEachIsResumedOrRemoved(t *testing.T) {
 
 		s.join(s.Approvals, s.Manager)
 		s.refused(s.Manager, card, "Resume all", "approver")
-		s.pressFor(card, 2, "Cancel")
+		s.pressFor(card, 2, "Cancel end date")
 		s.pressFor(s.restoreCard("On hold: 2 requests"), 3, "Resume")
 		s.becomesInactive("edith@example.com")
 		assert.False(t, s.account("ada@example.com").Inactive)

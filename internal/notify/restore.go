@@ -51,7 +51,7 @@ func (p *planner) planForRestore() {
 			p.edit(kindStatus, kindCard)
 		}
 	default:
-		if p.request != nil && p.request.Restored {
+		if p.request != nil && p.request.WasOnHold() {
 			p.send(queueApprovals, kindRestoreCard)
 		}
 	}

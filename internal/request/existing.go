@@ -182,3 +182,19 @@ func (e *Existing) Obstacle(a Action) string {
 	}
 	return obstacle(e)
 }
+
+// OvertakenBy returns the number of a later request whose work on the account the item would undo, or 0.
+// Only a reactivation overtakes a deactivation, so that some small change cannot let a leaver keep their access.
+func (r *Request) OvertakenBy(it *Item, record *account.Record) int64 {
+	latest := record.LatestRequest
+	if r.rules().deactivates && !it.ReplacesEndDates {
+		latest = 0
+		if record.Status == account.Active {
+			latest = record.StatusOrigin.Request
+		}
+	}
+	if latest <= r.Number {
+		return 0
+	}
+	return latest
+}

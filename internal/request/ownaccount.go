@@ -30,7 +30,7 @@ func (r *Request) CheckCallOff(by Actor, holders Holders, p Policy) error {
 		return nil
 	}
 	if r.cancellingRemovesEndDates() {
-		return by.CheckRemoveEndDates(holders)
+		return by.checkNotHolder(holders)
 	}
 	mayEndAccess := r.rules().endsAccess != nil
 	mayDecideOwn := p.SelfApproval || by.ID == r.Requester.ID
@@ -40,8 +40,8 @@ func (r *Request) CheckCallOff(by Actor, holders Holders, p Policy) error {
 	return nil
 }
 
-// CheckRemoveEndDates refuses a person who holds any of the accounts whose end dates would be removed.
-func (a Actor) CheckRemoveEndDates(holders Holders) error {
+// checkNotHolder refuses a person who holds any of the accounts whose end dates would be removed.
+func (a Actor) checkNotHolder(holders Holders) error {
 	if holders.Include(a.ID, a.Email) {
 		return refuse("You cannot remove the end date of your own account. Another approver has to.")
 	}

@@ -11,7 +11,7 @@ import (
 // Authorised reports whether r's items may be applied: it has its approvals, and nothing has stopped it.
 // Nothing else lets iSpring be changed.
 func (r *Request) Authorised() bool {
-	return r.State.InProgress() && r.State != Halting && len(r.Approvals) >= r.Needed
+	return r.State.InProgress() && r.State != Halting && !r.Restored && len(r.Approvals) >= r.Needed
 }
 
 // Resume ends a wait for a date or for an operator, because items are due and the runner can get at iSpring.
@@ -88,7 +88,10 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 	r.Backoff = Backoff{}
 	// The items that wait and are never due are those with a Last day.
 	waitsForDate := r.Authorised() && r.Tally.Waiting > 0
+	waitsToBeResumed := r.RunOnHold() && r.State != Halting && r.Tally.Waiting > 0
 	switch {
+	case waitsToBeResumed:
+		// It stays as it is.
 	case waitsForDate:
 		r.schedule(now)
 	case r.State.InProgress() || r.State == Stopping:

@@ -85,6 +85,8 @@ type Request struct {
 	Revision int64     `json:"revision"`
 	SavedAt  time.Time `json:"saved_at,omitzero"`
 
+	// leftHold is set by EndHoldIfIdle, and is not stored.
+	leftHold bool
 	events   []Event
 	outcomes []Item
 }

@@ -46,17 +46,23 @@ type RestoreDetail struct {
 // work, its end dates, or both.
 func (r *Request) OnHold() bool { return r.Restored && r.hasWorkAhead() }
 
-// RunOnHold reports whether the runner must leave r's items alone until it is resumed.
+// RunOnHold reports whether the runner would be at work on r, but may send nothing until it is resumed. It still reads
+// back any call that was out when the backup was made.
 func (r *Request) RunOnHold() bool { return r.Restored && r.State.InProgress() }
 
 func (r *Request) hasWorkAhead() bool {
 	// A request that is stopping may yet learn of an account that it made, and set that account's end date.
 	mayYetSetDates := r.State == Stopping && r.SetsEndDates()
-	return r.State.InProgress() || r.EndDates.Ahead > 0 || mayYetSetDates
+	return r.State.InProgress() || r.State == Failed || r.EndDates.Ahead > 0 || mayYetSetDates
 }
 
 // HoldAfterRestore puts r on hold, if the bot has anything left to do for it. The caller holds its end dates on the records.
-func (r *Request) HoldAfterRestore(now time.Time) {
+//
+// Any request that could expire gets its full time again, since people may have decided it after the backup.
+func (r *Request) HoldAfterRestore(p Policy, now time.Time) {
+	if !r.ExpireAt.IsZero() {
+		r.ExpireAt = now.Add(p.ExpireAfter)
+	}
 	if r.Restored || !r.hasWorkAhead() {
 		return
 	}
@@ -64,6 +70,27 @@ func (r *Request) HoldAfterRestore(now time.Time) {
 	if r.RunOnHold() {
 		r.record(Event{Type: EventRestoreHeld, At: now, Outcome: "nothing more is sent to iSpring until an approver resumes it"})
 	}
+}
+
+// EndHoldIfIdle ends the hold once nothing is left to hold, as after a cancellation. Call it after every change.
+func (r *Request) EndHoldIfIdle() {
+	if r.Restored && !r.hasWorkAhead() {
+		r.Restored = false
+		r.leftHold = true
+	}
+}
+
+// WasOnHold reports whether r was on hold before the change that is being stored, or is so now.
+func (r *Request) WasOnHold() bool { return r.Restored || r.leftHold }
+
+// MayHaveBeenSent has the runner look at a waiting item before r is closed, because its account may have been made
+// after the backup.
+func (r *Request) MayHaveBeenSent(it *Item) {
+	it.Failure = Failure{}
+	it.Attempt = Attempt{}
+	r.move(it, Checking)
+	r.ItemsAt = AtOnce
+	r.Backoff = Backoff{}
 }
 
 // CheckOnHold refuses anyone but an approver, and any request that is not on hold.
@@ -91,6 +118,21 @@ func (r *Request) ResumeAfterRestore(by Actor, now time.Time) error {
 	}
 	r.Restored = false
 	r.Backoff = Backoff{}
+	if r.State.InProgress() {
+		r.ItemsAt = AtOnce
+	}
 	r.record(Event{Type: EventResumed, At: now, By: by.Person, Outcome: "it is still wanted after the restore"})
 	return nil
+}
+
+// CheckRemoveHeldEndDates refuses to remove r's end dates alone while r could still give the access that they limit,
+// or while the bot has yet to learn whether it has.
+func (r *Request) CheckRemoveHeldEndDates(by Actor, holders Holders) error {
+	if err := r.CheckOnHold(by); err != nil {
+		return err
+	}
+	if !r.State.Closed() || !r.CheckEndDatesAt.IsZero() {
+		return refuse(fmt.Sprintf("The bot has not finished with request #%d, so its end date stays. Try again in a minute.", r.Number))
+	}
+	return by.checkNotHolder(holders)
 }

@@ -13,9 +13,6 @@ func (r *Request) NextDue() time.Time {
 	if !items.IsZero() && r.Backoff.Until.After(items) {
 		items = r.Backoff.Until
 	}
-	if r.RunOnHold() {
-		items = time.Time{}
-	}
 	return earliest(items, r.RemindAt, r.ExpireAt, r.PasswordsUntil, r.CheckEndDatesAt)
 }
 

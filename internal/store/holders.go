@@ -174,7 +174,7 @@ const holdersInRequest = ` FROM items i CROSS JOIN holders h CROSS JOIN members 
 func (r Reader) Holders(ctx context.Context, req *request.Request) (holders request.Holders, err error) {
 	holders.Addresses, err = all(ctx, r, scalar[string], `SELECT email FROM items WHERE request = $1 AND status <> 'skipped'
 		UNION ALL SELECT login FROM items WHERE request = $1 AND status <> 'skipped' AND login <> email`, req.Number)
-	if err != nil || req.Action.MakesAccount() {
+	if err != nil {
 		return holders, err
 	}
 	holders.Members, err = all(ctx, r, scalar[string], `SELECT m.id`+holdersInRequest, req.Number)

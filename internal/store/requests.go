@@ -79,6 +79,7 @@ func (tx *Tx) ChangeRequest(r *request.Request, now time.Time, change func() err
 	if err := change(); err != nil {
 		return err
 	}
+	r.EndHoldIfIdle()
 	return tx.SaveRequest(r)
 }
 

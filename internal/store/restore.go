@@ -80,6 +80,21 @@ func (tx *Tx) ClearRestoredMark() error {
 	return tx.exec(`DELETE FROM notes WHERE name = $1`, restoredMark)
 }
 
+// LastEventOfBackup is the time of the last event that a restored database came with, or zero if it has none. It passes
+// over the kinds that may be added before the restore is recorded: an operator's erasures, and the holds of a start
+// that was cut short.
+func (r Reader) LastEventOfBackup(ctx context.Context) (time.Time, error) {
+	at, err := first(ctx, r, scalar[string], `SELECT time FROM events WHERE type NOT IN ($1, $2) ORDER BY number DESC LIMIT 1`,
+		string(request.EventForgotten), string(request.EventRestoreHeld))
+	if errors.Is(err, ErrNotFound) {
+		return time.Time{}, nil
+	}
+	if err != nil {
+		return time.Time{}, err
+	}
+	return time.Parse(time.RFC3339Nano, at)
+}
+
 // Restore loads what is known of the latest restore. It is the zero value if there has been none.
 func (r Reader) Restore(ctx context.Context) (request.Restore, error) {
 	return ValueOrZero[request.Restore](ctx, r, restoreKey)

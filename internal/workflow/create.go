@@ -39,7 +39,7 @@ func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *requ
 		// Out of seats, iSpring may create an account inactive instead of refusing.
 		return finding{done: true, inactive: seen.found && !seen.user.Active}, nil
 	case it.Status == request.Waiting && seen.found:
-		return w.offerAfterRestore(ctx, r, it, seen)
+		return w.offerAfterRestore(ctx, r, it, seen.user, failed(request.LoginTaken, ""))
 	case it.Status == request.Waiting:
 		return finding{failure: w.checkCurrent(ctx, it)}, nil
 	}
@@ -114,7 +114,8 @@ func (w *Workflow) judgeFound(ctx context.Context, r *request.Request, it *reque
 	case len(differences) > 0:
 		return failed(request.CannotTell, "an account has this login, but not all that the bot sent: "+request.Describe(differences)), nil
 	case !it.Attempt.Observed, !inTime, others.InFlight:
-		return failed(request.CannotTell, "an account has this login, but it cannot be shown to be the one that the bot sent"), nil
+		unproven := failed(request.CannotTell, "an account has this login, but it cannot be shown to be the one that the bot sent")
+		return w.offerAfterRestore(ctx, r, it, u, unproven)
 	}
 	return finding{done: true, userID: u.ID, inactive: !u.Active, how: ", found by its login after an unclear answer"}, nil
 }

@@ -297,3 +297,17 @@ func TestAFailedChangeSaysThatTheOldEndDateStillHolds(t *testing.T) {
 	change := r.run(r.approved(r.opened(r.askToChange(userID, "2027-06-01", toAdmin))))
 	assert.Contains(t, r.cardText(change.ID), "still ends after Thu 1 Apr")
 }
+
+func TestASmallChangeDoesNotStopTheRetryOfADeactivation(t *testing.T) {
+	r := reviewedRig(t)
+	userID := r.seed("quitter", nil).ID
+	r.refuse("ChangeUserStatus")
+	deactivation := r.approved(r.askToDeactivate(userID, ""))
+	require.Equal(t, request.Failed, r.run(deactivation).State)
+	r.refuse()
+	leaveGroups := func(a *request.Account) { a.Groups = nil }
+	require.Equal(t, request.Done, r.run(r.approved(r.opened(r.askToChange(userID, "", leaveGroups)))).State)
+
+	require.NoError(t, r.Retry(t.Context(), deactivation, approver))
+	assert.Equal(t, request.Done, r.run(deactivation).State)
+}

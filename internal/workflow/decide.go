@@ -86,11 +86,18 @@ func (w *Workflow) Cancel(ctx context.Context, id string, by request.Actor) erro
 		return err
 	}
 	return w.act(ctx, id, by, "Cancel", func(tx *store.Tx, r *request.Request, now time.Time) error {
-		if err := r.Cancel(by, now); err != nil {
-			return err
-		}
-		return w.checkCallOff(ctx, tx.Reader, r, by)
+		return w.cancel(ctx, tx, r, by, now)
 	})
+}
+
+func (w *Workflow) cancel(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor, now time.Time) error {
+	if err := w.checkAccountsMadeSinceBackup(ctx, tx, r); err != nil {
+		return err
+	}
+	if err := r.Cancel(by, now); err != nil {
+		return err
+	}
+	return w.checkCallOff(ctx, tx.Reader, r, by)
 }
 
 // requestToActOn returns the ID of the request that Retry or Cancel, pressed on request id, is meant for. That is

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
@@ -31,11 +32,10 @@ func (w *Workflow) HoldIfRestored(ctx context.Context, declared bool) error {
 	if err != nil || !marked {
 		return err
 	}
-	head, err := w.Store.Head(ctx)
+	backupAt, err := w.Store.LastEventOfBackup(ctx)
 	if err != nil {
 		return err
 	}
-	backupAt, _ := time.Parse(time.RFC3339Nano, head.Time) // a database with no events has no time
 	numbers, err := w.requestsWithWorkAhead(ctx)
 	if err != nil {
 		return err
@@ -85,7 +85,7 @@ func (w *Workflow) requestsWithWorkAhead(ctx context.Context) ([]int64, error) {
 
 func (w *Workflow) holdRequests(ctx context.Context, tx *store.Tx, numbers []int64) error {
 	hold := func(tx *store.Tx, r *request.Request, now time.Time) error {
-		r.HoldAfterRestore(now)
+		r.HoldAfterRestore(w.Policy, now)
 		return copyHoldToEndDates(ctx, tx, r)
 	}
 	for _, number := range numbers {
@@ -130,8 +130,16 @@ func (w *Workflow) announceRestore(ctx context.Context, tx *store.Tx, backupAt t
 	if err != nil {
 		return err
 	}
+	earlier, err := tx.Restore(ctx)
+	if err != nil {
+		return err
+	}
 	now := w.Now()
 	restore := request.Restore{ID: rand.Text(), BackupAt: backupAt, LastRequest: next - 1, RemindAt: now.Add(w.Policy.RemindAfter)}
+	if !earlier.RemindAt.IsZero() {
+		// The approvers have not finished with the last restore, whose accounts have records by now.
+		restore.Missing = earlier.Missing
+	}
 	if err := tx.SaveRestore(restore); err != nil {
 		return err
 	}
@@ -149,7 +157,7 @@ func (w *Workflow) CompareWithBackup(ctx context.Context, listing *directory.Sna
 	if err != nil || restore.ID == "" || restore.Compared {
 		return err
 	}
-	missing, err := w.missingFromBackup(ctx, listing, restore.BackupAt)
+	missing, err := w.missingFromBackup(ctx, listing)
 	if err != nil {
 		return err
 	}
@@ -159,37 +167,25 @@ func (w *Workflow) CompareWithBackup(ctx context.Context, listing *directory.Sna
 			return err
 		}
 		restore.Compared = true
-		restore.Missing = missing
+		restore.Missing = append(restore.Missing, missing...)
+		slices.Sort(restore.Missing)
+		restore.Missing = slices.Compact(restore.Missing)
 		if err := tx.SaveRestore(restore); err != nil {
 			return err
 		}
-		outcome := "iSpring has " + plural.Of(len(missing), "account") + " that the backup lacks"
+		outcome := "iSpring has " + plural.Of(len(restore.Missing), "account") + " that the backup lacks"
 		return w.Announcer.Announce(tx, nil, request.Event{Type: request.EventRestoreCompared, At: w.Now(), Outcome: outcome})
 	})
 }
 
-// missingFromBackup returns the userIds of the listed accounts that have no record, and that may be newer than the backup.
-func (w *Workflow) missingFromBackup(ctx context.Context, listing *directory.Snapshot, backupAt time.Time) ([]string, error) {
-	// iSpring may give only the day on which an account was added, in a time zone that it does not name.
-	earliest := backupAt.Add(-48 * time.Hour)
-	var recent []string
-	for listed := range listing.Accounts() {
-		if listed.Added.IsZero() || listed.Added.After(earliest) {
-			recent = append(recent, listed.ID)
-		}
-	}
-	records, err := w.Store.Accounts(ctx, recent)
-	if err != nil {
-		return nil, err
-	}
-	var missing []string
-	for _, record := range records {
-		if !record.Exists() {
-			missing = append(missing, record.UserID)
-		}
-	}
-	slices.Sort(missing)
-	return missing, nil
+// missingFromBackup returns the userIds of the listed accounts that have no record.
+func (w *Workflow) missingFromBackup(ctx context.Context, listing *directory.Snapshot) ([]string, error) {
+	recorded := map[string]bool{}
+	err := w.Store.EachAccess(ctx, func(userID string, access account.Access) {
+		recorded[userID] = access.Status != account.Unread
+	})
+	missing := slices.DeleteFunc(listing.AccountKeys(), func(userID string) bool { return recorded[userID] })
+	return missing, err
 }
 
 // RemindOfRestore is the job that reminds the approvers, for as long as any work is on hold.

@@ -10,6 +10,7 @@ import (
 	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/store"
+	"github.com/registrar/registrar/soap"
 )
 
 // This file has what approvers do about the work that restore.go has put on hold.
@@ -82,59 +83,80 @@ func (w *Workflow) Resume(ctx context.Context, id string, by request.Actor) erro
 	})
 }
 
-// CancelOnHold cancels a request that is on hold, for an approver. If all that is left of it is end dates, it removes those.
+// CancelOnHold is Cancel for an approver who presses it on the card about a restore.
 //
 // Cancelling a file that is half done leaves the end dates of its finished rows on hold, for a decision of their own.
 func (w *Workflow) CancelOnHold(ctx context.Context, id string, by request.Actor) error {
+	return w.act(ctx, id, by, "Cancel", func(tx *store.Tx, r *request.Request, now time.Time) error {
+		if err := r.CheckOnHold(by); err != nil {
+			return err
+		}
+		return w.cancel(ctx, tx, r, by, now)
+	})
+}
+
+// checkAccountsMadeSinceBackup has the runner look at the unsent new accounts of a request on hold whose logins
+// iSpring now has. Closing the request without that would lose the end dates of any that it made after the backup.
+func (w *Workflow) checkAccountsMadeSinceBackup(ctx context.Context, tx *store.Tx, r *request.Request) error {
+	if !r.Restored || !r.State.Open() || !r.Action.MakesAccount() {
+		return nil
+	}
+	unsent, err := tx.Items(ctx, r, 0, store.NoLimit, request.Waiting, request.ItemFailed)
+	if err != nil {
+		return err
+	}
+	lists := w.Directory.Snapshot()
+	mayExist := slices.DeleteFunc(unsent, func(it request.Item) bool {
+		return it.Failure.Cause == request.LoginTaken || !lists.HasLogin(request.CleanLogin(it.Login))
+	})
+	for i := range mayExist {
+		r.MayHaveBeenSent(&mayExist[i])
+	}
+	return tx.SaveItems(r, mayExist...)
+}
+
+// RemoveHeldEndDates removes the end dates that are on hold for a request that is closed, for an approver.
+func (w *Workflow) RemoveHeldEndDates(ctx context.Context, id string, by request.Actor) error {
 	err := w.Store.Update(ctx, func(tx *store.Tx) error {
 		r, err := tx.Request(ctx, id)
 		if err != nil {
 			return err
 		}
-		if err := r.CheckOnHold(by); err != nil {
+		holders, err := tx.Holders(ctx, r)
+		if err != nil {
 			return err
 		}
-		if !r.RunOnHold() {
-			return w.dropHeldEndDates(ctx, tx, r, by)
+		if err := r.CheckRemoveHeldEndDates(by, holders); err != nil {
+			return err
 		}
-		return w.changeAndWake(ctx, tx, r.Number, func(tx *store.Tx, r *request.Request, now time.Time) error {
-			if err := r.Cancel(by, now); err != nil {
-				return err
-			}
-			return w.checkCallOff(ctx, tx.Reader, r, by)
-		})
+		items, err := itemsWithEndDateAhead(ctx, tx.Reader, r)
+		if err != nil {
+			return err
+		}
+		return w.dropDates(ctx, tx, items, by.Person, func(date account.EndDate) bool { return date.Request == r.Number })
 	})
-	return w.recordRefusal(ctx, id, by, "Cancel", err)
-}
-
-func (w *Workflow) dropHeldEndDates(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
-	holders, err := tx.Holders(ctx, r)
-	if err != nil {
-		return err
-	}
-	if err := by.CheckRemoveEndDates(holders); err != nil {
-		return err
-	}
-	items, err := itemsWithEndDateAhead(ctx, tx.Reader, r)
-	if err != nil {
-		return err
-	}
-	return w.dropDates(ctx, tx, items, by.Person, func(date account.EndDate) bool { return date.Request == r.Number && date.OnHold })
+	return w.recordRefusal(ctx, id, by, "Cancel end date", err)
 }
 
 // ResumeAll is Resume for every request that is on hold after the restore with this ID.
 func (w *Workflow) ResumeAll(ctx context.Context, restoreID string, by request.Actor) error {
-	return w.forAllOnHold(ctx, restoreID, by, w.Resume)
+	return w.forAllOnHold(ctx, restoreID, by, func(r *request.Request) error { return w.Resume(ctx, r.ID, by) })
 }
 
-// CancelAllOnHold is CancelOnHold for every request that is on hold after the restore with this ID.
+// CancelAllOnHold cancels every open request that is on hold after the restore with this ID, and removes the end dates
+// of the closed ones.
 func (w *Workflow) CancelAllOnHold(ctx context.Context, restoreID string, by request.Actor) error {
-	return w.forAllOnHold(ctx, restoreID, by, w.CancelOnHold)
+	return w.forAllOnHold(ctx, restoreID, by, func(r *request.Request) error {
+		if r.State.Open() {
+			return w.CancelOnHold(ctx, r.ID, by)
+		}
+		return w.RemoveHeldEndDates(ctx, r.ID, by)
+	})
 }
 
 // forAllOnHold decides each request in a transaction of its own. A request that the rules refuse stays on the card and
 // holds up no other. The first such refusal is returned.
-func (w *Workflow) forAllOnHold(ctx context.Context, restoreID string, by request.Actor, decide func(context.Context, string, request.Actor) error) error {
+func (w *Workflow) forAllOnHold(ctx context.Context, restoreID string, by request.Actor, decide func(*request.Request) error) error {
 	if err := w.CheckRestoreCard(ctx, restoreID, by); err != nil {
 		return err
 	}
@@ -142,11 +164,9 @@ func (w *Workflow) forAllOnHold(ctx context.Context, restoreID string, by reques
 	if err != nil {
 		return err
 	}
-	// The newest goes first. Resuming a later date must come before resuming the date that it replaces.
-	slices.SortFunc(onHold, func(a, b *request.Request) int { return int(b.Number - a.Number) })
 	var firstRefusal error
 	for _, r := range onHold {
-		err := decide(ctx, r.ID, by)
+		err := decide(r)
 		_, refused := errors.AsType[*request.Refusal](err)
 		switch {
 		case refused && firstRefusal == nil:
@@ -158,22 +178,19 @@ func (w *Workflow) forAllOnHold(ctx context.Context, restoreID string, by reques
 	return firstRefusal
 }
 
-// offerAfterRestore judges an account that has a waiting item's login. It is usually someone else's. But the bot may have
-// made it for this very item, after the backup that the database was restored from. If it is exactly as was approved,
-// an approver is asked, so that it keeps its end date.
-func (w *Workflow) offerAfterRestore(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
+// offerAfterRestore judges an account that has an item's login, where nothing shows that a call of the bot's made it.
+// The bot may have made it for this very item, after the backup that the database was restored from. If it is exactly
+// as was approved, it is offered to an approver, so that it keeps its end date. If not, the finding is otherwise.
+func (w *Workflow) offerAfterRestore(ctx context.Context, r *request.Request, it *request.Item, u soap.User, otherwise finding) (finding, error) {
 	restore, err := w.Store.Restore(ctx)
-	if err != nil {
-		return finding{}, err
+	if err != nil || r.Number > restore.LastRequest || len(w.differencesFromSent(it, u)) > 0 {
+		return otherwise, err
 	}
-	if r.Number > restore.LastRequest || len(w.differencesFromSent(it, seen.user)) > 0 {
-		return failed(request.LoginTaken, ""), nil
-	}
-	others, err := w.Store.OtherCreators(ctx, r, it.Login, seen.user.ID)
+	others, err := w.Store.OtherCreators(ctx, r, it.Login, u.ID)
 	if err != nil || others.Recorded {
-		return failed(request.LoginTaken, ""), err
+		return otherwise, err
 	}
-	offer := failed(request.CannotTell, "userId "+seen.user.ID+" is exactly as approved, and may have been made for this request after the backup")
-	offer.offeredUserID = seen.user.ID
+	offer := failed(request.CannotTell, "userId "+u.ID+" is exactly as approved, and may have been made for this request after the backup")
+	offer.offeredUserID = u.ID
 	return offer, nil
 }

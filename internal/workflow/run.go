@@ -101,9 +101,6 @@ type task struct {
 
 func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	now := w.Now()
-	if r.RunOnHold() {
-		return nil, nil
-	}
 	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
 		return nil, nil
 	}
@@ -123,9 +120,9 @@ func (w *Workflow) judge(ctx context.Context, r *request.Request, t *task) (err 
 			return err
 		}
 		changesNothing := t.finding.done && !t.item.ReplacesEndDates
-		if record.LatestRequest > r.Number && !changesNothing {
+		if later := r.OvertakenBy(&t.item, record); later != 0 && !changesNothing {
 			// The account may look as this request's card showed it, but the later decision is the one that holds.
-			t.finding = failed(request.Overtaken, fmt.Sprintf("request #%d", record.LatestRequest))
+			t.finding = failed(request.Overtaken, fmt.Sprintf("request #%d", later))
 		}
 	}
 	if t.finding.callsForApply() {
