@@ -87,7 +87,12 @@ func (m *model) checkNotProlonged(a *account, shown time.Time) {
 
 // checkCredit judges the review's word, just after a listing, that an account has its roles from a request.
 func (m *model) checkCredit(a *account, number int64) {
-	if others := a.access.roles().without(a.gave[number]); len(others) > 0 {
+	others := a.access.roles().without(a.gave[number])
+	if a.access.has("role:admin") || a.access.has("role:department-admin") {
+		// iSpring gives administrators this role by itself, so nobody can tell it from one that was given by hand.
+		others = others.filter(func(role string) bool { return role != "role:publisher" })
+	}
+	if len(others) > 0 {
 		m.breaks(credit, "the review credits request #%d with %v of %s, which it did not give", number, others, a.login)
 	}
 }
