@@ -47,7 +47,7 @@ type row struct {
 func rows() []row {
 	return []row{
 		{"command", (*bench).command}, {"submit", (*bench).submit}, {"burst", (*bench).burst}, {"approve", (*bench).approve},
-		{"picker", (*bench).picker}, {"batch", (*bench).batch}, {"idle", (*bench).idleMemory}, {"users", (*bench).usersMemory},
+		{"picker", (*bench).picker}, {"batch", (*bench).batch}, {"idle", (*bench).idle}, {"users", (*bench).usersMemory},
 		{"flat", (*bench).flatMemory}, {"stored", (*bench).stored}, {"review", (*bench).review}, {"upload", (*bench).upload}, {"limits", (*bench).limits},
 		{"filters", (*bench).filters},
 	}

@@ -8,9 +8,10 @@ import (
 	"time"
 )
 
-// Fields of Linux's /proc/PID/status: its resident memory now, and the most that it has been.
+// Fields of Linux's /proc/PID/status: its resident memory now, the part of that which no file backs, and the most that it has been.
 const (
 	resident = "VmRSS"
+	private  = "RssAnon"
 	peak     = "VmHWM"
 )
 
@@ -34,33 +35,6 @@ func (b *bench) skipsMemory(work string) bool {
 	}
 	b.add(line{work: work, verdict: skipped + " (needs Linux)"})
 	return true
-}
-
-// idleMemory compares programs that have connected and done nothing since.
-func (b *bench) idleMemory(ctx context.Context) error {
-	const work = "Memory (RSS), idle"
-	if b.skipsMemory(work) {
-		return nil
-	}
-	rigs, err := b.contenders(ctx, 1)
-	if err != nil {
-		return err
-	}
-	// Node gives back what it needed for starting only after some ten seconds.
-	time.Sleep(4 * b.rest)
-	held := make([]mebibytes, len(rigs))
-	for i, r := range rigs {
-		held[i], err = r.memory(resident)
-		if err != nil {
-			return err
-		}
-	}
-	l := line{work: work, target: "at most 30 MiB", registrar: held[0].String(), bare: held[1].String(), bolt: skipped, verdict: verdict(held[0] <= 30)}
-	if len(held) > 2 {
-		l.bolt = held[2].String()
-	}
-	b.add(l)
-	return nil
 }
 
 // usersMemory judges the peak, since that is what a container's limit meets.

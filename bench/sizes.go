@@ -11,6 +11,8 @@ type sizes struct {
 	flatRequests, manyStored, lookups        int
 	// rest is how long a program is left alone before its memory is read.
 	rest time.Duration
+	// idleFor is how long an idle program's processor time and writes are measured.
+	idleFor time.Duration
 	// limitsFor is how long requests keep coming at Slack's rates.
 	limitsFor time.Duration
 }
@@ -21,7 +23,7 @@ func fullSizes() sizes {
 		departments: 10_000, users: 50_000, keystrokes: 2000,
 		batchRows: 1000, uploadRows: 10_000, uploads: 3, batchRate: 5,
 		flatRequests: 20_000, manyStored: 100_000, lookups: 150,
-		rest: 5 * time.Second, limitsFor: 10 * time.Minute,
+		rest: 5 * time.Second, idleFor: time.Minute, limitsFor: 10 * time.Minute,
 	}
 }
 
@@ -31,7 +33,7 @@ func quickSizes() sizes {
 		departments: 500, users: 2000, keystrokes: 100,
 		batchRows: 40, uploadRows: 200, uploads: 1, batchRate: 20,
 		flatRequests: 100, manyStored: 2000, lookups: 10,
-		rest: 300 * time.Millisecond, limitsFor: 10 * time.Second,
+		rest: 300 * time.Millisecond, idleFor: time.Second, limitsFor: 10 * time.Second,
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"sync"
+	"sync/atomic"
 )
 
 // pool is a set of connections. On SQLite it also keeps each statement prepared, which saves parsing it again.
@@ -13,6 +14,8 @@ type pool struct {
 	// prepares is set on SQLite.
 	prepares   bool
 	statements sync.Map // query text to *sql.Stmt
+	// onConnect, once it is set, is a statement that each new SQLite connection runs first.
+	onConnect atomic.Pointer[string]
 	// watchdog is nil on SQLite.
 	watchdog *watchdog
 }

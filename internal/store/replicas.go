@@ -114,43 +114,23 @@ func (s *Store) Join(ctx context.Context) error {
 	}
 	s.joined = true
 	if s.postgres {
-		s.startWatchingReplicas(context.WithoutCancel(ctx))
+		// The watch lasts until Close, since the lock must also be held while the last jobs finish.
+		stopWatching := inBackground(ctx, s.watchReplicas)
+		s.closers = append(s.closers, func() error {
+			stopWatching()
+			return nil
+		})
 	}
 	return nil
-}
-
-// startWatchingReplicas runs watchReplicas until Close, since the lock must also be held while the last jobs finish.
-func (s *Store) startWatchingReplicas(ctx context.Context) {
-	ctx, cancel := context.WithCancel(ctx)
-	stopped := make(chan struct{})
-	s.closers = append(s.closers, func() error {
-		cancel()
-		<-stopped
-		return nil
-	})
-	go func() {
-		defer close(stopped)
-		s.watchReplicas(ctx)
-	}()
 }
 
 // watchReplicas calls checkReplicas over and over until ctx ends.
 func (s *Store) watchReplicas(ctx context.Context) {
 	var absences map[replicaID]int
-	failing := false
-	for {
-		select {
-		case <-time.After(presenceEvery):
-		case <-ctx.Done():
-			return
-		}
-		var err error
+	s.repeat(ctx, presenceEvery, "check on the other replicas", func(ctx context.Context) (err error) {
 		absences, err = s.checkReplicas(ctx, absences)
-		if err != nil && !failing && ctx.Err() == nil {
-			s.log.Warn("cannot check on the other replicas; trying again", "error", err)
-		}
-		failing = err != nil
-	}
+		return err
+	})
 }
 
 // checkReplicas renews this replica's lock, makes sure that its key still counts, and frees the message jobs of

@@ -1,5 +1,11 @@
 package store
 
+import (
+	"context"
+	"fmt"
+	"strings"
+)
+
 // This file holds all the SQL that names River's own tables. They are not part of River's public API, so each use
 // says why that API cannot serve, and rivertables_test.go fails if a new version of River changes them.
 
@@ -42,6 +48,38 @@ func (tx *Tx) dropInvalidIndexes() error {
 	}
 	for _, name := range names {
 		if err := tx.exec(`DROP INDEX ` + name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// keepLeaderInMemory hides River's table of leaders behind a temporary one of the same name, on SQLite's writing
+// connection. River renews its leadership every five seconds, which would flush the disk each time although there is
+// no other process to read it. Its one alternative is to have no leader, and then nothing runs scheduled jobs.
+func (tx *Tx) keepLeaderInMemory() error {
+	create, err := first(tx.ctx, tx.Reader, scalar[string], `SELECT sql FROM main.sqlite_master WHERE name = 'river_leader'`)
+	if err != nil {
+		return err
+	}
+	create = strings.Replace(create, "CREATE TABLE", "CREATE TEMP TABLE IF NOT EXISTS", 1)
+	// The connection is replaced whenever one of River's statements is interrupted. The new table is empty, and River
+	// then elects itself again at once.
+	tx.store.writer.onConnect.Store(&create)
+	return tx.exec(create)
+}
+
+// queuesWithJobsToRun lists River's queues on SQLite that have a job whose time has come. River's JobList could tell,
+// but its statement is parsed at each call, which is the cost that polling.go avoids.
+func (r Reader) queuesWithJobsToRun(ctx context.Context) ([]string, error) {
+	return all(ctx, r, scalar[string], `SELECT DISTINCT queue FROM river_job WHERE state = 'available' AND scheduled_at <= datetime('now', 'subsec')`)
+}
+
+// notifyWorkers makes River fetch from some of its queues on SQLite. Its API sends this notification only with a new job.
+func (tx *Tx) notifyWorkers(queues []string) error {
+	for _, queue := range queues {
+		payload := fmt.Sprintf(`{"queue": %q}`, queue)
+		if err := tx.exec(`INSERT INTO river_notification (topic, payload) VALUES ('river_insert', $1)`, payload); err != nil {
 			return err
 		}
 	}

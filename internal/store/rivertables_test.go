@@ -70,7 +70,8 @@ func TestReleaseDeadJobsRemovesARunningJobAndTheLeader(t *testing.T) {
 	<-started
 	require.Equal(t, []rivertype.JobState{rivertype.JobStateRunning}, requestJobStates(t, s))
 	require.Eventually(t, func() bool {
-		leaders, err := s.countRows(t.Context(), "river_leader")
+		// Only the writing connection sees the leader.
+		leaders, err := Reader{q: s.writer}.countRows(t.Context(), "river_leader")
 		return err == nil && leaders == 1
 	}, patience, poll)
 

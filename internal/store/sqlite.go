@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,7 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
-	_ "modernc.org/sqlite" // registers the driver
+	"modernc.org/sqlite"
 )
 
 const readConnections = 4
@@ -104,14 +105,34 @@ func touch(path string, flag int) error {
 // openSQLite opens a pool that Close will close. params are added to the driver's connection string.
 func (s *Store) openSQLite(path string, connections int, params string) (*pool, error) {
 	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: "_pragma=busy_timeout(5000)&" + params}
-	db, err := sql.Open("sqlite", name.String())
+	connector, err := sqlite.NewConnector(name.String())
 	if err != nil {
 		return nil, err
 	}
-	db.SetMaxOpenConns(connections)
-	db.SetMaxIdleConns(connections)
-	s.closers = append(s.closers, db.Close)
-	return &pool{db: db, prepares: true}, nil
+	p := &pool{prepares: true}
+	p.db = sql.OpenDB(sqliteConnector{connector, p})
+	p.db.SetMaxOpenConns(connections)
+	p.db.SetMaxIdleConns(connections)
+	s.closers = append(s.closers, p.db.Close)
+	return p, nil
+}
+
+// sqliteConnector makes a pool's connections, and runs the pool's onConnect statement on each.
+type sqliteConnector struct {
+	driver.Connector
+	pool *pool
+}
+
+func (c sqliteConnector) Connect(ctx context.Context) (driver.Conn, error) {
+	conn, err := c.Connector.Connect(ctx)
+	statement := c.pool.onConnect.Load()
+	if err != nil || statement == nil {
+		return conn, err
+	}
+	if _, err := conn.(driver.ExecerContext).ExecContext(ctx, *statement, nil); err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return conn, nil
 }
 
 // Scrub rewrites a SQLite file and empties its write-ahead log, so that erased values are left in neither. It does nothing

@@ -94,13 +94,14 @@ func (f failureLog) HandlePanic(ctx context.Context, job *rivertype.JobRow, valu
 	return f.HandleError(ctx, job, fmt.Errorf("panic: %v\n%s", value, trace))
 }
 
-// tidyArgs is the periodic job that runs Store.tidy.
-type tidyArgs struct{}
-
-func (tidyArgs) Kind() string { return "tidy" }
+// keepTidy calls tidy from time to time, until ctx ends. It is not a periodic job of River's, because each of those
+// costs several writes even if it finds nothing to do. It does no harm that every replica runs it.
+func (s *Store) keepTidy(ctx context.Context) {
+	s.repeat(ctx, tidyEvery, "tidy the database", s.tidy)
+}
 
 // tidy deletes expired values, and replaces any job that River has given up on.
-func (s *Store) tidy(ctx context.Context, _ *river.Job[tidyArgs]) error {
+func (s *Store) tidy(ctx context.Context) error {
 	dropErr := s.Update(ctx, (*Tx).dropExpiredValues)
 	return errors.Join(dropErr, s.queueMissingJobs(ctx))
 }
@@ -115,19 +116,14 @@ func (s *Store) newRiver() (err error) {
 func (s *Store) riverConfig() *river.Config {
 	workers := river.NewWorkers()
 	river.AddWorker(workers, s.worker)
-	river.AddWorker(workers, river.WorkFunc(s.tidy))
-	newTidyJob := func() (river.JobArgs, *river.InsertOpts) {
-		return tidyArgs{}, &river.InsertOpts{Queue: string(Messages), MaxAttempts: 1}
-	}
 	return &river.Config{
-		ID:           s.id.clientID(),
-		Workers:      workers,
-		Queues:       map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}}, // start adds the others
-		PeriodicJobs: []*river.PeriodicJob{river.NewPeriodicJob(river.PeriodicInterval(tidyEvery), newTidyJob, nil)},
-		Hooks:        []rivertype.Hook{river.HookInsertBeginFunc(skipScheduler)},
+		ID:      s.id.clientID(),
+		Workers: workers,
+		Queues:  map[string]river.QueueConfig{string(Messages): {MaxWorkers: 16}}, // start adds the others
+		Hooks:   []rivertype.Hook{river.HookInsertBeginFunc(skipScheduler)},
 		// With River's defaults for these two, a job that another job has queued would wait for most of a second.
 		FetchCooldown:               time.Millisecond,
-		FetchPollInterval:           250 * time.Millisecond,
+		FetchPollInterval:           s.fetchInterval(),
 		JobTimeout:                  JobTime,
 		RescueStuckJobsAfter:        rescueAfter,
 		CompletedJobRetentionPeriod: time.Minute,
@@ -151,7 +147,13 @@ func (s *Store) Run(ctx context.Context, jobs map[JobKind]Job, grace time.Durati
 	if err := s.start(context.WithoutCancel(ctx)); err != nil {
 		return fmt.Errorf("cannot start the job workers: %w", err)
 	}
+	if !s.postgres {
+		stopNotifying := inBackground(ctx, s.notifyOfWaitingJobs)
+		defer stopNotifying()
+	}
+	stopTidying := inBackground(ctx, s.keepTidy)
 	s.followClock(ctx)
+	stopTidying()
 	err := s.stop(context.WithoutCancel(ctx), grace)
 	if s.keyReplaced.Load() {
 		return errors.Join(ErrOtherKey, err)
@@ -160,6 +162,11 @@ func (s *Store) Run(ctx context.Context, jobs map[JobKind]Job, grace time.Durati
 }
 
 func (s *Store) start(ctx context.Context) error {
+	if !s.postgres {
+		if err := s.Update(ctx, (*Tx).keepLeaderInMemory); err != nil {
+			return err
+		}
+	}
 	if err := s.river.Start(ctx); err != nil {
 		return err
 	}
