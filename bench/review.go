@@ -137,7 +137,8 @@ func (r *rig) compared(ctx context.Context, forms *samples, change func() error)
 		if err != nil {
 			return 0, err
 		}
-		if *forms = append(*forms, took); len(logged()) > before {
+		*forms = append(*forms, took)
+		if len(logged()) > before {
 			return time.ParseDuration(string(logged()[before][1]))
 		}
 	}

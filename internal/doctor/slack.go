@@ -105,7 +105,7 @@ func (r *report) people(ctx context.Context, slack *bot.Client, setting string, 
 	if errors.Is(err, bot.ErrSetup) {
 		r.fail("%s: %v", setting, err)
 	} else if err != nil {
-		r.fail("%s: %v.\nCheck each group's ID.", setting, err)
+		r.fail("%s: %v.\nCheck each group's ID. If Slack is only busy, run this again in a minute.", setting, err)
 	}
 	if len(users) > 20 {
 		_ = slack.LoadMembers(ctx) // saves one call for each member; if it fails, those calls are made
