@@ -112,7 +112,7 @@ func (h *Handlers) openForm(in *interaction, form *modals.Form) error {
 // submitNewAccount stores the request. The acknowledgement, which closes the form, is sent only afterwards.
 func (h *Handlers) submitNewAccount(in *interaction, form *modals.Form) error {
 	by := h.requester(in.ctx, in.User)
-	_, err := h.flow.Submit(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
+	_, err := h.flow.SubmitNewAccount(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
 	if inactive, ok := errors.AsType[*workflow.BelongsToInactiveAccount](err); ok {
 		return h.offerReactivation(in, form, inactive.UserID)
 	}

@@ -131,7 +131,7 @@ func (w *world) askToCreate() outcome {
 	w.choosePlace(&chosen)
 	by, start, end := w.requester(), w.startDay(), w.someDayOrNone(3)
 	wish := &wish{account: a, wanted: append(accessOnForm(chosen), active), end: endOf(end)}
-	r, err := w.flow.Submit(w.ctx, actor(by), w.form(), chosen, start, end)
+	r, err := w.flow.SubmitNewAccount(w.ctx, actor(by), w.form(), chosen, start, end)
 	return w.submitted(r, err, by, fmt.Sprintf("to create %s as %v from %q until %q", a.login, wish.wanted, start, end), wish)
 }
 

@@ -38,6 +38,7 @@ func normaliseSpelling(s string) string {
 // with plain punctuation, and with a domain as DNS spells it. Put both sides of a comparison through it.
 func CleanLogin(s string) string { return withDNSDomain(normaliseSpelling(s)) }
 
+// withDNSDomain writes an address's domain in ASCII, as DNS does. Text with no @ stays as it is.
 func withDNSDomain(s string) string {
 	at := strings.LastIndexByte(s, '@')
 	if at < 0 || isCleanASCII(s[at:]) {
@@ -85,6 +86,7 @@ func Domain(email string) string { return email[strings.LastIndexByte(email, '@'
 // sameMailbox reports whether two addresses reach one person, counting name+tag@ as name@.
 func sameMailbox(a, b string) bool { return a != "" && mailbox(a) == mailbox(b) }
 
+// mailbox is an address without its +tag.
 func mailbox(email string) string {
 	email = CleanLogin(email)
 	if plus := strings.IndexByte(email, '+'); plus > 0 && plus < strings.LastIndexByte(email, '@') {

@@ -32,6 +32,7 @@ func obstacleToChange(e *Existing) string {
 	return ""
 }
 
+// grantOfChange lists the access that a change adds. What it takes away is not part of a Grant.
 func grantOfChange(it *Item) Grant {
 	added := it.Additions()
 	grant := Grant{DepartmentID: added.Department.ID, Groups: added.Groups}
@@ -56,7 +57,7 @@ func NewChange(existing *Existing, chosen Account, dates Dates, c Catalog) (Item
 	if existing.Inactive {
 		p.add("", inactiveIsUnchanged)
 	}
-	it.place(chosen, c, &p)
+	it.chooseDepartmentAndGroups(chosen, c, &p)
 	it.chooseRole(chosen, c, &p)
 	it.checkChangeable(&p)
 	if !it.ReplacesEndDates && it.widensRoles() && len(existing.EndDates) > 0 {
@@ -90,19 +91,21 @@ func (it *Item) OnlyMovesEndDate() bool {
 	return it.ReplacesEndDates && it.Before != nil && !it.Before.Inactive && len(it.Changes()) == 1
 }
 
-// place takes the department and groups that a form chose. A group that the form could not show stays.
-func (it *Item) place(chosen Account, c Catalog, p *Problems) {
+// chooseDepartmentAndGroups takes those that a form chose. A group that the form could not show stays.
+func (it *Item) chooseDepartmentAndGroups(chosen Account, c Catalog, p *Problems) {
 	if department, ok := c.Department(chosen.Department.ID); ok {
 		it.Department = department
 	} else if chosen.Department.ID != it.Department.ID {
 		p.add(InputDepartment, "That department is no longer in iSpring. Choose another.")
 	}
+	// With more groups than this, the form has no input for them, and they all stay.
 	if len(it.Groups) <= MaxRefs {
 		hidden := notInCatalog(it.Groups, c.Group)
 		it.Groups = append(resolve(chosen.Groups, c.Group, InputGroups, "group", p), hidden...)
 	}
 }
 
+// notInCatalog returns those of refs that find does not know. A form cannot show them, so it must not remove them.
 func notInCatalog(refs []Ref, find func(string) (Ref, bool)) []Ref {
 	return slices.DeleteFunc(slices.Clone(refs), func(ref Ref) bool {
 		_, found := find(ref.ID)

@@ -34,11 +34,14 @@ func (r *Request) CreatedInactive(it *Item, now time.Time) {
 	r.record(Event{Type: EventInactive, At: now, Item: it, Outcome: "created inactive: no free seat"})
 }
 
-// Claimable reports whether some account may have been created whose userId an approver could enter.
+// Claimable reports whether to offer the button "Enter userId": an account may have been created, and the bot cannot
+// tell. A claim is an approver's word that the account with some userId is the one that the bot made.
 func (r *Request) Claimable() bool { return r.Action.MakesAccount() && r.Tally.NeedsApprover > 0 }
 
-// Claim takes the userIds that an approver has entered, by row, for accounts whose outcome is unknown. stuck are r's
-// items that have failed or need an approver. The runner checks each userId against iSpring, where it can, before it counts.
+// Claim is the button "Enter userId". It takes the userIds that an approver has entered, by row, for accounts whose
+// outcome is unknown. The runner checks each against iSpring, where it can, before it counts.
+//
+// stuck holds r's items that have failed or need an approver.
 func (r *Request) Claim(by Actor, stuck []Item, userIDs map[int]string, now time.Time) error {
 	if err := r.CheckRetry(by); err != nil {
 		return err

@@ -3,9 +3,9 @@ package request
 import "time"
 
 const (
-	morningHour = 8
-	warnDays    = 3
-	maxYears    = 10
+	morningHour = 8  // the hour at which an account starts, and a warning is sent
+	warnDays    = 3  // how many days before an end date the requester is warned
+	maxYears    = 10 // how far ahead a date may be
 )
 
 // Dates are an item's optional first and last day, as yyyy-mm-dd, and the moments that they

@@ -45,9 +45,9 @@ func (r *Request) CheckDecide(by Actor) error {
 
 // Approve records one approval. The request moves on once it has as many as the policy asks for.
 //
-// earlier are the people who have approved before, with the rights that they have now. holders says whose the
-// request's accounts are, since approving something for one's own account is self-approval.
-func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, now time.Time) error {
+// priorApprovers are the people who have approved before, with the rights that they have now. The argument holders
+// says whose the request's accounts are, since approving something for one's own account is self-approval.
+func (r *Request) Approve(by Actor, priorApprovers []Actor, holders Holders, p Policy, now time.Time) error {
 	if err := r.CheckDecide(by); err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, 
 		}
 		return refuse("You cannot approve an account with your own email address. Another approver has to.")
 	}
-	if err := r.dropLapsedApprovals(earlier, holders, p, now); err != nil {
+	if err := r.dropLapsedApprovals(priorApprovers, holders, p, now); err != nil {
 		return err
 	}
 	r.requireApprovals(p)
@@ -88,14 +88,14 @@ func (r *Request) Approve(by Actor, earlier []Actor, holders Holders, p Policy, 
 }
 
 // dropLapsedApprovals takes out each earlier approval that would not be allowed now.
-func (r *Request) dropLapsedApprovals(earlier []Actor, holders Holders, p Policy, now time.Time) error {
+func (r *Request) dropLapsedApprovals(priorApprovers []Actor, holders Holders, p Policy, now time.Time) error {
 	lapsed := map[string]string{} // why, by the approver's ID
 	for _, approval := range r.Approvals {
 		if approval.Self && !p.SelfApproval {
 			lapsed[approval.By.ID] = selfApprovalLapsed
 		}
 	}
-	for _, approver := range earlier {
+	for _, approver := range priorApprovers {
 		mayDecide := r.checkDecider(approver) == nil
 		switch {
 		case !mayDecide && approver.Unconfirmed:
@@ -145,6 +145,7 @@ func (r *Request) Deny(by Actor, reason string, now time.Time) error {
 	return nil
 }
 
+// close puts r in a state in which nobody is reminded of it and it cannot expire. e says who closed it, and when.
 func (r *Request) close(state State, e Event) {
 	r.State = state
 	r.Closed = Decision{By: e.By, At: e.At}
@@ -176,6 +177,7 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 	if r.Tally.Waiting == r.Tally.Total() {
 		e.Outcome = "nothing was " + r.rules().past
 	}
+	// The wrong settings no longer explain anything once the request is closed.
 	if r.State == Held {
 		r.Obstacle = Failure{}
 	}
@@ -267,8 +269,10 @@ func (r *Request) CheckRetry(by Actor) error {
 	return r.checkNotOnHold()
 }
 
-// Retry runs what is left of a request under the approval that it has. stuck are its items that have failed or
-// need an approver. Of a request that was cancelled, it only looks again at the calls whose outcome is unknown.
+// Retry runs what is left of a request under the approval that it has. stuck holds its items that have failed or need
+// an approver.
+//
+// If the request was cancelled, only the calls whose outcome is unknown are looked at again.
 func (r *Request) Retry(by Actor, stuck []Item, now time.Time) error {
 	if err := r.CheckRetry(by); err != nil {
 		return err

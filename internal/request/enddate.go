@@ -8,8 +8,11 @@ import (
 	"github.com/registrar/registrar/internal/plural"
 )
 
-// An end date lives on its account's record, which alone decides what happens to the account. The request that set
-// the date is told what becomes of it, so that its messages and its history can say so. This file has that part.
+// An end date lives on its account's record, which alone decides what happens to the account. The request that set the
+// date is told what becomes of it, so that its messages and its history can say so. This file has that part.
+//
+// A Last day is the end date that a deactivation sets. A date is spent once it has come and the account has been seen
+// inactive. It then has nothing left to do, and leaves the record.
 
 // EndState is what has become of the end date that an item set. The values are stored.
 type EndState string
@@ -121,13 +124,15 @@ func (r *Request) LastDaysAhead() int {
 	return r.EndDates.Ahead
 }
 
+// setEndHistory changes what is known of an item's end date, and keeps r's count of end dates in step.
 func (r *Request) setEndHistory(it *Item, history EndHistory) {
 	r.EndDates.Add(it.End.State, -1)
 	r.EndDates.Add(history.State, 1)
 	it.End = history
 }
 
-// UpdateEndDates tells r that the same thing has happened to the end dates of some of its items. by is who did it, if a person did.
+// UpdateEndDates tells r that the same thing has happened to the end dates of some of its items. The argument by is the
+// person who did it, or the zero value for the bot.
 func (r *Request) UpdateEndDates(items []Item, history EndHistory, by Person, now time.Time) {
 	for i := range items {
 		it := &items[i]
@@ -244,8 +249,8 @@ func NewEndDateItem(setBy *Item, date account.EndDate) Item {
 	return it
 }
 
-// SubmitForEndDates opens r, whose ID and Number are set, to deactivate accounts whose end dates have come.
-// It needs no approval, since authority, which set the dates, has had them.
+// SubmitForEndDates opens r, whose ID and Number are set, to deactivate accounts whose end dates have come. The
+// argument authority is the request that set those dates. Its approval covers r, which needs none of its own.
 func (r *Request) SubmitForEndDates(authority *Request, items []Item, now time.Time) {
 	r.Action = Deactivate
 	r.Source = FromEndDate

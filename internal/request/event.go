@@ -2,53 +2,74 @@ package request
 
 import "time"
 
-// EventType says what happened. The values are part of the audit format.
+// EventType says what happened. The values are part of the audit format. leaver.go, requesterleft.go, restore.go and
+// review.go have further types.
 type EventType string
 
-// Everything that is recorded.
+// Asking and deciding.
 const (
-	EventRequested     EventType = "requested"
-	EventApproval      EventType = "approval"
-	EventApproved      EventType = "approved"
-	EventLapsed        EventType = "approval_lapsed"
-	EventDenied        EventType = "denied"
-	EventCancelled     EventType = "cancelled"
-	EventReplaced      EventType = "replaced"
-	EventExpired       EventType = "expired"
-	EventReminded      EventType = "reminded"
-	EventRerouted      EventType = "rerouted"
-	EventRefused       EventType = "refused"
-	EventRetried       EventType = "retried"
-	EventStarted       EventType = "started"
-	EventDelayed       EventType = "delayed"
-	EventHeld          EventType = "held"
-	EventPaused        EventType = "paused"
-	EventCreated       EventType = "account_created"
-	EventInactive      EventType = "account_inactive"
-	EventItemFailed    EventType = "account_failed"
-	EventUnclear       EventType = "outcome_unknown"
-	EventClaimed       EventType = "user_id_entered"
-	EventDone          EventType = "done"
-	EventFailed        EventType = "failed"
-	EventStopped       EventType = "stopped"
-	EventPasswordShown EventType = "password_shown"
-	EventPasswordGone  EventType = "password_erased"
-	EventEndWarned     EventType = "end_warned"
-	EventEndMoved      EventType = "end_moved"
-	EventDeactivated   EventType = "account_deactivated"
-	EventReactivated   EventType = "account_reactivated"
-	EventChanged       EventType = "account_changed"
-	EventEndSuperseded EventType = "end_superseded"
-	EventEndRestored   EventType = "end_restored" // found only in older trails
-	EventLookedUp      EventType = "account_looked_up"
-	EventEndFailed     EventType = "deactivation_failed"
-	EventEndDropped    EventType = "deactivation_cancelled"
-	EventEndsReached   EventType = "end_dates_reached"
-	EventCopied        EventType = "colleague_looked_up"
-	EventBlocked       EventType = "channel_blocked"
-	EventUnblocked     EventType = "channel_restored"
-	EventUndelivered   EventType = "message_undeliverable"
-	EventForgotten     EventType = "personal_values_erased"
+	EventRequested         EventType = "requested"           // the request was made
+	EventApproval          EventType = "approval"            // one approval, with more still needed
+	EventApproved          EventType = "approved"            // the last approval, or none was needed
+	EventLapsed            EventType = "approval_lapsed"     // an earlier approval no longer counts
+	EventDenied            EventType = "denied"              // someone who decides said no
+	EventCancelled         EventType = "cancelled"           // withdrawn by a person, or by the bot
+	EventReplaced          EventType = "replaced"            // Edit has made a new request in its place
+	EventExpired           EventType = "expired"             // nobody decided, or pressed Retry, in time
+	EventReminded          EventType = "reminded"            // the approvers were reminded of it
+	EventRerouted          EventType = "rerouted"            // it has left its department's channel
+	EventRefused           EventType = "refused"             // the rules turned someone's attempt down
+	EventLookedUp          EventType = "account_looked_up"   // someone looked for an existing account
+	EventColleagueLookedUp EventType = "colleague_looked_up" // a colleague was chosen under "Same as"
+)
+
+// The run of a request as a whole.
+const (
+	EventStarted EventType = "started" // a date that it waited for has come
+	EventDelayed EventType = "delayed" // iSpring does not answer, and the bot keeps trying
+	EventHeld    EventType = "held"    // the settings lead to another iSpring account
+	EventPaused  EventType = "paused"  // all that is left waits for a later date
+	EventRetried EventType = "retried" // an approver pressed Retry
+	EventDone    EventType = "done"    // it has finished, and no item has failed
+	EventFailed  EventType = "failed"  // the run has ended with something left for an approver
+	EventStopped EventType = "stopped" // its last calls ended after Cancel, or every item was called off
+)
+
+// The outcome for one account.
+const (
+	EventCreated     EventType = "account_created"     // iSpring has made it
+	EventInactive    EventType = "account_inactive"    // iSpring made it inactive, for want of a seat
+	EventDeactivated EventType = "account_deactivated" // it is inactive, as asked
+	EventReactivated EventType = "account_reactivated" // it is active again, as asked
+	EventChanged     EventType = "account_changed"     // it has the values that a change asked for
+	EventItemFailed  EventType = "account_failed"      // any action but a deactivation has failed
+	EventEndFailed   EventType = "deactivation_failed" // a deactivation has failed, with or without an end date
+	EventUnclear     EventType = "outcome_unknown"     // a call had no clear answer
+	EventClaimed     EventType = "user_id_entered"     // an approver used the button "Enter userId"
+)
+
+// Passwords that the bot generated.
+const (
+	EventPasswordShown EventType = "password_shown"  // someone pressed "Show password"
+	EventPasswordGone  EventType = "password_erased" // they have confirmed that they have it, or a week has passed
+)
+
+// End dates.
+const (
+	EventEndWarned     EventType = "end_warned"             // the date is near
+	EventEndMoved      EventType = "end_moved"              // one account's date is now another day
+	EventEndSuperseded EventType = "end_superseded"         // a later request has removed it, or replaced several
+	EventEndDropped    EventType = "deactivation_cancelled" // it was removed by Cancel or by an expiry
+	EventEndsReached   EventType = "end_dates_reached"      // the dates have come, and the accounts are inactive
+	EventEndRestored   EventType = "end_restored"           // found only in older trails
+)
+
+// The bot itself.
+const (
+	EventBlocked     EventType = "channel_blocked"        // the approval or the audit channel cannot be used
+	EventUnblocked   EventType = "channel_restored"       // that channel works again
+	EventUndelivered EventType = "message_undeliverable"  // Slack would not take a message
+	EventForgotten   EventType = "personal_values_erased" // an operator had a person's values erased
 )
 
 // Event is something that has happened, usually to a request. A Request's methods record events, and the caller takes
@@ -67,10 +88,12 @@ type Event struct {
 	Change string
 	// Note is text from a person or from iSpring. It is erasable, and the audit channel does not show it.
 	Note string
-	// Erases lists the events whose personal values this one erased.
+	// Erases is set for EventForgotten. It has the numbers of the events whose personal values were erased, in order
+	// and with commas between them, as in "12,13,20".
 	Erases string
 }
 
+// record keeps an event for TakeEvents. It copies the item, so that the event shows it as it was at this moment.
 func (r *Request) record(e Event) {
 	if e.Item != nil {
 		snapshot := *e.Item

@@ -31,8 +31,8 @@ type Item struct {
 	// Altered is set once a call has changed the account though the item failed, so that it is never taken for Unneeded.
 	Altered bool `json:"altered,omitempty"`
 	// Intent is the access that the item's calls set out to change in an existing account. It is stored before the
-	// first call, so the request is never credited with what someone else had already done. If the item fails, it is
-	// cut down to the parts that took effect.
+	// first call, so that the request is never credited with what someone else had already done. If the item fails,
+	// only the parts that took effect are kept.
 	Intent account.Access `json:"intent,omitzero"`
 	// Profile holds all the account's profile values from just before an update until it has been read back.
 	Profile []Value `json:"profile,omitempty"`
@@ -67,7 +67,7 @@ type Attempt struct {
 	Resend bool `json:"resend,omitempty"`
 	// Offered is the userId of an account that may be this item's. It is filled in when an approver is asked for one.
 	Offered string `json:"offered,omitempty"`
-	// Claimed is a userId that an approver entered.
+	// Claimed is a userId that an approver gave with the button "Enter userId".
 	Claimed string `json:"claimed,omitempty"`
 }
 
@@ -90,7 +90,8 @@ const (
 	ItemFailed Status = "failed"
 	// CalledOff is a deactivation that will not be sent, because its end date was removed from the account's record.
 	CalledOff Status = "called_off"
-	// Skipped was never asked for: a row with a problem, which is kept for the result file, or a leaver who is back in Slack.
+	// Skipped is not part of what is asked for. It is a row with a problem, which is kept for the result file, or the
+	// account of a leaver whose Slack account is active again.
 	Skipped Status = "skipped"
 )
 
@@ -108,7 +109,8 @@ type Tally struct {
 	Failed        int `json:"failed,omitempty"`
 	Skipped       int `json:"skipped,omitempty"`
 	CalledOff     int `json:"called_off,omitempty"`
-	// These count parts of Done: accounts that were created inactive, that were as asked already, and that only got a later Last day.
+	// These three count parts of Done. Inactive accounts were created without a seat, Unneeded ones were as asked
+	// already, and Postponed ones only got a later Last day.
 	Inactive  int `json:"inactive,omitempty"`
 	Unneeded  int `json:"unneeded,omitempty"`
 	Postponed int `json:"postponed,omitempty"`

@@ -7,13 +7,15 @@ import (
 	"github.com/registrar/registrar/internal/account"
 )
 
-// The events that follow from someone's leaving Slack, or coming back.
+// The events that follow from someone's leaving Slack, or coming back. A leaver is a member whose Slack account was
+// deactivated. They are back in Slack once that same account is active again.
 const (
 	// EventLeaverWaits is found only in older trails, from when an open request held up a leaver's card.
 	EventLeaverWaits EventType = "leaver_waiting"
 	// EventLeaverUntouched says why a leaver's account will not be asked about.
 	EventLeaverUntouched EventType = "leaver_not_requested"
-	EventLeaverBack      EventType = "leaver_back"
+	// EventLeaverBack says that one account was taken out of a request, because its leaver is back.
+	EventLeaverBack EventType = "leaver_back"
 )
 
 // Bot is who submits the requests that the bot raises itself. It may ask, and nothing else.
@@ -27,8 +29,10 @@ type HolderWarnings struct {
 	InOrganisation int
 }
 
-// SkipLeaversWhoAreBack takes the rows of people who are back in Slack out of a request that the bot raised, and
-// closes it if they are all that it is about. items are all of r's. It returns those that it has taken out.
+// SkipLeaversWhoAreBack takes accounts out of a request that the bot raised, because their leavers are back in Slack.
+// userIDs names those accounts, and items must be all of r's items. It returns the items that it has skipped.
+//
+// If no other account would be left, it cancels r instead, and returns none.
 func (r *Request) SkipLeaversWhoAreBack(items []Item, userIDs []string, p Policy, now time.Time) (skipped []Item) {
 	var back []*Item
 	for i := range items {

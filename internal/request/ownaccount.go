@@ -48,6 +48,8 @@ func (a Actor) checkNotHolder(holders Holders) error {
 	return nil
 }
 
+// cancellingRemovesEndDates reports whether closing r could take end dates off accounts. The date of an account that r
+// has created does not count, since cancelling leaves it in place.
 func (r *Request) cancellingRemovesEndDates() bool {
 	if r.Source == FromEndDate {
 		return true

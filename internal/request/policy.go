@@ -13,6 +13,7 @@ type Policy struct {
 	Domains []string
 }
 
+// approvals is how many a request needs. An administrative role needs at least one, and never fewer than a learner.
 func (p Policy) approvals(administrative bool) int {
 	if administrative {
 		return max(p.AdminApprovals, p.LearnerApprovals, 1)
@@ -60,8 +61,8 @@ func (a Actor) CheckMember() error {
 	return a.need(a.Member, notMember)
 }
 
-// need refuses unless the actor is a full member and has the right. otherwise is the refusal's text, unless a fault in
-// the set-up or Slack's not answering may be why they lack it.
+// need refuses unless the actor is a full member and has the right. The argument otherwise is the usual text of the
+// refusal. Another is used if they may lack the right only because the set-up is faulty, or Slack did not answer.
 func (a Actor) need(right bool, otherwise string) error {
 	switch {
 	case a.Member && right:

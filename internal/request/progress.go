@@ -14,7 +14,8 @@ func (r *Request) Authorised() bool {
 	return r.State.InProgress() && r.State != Halting && !r.Restored && len(r.Approvals) >= r.Needed
 }
 
-// Resume ends a wait for a date or for an operator, because items are due and the runner can get at iSpring.
+// Resume ends a wait for a date or for an operator, because items are due and the runner can get at iSpring. It is not
+// the button Resume, which ends the hold after a restore.
 func (r *Request) Resume(now time.Time) {
 	switch r.State {
 	case Scheduled:
@@ -46,6 +47,7 @@ func (r *Request) halt(why Failure) {
 	}
 }
 
+// noteDelay marks a running request as Delayed. However many tries follow, that is one event.
 func (r *Request) noteDelay(why string, now time.Time) {
 	if r.State == Approved {
 		r.State = Delayed
@@ -97,12 +99,14 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 	case r.State.InProgress() || r.State == Stopping:
 		r.endRun(p, now)
 	case r.State == Failed && r.Tally.Done+r.Tally.CalledOff == r.Tally.Total():
-		r.endRun(p, now) // an outage made it fail, and its Last days have since been spent or replaced
+		// An outage made it fail. Its Last days have since been replaced, or have come with the accounts inactive.
+		r.endRun(p, now)
 	case r.State == Failed && r.ExpireAt.IsZero():
 		r.setExpiry(p, now)
 	}
 }
 
+// schedule makes r wait for its dates. People are told only if something has been done, or a Last day set.
 func (r *Request) schedule(now time.Time) {
 	switch {
 	case r.State == Scheduled:
@@ -115,6 +119,7 @@ func (r *Request) schedule(now time.Time) {
 	r.Obstacle = Failure{}
 }
 
+// endRun gives r its outcome, now that no item needs the runner.
 func (r *Request) endRun(p Policy, now time.Time) {
 	e := Event{At: now, Outcome: r.Progress()}
 	switch {
@@ -134,6 +139,7 @@ func (r *Request) endRun(p Policy, now time.Time) {
 	}
 }
 
+// failRun leaves r to an approver. e is the event that endRun has begun.
 func (r *Request) failRun(e Event, p Policy, now time.Time) {
 	if r.State == Stopping {
 		r.State = Unresolved

@@ -27,7 +27,7 @@ func NewReactivation(existing *Existing, chosen Account, dates Dates, c Catalog)
 	if !existing.Inactive {
 		p.add("", "This account is active again, so there is nothing to ask for.")
 	}
-	it.place(chosen, c, &p)
+	it.chooseDepartmentAndGroups(chosen, c, &p)
 	it.checkChangeable(&p)
 	return it, p
 }

@@ -97,7 +97,7 @@ func (r *Request) HasRequester() bool { return r.Source == FromPerson }
 // AboutOneAccount reports whether r would act on just one account, however many rows of its file were left out.
 func (r *Request) AboutOneAccount() bool { return r.Tally.Total() == 1 }
 
-// Link returns a pointer to r for another request to hold.
+// Link returns a reference to r for another request to hold.
 func (r *Request) Link() Link { return Link{r.ID, r.Number} }
 
 // SeveralRows reports whether r has more rows than one, so that it is shown as counts and not as an account.

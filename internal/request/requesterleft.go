@@ -7,9 +7,9 @@ import (
 
 // The events of a request whose requester has left Slack.
 const (
-	EventRequesterLeft EventType = "requester_left"
-	EventRequesterBack EventType = "requester_back"
-	EventTakenOver     EventType = "taken_over"
+	EventRequesterLeft EventType = "requester_left" // their Slack account was deactivated
+	EventRequesterBack EventType = "requester_back" // it is active again
+	EventTakenOver     EventType = "taken_over"     // an approver has acted in their place
 )
 
 // Outstanding reports whether anything of r may still need its requester: an outcome, a password or an end date.
@@ -31,13 +31,14 @@ func (r *Request) SetRequesterLeft(left bool, now time.Time) {
 	r.record(e)
 }
 
-// ActsForRequester reports whether by may do what is the requester's to do: see passwords, and ask for a later date.
+// ActsForRequester reports whether a person may do what is the requester's to do: see passwords, and ask for a later
+// date.
 func (r *Request) ActsForRequester(by Actor) bool {
 	mayTakeOver := r.RequesterLeft && by.MayApprove
 	return by.ID == r.Requester.ID || mayTakeOver
 }
 
-// TakeOver records, once for each approver, that by acts in place of a requester who has left.
+// TakeOver records, once for each approver, that they act in place of a requester who has left.
 func (r *Request) TakeOver(by Actor, now time.Time) {
 	if by.ID == r.Requester.ID || slices.ContainsFunc(r.TakenOverBy, func(p Person) bool { return p.ID == by.ID }) {
 		return

@@ -4,16 +4,18 @@ import "time"
 
 // The events of the access review. They belong to no request.
 const (
+	// EventBaseline is the first listing of iSpring's accounts, with which later ones are compared.
 	EventBaseline EventType = "baseline"
-	// EventOutsideAdministrator is an EventOutsideChange that gave or revived an administrative role.
+	// EventOutsideChange is a change to one account that no request explains. EventOutsideAdministrator is one that
+	// gave or revived an administrative role.
 	EventOutsideChange        EventType = "outside_change"
 	EventOutsideAdministrator EventType = "outside_administrator"
-	EventOutsideSummary       EventType = "outside_summary"
-	EventReviewAsked          EventType = "review_asked"
-	EventReviewReminded       EventType = "review_reminded"
-	EventKept                 EventType = "review_kept"
-	EventSignedOff            EventType = "review_signed_off"
-	EventExported             EventType = "review_exported"
+	EventOutsideSummary       EventType = "outside_summary"   // counts many outside changes, in place of a message for each
+	EventReviewAsked          EventType = "review_asked"      // a periodic review is due
+	EventReviewReminded       EventType = "review_reminded"   // it has yet to be signed off
+	EventKept                 EventType = "review_kept"       // an approver pressed Keep on one row
+	EventSignedOff            EventType = "review_signed_off" // an approver pressed Sign off
+	EventExported             EventType = "review_exported"   // someone pressed Export
 )
 
 // CheckSeeReview refuses anyone but the approvers and the members of the audit channel.

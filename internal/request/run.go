@@ -30,8 +30,10 @@ type Backoff struct {
 	Until time.Time `json:"until"`
 }
 
+// pauseAfter is the wait before the next try: a second, doubled for each earlier try, up to MaxPause.
 func pauseAfter(tries int) time.Duration { return min(time.Second<<min(tries, 10), MaxPause) }
 
+// move changes an item's status, and keeps r's Tally in step.
 func (r *Request) move(it *Item, to Status) {
 	r.Tally.Add(it.Status, -1)
 	r.Tally.Add(to, 1)
@@ -90,6 +92,7 @@ func (r *Request) Send(it *Item, observed bool, now time.Time) bool {
 func (r *Request) Unsent(it *Item) {
 	it.Intent = account.Access{}
 	it.Attempt.Observed = false
+	// An item that is being retried keeps its times, so that the bot still gives up on it after a day.
 	if it.Attempt.Tries == 0 {
 		it.Attempt = Attempt{Answer: it.Attempt.Answer, Repeats: it.Attempt.Repeats}
 	}
@@ -160,7 +163,8 @@ func (it *Item) Refusal() Failure {
 // which the runner tells whether an account that turns up is the bot's own.
 func (a Attempt) again() Attempt { return Attempt{First: a.First, Last: a.Last, Observed: a.Observed} }
 
-// Applied records that iSpring has accepted an item's call. how says how that was learnt, if not from the answer.
+// Applied records that iSpring has accepted an item's call. If that was not learnt from the call's answer, the argument
+// how says in what way, for the audit trail.
 func (r *Request) Applied(it *Item, userID, how string, now time.Time) {
 	it.UserID = userID
 	it.DoneAt = now
@@ -180,7 +184,7 @@ func (r *Request) Applied(it *Item, userID, how string, now time.Time) {
 	}
 }
 
-// Finish records that an item is as it was approved. how is added to its event.
+// Finish records that an item is as it was approved. The text in how is added to its event.
 func (r *Request) Finish(it *Item, how string, now time.Time) {
 	movesEndDate := it.ReplacesEndDates && !it.Before.Inactive
 	it.Unneeded = it.Status == Waiting && !it.Altered && !movesEndDate

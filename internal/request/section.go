@@ -5,11 +5,11 @@ type Section int
 
 // The sections, from the most urgent.
 const (
-	SectionPending  Section = 1
-	SectionFailed   Section = 2
-	SectionApproved Section = 3
-	SectionEnding   Section = 4
-	SectionClosed   Section = 9
+	SectionPending  Section = 1 // waits for approval
+	SectionFailed   Section = 2 // waits for Retry or Cancel
+	SectionApproved Section = 3 // is running, or waits for its date
+	SectionEnding   Section = 4 // is over, but an end date that it set still stands
+	SectionClosed   Section = 9 // needs nothing more
 )
 
 // Section says where r belongs.

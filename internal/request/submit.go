@@ -39,7 +39,8 @@ type Summary struct {
 	Postponed int `json:"postponed,omitempty"`
 	// ActiveAccounts is how many iSpring had when many were asked to be deactivated.
 	ActiveAccounts int `json:"active_accounts,omitempty"`
-	// Existing counts the skipped rows that are already as asked, and Returners those that an inactive account has.
+	// Existing counts the skipped rows that are already as asked. Returners counts those skipped as HasInactiveAccount:
+	// people who have an inactive account or, in a request about leavers, whose Slack account is active again.
 	Existing  int `json:"existing,omitempty"`
 	Returners int `json:"returners,omitempty"`
 }
@@ -227,6 +228,7 @@ func firstFew(byName map[string]int, order func(a, b Count) int) []Count {
 		counts = append(counts, Count{name, n})
 	}
 	slices.SortFunc(counts, order)
+	// A single group over the limit is shown by name, since "1 others" would take as much room.
 	if len(counts) <= keep+1 {
 		return counts
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 )
 
+// passwordLife is how long a generated password can be shown after its account is made.
 const passwordLife = 7 * 24 * time.Hour
 
 // NextDue is when r next needs attention, or the zero time if it never will.
@@ -80,6 +81,8 @@ func (r *Request) Tick(p Policy, now time.Time) {
 	}
 }
 
+// dropPasswords ends the time in which the generated passwords can be shown. The caller erases them on seeing the
+// event.
 func (r *Request) dropPasswords(e Event) {
 	r.PasswordsUntil = time.Time{}
 	e.Type = EventPasswordGone
@@ -110,8 +113,8 @@ func (r *Request) ShowPasswords(by Actor, now time.Time) error {
 	return nil
 }
 
-// ConfirmPasswords has the generated passwords erased, because the requester says that they have them. seen is how many
-// accounts existed when they looked. If more have been created since, it refuses.
+// ConfirmPasswords has the generated passwords erased, because the requester says that they have them. The argument
+// seen is how many accounts existed when they looked. If more have been created since, it refuses.
 func (r *Request) ConfirmPasswords(by Actor, seen int, now time.Time) error {
 	if err := r.CheckPasswords(by, now); err != nil {
 		return err

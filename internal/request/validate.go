@@ -12,12 +12,12 @@ import (
 
 // Limits on what can be asked for. They keep every value within one card, which must show them all.
 const (
-	MaxValue    = 255
-	MaxText     = 1000
+	MaxValue    = 255  // characters in a profile value
+	MaxText     = 1000 // characters in a reason, or an invitation by email
 	MaxSMSText  = 300
 	MaxPassword = 100
-	MaxRefs     = 20
-	maxAllText  = 7000
+	MaxRefs     = 20   // groups, or departments to manage
+	maxAllText  = 7000 // characters in all of one account's values together
 	minPassword = 8
 )
 
@@ -168,6 +168,7 @@ func (a *Account) prepareSignIn(fields []Field, p *Problems) {
 	a.SMSText = invitation(a.BySMS, a.SMSText, DefaultSMSText)
 	a.Password = strings.TrimFunc(a.Password, func(r rune) bool { return unicode.IsSpace(r) || invisible(r) })
 
+	// A role with no Kind was not found, and prepareRole has reported that.
 	if a.Role.Administrative() && a.Role.Kind != "" {
 		a.checkInvitedByEmailOnly(p)
 		return
@@ -211,6 +212,7 @@ func (a *Account) preparePassword(p *Problems) {
 	}
 }
 
+// invitation returns the text to send: the requester's own, or else fallback. It is empty if none is sent.
 func invitation(sent bool, text, fallback string) string {
 	if !sent {
 		return ""
@@ -281,7 +283,8 @@ type Taken struct {
 	Request int64
 }
 
-// Conflicts reports a login or an address that an account or another request has already.
+// Conflicts reports a login or an address that an account or another request has already. The arguments say who has a's
+// login, and who has its address.
 func (a *Account) Conflicts(login, email Taken) Problems {
 	var p Problems
 	say := func(input, what string, taken Taken, advice string) {

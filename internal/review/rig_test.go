@@ -215,7 +215,7 @@ func (r *rig) askFor(login, roleID, end string) (*request.Request, error) {
 	a := request.Account{Login: login, Email: login + "@example.com", Department: request.Ref{ID: fakelms.SalesDepartmentID}, ByEmail: true, Role: request.Role{ID: roleID}}
 	a.Set(request.FieldFirstName, "Sample")
 	a.Set(request.FieldLastName, login)
-	return r.flow.Submit(r.t.Context(), manager, form(), a, "", end)
+	return r.flow.SubmitNewAccount(r.t.Context(), manager, form(), a, "", end)
 }
 
 func (r *rig) existing(login string) *request.Existing {

@@ -10,8 +10,10 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// Story returns one page of all that has happened to the account in one row of a request, across the requests about
-// it that a person may see. Those come too, newest first, each with the account as its only item.
+// Story returns one page of all that has happened to an account, across the requests about it that the person may see.
+// The account is the one in the given row of request id.
+//
+// It returns those requests too, newest first, each with the account as its only item.
 func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row int, page paging.Page) ([]request.Detail, []audit.Event, paging.Page, error) {
 	by, err := w.inRouteOf(ctx, id, by)
 	if err != nil {
@@ -31,7 +33,8 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 	}
 	by = w.withRoutes(ctx, by, routesOf(rows)...)
 	rows = slices.DeleteFunc(rows, func(m store.Match) bool { return m.Request.CheckHistory(by) != nil || hiddenFromAuditor(m, by) })
-	// Events of no request, such as look-ups, are found by the login. Only approvers and auditors see them.
+	// Events of no request, such as changes made outside Registrar, are found by the login. Only approvers and auditors
+	// see them, so for anyone else the login stays empty.
 	login := ""
 	if by.MayApprove || by.MayAudit {
 		login = it.Login
@@ -62,7 +65,8 @@ func (w *Workflow) Story(ctx context.Context, id string, by request.Actor, row i
 	return details, events, page, nil
 }
 
-// hiddenFromAuditor reports whether a row is one of many that an auditor may not see yet: the audit channel names them only as each is sent.
+// hiddenFromAuditor reports whether a row of a file must be hidden from someone who sees only what the audit channel
+// shows. That channel names a file's rows only as each is sent to iSpring.
 func hiddenFromAuditor(m store.Match, by request.Actor) bool {
 	return m.Request.SeveralRows() && m.Waiting && m.Request.CheckValues(by) != nil
 }

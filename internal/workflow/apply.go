@@ -133,7 +133,8 @@ func (w *Workflow) applyOne(ctx context.Context, r *request.Request, t *task, re
 	return err
 }
 
-// changeItem applies fn to an item that is still as it was seen, and brings seen up to date.
+// changeItem applies fn to the stored item, and copies the result into the caller's item, seen. It fails with
+// errItemChanged if someone else has changed the item since the caller read it.
 func (w *Workflow) changeItem(ctx context.Context, r *request.Request, seen *request.Item, fn func(*request.Request, *request.Item, time.Time)) (*request.Request, error) {
 	return w.change(ctx, r.ID, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		it, err := reload(ctx, tx, r, seen)

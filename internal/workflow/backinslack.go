@@ -10,8 +10,9 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// withdrawForReturningMembers calls off what the bot has asked about the accounts of members who are back in Slack. Only the same
-// member ID counts: someone new who has a leaver's address may be their successor.
+// withdrawForReturningMembers calls off what the bot has asked about the accounts of members who are back in Slack,
+// which means that their deactivated Slack account is active again. Only the same member ID counts: someone new who has
+// a leaver's address may be their successor.
 func (w *Workflow) withdrawForReturningMembers(ctx context.Context, tx *store.Tx, changes []memberChange) error {
 	userIDsByCard := map[int64][]string{}
 	for _, c := range changes {
@@ -23,6 +24,8 @@ func (w *Workflow) withdrawForReturningMembers(ctx context.Context, tx *store.Tx
 			return err
 		}
 		for _, h := range held {
+			// Card is the number of the request that the bot made for this leaver. 0 lets it ask again if they leave
+			// again.
 			card := h.Card
 			h.Card = 0
 			if err := tx.SaveHolders(h.Holder); err != nil {

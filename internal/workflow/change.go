@@ -230,8 +230,8 @@ func (w *Workflow) applyChange(ctx context.Context, _ *request.Request, it *requ
 	return it.UserID, w.update(ctx, it, seen.user, nil)
 }
 
-// update makes the calls that take user to what the item asks for: the narrow ones where they exist, and
-// otherwise the whole account. done names the steps that have already been taken.
+// update makes the calls that take user to what the item asks for. It uses the narrow calls where they exist, and
+// otherwise sends the whole account. The argument done names the steps that have already been taken.
 func (w *Workflow) update(ctx context.Context, it *request.Item, user soap.User, done []string) error {
 	now := w.existingOf(user)
 	moves := !strings.EqualFold(it.Department.ID, now.Department.ID)

@@ -32,7 +32,7 @@ func recordCreation(o outcome) error {
 	return o.tx.LinkNewAccount(o.item, o.request.CreatedAt)
 }
 
-// judgeCreate judges a new account. seen is the account that has the item's login, if there is one.
+// judgeCreate judges a new account. The observation is of the account that has the item's login, if there is one.
 func (w *Workflow) judgeCreate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
 	case it.Status == request.Unverified:
@@ -76,7 +76,7 @@ func (w *Workflow) checkCurrent(ctx context.Context, it *request.Item) request.F
 	return it.CheckCurrent(w.Directory.Relist(ctx), w.Now())
 }
 
-// judgeClaim checks a userId that an approver entered.
+// judgeClaim checks a userId that an approver gave with the button "Enter userId".
 func (w *Workflow) judgeClaim(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	others, err := w.Store.OtherCreators(ctx, r, it.Login, it.Attempt.Claimed)
 	switch {

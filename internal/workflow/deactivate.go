@@ -38,6 +38,7 @@ func (w *Workflow) deactivateAction() action {
 	return action{judge: w.judgeDeactivate, intend: intendDeactivation, apply: w.applyDeactivate, record: recordDeactivation}
 }
 
+// judgeDeactivate judges a deactivation, both before its call and after it.
 func (w *Workflow) judgeDeactivate(ctx context.Context, r *request.Request, it *request.Item, seen observation) (finding, error) {
 	switch {
 	case r.HasLastDay(it):
@@ -106,6 +107,7 @@ func recordDeactivation(o outcome) error {
 		o.replaceEndDates()
 		return nil
 	}
+	// The account is inactive, so its end dates that have come are spent: they have nothing left to do.
 	spent := request.EndHistory{State: request.EndReached, Request: o.request.Number}
 	if o.item.Unneeded {
 		spent.State = request.EndUnneeded

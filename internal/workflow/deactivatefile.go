@@ -109,6 +109,7 @@ func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Fail
 	return existing.CheckDeactivate()
 }
 
+// accountOfRow finds the one account that a row names. If there is none, it returns nil and the reason.
 func accountOfRow(lists *directory.Snapshot, row *request.Item) (*request.Existing, request.Failure) {
 	byLogin, hasLogin := lists.AccountByLogin(row.Login)
 	byEmail, hasEmail := lists.AccountByEmail(row.Email)

@@ -13,13 +13,13 @@ import (
 // Approve records the yes of an approver, or of a member of the request's route.
 // rightsOf tells the present rights of anyone who has approved before.
 func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rightsOf func(request.Person) request.Actor) error {
-	// Rights come from Slack, so they are looked up before the transaction. If another approval is stored in between,
-	// it is missing from earlier, which does no harm: its approver's rights have only just been checked.
+	// Rights come from Slack, so they are looked up before the transaction. An approval that is stored in between is
+	// missing from priorApprovers. That does no harm, since its approver's rights have only just been checked.
 	r, err := w.currentlyRouted(ctx, id)
 	if err != nil {
 		return err
 	}
-	var earlier []request.Actor
+	var priorApprovers []request.Actor
 	if r != nil {
 		by = w.withRoutes(ctx, by, r.Route.Channel)
 	}
@@ -27,7 +27,7 @@ func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rig
 		for _, approval := range r.Approvals {
 			actor := rightsOf(approval.By)
 			actor.Person = approval.By
-			earlier = append(earlier, w.withRoutes(ctx, actor, r.Route.Channel))
+			priorApprovers = append(priorApprovers, w.withRoutes(ctx, actor, r.Route.Channel))
 		}
 	}
 	return w.act(ctx, id, by, "Approve", func(tx *store.Tx, r *request.Request, now time.Time) error {
@@ -35,7 +35,7 @@ func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rig
 		if err != nil {
 			return err
 		}
-		return r.Approve(by, earlier, holders, w.Policy, now)
+		return r.Approve(by, priorApprovers, holders, w.Policy, now)
 	})
 }
 
@@ -53,6 +53,10 @@ func (w *Workflow) MayDeny(ctx context.Context, id string, by request.Actor) (re
 	})
 }
 
+// checkCallOff refuses someone who would keep their own access by denying or cancelling r.
+//
+// Deny and Cancel call it after they have changed r, so that the plainer refusals come first: that the person may not
+// do this at all, or that r is closed already. A refusal from here undoes the change with the transaction.
 func (w *Workflow) checkCallOff(ctx context.Context, db store.Reader, r *request.Request, by request.Actor) error {
 	holders, err := db.Holders(ctx, r)
 	if err != nil {
@@ -153,7 +157,7 @@ func (w *Workflow) Retry(ctx context.Context, id string, by request.Actor) error
 // maxClaims is how many userIds one form takes.
 const maxClaims = 20
 
-// MayClaim returns, to an approver, the accounts whose outcome is unknown.
+// MayClaim opens the button "Enter userId": it returns, to an approver, the accounts whose outcome is unknown.
 func (w *Workflow) MayClaim(ctx context.Context, id string, by request.Actor) (request.Detail, error) {
 	d, err := w.allowed(ctx, id, by, "Enter userId", (*request.Request).CheckRetry)
 	if err == nil {
@@ -162,7 +166,8 @@ func (w *Workflow) MayClaim(ctx context.Context, id string, by request.Actor) (r
 	return d, err
 }
 
-// Claim takes an approver's userIds, by row, for accounts whose outcome is unknown.
+// Claim is the form behind the button "Enter userId". It takes an approver's userIds, by row, for accounts whose
+// outcome is unknown.
 func (w *Workflow) Claim(ctx context.Context, id string, by request.Actor, userIDs map[int]string) error {
 	return w.actOnStuck(ctx, id, by, "Enter userId", func(_ *store.Tx, r *request.Request, stuck []request.Item, now time.Time) error {
 		return r.Claim(by, stuck, userIDs, now)

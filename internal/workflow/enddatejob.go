@@ -13,8 +13,9 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// AdvanceEndDates is the job for the accounts' end dates. It warns of those that are near, makes a request to
-// deactivate for those that have come, and removes those that are spent. It makes no call to iSpring itself.
+// AdvanceEndDates is the job for the accounts' end dates. It warns of those that are near, and makes a request to
+// deactivate for those that have come. It removes those that are spent, which means that they have come and the account
+// has since been seen inactive. It makes no call to iSpring itself.
 func (w *Workflow) AdvanceEndDates(ctx context.Context) error {
 	return w.Store.Update(ctx, func(tx *store.Tx) error {
 		now := w.Now()
@@ -81,8 +82,10 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 		date, _ := record.NextDeactivation(now)
 		items[i] = request.NewEndDateItem(&setBy[i], date)
 		items[i].Row = i + 1
+		// An unverified userId was typed by an approver, and may be someone else's. The item then keeps the values that
+		// were asked for, so that the card does not show a stranger's department and roles.
 		if !date.Unverified {
-			w.showPresentPlace(&items[i])
+			w.updateDepartmentAndRoles(&items[i])
 		}
 		served := record.StartDeactivation(r.Number, items[i].Row, now)
 		due.add(record, request.EndHistory{State: request.EndDue, Request: r.Number}, served)
@@ -94,8 +97,8 @@ func (w *Workflow) requestDeactivation(ctx context.Context, tx *store.Tx, number
 	return due, w.afterChange(ctx, tx, r)
 }
 
-// showPresentPlace gives an item the department and roles that its account has now, which is what IT needs on a card.
-func (w *Workflow) showPresentPlace(it *request.Item) {
+// updateDepartmentAndRoles gives an item those that its account has now, which is what IT needs on a card.
+func (w *Workflow) updateDepartmentAndRoles(it *request.Item) {
 	lists := w.Directory.Snapshot()
 	listed, found := lists.AccountByID(it.UserID)
 	if !found || it.Forgotten {
@@ -128,6 +131,7 @@ func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Acto
 			waiting = userIDsOf(items)
 			return nil
 		}
+		// The request has one item, and CheckDeactivateNow has found its Last day ahead, so it is still in the list.
 		return w.bringForward(ctx, tx, r, &items[0], by)
 	})
 	return waiting, w.recordRefusal(ctx, id, by, "Deactivate now", err)

@@ -12,6 +12,9 @@ import (
 )
 
 // This file puts end dates on the accounts' records and takes them off. enddatejob.go acts on them when they come.
+//
+// A Last day is the end date that a deactivation sets. A date is spent once it has come and the account has been seen
+// inactive. In the functions here, the argument by is the person who caused the change, or the zero value for the bot.
 
 // addEndDates puts the end dates of some of r's rows on their accounts' records. nil stands for all its rows.
 func (w *Workflow) addEndDates(ctx context.Context, tx *store.Tx, r *request.Request, rows []int) error {
@@ -63,6 +66,7 @@ func (w *Workflow) addUncheckedLastDays(ctx context.Context, tx *store.Tx, r *re
 	return w.addEndDates(ctx, tx, r, rowsOf(unchecked))
 }
 
+// itemsIn loads the items in some of r's rows. nil stands for all its rows.
 func itemsIn(ctx context.Context, tx *store.Tx, r *request.Request, rows []int) ([]request.Item, error) {
 	if rows == nil {
 		return tx.Items(ctx, r, 0, store.NoLimit)
@@ -70,7 +74,7 @@ func itemsIn(ctx context.Context, tx *store.Tx, r *request.Request, rows []int) 
 	return tx.ItemsInRows(ctx, r, rows)
 }
 
-// releaseEndDates sees to the end dates of a request that has been cancelled or has expired. by is who closed it, if anyone did.
+// releaseEndDates sees to the end dates of a request that has been cancelled or has expired.
 //
 // A date that came with no new access goes at once. One that did stays until checkEndDates has read the account.
 func (w *Workflow) releaseEndDates(ctx context.Context, tx *store.Tx, r *request.Request, by request.Person) error {
@@ -160,6 +164,7 @@ func (w *Workflow) dropDatesThatCame(ctx context.Context, tx *store.Tx, r *reque
 	return w.dropDates(ctx, tx, items, by, func(date account.EndDate) bool { return date.Deactivation == r.Number })
 }
 
+// dropDates removes from the items' accounts the dates for which drop is true, and tells the requests that set them.
 func (w *Workflow) dropDates(ctx context.Context, tx *store.Tx, items []request.Item, by request.Person, drop func(account.EndDate) bool) error {
 	records, err := tx.Accounts(ctx, userIDsOf(items))
 	if err != nil {
@@ -192,8 +197,8 @@ func (c *endDateChanges) add(record *account.Record, history request.EndHistory,
 	}
 }
 
-// updateRequestsForDates passes changes to end dates on to the requests that set the dates, and to any that the bot made for them.
-// The records have been saved. by is who made the changes, if a person did.
+// updateRequestsForDates passes changes to end dates on to the requests that set the dates, and to any that the bot
+// made for them. The caller has saved the records.
 func (w *Workflow) updateRequestsForDates(ctx context.Context, tx *store.Tx, changes endDateChanges, by request.Person) error {
 	// Rows of one request to which the same thing has happened share one update, and so one event.
 	type group struct {
@@ -262,6 +267,7 @@ func (w *Workflow) settleDeactivations(ctx context.Context, tx *store.Tx, change
 	return nil
 }
 
+// settleDeactivation does that for the request with this number. stateByRow says what became of each row's date.
 func (w *Workflow) settleDeactivation(ctx context.Context, tx *store.Tx, number int64, stateByRow map[int]request.EndState) error {
 	return w.changeAndWake(ctx, tx, number, func(tx *store.Tx, r *request.Request, now time.Time) error {
 		if !r.State.Open() {

@@ -8,8 +8,8 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// openAbout is open for a request about one existing account. newItem makes and validates the item. found are the
-// problems that the caller has found already.
+// openAbout is Workflow.open for a request about one existing account. newItem makes and validates the item. The
+// argument found has the problems that the caller knows of already.
 func (w *Workflow) openAbout(ctx context.Context, by request.Actor, f Form, action request.Action, userID string, found request.Problems,
 	newItem func(*request.Existing) (request.Item, request.Problems),
 ) (*request.Request, error) {
@@ -51,6 +51,7 @@ func (w *Workflow) existing(ctx context.Context, db store.Reader, userID string)
 	return existing, nil
 }
 
+// checkNoneOpen refuses a new request about an account while another is under way.
 func checkNoneOpen(ctx context.Context, db store.Reader, userID string) error {
 	open, err := db.OpenRequestAbout(ctx, userID)
 	if err == nil && len(open) > 0 {

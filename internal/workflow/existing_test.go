@@ -164,7 +164,7 @@ func TestAReturnerGetsTheOldRolesAndTheChosenPlaceOrIsToldOfTheSeats(t *testing.
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		before := r.seed("back", func(u *fakelms.User) { makeAdministrator(u); u.Inactive = true })
 		chosen := learner("back")
-		_, err := r.Submit(t.Context(), manager, form(), chosen, "", "")
+		_, err := r.SubmitNewAccount(t.Context(), manager, form(), chosen, "", "")
 		require.Equal(t, &BelongsToInactiveAccount{before.ID}, err)
 
 		chosen.Department.ID, chosen.Groups = fakelms.EngineeringDepartmentID, []request.Ref{{ID: fakelms.SafetyGroupID}}

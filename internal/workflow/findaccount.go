@@ -25,6 +25,7 @@ func (w *Workflow) MayManage(ctx context.Context, by request.Actor) error {
 	return checkAccountsRead(w.Directory.Snapshot())
 }
 
+// checkAccountsRead fails until iSpring's accounts have been listed once.
 func checkAccountsRead(lists *directory.Snapshot) error {
 	if !lists.UsersAt().IsZero() {
 		return nil
@@ -118,6 +119,9 @@ func (w *Workflow) SearchAccounts(ctx context.Context, by request.Actor, query s
 		return exact, nil
 	}
 	userIDs, err := w.Store.AccountsAskedBy(ctx, by.ID, query, limit)
+	if err != nil {
+		return nil, err
+	}
 	var own []directory.Account
 	for _, id := range userIDs {
 		account, found := lists.AccountByID(id)
@@ -126,5 +130,5 @@ func (w *Workflow) SearchAccounts(ctx context.Context, by request.Actor, query s
 			own = append(own, account)
 		}
 	}
-	return own, err
+	return own, nil
 }

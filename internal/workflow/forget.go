@@ -220,6 +220,9 @@ func (t *traces) addReplaced(ctx context.Context, tx *store.Tx, id string, names
 		return err
 	}
 	items, err := tx.Items(ctx, old, 0, store.NoLimit)
+	if err != nil {
+		return err
+	}
 	bothAboutOnePerson := !old.SeveralRows() && !r.SeveralRows()
 	for _, it := range items {
 		sameName := it.UserID == "" && slices.Contains(names, request.Fold(it.Name()))
@@ -228,7 +231,7 @@ func (t *traces) addReplaced(ctx context.Context, tx *store.Tx, id string, names
 			t.add(old.ID, it)
 		}
 	}
-	return err
+	return nil
 }
 
 // quotes reports whether text has the identifier on its own, and not as a part of a longer one or as a JSON key.
@@ -266,6 +269,7 @@ func (w *Workflow) forgetRows(ctx context.Context, tx *store.Tx, id string, rows
 	if err != nil {
 		return err
 	}
+	// The next event, head.Number+1, is the one that recordErasure is about to add.
 	erased, err := tx.ForgetItems(r, items, !r.SeveralRows(), head.Number+1)
 	if err != nil {
 		return err
@@ -283,6 +287,7 @@ func (w *Workflow) forgetElsewhere(ctx context.Context, tx *store.Tx, person *tr
 	if err := forgetAccounts(ctx, tx, person, result); err != nil {
 		return err
 	}
+	// Each erased event points to head.Number+1, which is the event that recordErasure adds below.
 	var erased []int64
 	for _, identifier := range person.identifiers {
 		if err := tx.MarkForgotten(identifier); err != nil {
@@ -371,7 +376,8 @@ func forgetAccounts(ctx context.Context, tx *store.Tx, person *traces, result *E
 	return nil
 }
 
-// recordErasure stores the event that lists the erased events. from names any other place, and ends with "and ".
+// recordErasure stores the event that lists the erased events. If anything else was erased from, the argument from
+// names it and ends with "and ", as in "the request and ".
 func (w *Workflow) recordErasure(tx *store.Tx, r *request.Request, from string, events []int64, by request.Person, result *Erasure) error {
 	slices.Sort(events)
 	numbers := make([]string, len(events))

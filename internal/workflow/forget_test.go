@@ -62,7 +62,7 @@ func TestForgetLeavesNoTraceInTheFileAndTheEndDateStillComes(t *testing.T) {
 	require.NoError(t, err)
 	edit, a := form(), learner("quux")
 	edit.Replaces, a.Login = r.ask(learner("quuxx"), "", ""), "quux.login"
-	made, err := r.Submit(ctx, manager, edit, a, "", "2027-04-01")
+	made, err := r.SubmitNewAccount(ctx, manager, edit, a, "", "2027-04-01")
 	require.NoError(t, err)
 	r.run(r.approved(made.ID))
 

@@ -11,7 +11,8 @@ import (
 
 const askingForLaterDate = "Asking for a later date"
 
-// MayAskForLaterDate returns a request, with one row as its only item, if by may ask to move that row's end date.
+// MayAskForLaterDate returns a request, with one row as its only item, if the person may ask to move that row's end
+// date.
 func (w *Workflow) MayAskForLaterDate(ctx context.Context, id string, row int, by request.Actor) (request.Detail, error) {
 	var it *request.Item
 	d, err := w.allowed(ctx, id, by.ForExistingAccount(), askingForLaterDate, func(r *request.Request, by request.Actor) (err error) {
@@ -32,8 +33,9 @@ func (w *Workflow) MayAskForLaterDate(ctx context.Context, id string, row int, b
 	return d, nil
 }
 
+// itemToPostpone loads the item in a row, and refuses unless the person may ask for a later date for it now.
 func (w *Workflow) itemToPostpone(ctx context.Context, db store.Reader, r *request.Request, row int, by request.Actor) (*request.Item, error) {
-	// The oldest buttons name no row.
+	// A button from an early release names no row, which is read as 0. It stands for row 1.
 	it, err := db.Item(ctx, r, max(row, 1))
 	if err != nil {
 		return nil, err

@@ -13,8 +13,11 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// The rule for Slack's leavers is this: an active account with a holder who has left is on a card for IT, unless IT
-// has declined. account.Holder says which card. Nothing else that is open about the account holds that card up.
+// A leaver is a member whose Slack account was deactivated. A holder of an iSpring account is a member whose address
+// has matched the account's. A card, in this file, is the bot's request to deactivate leavers' accounts.
+//
+// The rule is this: an active account with a holder who has left is on a card for IT, unless IT has declined.
+// account.Holder says which card. Nothing else that is open about the account delays that card.
 
 const (
 	// People who leave together share a card. The bot makes it once nobody more has left for leaversGap, or once the
@@ -27,8 +30,8 @@ const (
 	maxLeavers = 1000
 )
 
-// RaiseLeavers asks, in one request, to deactivate the accounts of those who have left Slack. Any number of
-// replicas may call it at once. soon says that there is more to do in a moment.
+// RaiseLeavers asks, in one request, to deactivate the accounts of those who have left Slack. Any number of replicas
+// may call it at once. The result soon is true if there is more to do in a moment.
 func (w *Workflow) RaiseLeavers(ctx context.Context) (soon bool, err error) {
 	if w.Directory.Snapshot().UsersAt().IsZero() || w.atOtherAccount() {
 		return false, nil // no account can be shown on a card
@@ -80,6 +83,7 @@ func (w *Workflow) leaversToLookUp(newLeavers []store.Member, held []store.HeldA
 	for _, h := range held {
 		listed, found := lists.AccountByID(h.UserID)
 		mayBeActive := listed.Active || h.Member.Matching == store.MatchNow
+		// The limit leaves room for one card's new leavers, and as many accounts again.
 		if found && mayBeActive && len(keys) < 2*maxLeavers {
 			keys = append(keys, request.CleanLogin(listed.Login))
 		}
@@ -159,6 +163,8 @@ func (w *Workflow) accountsWithoutCard(ctx context.Context, db store.Reader) ([]
 	return accounts, nil
 }
 
+// noteOwnerLeft tells IT, once, if the Account Owner is a leaver. The bot never deactivates that account, so it gets no
+// card.
 func (w *Workflow) noteOwnerLeft(ctx context.Context, tx *store.Tx) error {
 	accounts, err := w.accountsWithoutCard(ctx, tx.Reader)
 	if err != nil {
@@ -202,7 +208,8 @@ func (w *Workflow) leaversAccount(ctx context.Context, db store.Reader, userID s
 
 var errNoLeavers = errors.New("there is no leaver to ask about")
 
-// askAboutLeavers raises the request, in the transaction that notes it as its accounts' card. more says that some did not fit.
+// askAboutLeavers raises the request, in the transaction that notes it as its accounts' card. The result more is true
+// if some accounts did not fit.
 func (w *Workflow) askAboutLeavers(ctx context.Context) (more bool, err error) {
 	form := Form{Origin: "leavers/" + rand.Text(), Reason: "Deactivated in Slack."}
 	_, err = w.open(ctx, request.Bot(), form, nil, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {

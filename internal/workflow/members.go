@@ -49,6 +49,8 @@ func (w *Workflow) UpdateMember(ctx context.Context, m SlackMember) error {
 	return w.updateMembers(ctx, []SlackMember{m}, false)
 }
 
+// updateMembers stores what has changed of these members, and acts on anyone's leaving or coming back. firstList is set
+// for the very first list, whose leavers get no card.
 func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, firstList bool) error {
 	// Usually nothing has changed. Finding that out first saves a transaction, for which other writers would wait.
 	changes, err := w.memberChanges(ctx, w.Store.Reader, members, firstList)
@@ -80,6 +82,7 @@ func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, fir
 // memberChange is one member as stored, which is the zero value for a new one, and as they are now.
 type memberChange struct{ was, now store.Member }
 
+// memberChanges compares members with what is stored. It ignores a report that is older than the stored one.
 func (w *Workflow) memberChanges(ctx context.Context, db store.Reader, members []SlackMember, firstList bool) (changes []memberChange, err error) {
 	ids := make([]string, len(members))
 	for i, m := range members {

@@ -9,10 +9,12 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// Submit validates one new account and stores a request for it.
-func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
+// SubmitNewAccount validates one new account and stores a request for it. If an inactive account has its address or
+// login, it fails with *BelongsToInactiveAccount, so that the caller can offer to reactivate that one.
+func (w *Workflow) SubmitNewAccount(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
 	lists := w.Directory.Snapshot()
 	inactive := w.InactiveAccountOf(a)
+	// Someone who may not ask must not learn that the account exists. They go on to open, which refuses them.
 	if inactive != nil && by.CheckRequester() == nil {
 		return nil, &BelongsToInactiveAccount{inactive.UserID}
 	}
@@ -35,15 +37,20 @@ func (w *Workflow) Submit(ctx context.Context, by request.Actor, f Form, a reque
 	return r, w.recordRefusal(ctx, f.Replaces, by, asking, err)
 }
 
-// takenBy returns a function that says who has a login and an address: an account in iSpring's last listing, or a
-// request that has asked for it since. The request with the ID except does not count.
-func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *directory.Snapshot, items []request.Item, except string) (func(login, email string) (request.Taken, request.Taken), error) {
+// takenBy returns a function that says who has a login and an address. That is an account in iSpring's last listing, or
+// a request that has asked for it since. The argument except is the ID of a request that does not count.
+func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *directory.Snapshot, items []request.Item, except string) (func(login, email string) (loginTaken, emailTaken request.Taken), error) {
 	since := lists.UsersAt()
 	if since.IsZero() {
 		// With no listing, an account that has since been deleted must not hold its login for ever.
 		since = w.Now().Add(-24 * time.Hour)
 	}
-	reserved, err := db.ReservedLogins(ctx, items, since.Add(-time.Second), except)
+	// The listing may lack an account that was made just as it began, so that account stays reserved too.
+	const overlap = time.Second
+	reserved, err := db.ReservedLogins(ctx, items, since.Add(-overlap), except)
+	if err != nil {
+		return nil, err
+	}
 	withAccount := func(taken request.Taken, a directory.Account, found bool) request.Taken {
 		if found {
 			taken.Exists = true
@@ -51,11 +58,11 @@ func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *director
 		}
 		return taken
 	}
-	return func(login, email string) (request.Taken, request.Taken) {
+	return func(login, email string) (loginTaken, emailTaken request.Taken) {
 		byLogin, loginFound := lists.AccountByLogin(login)
 		byEmail, emailFound := lists.AccountByEmail(email)
 		return withAccount(reserved.Logins[login], byLogin, loginFound), withAccount(reserved.Emails[email], byEmail, emailFound)
-	}, err
+	}, nil
 }
 
 // SameAs returns the department and groups, and nothing else, of the iSpring account with a colleague's
@@ -65,15 +72,15 @@ func (w *Workflow) SameAs(ctx context.Context, by, colleague request.Actor) (dep
 		return department, nil, err
 	}
 	s := w.Directory.Snapshot()
-	place := s.ByEmail(request.CleanEmail(colleague.Email))
+	theirs := s.ByEmail(request.CleanEmail(colleague.Email))
 	found := false
 	outcome := "nothing to copy"
-	if place != nil && colleague.Member {
-		department, found = s.Department(place.DepartmentID)
+	if theirs != nil && colleague.Member {
+		department, found = s.Department(theirs.DepartmentID)
 	}
 	if found {
 		outcome = "their department and groups were copied into a form"
-		for _, id := range place.GroupIDs {
+		for _, id := range theirs.GroupIDs {
 			if group, ok := s.Group(id); ok && len(groups) < request.MaxRefs {
 				groups = append(groups, group)
 			}
@@ -82,6 +89,6 @@ func (w *Workflow) SameAs(ctx context.Context, by, colleague request.Actor) (dep
 	// The colleague's name and address go where they can be erased.
 	about := &request.Item{Account: request.Account{Email: request.CleanEmail(colleague.Email), Department: department}}
 	about.Set(request.FieldFirstName, colleague.Name)
-	err = w.record(ctx, request.Event{Type: request.EventCopied, By: by.Person, Item: about, Outcome: outcome, Note: "Slack ID " + colleague.ID})
+	err = w.record(ctx, request.Event{Type: request.EventColleagueLookedUp, By: by.Person, Item: about, Outcome: outcome, Note: "Slack ID " + colleague.ID})
 	return department, groups, err
 }

@@ -124,6 +124,7 @@ func userIDOf(it *request.Item) string { return cmp.Or(it.UserID, it.Attempt.Cla
 
 // lookUp finds all the accounts by login in one call, and then, by userId, any known account that this did not show.
 func (w *Workflow) lookUp(ctx context.Context, tasks []task) error {
+	// A single account with a known userId is read by that. Its login is tried only if iSpring refuses.
 	if id := userIDOf(&tasks[0].item); len(tasks) == 1 && id != "" {
 		seen, err := w.lookUpByID(ctx, id)
 		tasks[0].seen = seen

@@ -53,6 +53,7 @@ func (w *Workflow) Passwords(ctx context.Context, id string, by request.Actor, p
 	return d, page, err
 }
 
+// loadPassword decrypts an item's password into it. If the key has changed, it refuses in words for the requester.
 func loadPassword(ctx context.Context, tx *store.Tx, r *request.Request, it *request.Item) (err error) {
 	it.Password, err = tx.Password(ctx, r, it.Row)
 	if errors.Is(err, store.ErrWrongKey) {
@@ -89,7 +90,7 @@ func (w *Workflow) stillLearners(ctx context.Context, r *request.Request, items 
 	return isLearner, nil
 }
 
-// ConfirmPasswords erases a request's generated passwords on its requester's word. seen is how many
+// ConfirmPasswords erases a request's generated passwords on its requester's word. The argument seen is how many
 // accounts existed when they looked.
 func (w *Workflow) ConfirmPasswords(ctx context.Context, id string, by request.Actor, seen int) error {
 	return w.act(ctx, id, by, "Erasing the password", func(_ *store.Tx, r *request.Request, now time.Time) error {

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	followEvery = 2 * time.Second
-	maxFollowed = 1000
+	followEvery = 2 * time.Second // the least pause between two readings of the audit trail
+	maxFollowed = 1000            // the most events in one reading
 )
 
 // FollowReplicas reads again each account that the audit trail shows to have been made, changed or looked up, until
@@ -34,7 +34,8 @@ func (w *Workflow) FollowReplicas(ctx context.Context) {
 	}
 }
 
-// rereadAfter returns the number of the last event that it has dealt with.
+// rereadAfter reads again the accounts that the events after this one are about. It returns the number of the last
+// event that it has dealt with.
 func (w *Workflow) rereadAfter(ctx context.Context, event int64) (int64, error) {
 	if w.Directory.Snapshot().UsersAt().IsZero() {
 		return event, nil // there is no copy to keep up to date

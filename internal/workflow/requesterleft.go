@@ -21,6 +21,7 @@ func (w *Workflow) markRequesterChanges(ctx context.Context, tx *store.Tx, chang
 	return nil
 }
 
+// markRequestsOf marks one member's requests, or unmarks them if left is false.
 func (w *Workflow) markRequestsOf(ctx context.Context, tx *store.Tx, memberID string, left bool) error {
 	requests, err := tx.RequestsBy(ctx, memberID, request.SectionPending, request.SectionClosed, 0, store.NoLimit)
 	if err != nil {
@@ -42,7 +43,7 @@ func (w *Workflow) markRequestsOf(ctx context.Context, tx *store.Tx, memberID st
 	return nil
 }
 
-// takeOver records that by acts for r's requester, unless they are that person.
+// takeOver records that the actor acts for r's requester, unless they are that person.
 func (w *Workflow) takeOver(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
 	if !r.RequesterLeft {
 		return nil

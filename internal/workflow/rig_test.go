@@ -79,7 +79,7 @@ func form() Form { return Form{Origin: rand.Text(), Channel: "C1", Reason: "Join
 
 // ask and its kin return the request's ID.
 func (r *rig) ask(a request.Account, start, end string) string {
-	req, err := r.Submit(r.t.Context(), manager, form(), a, start, end)
+	req, err := r.SubmitNewAccount(r.t.Context(), manager, form(), a, start, end)
 	require.NoError(r.t, err)
 	return req.ID
 }

@@ -31,8 +31,9 @@ func (w *Workflow) routeFor(items []request.Item) request.Route {
 	return w.Routes.For(w.Directory.Snapshot().Departments, items)
 }
 
-// withRoutes asks Slack which of these routes' channels the person is in, and returns by with those as its Routes.
-// An approver may decide every request, so for one it asks nothing.
+// withRoutes asks Slack which of these routes' channels the person is in, and returns the actor with those as its
+// Routes. A route is a department's own channel, whose members may decide its requests. An approver may decide every
+// request, so for one it asks nothing.
 func (w *Workflow) withRoutes(ctx context.Context, by request.Actor, channels ...string) request.Actor {
 	if !by.Member || by.MayApprove || !w.hasRoutes() {
 		return by
@@ -68,7 +69,7 @@ func (w *Workflow) withRoutes(ctx context.Context, by request.Actor, channels ..
 	return by
 }
 
-// inRouteOf returns by with their right, if any, in the route that request id has now.
+// inRouteOf returns the actor with their right, if any, in the route that request id has now.
 func (w *Workflow) inRouteOf(ctx context.Context, id string, by request.Actor) (request.Actor, error) {
 	if by.MayApprove {
 		return by, nil
@@ -133,7 +134,8 @@ func (w *Workflow) FollowRoutes(ctx context.Context) error {
 	return nil
 }
 
-// HomeViewer returns by with those of their routes in which a request waits, so that Slack is asked about no others.
+// HomeViewer returns the actor with those of their routes in which a request waits, so that Slack is asked about no
+// others.
 func (w *Workflow) HomeViewer(ctx context.Context, by request.Actor) (request.Actor, error) {
 	if by.MayApprove || !w.hasRoutes() {
 		return by, nil
@@ -142,7 +144,7 @@ func (w *Workflow) HomeViewer(ctx context.Context, by request.Actor) (request.Ac
 	return w.withRoutes(ctx, by, channels...), err
 }
 
-// waitingFor lists, oldest first, other people's requests that wait in by's routes.
+// waitingFor lists, oldest first, other people's requests that wait in the actor's routes.
 func (w *Workflow) waitingFor(ctx context.Context, by request.Actor) ([]*request.Request, error) {
 	if len(by.Routes) == 0 {
 		return nil, nil
@@ -151,7 +153,8 @@ func (w *Workflow) waitingFor(ctx context.Context, by request.Actor) ([]*request
 	return slices.DeleteFunc(waiting, func(r *request.Request) bool { return !by.InRoute(r) || r.Requester.ID == by.ID }), err
 }
 
-// searchRoutes adds to found what a search finds in by's routes, and returns by with those routes.
+// searchRoutes searches the actor's routes, and adds the matches to those already found. It also returns the actor with
+// those routes.
 func (w *Workflow) searchRoutes(ctx context.Context, by request.Actor, text string, found []store.Match, limit int) (request.Actor, []store.Match, error) {
 	if by.MayApprove || !w.hasRoutes() {
 		return by, found, nil

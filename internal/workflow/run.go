@@ -99,6 +99,8 @@ type task struct {
 	finding finding
 }
 
+// dueItems loads the items for one step. There are none while the request waits for a date, for iSpring, or to be
+// resumed after a restore.
 func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	now := w.Now()
 	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
@@ -169,8 +171,8 @@ func (w *Workflow) recordFindings(ctx context.Context, r *request.Request, tasks
 	return r, toApply, err
 }
 
-// recordFinding changes one item as its task's finding says, and reports whether the item's call is to be made.
-// The parameter it is the task's item as the transaction has just loaded it.
+// recordFinding changes one item as its task's finding says, and reports whether the item's call is to be made. The
+// caller passes the task's item as the transaction has just loaded it.
 func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, now time.Time) (apply bool) {
 	if it.Status == request.Waiting && !r.Authorised() {
 		return false

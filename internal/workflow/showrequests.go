@@ -78,9 +78,10 @@ func (w *Workflow) details(ctx context.Context, list []*request.Request) ([]requ
 	return details, nil
 }
 
-// Search finds up to limit of the requests that a person may see: all of them for an approver or an
-// auditor, and otherwise their own and their routes'. An auditor cannot search by address, which the audit channel does not show.
-// rows holds the account that matched in each, or 0.
+// Search finds up to limit of the requests that a person may see. An approver or an auditor may see all, and anyone
+// else their own and their routes'. An auditor cannot search by address, which the audit channel does not show.
+//
+// rows[i] is the row that matched in found[i], or 0 if the request's number matched.
 func (w *Workflow) Search(ctx context.Context, by request.Actor, text string, limit int) (found []request.Detail, rows []int, err error) {
 	if err := by.CheckMember(); err != nil {
 		return nil, nil, err
@@ -147,8 +148,8 @@ func redactEvent(e *audit.Event) {
 	e.Note = ""
 }
 
-// History returns one page of a request's events. A row other than 0 leaves out its other accounts.
-// For an auditor, the events hold only what the audit channel shows.
+// History returns one page of a request's events. Row 0 asks for all of them; any other row leaves out the events of
+// the request's other accounts. For an auditor, the events hold only what the audit channel shows.
 func (w *Workflow) History(ctx context.Context, id string, by request.Actor, row int, page paging.Page) (request.Detail, []audit.Event, paging.Page, error) {
 	by, err := w.inRouteOf(ctx, id, by)
 	if err != nil {

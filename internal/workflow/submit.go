@@ -41,6 +41,7 @@ func (w *Workflow) MayAsk(ctx context.Context, by request.Actor) error {
 	return w.recordRefusal(ctx, "", by, asking, w.checkAsk(by))
 }
 
+// checkAsk is MayAsk without recording a refusal.
 func (w *Workflow) checkAsk(by request.Actor) error {
 	if err := by.CheckRequester(); err != nil {
 		return err
@@ -60,8 +61,9 @@ func (w *Workflow) checkAsk(by request.Actor) error {
 // transaction that stores them, so what it checks against other requests still holds at the commit.
 type fill func(tx *store.Tx, r *request.Request) ([]request.Item, error)
 
-// open stores the request that a form asks for. found are the problems that are already known, which it reports
-// together with any others. It never waits for iSpring, and it leaves recording a refusal to its caller.
+// open stores the request that a form asks for. The argument found has the problems that the caller knows of already,
+// which are reported together with any others. open never waits for iSpring, and leaves recording a refusal to its
+// caller.
 func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found request.Problems, fill fill) (*request.Request, error) {
 	if err := w.checkAsk(by); err != nil {
 		return nil, err
@@ -122,6 +124,7 @@ func (w *Workflow) replace(ctx context.Context, tx *store.Tx, id string, next *r
 	return err
 }
 
+// checkPendingLimit refuses a person who already has maxPending requests that wait for approval.
 func checkPendingLimit(ctx context.Context, tx *store.Tx, r *request.Request, by request.Actor) error {
 	if !r.HasRequester() {
 		return nil // no leaver may be turned away

@@ -17,11 +17,11 @@ import (
 func TestAFormSentTwiceMakesOneRequest(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, r *rig) {
 		f := form()
-		_, err := r.Submit(t.Context(), manager, f, learner("one"), "", "")
+		_, err := r.SubmitNewAccount(t.Context(), manager, f, learner("one"), "", "")
 		require.NoError(t, err)
-		_, err = r.Submit(t.Context(), manager, f, learner("changed"), "", "")
+		_, err = r.SubmitNewAccount(t.Context(), manager, f, learner("changed"), "", "")
 		assert.Equal(t, &AlreadySent{Number: 1}, err)
-		_, err = r.Submit(t.Context(), manager, form(), learner("one"), "", "")
+		_, err = r.SubmitNewAccount(t.Context(), manager, form(), learner("one"), "", "")
 		assert.ErrorContains(t, err, "#1")
 		open, err := r.Store.CountUnfinished(t.Context())
 		require.NoError(t, err)
@@ -35,12 +35,12 @@ func TestOnePersonsPendingRequestsAreLimited(t *testing.T) {
 		for i := range maxPending {
 			last = r.ask(learner(fmt.Sprint("n", i)), "", "")
 		}
-		_, err := r.Submit(t.Context(), manager, form(), learner("more"), "", "")
+		_, err := r.SubmitNewAccount(t.Context(), manager, form(), learner("more"), "", "")
 		assert.ErrorContains(t, err, "already have 50 requests")
 
 		edit := form()
 		edit.Replaces = last
-		_, err = r.Submit(t.Context(), manager, edit, learner("edited"), "", "")
+		_, err = r.SubmitNewAccount(t.Context(), manager, edit, learner("edited"), "", "")
 		assert.NoError(t, err)
 	})
 }
