@@ -37,6 +37,7 @@ func (s *Sender) sendAudit(ctx context.Context, pending []store.Message) (sent [
 		return nil, err
 	}
 	content, shown := modals.AuditOf(group.requests, group.events)
+	// The last try sends a fixed text, so that one event which Slack will not take cannot hold up the channel.
 	if tries >= maxTries-1 {
 		content = modals.Text("Slack would not take the text of event " + group.events[0].Anchor() + ". registrar audit export has it.")
 	}

@@ -50,6 +50,7 @@ func (s *Sender) NoticePress(ctx context.Context, pressed bot.Message) error {
 type appearance int
 
 const (
+	// The values are in order of how much the buttons prove, so that readButtons can keep the highest.
 	neither appearance = iota
 	cardOrStatus
 	cardOnly

@@ -57,11 +57,11 @@ func hasCode(err error, codes ...string) bool {
 // isOutage reports whether every message would fail as this one did: Slack or the database is down or busy, or the token is refused.
 func isOutage(err error) bool { return err != nil && !isRefusal(err) && !isUnexplained(err) }
 
-// handleFailure decides what becomes of a message that failed with cause, and how long its queue pauses.
-// covered lists m and the messages that were being sent with it.
+// handleFailure decides what becomes of a message that failed with cause, and how long its queue pauses. The argument
+// covered has m and the messages that were being sent with it.
 //
-// During an outage, or while the approval or audit channel is blocked, the whole queue waits, since every message
-// would fail alike. Otherwise the message gets up to maxTries, and then fallBack moves it out of the others' way.
+// During an outage, or while the approval or audit channel is blocked, the whole queue waits, since every message would
+// fail alike. Otherwise the message gets up to maxTries, and then fallBack moves it out of the others' way.
 func (s *Sender) handleFailure(ctx context.Context, m store.Message, covered []store.Message, cause error) (pause time.Duration, err error) {
 	if s.shouldWaitOut(m, cause) {
 		s.Log.Warn("a message is waiting for Slack", "queue", m.Queue, "event", m.Event, "error", cause)

@@ -12,7 +12,8 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// The kinds of message about someone who has left Slack. They go to the approval channel, even if the request has a route.
+// The kinds of message about a leaver, who is a member whose Slack account was deactivated. They go to the approval
+// channel, even if the request has a route.
 const (
 	// kindLeaver says why the bot has not asked to deactivate a leaver's account.
 	kindLeaver = "leaver"

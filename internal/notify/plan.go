@@ -17,7 +17,7 @@ const (
 	queueEdits = "edits"
 )
 
-// The kinds of message. The values are stored. leavers.go and review.go have further kinds.
+// The kinds of message. The values are stored. leavers.go, restore.go and review.go have further kinds.
 const (
 	kindAudit = "audit" // an event, in the audit channel
 

@@ -14,9 +14,11 @@ import (
 	"github.com/registrar/registrar/modals"
 )
 
-// tellRequester posts the public version of a message in at's channel, as a reply if at names a message. It sends
-// the private version as a direct message instead if there is no such channel, if the bot cannot or must not post
-// there, or if m was queued as a direct message. maxAge is passed to checkChannel.
+// tellRequester sends one of two versions of a message. It posts the public one in the channel of the place at, as a
+// reply if that place names a message. maxAge is passed to checkChannel.
+//
+// It sends the private one as a direct message instead in three cases: there is no such channel, the bot cannot or must
+// not post there, or m was queued as a direct message.
 func (s *Sender) tellRequester(ctx context.Context, m message, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
 	hasChannel := at.Channel != "" && !isDirect(at.Channel)
 	if hasChannel && !isDirect(m.queued.Queue) {

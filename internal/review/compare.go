@@ -204,8 +204,8 @@ func (c *comparison) markGone(keys []string) {
 	}
 }
 
-// findDifferences returns two lists of keys. differing are the listed accounts whose records need a closer look.
-// lacking, which is sorted, are the recorded accounts that the listing does not have.
+// findDifferences returns two lists of keys. The first has the listed accounts whose records need a closer look. The
+// second, which is sorted, has the recorded accounts that the listing lacks.
 func (c *comparison) findDifferences(ctx context.Context, db store.Reader) (differing, lacking []string, err error) {
 	notable, err := db.NotableAccounts(ctx)
 	if err != nil {
@@ -222,6 +222,9 @@ func (c *comparison) findDifferences(ctx context.Context, db store.Reader) (diff
 			matching[key] = true
 		}
 	})
+	if err != nil {
+		return nil, nil, err
+	}
 	for _, key := range c.listing.AccountKeys() {
 		c.listed++
 		if !matching[key] {
@@ -229,7 +232,7 @@ func (c *comparison) findDifferences(ctx context.Context, db store.Reader) (diff
 		}
 	}
 	slices.Sort(lacking)
-	return differing, lacking, err
+	return differing, lacking, nil
 }
 
 // withoutRecentBotWork leaves out the accounts that the bot has worked on since the listing began, such as those it has made.
@@ -289,6 +292,8 @@ func (c *comparison) readRecords(ctx context.Context, db store.Reader, keys []st
 
 // read brings one record into line with its listed account, and returns what there is to report.
 func (c *comparison) read(ctx context.Context, db store.Reader, record *account.Record, listed directory.Account) (account.Change, error) {
+	// TypedRow is set if the userId rests on an approver's word. The listing can now show whether it has the right
+	// login.
 	if typed := record.Unconfirmed; typed != nil && typed.TypedRow != 0 {
 		login, err := loginInRow(ctx, db, typed.Origin.Request, typed.TypedRow)
 		if err != nil {
@@ -304,6 +309,7 @@ func (c *comparison) read(ctx context.Context, db store.Reader, record *account.
 	return record.Read(listed.Access(), account.OutsideRegistrar, c.now), nil
 }
 
+// loginInRow returns the login that one row of the request with this number asked for.
 func loginInRow(ctx context.Context, db store.Reader, number int64, row int) (string, error) {
 	r, err := db.RequestNumbered(ctx, number)
 	if err != nil {

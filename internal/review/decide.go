@@ -118,8 +118,9 @@ func (r *Review) toDeactivate(ctx context.Context, by request.Actor, subject str
 	return userIDs, nil
 }
 
-// SignOff records that an approver has reviewed the lists. seen is the Digest of the report that they were shown. If
-// the lists have changed since, it records nothing and reports false. Either way it returns the review as it stands.
+// SignOff records that an approver has reviewed the lists. The argument seen is the Digest of the report that they were
+// shown. If the lists have changed since, it records nothing and reports false. Either way it returns the review as it
+// stands.
 func (r *Review) SignOff(ctx context.Context, by request.Actor, seen string) (report *findings.Report, signed bool, err error) {
 	if err := by.CheckReviewer(); err != nil {
 		return nil, false, r.recordRefusal(ctx, by, "sign off", err)

@@ -113,6 +113,7 @@ func (w *recorder) storeRecords(ctx context.Context, tx *store.Tx, state *compar
 		}
 		if result.Reactivated {
 			// If its holder has left Slack, IT is asked again, whatever it decided about the account before.
+			// The 0 says that no request made this change.
 			if err := tx.ClearCardsOf(result.record.UserID, 0); err != nil {
 				return err
 			}

@@ -42,8 +42,11 @@ func (s *survey) requests(ctx context.Context) (findings.Requests, error) {
 		r.Months[months-1].Seats = new(s.active)
 	}
 	decided, percentiles, err := s.db.DecisionTimes(ctx, r.Since, 50, 90)
+	if err != nil {
+		return r, err
+	}
 	r.Decided = decided
 	r.Median = percentiles[0]
 	r.P90 = percentiles[1]
-	return r, err
+	return r, nil
 }

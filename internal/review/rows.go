@@ -89,6 +89,7 @@ func (s *survey) loadAdministrators(ctx context.Context) error {
 	return nil
 }
 
+// rowOf is the row for a listed account. It hides the name, login and address of a person who has been erased.
 func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 	department, _ := s.listing.Department(a.DepartmentID)
 	row := &findings.Row{

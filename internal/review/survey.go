@@ -182,8 +182,8 @@ func (s *survey) accountsOfLeavers(ctx context.Context) ([]store.HeldAccount, er
 	return held, nil
 }
 
-// outsideWindow says which outside changes the review shows: all whose event number is above after, which is the last
-// sign-off's, and also all that were found since the given time.
+// outsideWindow says which outside changes the review shows. It returns the number of the last sign-off's event, or 0
+// if there is none, and a time. A change is shown if it comes after that event, or was found since that time.
 func (s *survey) outsideWindow() (after int64, since time.Time) {
 	if s.schedule.Last != nil {
 		after = s.schedule.Last.Event

@@ -14,6 +14,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
+// eventColumns are those of the table events. request is the request's number, or 0 for an event of no request. row_no
+// is the item's row, or 0 for an event that is about no one row, such as the approval of a file.
 const eventColumns = `number, time, request, row_no, type, actor_id, actor_name, outcome, erases,
 	name, login, email, department, role, details, note, salt, erased_by, digest, previous, hash, user_id, outside_change`
 
@@ -56,7 +58,8 @@ func (r Reader) Event(ctx context.Context, number int64) (audit.Event, error) {
 	return first(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE number = $1`, number)
 }
 
-// History lists a request's events in order. If row is not 0, it leaves out the events of the request's other rows.
+// History lists a request's events in order. Row 0 asks for all of them. Any other row gives that row's events, and
+// those of the request as a whole.
 func (r Reader) History(ctx context.Context, req *request.Request, row, offset, limit int) ([]audit.Event, error) {
 	return all(ctx, r, scanEvent, `SELECT `+eventColumns+` FROM events WHERE request = $1 AND ($2 = 0 OR row_no IN (0, $2))
 		ORDER BY number LIMIT $3 OFFSET $4`, req.Number, row, limit, offset)

@@ -40,8 +40,10 @@ func (tx *Tx) Mentions(identifier string) ([]Mention, error) {
 }
 
 // ForgetItems saves r and items, whose personal values the caller has cleared. It erases those values from the index of
-// names and from the items' events too, and returns the numbers of those events. If whole is set, it also erases the
-// events that are about the request as a whole. erasure is the number of the event that records all this.
+// names and from the items' events too, and returns the numbers of those events.
+//
+// If whole is set, it also erases the events about the request as a whole, whose row_no is 0. The argument erasure is
+// the number of the event that records all this.
 func (tx *Tx) ForgetItems(r *request.Request, items []request.Item, whole bool, erasure int64) (erased []int64, err error) {
 	if err := tx.SaveRequest(r); err != nil {
 		return nil, err
@@ -63,10 +65,12 @@ func (tx *Tx) ForgetItems(r *request.Request, items []request.Item, whole bool, 
 	return erased, nil
 }
 
-// eraseEvent is the SET clause that clears an event's personal values. $1 is the number of the event that records the erasure.
+// eraseEvent is the SET clause that clears an event's personal values. $1 is the number of the event that records the
+// erasure. An event with an empty salt has no personal values, so the queries leave it alone.
 const eraseEvent = `name = '', login = '', email = '', department = '', role = '', details = '', note = '', salt = '', erased_by = $1`
 
-// LooseEvents finds the events that belong to no request and are about the account with this clean login, address or userId.
+// LooseEvents finds the loose events about the account with this clean login, address or userId. An event is loose if
+// it belongs to no request, which its request column shows as 0.
 func (tx *Tx) LooseEvents(identifier string) ([]audit.Event, error) {
 	return all(tx.ctx, tx.Reader, scanEvent, `SELECT `+eventColumns+` FROM events
 		WHERE request = 0 AND (lower(login) = $1 OR lower(email) = $1 OR lower(user_id) = $1)`, identifier)

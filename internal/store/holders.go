@@ -134,9 +134,10 @@ func (r Reader) AccountsOfLeavers(ctx context.Context) ([]HeldAccount, error) {
 	return all(ctx, r, scanHeld, selectHeld+`AND m.left_at > 0 ORDER BY m.left_at, m.id, h.user_id`)
 }
 
-// LeaversWithoutCard lists the leavers' accounts that the bot has yet to ask about, and that may be active. An account
-// whose record says that it is inactive or gone is left out only once its holder is Matched, because until then the
-// record may be older than their leaving.
+// LeaversWithoutCard lists the leavers' accounts that the bot has yet to ask about, and that may be active.
+//
+// It trusts a record that says "inactive" or "gone" only once the holder is Matched, which an empty follow_up means.
+// Until then the record may be older than their leaving.
 func (r Reader) LeaversWithoutCard(ctx context.Context) ([]HeldAccount, error) {
 	return all(ctx, r, scanHeld, selectHeld+`AND m.left_at > 0 AND h.card = 0
 		AND (m.follow_up <> '' OR NOT EXISTS (SELECT 1 FROM account_records a WHERE a.user_id = h.user_id AND a.status IN ('inactive', 'gone')))
@@ -149,7 +150,8 @@ func (tx *Tx) ClearCard(req *request.Request) error {
 }
 
 // ClearCardsOf forgets that the bot asked about an account whose status has changed, so that it asks afresh while the
-// account is active. A card that is still open is not forgotten, unless it is request number by, which made the change.
+// account is active. The argument by is the number of the request that made the change, or 0 if none did. Any other
+// card that is still open is not forgotten.
 func (tx *Tx) ClearCardsOf(userID string, by int64) error {
 	return tx.exec(`UPDATE holders SET card = 0 WHERE user_id = $1 AND card > 0
 		AND (card = $2 OR NOT EXISTS (SELECT 1 FROM requests r WHERE r.number = holders.card AND r.`+notClosed+`))`, account.Key(userID), by)
@@ -185,6 +187,9 @@ func (r Reader) Holders(ctx context.Context, req *request.Request) (holders requ
 // still in Slack, and leavers who are still elsewhere in the organisation. It gives only IDs, since no names are stored.
 func (r Reader) holderWarnings(ctx context.Context, req *request.Request) (request.HolderWarnings, error) {
 	members, err := all(ctx, r, scanMember, `SELECT DISTINCT `+memberColumns+holdersInRequest+` AND (m.left_at = 0 OR m.in_organisation = 1) ORDER BY m.id`, req.Number)
+	if err != nil {
+		return request.HolderWarnings{}, err
+	}
 	var warnings request.HolderWarnings
 	for _, m := range members {
 		if m.Left() {
@@ -193,5 +198,5 @@ func (r Reader) holderWarnings(ctx context.Context, req *request.Request) (reque
 			warnings.StillHere = append(warnings.StillHere, request.Person{ID: m.ID})
 		}
 	}
-	return warnings, err
+	return warnings, nil
 }

@@ -145,8 +145,8 @@ func statusIn(statuses []request.Status) string {
 	return " AND status IN " + literalList(statuses)
 }
 
-// fromUnfinishedItems selects the items of request $1 that the runner still has to work on. $2 is 1 if the request is
-// authorised. If it is not, items that have yet to be started are left out.
+// fromUnfinishedItems selects the items of request $1 that the runner still has to work on; the others have a due_at of
+// 0. $2 is 1 if the request is authorised. If it is not, items that have yet to be started are left out.
 const fromUnfinishedItems = ` FROM items WHERE request = $1 AND due_at > 0 AND (status <> 'waiting' OR $2 = 1) `
 
 // DueItems loads the items that the runner should work on now: up to limit that are in flight, and then up to limit

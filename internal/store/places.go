@@ -22,8 +22,11 @@ func (tx *Tx) SetPlace(requestID, kind string, p Place) error {
 		ON CONFLICT (request, kind) DO UPDATE SET channel = excluded.channel, ts = excluded.ts`, requestID, kind, p.Channel, p.TS)
 }
 
-// A copy is a further message of one kind, which was posted by mistake. It is stored among the places, under a kind
-// that is made from its own, its channel and its timestamp.
+// A copy is a second message of one kind. It comes about when Slack takes a post but its reply is lost, so that the bot
+// posts again. Package notify learns of the copy when someone presses a button on it, and from then on keeps it up to
+// date like the other.
+//
+// A copy is stored among the places, under a kind that is made from its own kind, its channel and its timestamp.
 
 func copyKind(kind string, p Place) string { return kind + "/" + p.Channel + "/" + p.TS }
 

@@ -134,8 +134,10 @@ func (s *Store) watchReplicas(ctx context.Context) {
 }
 
 // checkReplicas renews this replica's lock, makes sure that its key still counts, and frees the message jobs of
-// replicas that are gone. before and absences count, for each owner of such a job, the checks in a row that have
-// missed its lock.
+// replicas that are gone.
+//
+// For each owner of such a job, absences counts the checks in a row that have missed its lock. The argument before is
+// what the last call returned.
 func (s *Store) checkReplicas(ctx context.Context, before map[replicaID]int) (absences map[replicaID]int, err error) {
 	if err := s.renewPresence(ctx); err != nil {
 		return nil, err

@@ -48,8 +48,10 @@ const (
 var selectReserved = `SELECT i.login, i.email, i.request, i.user_id <> ''` + fromNewAccounts + ` AND (` + reserves + `) `
 
 // ReservedLogins finds which requests have reserved the logins and addresses of items. For a single item it looks up
-// just that item's; otherwise it returns every reservation. Accounts made before since are left out, because the
-// directory has them. except is the ID of the request that the new one replaces, if any.
+// just that item's; otherwise it returns every reservation.
+//
+// It leaves out the accounts that were made before the time since, because the directory has them. The argument except
+// is the ID of the request that the new one replaces, if any.
 func (r Reader) ReservedLogins(ctx context.Context, items []request.Item, since time.Time, except string) (ReservedLogins, error) {
 	reserved := ReservedLogins{Logins: map[string]request.Taken{}, Emails: map[string]request.Taken{}}
 	scan := func(rows *sql.Rows) error {

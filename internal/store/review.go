@@ -56,7 +56,8 @@ func (tx *Tx) DropKeeps(before int64) error {
 	return tx.exec(`DELETE FROM keeps WHERE event < $1`, before)
 }
 
-// CountRequests counts the requests that were made at or after from and earlier than before, and whose State.Summary is state.
+// CountRequests counts the requests whose State.Summary is state, and that were made in a period. The period includes
+// its start, from, and not its end, before.
 func (r Reader) CountRequests(ctx context.Context, state request.State, from, before time.Time) (int, error) {
 	return first(ctx, r, scalar[int], `SELECT count(*) FROM requests WHERE state = $1 AND created_at >= $2 AND created_at < $3`,
 		string(state), millis(from), millis(before))

@@ -12,7 +12,7 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Match is a request that a search found, and the row that matched, or 0 if its number did.
+// Match is a request that a search found. Row is the row that matched, or 0 if the request's number did.
 type Match struct {
 	Request *request.Request
 	Row     int
@@ -35,7 +35,7 @@ func scanMatch(rows *sql.Rows, m *Match) error {
 // Search finds up to limit requests, newest first. It tries these in turn, and stops at the first that finds any:
 // text as a request's number; as an account's whole login, userId or name; as words of a name; as the start of such words.
 //
-// whose, unless it is "", is a requester's ID or a route's channel, and limits the search to their requests.
+// The argument whose is a requester's ID or a route's channel, and limits the search to their requests. "" means all.
 // byEmail lets a whole email address match too.
 func (r Reader) Search(ctx context.Context, text, whose string, byEmail bool, limit int) ([]Match, error) {
 	if number, ok := request.ParseNumber(text); ok {

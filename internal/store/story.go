@@ -23,9 +23,12 @@ func (r Reader) RequestsAbout(ctx context.Context, it *request.Item) ([]Match, e
 		ORDER BY r.number DESC LIMIT $3`, it.UserID, indexable(it.Login), maxStory)
 }
 
-// Story lists, in order, the events of one account across requests. rows come from RequestsAbout. If login is not "",
-// it adds the events about that login which belong to no request, except for look-ups.
+// Story lists, in order, the events of one account across requests. The argument rows comes from RequestsAbout.
+//
+// If login is not "", it adds the events about that login which belong to no request, such as changes made outside
+// Registrar. It leaves out request.EventLookedUp, which says only that someone looked at the account.
 func (r Reader) Story(ctx context.Context, rows []Match, login string, offset, limit int) ([]audit.Event, error) {
+	// In the table events, request is 0 for an event of no request, and row_no is 0 for one about a request as a whole.
 	queries := []string{`SELECT number FROM events WHERE request = 0 AND login = $1 AND login <> '' AND type <> '` + string(request.EventLookedUp) + `'`}
 	args := []any{login, limit, offset}
 	for _, m := range rows {
