@@ -89,6 +89,7 @@ func (e *Event) AckOptions(options []*slack.OptionBlockObject) error {
 		if !errors.Is(err, errAckTooLarge) {
 			return err
 		}
+		// Drop the last quarter, and try again.
 		options = options[:len(options)*3/4]
 	}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/slack-go/slack"
 )
 
-// Upload shares a file in a channel or with a person: to is the ID of either. thread, if set, is the
-// timestamp of the message to reply to. The comment must already be escaped.
-// It fails with ErrRejected where the workspace forbids files.
+// Upload shares a file in a channel or with a person; the argument to is the ID of either. If thread is
+// set, it is the timestamp of the message to reply to. The comment must already be escaped. It fails
+// with ErrRejected where the workspace forbids files.
 func (c *Client) Upload(ctx context.Context, to, thread, name, comment string, data []byte) error {
 	if err := c.postLimiter.wait(ctx, to); err != nil {
 		return err

@@ -148,7 +148,8 @@ func (l *listener) watchSurplus(ctx context.Context) error {
 	}
 }
 
-// recountPause is the pause before the next recount, when done have been made. It stops growing at the last of recounts.
+// recountPause is the pause before the next recount, given how many are done. It doubles with each, up
+// to the pause before the last of those that confirm a surplus.
 func (c *Client) recountPause(done int) time.Duration {
 	return c.firstRecountPause << min(done, recounts-1)
 }

@@ -17,9 +17,9 @@ type Action string
 // The Submit actions are the callback IDs of modals. The rest are the action IDs of buttons and inputs.
 const (
 	OpenForm          Action = "add_user" // also the global shortcut
-	OpenUpload        Action = "add_many"
+	OpenUpload        Action = "add_many" // "Upload a file", of new accounts
 	OpenDeactivation  Action = "deactivate_user"
-	OpenDeactivations Action = "deactivate_many"
+	OpenDeactivations Action = "deactivate_many" // "Many from a file", in the form for a deactivation
 	OpenChange        Action = "change_user"
 	Approve           Action = "approve"
 	Deny              Action = "deny"
@@ -28,12 +28,12 @@ const (
 	DeactivateNow     Action = "deactivate_now"
 	Edit              Action = "edit"
 	EnterUserID       Action = "enter_user_id"
-	Extend            Action = "extend"
+	Extend            Action = "extend" // "Ask for a later date"
 	ShowPassword      Action = "show_password"
 	ShowRows          Action = "show_rows"
-	ShowHistory       Action = "show_history"
-	ShowStory         Action = "show_story"
-	TurnHome          Action = "home_page"
+	ShowHistory       Action = "show_history" // the events of one request
+	ShowStory         Action = "show_story"   // the events of one account, across its requests
+	TurnHome          Action = "home_page"    // Home's "Previous page" and "Next page"
 
 	OpenReview         Action = "review"
 	ShowReviewList     Action = "review_list"
@@ -53,22 +53,22 @@ const (
 	MoreOptions    Action = "more_options"
 	PickRole       Action = "role"
 	PickSameAs     Action = "same_as"
-	PickAccount    Action = "account"
-	PickPerson     Action = "person"
-	NotTheReturner Action = "not_the_returner"
+	PickAccount    Action = "account"          // finds an account by address, login or name
+	PickPerson     Action = "person"           // finds an account by its holder in Slack
+	NotTheReturner Action = "not_the_returner" // "Someone else": the inactive account is not this person's
 	PickEncoding   Action = "encoding"
 	PickColumn     Action = "column"
 	PickReadAs     Action = "read_as"
 	SendTemplate   Action = "template"
-	OtherFile      Action = "other_file"
+	OtherFile      Action = "other_file" // "Choose another file"
 
-	SubmitAccount   Action = "submit_account"
-	SubmitUpload    Action = "submit_upload"
-	SubmitBatch     Action = "submit_batch"
+	SubmitAccount   Action = "submit_account" // any Form
+	SubmitUpload    Action = "submit_upload"  // the step that asks for a file
+	SubmitBatch     Action = "submit_batch"   // the preview of that file
 	SubmitDenial    Action = "submit_denial"
 	SubmitUserIDs   Action = "submit_user_ids"
-	SubmitExtension Action = "submit_extension"
-	SubmitPasswords Action = "submit_passwords"
+	SubmitExtension Action = "submit_extension" // the dialog for a later end date
+	SubmitPasswords Action = "submit_passwords" // "I have it", which erases them
 
 	pickDepartment Action = "department"
 	pickGroup      Action = "group"
@@ -126,7 +126,7 @@ func button(text string, action Action, t Target) *slack.ButtonBlockElement {
 	return slack.NewButtonBlockElement(string(action), t.encode(), plain(text, maxOption))
 }
 
-// askFirst makes Slack ask for confirmation before it sends a press of b. yes and no label the two answers.
+// askFirst makes Slack ask for confirmation before it sends a press of b. The last two arguments label the answers.
 func askFirst(b *slack.ButtonBlockElement, title, question, yes, no string) *slack.ButtonBlockElement {
 	return b.WithConfirm(slack.NewConfirmationBlockObject(plain(title, 100), plain(question, 300), plain(yes, 30), plain(no, 30)))
 }
@@ -139,7 +139,7 @@ func buttons(elements ...slack.BlockElement) blocks {
 	return blocks{slack.NewActionBlock("", elements...)}
 }
 
-// pager is the row of Previous and Next buttons for the page t.Page. more says whether there is a next page.
+// pager is the row of Previous and Next buttons for the page t.Page. Next is shown only if more is set.
 func pager(action Action, t Target, more bool) blocks {
 	var row []slack.BlockElement
 	if t.Page > 0 {

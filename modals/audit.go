@@ -34,8 +34,10 @@ func AuditOf(requests map[int64]request.Detail, events []audit.Event) (m slack.M
 	return message(safeFallback(preview)+" (up to "+events[shown-1].Anchor()+")", body), shown
 }
 
-// auditEntry is a run of events that the audit channel shows under one heading, because they happened within
-// a minute, in one request, and to one person.
+// auditEntry is a run of events that the audit channel shows under one heading, because they happened within a minute,
+// in one request, and to one person.
+//
+// An event's Request is 0 if it belongs to no request, and its Row is 0 if it is about no one row.
 type auditEntry struct {
 	events []audit.Event
 	// detail is the events' request. Its Request is nil if they have none.
@@ -71,7 +73,7 @@ func (entry auditEntry) subject() string {
 		// The event's own fields are all that is known.
 	case !d.SeveralRows():
 		it := &d.Items[0]
-		department, role := placeOf(it)
+		department, role := departmentAndRole(it)
 		text = person(it.Name(), it.Login, department, role)
 	case e.Row == 0:
 		text = subjectName(d) + " · " + counts(d.Summary.Roles)

@@ -180,7 +180,7 @@ func approveButton(d request.Detail) slack.BlockElement {
 	question := clip(title(d), 70) + "."
 	if !d.SeveralRows() {
 		it := &d.Items[0]
-		_, role := placeOf(it)
+		_, role := departmentAndRole(it)
 		question += " " + clip(it.Login, 50) + ", " + clip(role, 55) + "."
 	}
 	for _, w := range warningsOf(d) {

@@ -79,7 +79,7 @@ func changeForm(f *Form, dir *directory.Snapshot) (title, submit string, body bl
 	if f.Existing == nil {
 		return name, "Continue", f.accountInputs()
 	}
-	department, groups := f.placeInputs(dir)
+	department, groups := f.departmentAndGroupInputs(dir)
 	roles := blocks{aside("Its role can be changed only in iSpring.")}
 	if f.Existing.RoleCanBeShown(dir) {
 		roles = f.roleInputs(dir)

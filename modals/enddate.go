@@ -9,8 +9,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// endDatesText says what has become of the end dates that a request set. It is the line after stateText, and is
-// empty if that has already said everything.
+// endDatesText says what has become of the end dates that a request set. It is the line after stateText, and is empty
+// if that has already said everything. A date is spent once it has come and the account has been seen inactive.
 func endDatesText(d request.Detail) string {
 	if d.SeveralRows() {
 		return fileEndDatesText(d)
@@ -83,8 +83,8 @@ func calledOffText(d request.Detail) string {
 	return "🚫 IT cancelled the deactivation, so the account is left as it is."
 }
 
-// Extension is the dialog that asks for a later end date for d's first item. Its metadata is a Target whose N is
-// that item's row.
+// Extension is the dialog behind the button "Ask for a later date". It asks for a later end date for d's first item.
+// Its metadata is a Target whose N is that item's row.
 func Extension(d request.Detail) slack.ModalViewRequest {
 	it := &d.Items[0]
 	return modal("Later end date", "Request", SubmitExtension, Target{ID: d.ID, N: it.Row}.encode(), blocks{

@@ -75,8 +75,8 @@ func eventLine(e *audit.Event) string {
 }
 
 // repeats reports whether e adds nothing to the event before it. That is so when the bot has just recorded a row's
-// outcome, and e only says that the request is therefore done or failed. It is meant for a request with one
-// account.
+// outcome, and e only says that the request is therefore done or failed. It is meant for a request with one account. An
+// event has Row 0 if it is about no one row, and no ActorID if the bot itself acted.
 func repeats(before, e *audit.Event) bool {
 	closes := e.Type == string(request.EventDone) || e.Type == string(request.EventFailed)
 	return closes && before.Request == e.Request && before.Row != 0 && before.ActorID == ""

@@ -117,8 +117,8 @@ func AccountOptions(accounts []directory.Account) (list []*slack.OptionBlockObje
 	return list
 }
 
-// placeInputs draws the Department and Groups inputs of a form about an existing account.
-func (f *Form) placeInputs(dir *directory.Snapshot) (department, groups slack.Block) {
+// departmentAndGroupInputs draws the Department and Groups inputs of a form about an existing account.
+func (f *Form) departmentAndGroupInputs(dir *directory.Snapshot) (department, groups slack.Block) {
 	department = input(f.refilled(request.InputDepartment), "Department", "", required, picker(pickDepartment, dir.Departments, f.Account.Department))
 	if len(f.Existing.Groups) > request.MaxRefs {
 		return department, aside(fmt.Sprintf("Its %d groups are more than a form can hold, so they stay as they are.", len(f.Existing.Groups)))

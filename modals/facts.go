@@ -144,7 +144,7 @@ func fullDetails(d request.Detail) *richText {
 		}
 	}
 	text := new(richText).line(bold(title(d)))
-	var identity, place, rest, reason []request.Value
+	var identity, access, rest, reason []request.Value
 	for _, f := range withoutObvious(approvalFacts(d)) {
 		if f.Name == factShare || changed[f.Name] {
 			text.fact(f.Label, f.Text) // This is what there is to decide, so it comes first.
@@ -154,7 +154,7 @@ func fullDetails(d request.Detail) *richText {
 		case request.FieldLogin, request.FieldEmail:
 			identity = append(identity, f)
 		case request.InputDepartment, request.InputRole, request.InputManages, request.InputGroups:
-			place = append(place, f)
+			access = append(access, f)
 		case factLeftOut:
 			statusSaysIt := d.State == request.Done || d.State == request.Failed
 			if !statusSaysIt {
@@ -166,7 +166,7 @@ func fullDetails(d request.Detail) *richText {
 			rest = append(rest, f)
 		}
 	}
-	text.facts(identity).facts(place).facts(rest).facts(reason)
+	text.facts(identity).facts(access).facts(rest).facts(reason)
 	if old := d.Replaced; old != nil {
 		text.fact(fmt.Sprintf("Changed since #%d", old.Number), changesSince(*old, d))
 		text.fact(fmt.Sprintf("#%d was denied by %s", old.Number, old.Closed.By.Name), old.Denial)

@@ -118,6 +118,7 @@ func approverStep(d request.Detail) string {
 	if d.Retriable() {
 		return retryStep(d)
 	}
+	// Once an end date is spent, that is, it has come and the account is inactive, the account is meant to stay so.
 	if d.Tally.Inactive > 0 && d.EndDates.Spent() == 0 {
 		return "Free a seat, then activate it in iSpring."
 	}

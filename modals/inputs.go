@@ -182,9 +182,11 @@ func (s state) refs(name string) (refs []request.Ref) {
 // ReadReason returns what a form's Reason holds.
 func ReadReason(s slack.ViewState) string { return readState(s).text(request.InputReason) }
 
-// Errors returns the texts of problems by the block ID of the input that each is about, which is how Slack takes
-// them. A problem that has no input in the view is put beside another input. placed is false if such a problem
-// did name an input, so that the caller can draw the form again with it. The map is empty if the view has no inputs.
+// Errors returns the texts of problems by the block ID of the input that each is about, which is how Slack takes them.
+// The map is empty if the view has no inputs.
+//
+// A problem whose input is not in the view is put beside another input. The result placed is then false, so that the
+// caller can draw the form again with the missing input. A problem that names no input leaves it true.
 func Errors(s slack.ViewState, problems request.Problems) (byBlock map[string]string, placed bool) {
 	blockOf, fallback := inputBlocks(s)
 	byBlock = map[string]string{}

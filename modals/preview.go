@@ -23,6 +23,7 @@ func (u *Upload) Preview(file *roster.File, notice, whereTheRestAre string) slac
 	w := u.wording()
 	ready := file.Ready()
 	unneeded := len(file.SkippedAs(w.unneeded))
+	// A returner is a person who comes back, and needs their inactive account reactivated and not a new one.
 	returners := file.SkippedAs(request.HasInactiveAccount)
 	withProblems := len(file.Accounts) - ready - unneeded - len(returners)
 
@@ -117,7 +118,7 @@ func encodingChoice(name string) slack.Block {
 		nil, slack.NewAccessory(dropDown(PickEncoding, "Encoding", choices, name)))
 }
 
-func columnName(c roster.Column) string {
+func columnName(c roster.ColumnReport) string {
 	if c.Header == "" {
 		return "Column " + c.Letter
 	}
@@ -180,7 +181,7 @@ func rowLine(it *request.Item) string {
 	return line + dayAfter(", starts ", it.Dates.Start) + dayAfter(", ends ", it.Dates.End)
 }
 
-// dayAfter returns words followed by the date, or "" if there is no date.
+// dayAfter returns the given words followed by the date, or "" if there is no date.
 func dayAfter(words, date string) string {
 	if date == "" {
 		return ""

@@ -48,7 +48,7 @@ func keepChoices(f *Form, a *request.Existing) {
 
 func reactivateForm(f *Form, dir *directory.Snapshot) (title, submit string, body blocks) {
 	a := f.Existing
-	department, groups := f.placeInputs(dir)
+	department, groups := f.departmentAndGroupInputs(dir)
 	intro := a.Name() + " (" + a.Login + ") has an inactive account. Reactivating it keeps their history, and gives back their old role: " + a.RoleName() + "."
 	return "Reactivate an account", "Reactivate", blocks{
 		slack.NewSectionBlock(plain(intro, maxText), nil, slack.NewAccessory(button("Someone else", NotTheReturner, Target{}))),

@@ -10,8 +10,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Result is the message that notifies the requester of what has become of their request. private says that it goes
-// by direct message, where it may give a denial's reason and the values in iSpring's error.
+// Result is the message that notifies the requester of what has become of their request. Set private if it goes by
+// direct message, where it may give a denial's reason and the values in iSpring's error.
 func Result(d request.Detail, private bool) slack.Msg {
 	shown := forChannel(d)
 	if private {
@@ -21,6 +21,7 @@ func Result(d request.Detail, private bool) slack.Msg {
 	if d.State == request.Scheduled && d.SeveralRows() {
 		text.facts(dateFacts(d))
 	}
+	// An end date is spent once it has come and the account has been seen inactive.
 	allActive := d.Tally.Inactive == 0 && d.EndDates.Spent() == 0
 	switch {
 	case d.State == request.Denied && private:

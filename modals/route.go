@@ -8,8 +8,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// RouteCard is the card for a route, which is a channel whose members approve one department's requests in place
-// of IT. They can approve or deny. Failures are left to the approvers, so this card suggests no next step.
+// RouteCard is the card for a route, which is a channel whose members may approve or deny one department's requests.
+// Failures are left to the approvers, so this card suggests no next step.
 func RouteCard(d request.Detail) slack.Msg {
 	return card(forChannel(forRoute(d)), forOnlooker, routeButtons(d))
 }

@@ -47,7 +47,7 @@ func followUpButtons(d request.Detail) (row []slack.BlockElement) {
 	return row
 }
 
-// OpenRequests answers /adduser status with the person's open requests. more says that list is not all of them.
+// OpenRequests answers /adduser status with the person's open requests. Set more if the list is not all of them.
 func OpenRequests(list []request.Detail, more bool) slack.Msg {
 	if len(list) == 0 {
 		return Text("You have no open requests. Type /adduser to make one, or /adduser status followed by a number or a name to look one up.")
@@ -100,8 +100,8 @@ const helpText = "*Ask for iSpring Learn accounts*\n" +
 	"`/removeuser [@person | EMAIL | LOGIN | bulk]` deactivates an account, now or after a last day\n" +
 	"`%[1]s help` shows this"
 
-// Help lists the slash commands. command is the name that /adduser has in this workspace. unknown, unless empty,
-// is text that followed the command and was not understood.
+// Help lists the slash commands. The first argument is the name that /adduser has in this workspace. The second, unless
+// empty, is text that followed the command and was not understood.
 func Help(command, unknown string) slack.Msg {
 	var lead blocks
 	if unknown != "" {

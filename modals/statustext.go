@@ -138,7 +138,8 @@ func runningText(d request.Detail, to reader) string {
 	}
 }
 
-// onHold says that a fault in the set-up holds the request up. Only an approver is told what the fault is.
+// onHold says that a fault in the set-up holds the request up, which is the state request.Held and not the hold after a
+// restore. Only an approver is told what the fault is.
 func onHold(d request.Detail, to reader) string {
 	if to == forApprover {
 		return "on hold: " + d.Obstacle.Text
@@ -154,6 +155,8 @@ func progress(r *request.Request) string {
 	return fmt.Sprintf("%s %d of %d", bar(r.Tally.Finished(), r.Tally.Total()), r.Tally.Finished(), r.Tally.Total())
 }
 
+// doneText describes what has been carried out. For one account whose end date is spent, that is, it has come and the
+// account is inactive, it tells of that instead.
 func doneText(d request.Detail) string {
 	w := wordingOf(d.Action)
 	if !d.SeveralRows() {
@@ -189,6 +192,8 @@ func leftOut(d request.Detail) string {
 		}
 		parts = append(parts, fmt.Sprintf("%d %s", n, already))
 	}
+	// A returner is a person who has an inactive account. In a request about leavers, the same count is of those who
+	// are back in Slack: their Slack account is active again.
 	if n := d.Summary.Returners; n > 0 && d.Source == request.FromLeaver {
 		parts = append(parts, fmt.Sprintf("%d back in Slack", n))
 	} else if n > 0 {

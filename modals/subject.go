@@ -82,8 +82,8 @@ func joinWithDots(parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), " · ")
 }
 
-// placeOf is an item's department and role, each with what it was before if that changes.
-func placeOf(it *request.Item) (department, role string) {
+// departmentAndRole gives those of an item, each with what it was before if that changes.
+func departmentAndRole(it *request.Item) (department, role string) {
 	department, role = it.Department.Name, it.RoleName()
 	for _, change := range it.Changes() {
 		switch change.Input {
@@ -109,7 +109,7 @@ func whereAndRole(d request.Detail) string {
 	if it.Forgotten {
 		return it.RoleName()
 	}
-	department, role := placeOf(it)
+	department, role := departmentAndRole(it)
 	return it.Login + " · " + department + " · " + role
 }
 

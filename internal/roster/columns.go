@@ -9,7 +9,7 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// column is one column of the file, with what it means. [Column] is what the sender is told of it.
+// column is one column of the file, with what it means. The sender is told of it in a [ColumnReport].
 type column struct {
 	meaning
 	// index counts from 0.
@@ -49,13 +49,13 @@ func (v *vocabulary) columnsOf(header sheet.Row, width int) []column {
 
 // chooseColumns decides which columns are read, now that their values are known. It also returns the
 // report that tells the sender so.
-func (t *table) chooseColumns(vocab *vocabulary) (chosen columnsByInput, report []Column) {
+func (t *table) chooseColumns(vocab *vocabulary) (chosen columnsByInput, report []ColumnReport) {
 	for i := range t.columns {
 		t.refineByValues(&t.columns[i])
 	}
 
 	chosen = columnsByInput{}
-	entries := make([]Column, len(t.columns))
+	entries := make([]ColumnReport, len(t.columns))
 	for _, col := range t.candidatesByRank() {
 		read, note := t.shouldRead(col, chosen, vocab)
 		entry := &entries[col.index]
@@ -82,8 +82,9 @@ func (t *table) chooseColumns(vocab *vocabulary) (chosen columnsByInput, report 
 	return chosen, report
 }
 
-// candidatesByRank returns the columns, best rank first. One that also fills a profile field is
-// listed again for that field, with a rank that gives way to a column of the field's own.
+// candidatesByRank returns the columns in order of preference, which is lowest rank first. One that
+// also fills a profile field is listed again for that field, with a rank that gives way to a column of
+// the field's own.
 func (t *table) candidatesByRank() []column {
 	candidates := slices.Clone(t.columns)
 	for _, col := range t.columns {
@@ -96,7 +97,11 @@ func (t *table) candidatesByRank() []column {
 	return candidates
 }
 
-// shouldRead decides whether a column is read, given those that were chosen before it.
+// shouldRead decides whether a column is read, given those that were chosen before it. The note is for
+// the sender.
+//
+// A column that is read goes into columnsByInput. That does not always mean that its values are used: a
+// column of passwords goes there only so that it can be found.
 func (t *table) shouldRead(col column, chosen columnsByInput, vocab *vocabulary) (read bool, note string) {
 	switch col.input {
 	case "":
@@ -105,7 +110,8 @@ func (t *table) shouldRead(col column, chosen columnsByInput, vocab *vocabulary)
 		}
 		return false, col.note
 	case request.InputPassword:
-		// Nothing takes a value from it. It is listed so that checkWidth knows where it is.
+		// No value is ever taken from it. checkWidth needs its position, to drop a password that has
+		// shifted into another column.
 		return true, "Passwords are never read from a file. People are invited by email, or get a generated password."
 	case inputResult, inputMatchedIDs:
 		if t.isResultFile() {
@@ -131,12 +137,15 @@ func (t *table) shouldRead(col column, chosen columnsByInput, vocab *vocabulary)
 func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note string) {
 	label := vocab.label(col.input)
 	field, _ := vocab.field(col.input)
+	// The sender chose the preferred column in the preview, and did not choose this one.
 	overruled := preferred.isCorrected() && !col.isCorrected()
 	switch {
 	case col.input == request.InputEnd && !overruled:
 		return true, "Column " + preferred.letter() + " is also " + label + ". The earliest counts."
+	// A second phone column fills the gaps in the first, unless it holds private numbers.
 	case field.Type == request.FieldPhone && col.rank < rankPrivate && !overruled:
 		return true, "It is read where column " + preferred.letter() + " is empty."
+	// A higher rank is a worse one.
 	case col.rank > preferred.rank || col.input == inputFullName:
 		return false, label + " is read from column " + preferred.letter() + " instead."
 	}
@@ -145,6 +154,7 @@ func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note
 
 // refineByValues changes the meaning of a column whose header alone can mean two things.
 func (t *table) refineByValues(col *column) {
+	// The sender has said what it means, so there is nothing to guess.
 	if col.isCorrected() {
 		return
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// holders says whether a person's login and email address are taken.
-func (r *rowReader) holders(person *request.Account) (login, email request.Taken) {
+// takenBy says whether a person's login and email address are taken.
+func (r *rowReader) takenBy(person *request.Account) (login, email request.Taken) {
 	if r.options.TakenBy != nil {
 		return r.options.TakenBy(person.Login, person.Email)
 	}
@@ -19,7 +19,7 @@ func (r *rowReader) holders(person *request.Account) (login, email request.Taken
 // findExisting reports whether a row's person has an account already, and if so gives the reason to
 // skip the row. A login that is taken does not count where it could be somebody else's.
 func (r *rowReader) findExisting(person *request.Account, login, email request.Taken) (reason request.Failure, found bool) {
-	// An account that was made a moment ago has a holder but is not in the directory yet, so these
+	// An account that was made a moment ago counts as taken but is not in the directory yet, so these
 	// look-ups may find nothing.
 	account, _ := r.dir.AccountByEmail(person.Email)
 	if !email.Exists {

@@ -11,8 +11,8 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// openedFile holds the steps that Read and ReadIdentifiers share. They call openFile, find the header
-// in firstRows in their own way, and then call readTable and readItems.
+// openedFile holds the steps that ReadPeople and ReadIdentifiers share. They call openFile, find the
+// header in firstRows in their own way, and then call readTable and readItems.
 type openedFile struct {
 	dir         *directory.Snapshot
 	options     Options

@@ -66,7 +66,8 @@ type meaning struct {
 	note string
 }
 
-// A header that plainly names its input has rank 0, and each doubt adds to that. These ranks have names.
+// A lower rank is better. A header that plainly names its input has rank 0, and each doubt adds to
+// that. These ranks have names.
 const (
 	// rankCorrected is for a column whose meaning the sender chose.
 	rankCorrected = -1
@@ -76,6 +77,7 @@ const (
 	rankPrivate = 10
 )
 
+// isCorrected reports whether the sender chose this meaning, in place of the one that the header has.
 func (m meaning) isCorrected() bool { return m.rank == rankCorrected }
 
 // headerMeanings maps a squashed header, or a squashed part of one, to its meaning.

@@ -172,6 +172,7 @@ func (m *matcher) findID(text string) (string, error) {
 // find returns the entries that cleaned text could mean. With preferCodes, an entry that has the text
 // as its ID or code wins over one that has it as its name.
 func (m *matcher) find(text string, preferCodes bool) []request.Ref {
+	// Text this long is no name, even at four bytes to a character, and is not worth a search.
 	if len(text) > 4*request.MaxText {
 		return nil
 	}

@@ -81,14 +81,14 @@ func (r *rowReader) readAccess(person *request.Account) {
 	}
 }
 
-// validate cleans and checks a person as the form would, and adds the problems. It returns who holds
-// the cleaned login and email address.
+// validate cleans and checks a person as the form would, and adds the problems. It returns whether the
+// cleaned login and email address are taken.
 func (r *rowReader) validate(person *request.Account) (login, email request.Taken) {
 	// Where reading an input has found a problem, validation would only repeat it less exactly.
 	alreadyReported := r.badInputs
 
 	problems := person.Prepare(r.dir)
-	login, email = r.holders(person)
+	login, email = r.takenBy(person)
 	problems = append(problems, person.Conflicts(login, email)...)
 	for _, problem := range problems {
 		if !slices.Contains(alreadyReported, problem.Input) {

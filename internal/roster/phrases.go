@@ -71,8 +71,8 @@ func (v *vocabulary) applyRemark(m meaning, phrase, remark string) meaning {
 // "workemail" is read like "Work email".
 func (v *vocabulary) parsePhrase(text string) meaning { return v.splitIntoWords(text, nil) }
 
-// splitIntoWords tries each way to cut rest into known words, longest word first, until they make
-// sense together with the words that were cut off before.
+// splitIntoWords tries each way to cut the remaining text, rest, into known words, longest word first.
+// It stops when they make sense together with the words that were cut off before.
 func (v *vocabulary) splitIntoWords(rest string, words []string) meaning {
 	const maxWords, longestWord = 7, 100
 	if rest == "" {

@@ -3,7 +3,7 @@
 // package sheet, and knows nothing of Slack, SOAP or SQL.
 //
 // Files come from HR systems, directories and people's own hands, so the package takes them as they
-// are. [Read] and [ReadIdentifiers] both go through four steps:
+// are. [ReadPeople] and [ReadIdentifiers] both go through four steps:
 //
 //  1. Open the file, and choose the worksheet that looks most like a list of people (file.go).
 //  2. Find the header row (headerrow.go), understand each header (headers.go, words.go), and apply
@@ -42,7 +42,7 @@ type Options struct {
 	Now time.Time
 	// TakenBy says whether a login and an email address are taken, and by whom. It is called for
 	// every row, with cleaned values. If it is nil, the directory snapshot is asked.
-	TakenBy func(login, email string) (request.Taken, request.Taken)
+	TakenBy func(login, email string) (loginTaken, emailTaken request.Taken)
 }
 
 // File is the result of reading a file: an item for each person, and all that a preview needs to
@@ -55,7 +55,7 @@ type File struct {
 	Encoding string
 	// Guessed is set when the file is not Unicode, so that Encoding, detected or chosen, may be wrong.
 	Guessed bool
-	Columns []Column
+	Columns []ColumnReport
 	// Choices are what a column can be read as, by way of Options.Columns.
 	Choices []request.Ref
 	// Notes are what a person must know beyond the problems, such as rows and sheets that were not read.
@@ -87,8 +87,8 @@ func (s *File) SkippedAs(cause request.Cause) (rows []*request.Item) {
 	return rows
 }
 
-// Column tells the person how one column of their file was read.
-type Column struct {
+// ColumnReport tells the person how one column of their file was read.
+type ColumnReport struct {
 	Letter, Header string
 	// ReadAs is the label of the field that it fills. It is empty for a column that was ignored.
 	ReadAs string

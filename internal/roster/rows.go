@@ -93,6 +93,7 @@ func (r *rowReader) checkSwallowedRows() {
 	r.row.Cells = kept
 }
 
+// holdsRows reports whether a cell's text has several lines, of which one looks like a row of the file.
 func (r *rowReader) holdsRows(text string) bool {
 	return strings.Contains(text, "\n") && slices.ContainsFunc(strings.Split(text, "\n"), r.looksLikeRow)
 }
@@ -207,11 +208,11 @@ func (r *rowReader) addFirstProblemAt(col column, text string) {
 	}
 }
 
-// addDisagreement adds the problem that col says text, where another column for the same input said
-// earlier. It returns both values as one, for the result file to show.
-func (r *rowReader) addDisagreement(col column, earlier, text string) (both string) {
-	r.addFirstProblemAt(col, "This says "+quote(text)+", but another "+r.vocabulary.label(col.input)+" column says "+quote(earlier)+". Make them agree, or have one column ignored.")
-	return shorten(earlier) + " or " + shorten(text)
+// addDisagreement adds the problem that two columns for one input differ: col has text, and a column
+// that was read before it has otherText. It returns both values as one, for the result file to show.
+func (r *rowReader) addDisagreement(col column, otherText, text string) (both string) {
+	r.addFirstProblemAt(col, "This says "+quote(text)+", but another "+r.vocabulary.label(col.input)+" column says "+quote(otherText)+". Make them agree, or have one column ignored.")
+	return shorten(otherText) + " or " + shorten(text)
 }
 
 // markSkipped marks an item as skipped, with the row's problems as the explanation.

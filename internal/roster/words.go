@@ -9,8 +9,8 @@ import (
 // term lists the headers that name one input, in several languages.
 type term struct {
 	meaning
-	// words has the headers, each written without its spaces. A bar starts a group with a worse
-	// rank: if a file has both "phone" and "mobile", then "phone" is preferred.
+	// words has the headers, each written without its spaces. A bar starts a group with a higher rank,
+	// which is worse: if a file has both "phone" and "mobile", then "phone" is preferred.
 	words string
 }
 

@@ -27,7 +27,7 @@ func WriteProblems(w io.Writer, problems []Problem) error {
 }
 
 // WriteResults writes the result file: each item's values and outcome, as CSV that the sender can
-// correct and give to Read again. items are those of r. It never writes a password.
+// correct and give to ReadPeople again. items are those of r. It never writes a password.
 func WriteResults(w io.Writer, r *request.Request, items []request.Item) error {
 	fields := usedFields(items)
 	header := append(templateHeaders(fields), headerStatus, headerSheetRow, headerUserID, headerResult, headerMatchedIDs)
@@ -170,7 +170,7 @@ func describeDone(r *request.Request, item *request.Item) string {
 }
 
 // matchedIDs returns the text of an item's Matched IDs cell. A top-level department's path is just
-// its name, which a department further down may share. With the ID, Read can tell which was meant.
+// its name, which a department further down may share. With the ID, ReadPeople can tell which was meant.
 func matchedIDs(item *request.Item) string {
 	var ids []string
 	if item.Department.ID != "" {
