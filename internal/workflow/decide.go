@@ -157,7 +157,8 @@ func (w *Workflow) Retry(ctx context.Context, id string, by request.Actor) error
 // maxClaims is how many userIds one form takes.
 const maxClaims = 20
 
-// MayClaim opens the button "Enter userId": it returns, to an approver, the accounts whose outcome is unknown.
+// MayClaim answers a press of the button "Enter userId". It returns, to an approver, the accounts whose outcome is
+// unknown.
 func (w *Workflow) MayClaim(ctx context.Context, id string, by request.Actor) (request.Detail, error) {
 	d, err := w.allowed(ctx, id, by, "Enter userId", (*request.Request).CheckRetry)
 	if err == nil {

@@ -124,7 +124,7 @@ func (w *Workflow) afterChange(ctx context.Context, tx *store.Tx, r *request.Req
 	if !r.Secrets || len(events) == 0 {
 		return nil
 	}
-	// Passwords can become unneeded only when the run is over, or the time for showing them has ended.
+	// There are passwords to erase only once the run is over, or the time for showing them has ended.
 	if !r.State.InProgress() || events[0].Type == request.EventPasswordGone {
 		return tx.ErasePasswords(r)
 	}
