@@ -15,12 +15,15 @@ const (
 	restoredMark = "restored"
 	// objectIDsKey holds what objectIDs gave when the database was last served.
 	objectIDsKey = "object-ids"
-	restoreKey   = "restore"
+	// systemIdentifierKey holds what systemIdentifier gave then.
+	systemIdentifierKey = "system-identifier"
+	restoreKey          = "restore"
 )
 
 // objectIDs selects the numbers that PostgreSQL gave to the database and to two of its tables when it created them.
 // A standby has the same ones, since it is a copy of the files. pg_restore creates everything anew, and so gets others.
-// One number alone could repeat, as each new server counts from the same start.
+// But each new server counts from the same start, so two restores into new servers get the same numbers.
+// systemIdentifier tells those servers apart.
 //
 // A migration that drops and recreates either table must delete objectIDsKey.
 const objectIDs = `SELECT concat_ws('/', oid, 'requests'::regclass::oid, 'events'::regclass::oid)
@@ -30,7 +33,7 @@ const objectIDs = `SELECT concat_ws('/', oid, 'requests'::regclass::oid, 'events
 // declared, an operator has said that the database was restored, and it is marked whatever kind it is.
 func (s *Store) MarkIfRestored(ctx context.Context, declared bool) error {
 	return s.Update(ctx, func(tx *Tx) error {
-		recreated, err := tx.noteObjectIDs()
+		recreated, err := tx.noteIdentity()
 		if err != nil {
 			return err
 		}
@@ -41,20 +44,47 @@ func (s *Store) MarkIfRestored(ctx context.Context, declared bool) error {
 	})
 }
 
-// noteObjectIDs stores the database's object IDs, and reports whether it had others before.
-func (tx *Tx) noteObjectIDs() (changed bool, err error) {
+// noteIdentity stores what identifies a PostgreSQL database and its server, and reports whether either has changed.
+func (tx *Tx) noteIdentity() (changed bool, err error) {
 	if !tx.store.postgres {
 		return false, nil
 	}
-	before, err := ValueOrZero[string](tx.ctx, tx.Reader, objectIDsKey)
+	objects, err := first(tx.ctx, tx.Reader, scalar[string], objectIDs)
 	if err != nil {
 		return false, err
 	}
-	now, err := first(tx.ctx, tx.Reader, scalar[string], objectIDs)
+	otherObjects, err := tx.noteIdentifier(objectIDsKey, objects)
+	if err != nil {
+		return false, err
+	}
+	server, err := tx.systemIdentifier()
+	if err != nil {
+		return false, err
+	}
+	otherServer, err := tx.noteIdentifier(systemIdentifierKey, server)
+	return otherObjects || otherServer, err
+}
+
+// noteIdentifier stores an identifier, and reports whether it replaces another. An empty one is unknown, and is no
+// evidence of a change.
+func (tx *Tx) noteIdentifier(key, now string) (changed bool, err error) {
+	before, err := ValueOrZero[string](tx.ctx, tx.Reader, key)
 	if err != nil || now == before {
 		return false, err
 	}
-	return before != "", tx.SetValue(objectIDsKey, now, time.Time{})
+	return before != "" && now != "", tx.SetValue(key, now, time.Time{})
+}
+
+// systemIdentifier returns the number that initdb gave to the server, and which its standbys share. It is empty if the
+// role may not read it. Every role may, unless an administrator has revoked that.
+func (tx *Tx) systemIdentifier() (string, error) {
+	// A refused call would abort the transaction, so ask first.
+	allowed, err := first(tx.ctx, tx.Reader, scalar[bool],
+		`SELECT coalesce(has_function_privilege(to_regprocedure('pg_control_system()'), 'EXECUTE'), false)`)
+	if err != nil || !allowed {
+		return "", err
+	}
+	return first(tx.ctx, tx.Reader, scalar[string], `SELECT system_identifier::text FROM pg_control_system()`)
 }
 
 // markAsCopy marks a SQLite file that Backup has written. Every format has the table of values, and earlier releases
