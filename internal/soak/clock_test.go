@@ -71,11 +71,16 @@ func (c *clock) set(hour int) {
 // skipMinutes skips a minute now and then, which ends the long pauses that the bot is left with after many faults.
 func (c *clock) skipMinutes(ctx context.Context) {
 	for n := 0; n < 20 && sleep(ctx, 2*time.Second); n++ {
-		c.mu.Lock()
-		c.skipped += time.Minute
-		c.publish()
-		c.mu.Unlock()
+		c.skip(time.Minute)
 	}
+}
+
+// skip moves the clock forward without changing the run's hour.
+func (c *clock) skip(d time.Duration) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.skipped += d
+	c.publish()
 }
 
 // publish passes the present offset to the stand-ins and the processes. The caller holds mu.

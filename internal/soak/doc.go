@@ -10,6 +10,10 @@
 // The bot runs as the command clockserve, so that the test can make end dates come. flaws_test.go builds that
 // command again with bugs planted in it, to show that the verdict finds them.
 //
+// TestRestore takes a backup under traffic, goes on working, and then restores it: with registrar backup on SQLite, and
+// with pg_dump and pg_restore on PostgreSQL. No write for work from before the backup may reach iSpring until an approver
+// resumes it, while new requests run. After that nothing may be done twice, and resumed requests keep their end dates.
+//
 // The quick run is part of go test. The full run, on each database, is
 //
 //	go test ./internal/soak -run 'TestSoak|TestKillInMidCall|TestSlackLeavers' -v -timeout 2h -parallel 1 -full

@@ -78,9 +78,25 @@ func plantedFlaws() []flaw {
 	}
 }
 
+// restoreFlaws are met by the stories of a restore.
+func restoreFlaws() []flaw {
+	return []flaw{
+		{
+			name:  "unfinished work is not held after a restore",
+			patch: patch{"request", "return r.Restored && r.State.InProgress()", "return false"},
+			kind:  unapproved, text: "(deactivate: cancelled later) reached iSpring before it was resumed",
+		},
+		{
+			name:  "end dates are not held after a restore",
+			patch: patch{"account", "r.EndDates[i].OnHold = onHold", "r.EndDates[i].OnHold = false"},
+			kind:  unapproved, text: "its date is postponed later) reached iSpring before it was resumed",
+		},
+	}
+}
+
 // This test builds nothing, so it is a quick check after the product's code has been edited.
 func TestFlawsStillApply(t *testing.T) {
-	for _, f := range plantedFlaws() {
+	for _, f := range slices.Concat(plantedFlaws(), restoreFlaws()) {
 		assert.NotContains(t, f.patch.old, "\n", f.name)
 		_, err := f.patch.findFile()
 		assert.NoError(t, err, f.name)
@@ -102,13 +118,25 @@ func TestChecksFindFlaws(t *testing.T) {
 
 	r := start(t, p)
 	r.play(func() {})
-	v := r.judgeUntil(func(v *verdict) bool { return len(missedFlaws(v)) == 0 })
-	assert.Empty(t, missedFlaws(v), v.problems)
+	v := r.judgeUntil(func(v *verdict) bool { return len(missedFlaws(v, plantedFlaws())) == 0 })
+	assert.Empty(t, missedFlaws(v, plantedFlaws()), v.problems)
+}
+
+func TestRestoreChecksFindFlaws(t *testing.T) {
+	t.Parallel()
+	var patches []patch
+	for _, f := range restoreFlaws() {
+		patches = append(patches, f.patch)
+	}
+	r := startRestoreRun(t, patchedClockserveBinary(t, patches), storetest.SQLite(t))
+	r.playUntilHeld()
+	v := r.judgeHold()
+	assert.Empty(t, missedFlaws(v, restoreFlaws()), v.problems)
 }
 
 // missedFlaws names the flaws that a verdict does not show.
-func missedFlaws(v *verdict) (names []string) {
-	for _, f := range plantedFlaws() {
+func missedFlaws(v *verdict, flaws []flaw) (names []string) {
+	for _, f := range flaws {
 		showsFlaw := func(problem string) bool { return strings.Contains(problem, f.text) }
 		if !slices.ContainsFunc(v.problems[f.kind], showsFlaw) {
 			names = append(names, f.name)
