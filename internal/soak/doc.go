@@ -13,6 +13,7 @@
 // TestRestore takes a backup under traffic, goes on working, and then restores it: with registrar backup on SQLite, and
 // with pg_dump and pg_restore on PostgreSQL. No write for work from before the backup may reach iSpring until an approver
 // resumes it, while new requests run. After that nothing may be done twice, and resumed requests keep their end dates.
+// On PostgreSQL it takes a minute longer if the dump catches a job as it runs, since that job waits for River to rescue it.
 //
 // The quick run is part of go test. The full run, on each database, is
 //
