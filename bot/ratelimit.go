@@ -16,7 +16,8 @@ const (
 	pruneThreshold = 256
 )
 
-// channelLimiter spaces out messages, with a separate rate limit for each channel.
+// channelLimiter spaces out posts and uploads, with a separate rate limit for each channel. Edits share one limit for
+// the whole workspace, which is Client.editLimiter.
 type channelLimiter struct {
 	rate      rate.Limit
 	mu        sync.Mutex

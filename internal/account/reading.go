@@ -32,11 +32,7 @@ func (r *Record) Read(reading Access, firstSeen OriginKind, at time.Time) Change
 	r.Access = reading
 	r.StatusOrigin = origin
 	r.RolesOrigin = origin
-	requestGaveRoles := r.Unconfirmed != nil && r.Unconfirmed.Access.ShownIn(reading).Roles.Known()
 	r.settleUnconfirmed(reading)
-	if !requestGaveRoles {
-		r.RolesOrigin = origin // the account may have gained them after a request reactivated it
-	}
 	// A role that a request has just given is no cause for alarm, although someone else made the account.
 	return Change{Appeared: true, IsAdministrator: reading.Roles.Administrative() && r.RolesOrigin == origin}
 }
@@ -45,8 +41,14 @@ func (r *Record) Read(reading Access, firstSeen OriginKind, at time.Time) Change
 func (r *Record) settleUnconfirmed(reading Access) {
 	work := r.Unconfirmed
 	r.Unconfirmed = nil
-	if work != nil && work.TypedRow == 0 {
-		r.Confirm(work.Access.ShownIn(reading), work.Origin)
+	if work == nil || work.TypedRow != 0 {
+		return
+	}
+	shown := work.Access.ShownIn(reading)
+	rolesOrigin := r.RolesOrigin
+	r.Confirm(shown, work.Origin)
+	if work.Access.Roles.Known() && !shown.Roles.Known() {
+		r.RolesOrigin = rolesOrigin // the account is active again, but with other roles than the request gave back
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/registrar/registrar/internal/sandbox/fakelms"
 )
 
 // promise names one of the five things that the model checks.
@@ -88,9 +90,9 @@ func (m *model) checkNotProlonged(a *account, shown time.Time) {
 // checkCredit judges the review's word, just after a listing, that an account has its roles from a request.
 func (m *model) checkCredit(a *account, number int64) {
 	others := a.access.roles().without(a.gave[number])
-	if a.access.has("role:admin") || a.access.has("role:department-admin") {
+	if a.access.has("role:"+fakelms.AccountAdministratorRoleID) || a.access.has("role:"+fakelms.DepartmentAdministratorRoleID) {
 		// iSpring gives administrators this role by itself, so nobody can tell it from one that was given by hand.
-		others = others.filter(func(role string) bool { return role != "role:publisher" })
+		others = others.filter(func(role string) bool { return role != "role:"+fakelms.PublisherRoleID })
 	}
 	if len(others) > 0 {
 		m.breaks(credit, "the review credits request #%d with %v of %s, which it did not give", number, others, a.login)

@@ -83,9 +83,9 @@ func (r *Request) EndHoldIfIdle() {
 // WasOnHold reports whether r was on hold before the change that is being stored, or is so now.
 func (r *Request) WasOnHold() bool { return r.Restored || r.leftHold }
 
-// MayHaveBeenSent has the runner look at a waiting item before r is closed, because its account may have been made
-// after the backup.
-func (r *Request) MayHaveBeenSent(it *Item) {
+// CheckAgain moves a waiting or failed item to Checking, so that the runner looks at it before r is closed. That is
+// needed when r is cancelled after a restore, because the item's account may have been made after the backup.
+func (r *Request) CheckAgain(it *Item) {
 	it.Failure = Failure{}
 	it.Attempt = Attempt{}
 	r.move(it, Checking)

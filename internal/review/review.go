@@ -63,7 +63,8 @@ type Review struct {
 	// listing is how the database stood when the present listing began, or nil if that could not be read.
 	// Only the two hooks use listing and missing. The directory never runs two hooks at once, so they need no lock.
 	listing *listingStart
-	// missing holds the accounts that the last listing lacked, and that iSpring would not look up.
+	// missing holds the accounts that the last listing lacked, and that iSpring would not look up. One that the next
+	// listing lacks too counts as gone.
 	missing map[string]bool
 
 	// cutShort identifies, by the time it began, the last listing that ended without an error and yet left out many

@@ -34,6 +34,7 @@ func Backup(ctx context.Context, database, to string) error {
 	if _, err := source.db.ExecContext(ctx, `VACUUM INTO $1`, partial); err != nil {
 		return errors.Join(err, os.Remove(partial))
 	}
+	// A bot that starts on the copy sees this mark, and puts its work on hold.
 	if err := markAsCopy(ctx, partial); err != nil {
 		return errors.Join(err, os.Remove(partial))
 	}
@@ -47,7 +48,8 @@ func (s *Store) openForBackup(ctx context.Context, database string) (*pool, erro
 		return nil, err
 	}
 	// On closing, a connection that may write moves the write-ahead log into the database and deletes it, while a
-	// read-only one leaves the log, even an empty one that it made itself. So be read-only just if there is a log.
+	// read-only one leaves the log, even an empty one that it made itself. So open read-only if there is a log, to
+	// keep it, and read-write if there is none, to leave none behind.
 	params := "_pragma=synchronous(FULL)"
 	if _, err := os.Stat(path + "-wal"); err == nil {
 		params += "&mode=ro"

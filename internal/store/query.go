@@ -11,7 +11,8 @@ import (
 // Reader has the store's queries. It is embedded in both Store and Tx, so the same query can be run outside a
 // transaction or inside one.
 type Reader struct {
-	q      querier
+	q querier
+	// cipher encrypts and decrypts passwords: see passwords.go. It is nil if there is no key.
 	cipher cipher.AEAD
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
@@ -310,4 +311,25 @@ func TestASmallChangeDoesNotStopTheRetryOfADeactivation(t *testing.T) {
 
 	require.NoError(t, r.Retry(t.Context(), deactivation, approver))
 	assert.Equal(t, request.Done, r.run(deactivation).State)
+}
+
+func TestAReactivationInDoubtIsNotCreditedWithARoleAddedByHandMeanwhile(t *testing.T) {
+	r := reviewedRig(t)
+	userID := r.seed("back", func(u *fakelms.User) { u.Inactive = true }).ID
+	r.relist()
+	back := r.approved(r.opened(r.SubmitReactivation(t.Context(), manager, form(), userID, learner("x"), "", "")))
+	_, err := r.step(t.Context(), r.load(back).Request, nil)
+	require.NoError(t, err)
+	r.refuse("GetUserProfile", "ListUsers", "GetUsers")
+	require.Equal(t, request.NeedsApprover, r.run(back).Items[0].Status)
+	r.refuse()
+	r.byHand("back", makeAdministrator)
+	r.relist()
+
+	require.NoError(t, r.Retry(t.Context(), back, approver))
+	r.run(back)
+	r.relist()
+	record, err := r.Store.Account(t.Context(), userID)
+	require.NoError(t, err)
+	assert.Equal(t, account.OutsideRegistrar, record.RolesOrigin.Kind)
 }

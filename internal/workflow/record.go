@@ -70,21 +70,21 @@ func affectsRecord(r *request.Request, it *request.Item) bool {
 	return it.Status == request.ItemDone || !it.Intent.IsZero()
 }
 
-// credit writes into an existing account's record what the item's calls changed, with the request as its origin.
-// If it is not known whether they worked, it is noted as unconfirmed, and the next reading of iSpring decides.
+// credit enters what the item's calls did to an existing account. Where that cannot be told, the next reading decides.
 func (o outcome) credit() {
-	switch {
-	case o.item.Intent.IsZero():
-	case o.item.Status == request.NeedsApprover:
-		o.record.Unconfirmed = &account.Unconfirmed{Access: o.item.Intent, Origin: o.origin}
-	case !o.record.Exists() && o.item.Intent.Status == account.Active:
-		// The record does not know yet which roles this reactivation gave back.
-		given := o.item.Intent
-		given.Roles = o.item.Roles()
-		o.record.Confirm(given, o.origin)
-	default:
-		o.record.Confirm(o.item.Intent, o.origin)
+	given := o.item.Intent
+	if given.IsZero() {
+		return
 	}
+	if given.Status == account.Active && !given.Roles.Known() && o.item.Before != nil {
+		// A reactivation gives back the roles that its card showed, and not any that someone has added by hand since.
+		given.Roles = o.item.Before.Access().Roles
+	}
+	if o.item.Status == request.NeedsApprover {
+		o.record.Unconfirmed = &account.Unconfirmed{Access: given, Origin: o.origin}
+		return
+	}
+	o.record.Confirm(given, o.origin)
 }
 
 // replaceEndDates removes the end dates that the item's card showed, if it was approved to replace them.

@@ -110,7 +110,7 @@ func (w *Workflow) checkAccountsMadeSinceBackup(ctx context.Context, tx *store.T
 		return it.Failure.Cause == request.LoginTaken || !lists.HasLogin(request.CleanLogin(it.Login))
 	})
 	for i := range mayExist {
-		r.MayHaveBeenSent(&mayExist[i])
+		r.CheckAgain(&mayExist[i])
 	}
 	return tx.SaveItems(r, mayExist...)
 }

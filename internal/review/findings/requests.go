@@ -11,7 +11,7 @@ import (
 // Requests sums up the requests of the last twelve months.
 type Requests struct {
 	Since time.Time
-	// Outcomes counts them by state, and leaves out a state with none.
+	// Outcomes counts them by State.Summary, so a scheduled request counts as approved. It leaves out a state with none.
 	Outcomes []request.Count
 	// Median and P90 are of the time to a decision, among the Decided requests that waited for one.
 	Decided     int
