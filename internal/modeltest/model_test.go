@@ -247,7 +247,7 @@ func (m *model) wrote(c card, a *account, after access) {
 		gained = append(gained, after.roles()...)
 		m.reactivated(r, w)
 	}
-	if extra := gained.without(w.wanted); len(extra) > 0 {
+	if extra := a.tellable(gained.without(w.wanted)); len(extra) > 0 {
 		m.breaks(approvals, "request #%d gave %s %v, which it did not ask for", c.number, a.login, extra)
 	}
 	m.checkApprovals(r, a, slices.Concat(before, after))

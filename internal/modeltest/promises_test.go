@@ -89,12 +89,7 @@ func (m *model) checkNotProlonged(a *account, shown time.Time) {
 
 // checkCredit judges the review's word, just after a listing, that an account has its roles from a request.
 func (m *model) checkCredit(a *account, number int64) {
-	others := a.access.roles().without(a.gave[number])
-	if a.access.has("role:"+fakelms.AccountAdministratorRoleID) || a.access.has("role:"+fakelms.DepartmentAdministratorRoleID) {
-		// iSpring gives administrators this role by itself, so nobody can tell it from one that was given by hand.
-		others = others.filter(func(role string) bool { return role != "role:"+fakelms.PublisherRoleID })
-	}
-	if len(others) > 0 {
+	if others := a.tellable(a.access.roles().without(a.gave[number])); len(others) > 0 {
 		m.breaks(credit, "the review credits request #%d with %v of %s, which it did not give", number, others, a.login)
 	}
 }
@@ -122,4 +117,14 @@ func (m *model) checkErasedMember(id, text string) {
 func (a *account) isNamedIn(text string) bool {
 	text = strings.ToLower(text)
 	return strings.Contains(text, a.login) || strings.Contains(text, strings.ToLower(a.surname))
+}
+
+// tellable leaves the Course Author role out of some access if the account is an administrator's. iSpring gives
+// administrators that role by itself, so nobody can tell it from one that was given by hand.
+func (a *account) tellable(some access) access {
+	isAdministrator := a.access.has("role:"+fakelms.AccountAdministratorRoleID) || a.access.has("role:"+fakelms.DepartmentAdministratorRoleID)
+	if !isAdministrator {
+		return some
+	}
+	return some.without(access{"role:" + fakelms.PublisherRoleID})
 }
