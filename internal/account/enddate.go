@@ -54,6 +54,8 @@ func (r *Record) HoldEndDate(request int64, onHold bool) {
 
 // AddEndDate adds a request's date, in place of any that the same request has set.
 func (r *Record) AddEndDate(date EndDate) {
+	// A date may have passed by the time that it is approved. Only a later look at the account may spend it.
+	r.SeenInactiveAt = time.Time{}
 	r.RemoveEndDates(func(d EndDate) bool { return d.Request == date.Request })
 	r.EndDates = append(r.EndDates, date)
 	slices.SortStableFunc(r.EndDates, func(a, b EndDate) int { return a.At.Compare(b.At) })

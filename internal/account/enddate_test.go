@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/internal/account"
 )
@@ -127,4 +128,11 @@ func TestOnlyADateThatIsAheadCanBeBroughtForward(t *testing.T) {
 	assert.True(t, record.BringForward(2, "2027-03-05", march(5)))
 	assert.Equal(t, []int64{2, 1}, requestsOf(record.EndDates))
 	assert.Equal(t, march(5), record.DueAt())
+}
+
+func TestADateIsNotSpentByASightingFromBeforeItWasAdded(t *testing.T) {
+	record := &account.Record{SeenInactiveAt: march(12)}
+	record.AddEndDate(endDate(1, 10))
+	require.Len(t, record.StartDeactivation(2, 1, march(14)), 1)
+	assert.Empty(t, record.SpendEndDates(), "the account may have been reactivated since")
 }
