@@ -89,7 +89,7 @@ func (r *Review) isCutShort(listing *directory.Snapshot) bool {
 
 // recordRefusal adds err to the audit trail if it is a refusal. It returns the error to answer with.
 func (r *Review) recordRefusal(ctx context.Context, by request.Actor, action string, err error) error {
-	return audit.RecordRefusal(err, by, action, r.Log, func(refusal *request.Refusal) error {
+	return audit.RecordRefusal(ctx, err, by, action, r.Log, func(ctx context.Context, refusal *request.Refusal) error {
 		return r.Store.Update(ctx, func(tx *store.Tx) error {
 			return r.Announcer.Announce(tx, nil, refusal.Event(by.Person, action, r.Now()))
 		})

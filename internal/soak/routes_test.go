@@ -117,7 +117,9 @@ func (v *verdict) checkRoute(s *story, end string, p requestMessages, events []e
 		// IT is shown a routed request only if it fails, or is still undecided at its first reminder.
 		needsIT := end == "failed" || len(only(events, "reminded")) > 0
 		shownToIT := len(p.cards) > 0
-		v.expect(shownToIT == needsIT, wrongMessage, "%s ended %q, and IT has %d cards for it", s, end, len(p.cards))
+		// A start at the wrong iSpring account alerts IT too, if the request was still held when that message was sent.
+		wasHeld := len(only(events, "held")) > 0
+		v.expect(shownToIT == needsIT || (shownToIT && wasHeld), wrongMessage, "%s ended %q, and IT has %d cards for it", s, end, len(p.cards))
 	}
 	if s.outsider != nil {
 		recorded := slices.ContainsFunc(only(events, "refused"), func(e event) bool { return e.Actor == s.outsider.ID })

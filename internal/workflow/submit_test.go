@@ -1,6 +1,7 @@
 package workflow
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
@@ -92,5 +93,18 @@ func TestOnePersonsPreviewsAreLimited(t *testing.T) {
 		assert.ErrorIs(t, err, ErrStaleDraft)
 		_, err = r.SubmitFile(t.Context(), manager, form(), drafts[1])
 		assert.NoError(t, err)
+	})
+}
+
+func TestARefusalIsRecordedAlthoughSlackHasStoppedWaiting(t *testing.T) {
+	onEachDatabase(t, func(t *testing.T, r *rig) {
+		over, cancel := context.WithCancel(t.Context())
+		cancel()
+		stranger := request.Actor{Person: request.Person{ID: "U9", Name: "Sample Guest"}}
+		const attempts = 5
+		for range attempts {
+			require.Error(t, r.MayAsk(over, stranger))
+		}
+		assert.Equal(t, attempts, r.timesRecorded(request.EventRefused))
 	})
 }

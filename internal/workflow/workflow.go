@@ -216,7 +216,7 @@ func (w *Workflow) recordRefusal(ctx context.Context, id string, by request.Acto
 	if errors.Is(err, store.ErrNotFound) {
 		err = &request.Refusal{Text: "This request is not in Registrar's database. The message may come from another copy of the bot, or from before a restore."}
 	}
-	return audit.RecordRefusal(err, by, action, w.Log, func(refusal *request.Refusal) error {
+	return audit.RecordRefusal(ctx, err, by, action, w.Log, func(ctx context.Context, refusal *request.Refusal) error {
 		return w.announceAbout(ctx, id, refusal.Event(by.Person, action, w.Now()))
 	})
 }
