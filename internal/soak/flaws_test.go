@@ -35,7 +35,7 @@ func plantedFlaws() []flaw {
 		},
 		{
 			name:     "a change is called done without being made",
-			patch:    patch{"workflow", "case len(toDo) == 0 && !now.Inactive:", "case !now.Inactive:"},
+			patch:    patch{"workflow", "case !now.Inactive && len(now.Differences(&it.Account)) == 0:", "case !now.Inactive:"},
 			outlines: each(move, approved),
 			kind:     notAsApproved, text: "change department and groups",
 		},
@@ -83,7 +83,7 @@ func restoreFlaws() []flaw {
 	return []flaw{
 		{
 			name:  "unfinished work is not held after a restore",
-			patch: patch{"request", "return r.Restored && r.State.InProgress()", "return false"},
+			patch: patch{"request", "!r.Restored && len(r.Approvals)", "len(r.Approvals)"},
 			kind:  unapproved, text: "(deactivate: cancelled later) reached iSpring before it was resumed",
 		},
 		{
