@@ -89,7 +89,9 @@ func (v *verdict) checkEndDateRequests(index *messageIndex, s *story, t trail, n
 		}
 		done := len(only(events, "done"))
 		v.expect(done == 1, unfinished, "%s: request #%d, for its end date, is done %d times", s, n, done)
-		v.expect(!index.hasCard(n), wrongMessage, "%s: request #%d, for its end date, has a card", s, n)
+		// A start at the wrong iSpring account alerts IT about every request that it holds.
+		wasHeld := len(only(events, "held")) > 0
+		v.expect(!index.hasCard(n) || wasHeld, wrongMessage, "%s: request #%d, for its end date, has a card", s, n)
 		deactivations = append(deactivations, only(events, "account_deactivated")...)
 	}
 	return deactivations
