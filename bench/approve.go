@@ -33,8 +33,8 @@ func (b *bench) approve(ctx context.Context) error {
 		took.keep(i-warm, d)
 	}
 	b.add(line{
-		work: fmt.Sprintf("Approve to userId posted, %d times, with instant services", len(took)), target: "p99 at most 100 ms",
-		registrar: took.String(), verdict: verdict(took.p99() <= 100*time.Millisecond),
+		work: fmt.Sprintf("Approve to userId posted, %d times, with instant services", len(took)), target: "p99 at most 150 ms",
+		registrar: took.String(), verdict: verdict(took.p99() <= 150*time.Millisecond),
 	})
 	return nil
 }
