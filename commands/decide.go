@@ -127,3 +127,34 @@ func (h *Handlers) showPasswords(in *interaction) error {
 func (h *Handlers) submitPasswords(in *interaction) error {
 	return h.flow.ConfirmPasswords(in.ctx, in.target.ID, h.approver(in.ctx, in.User), in.target.N)
 }
+
+// routeDecision is the part of route for a request's own buttons and their dialogs.
+func (h *Handlers) routeDecision(id modals.Action) handler {
+	switch id {
+	case modals.Approve:
+		return h.approve
+	case modals.Retry:
+		return h.click(h.flow.Retry)
+	case modals.Cancel:
+		return h.click(h.flow.Cancel)
+	case modals.DeactivateNow:
+		return h.deactivateNow
+	case modals.Deny:
+		return h.dialog(h.flow.MayDeny, modals.Denial)
+	case modals.SubmitDenial:
+		return h.submitDenial
+	case modals.EnterUserID:
+		return h.dialog(h.flow.MayClaim, modals.UserIDs)
+	case modals.SubmitUserIDs:
+		return h.submitUserIDs
+	case modals.Extend:
+		return h.openExtension
+	case modals.SubmitExtension:
+		return h.submitExtension
+	case modals.ShowPassword:
+		return h.showPasswords
+	case modals.SubmitPasswords:
+		return h.submitPasswords
+	}
+	return nil
+}

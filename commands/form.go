@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/workflow"
 	"github.com/registrar/registrar/modals"
 )
@@ -88,4 +89,25 @@ func (h *Handlers) edit(in *interaction) error {
 		return in.Show(in.longCtx, modals.EditUpload(d, dir))
 	}
 	return in.Show(in.longCtx, modals.EditForm(d).View(dir))
+}
+
+// routeForm is the part of route for the forms that ask for one account.
+func (h *Handlers) routeForm(id modals.Action) handler {
+	switch id {
+	case modals.OpenForm:
+		return h.openEmptyForm
+	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
+		return h.redrawForm
+	case modals.OpenDeactivation:
+		return h.openAccountForm(request.Deactivate)
+	case modals.OpenChange:
+		return h.openAccountForm(request.Change)
+	case modals.PickAccount, modals.PickPerson:
+		return h.pickAccount
+	case modals.SubmitAccount:
+		return h.submitForm
+	case modals.Edit:
+		return h.edit
+	}
+	return nil
 }

@@ -134,92 +134,20 @@ func (h *Handlers) dispatch(in *interaction) (err error) {
 }
 
 // route returns the handler of a button, picker, shortcut or modal. It returns nil for one that needs no answer.
+// Each group of screens lists its own handlers, in its own file.
 func (h *Handlers) route(id modals.Action) handler {
-	switch id {
-	case modals.OpenForm:
-		return h.openEmptyForm
-	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
-		return h.redrawForm
-	case modals.OpenDeactivation:
-		return h.openAccountForm(request.Deactivate)
-	case modals.OpenChange:
-		return h.openAccountForm(request.Change)
-	case modals.OpenDeactivations:
-		return h.openDeactivationUpload
-	case modals.PickAccount, modals.PickPerson:
-		return h.pickAccount
-	case modals.SubmitAccount:
-		return h.submitForm
-	case modals.Edit:
-		return h.edit
-	case modals.Approve:
-		return h.approve
-	case modals.Retry:
-		return h.click(h.flow.Retry)
-	case modals.Cancel:
-		return h.click(h.flow.Cancel)
-	case modals.DeactivateNow:
-		return h.deactivateNow
-	case modals.Deny:
-		return h.dialog(h.flow.MayDeny, modals.Denial)
-	case modals.SubmitDenial:
-		return h.submitDenial
-	case modals.EnterUserID:
-		return h.dialog(h.flow.MayClaim, modals.UserIDs)
-	case modals.SubmitUserIDs:
-		return h.submitUserIDs
-	case modals.Extend:
-		return h.openExtension
-	case modals.SubmitExtension:
-		return h.submitExtension
-	case modals.ShowPassword:
-		return h.showPasswords
-	case modals.SubmitPasswords:
-		return h.submitPasswords
-	case modals.ShowRows:
-		return h.showRows
-	case modals.ShowHistory:
-		return h.showHistory
-	case modals.ShowStory:
-		return h.showStory
-	case modals.TurnHome:
-		return h.openHome
-	case modals.OpenUpload, modals.OtherFile:
-		return h.openUpload
-	case modals.SendTemplate:
-		return h.sendTemplate
-	case modals.SubmitUpload, modals.PickEncoding:
-		return h.submitUpload
-	case modals.PickColumn, modals.PickReadAs:
-		return h.correctColumn
-	case modals.SubmitBatch:
-		return h.submitPreview
-	case modals.Resume:
-		return h.decideOnHold(h.flow.Resume)
-	case modals.CancelOnHold:
-		return h.decideOnHold(h.flow.CancelOnHold)
-	case modals.RemoveHeldEndDates:
-		return h.decideOnHold(h.flow.RemoveHeldEndDates)
-	case modals.ResumeAll:
-		return h.decideAllOnHold(h.flow.ResumeAll)
-	case modals.CancelAllOnHold:
-		return h.decideAllOnHold(h.flow.CancelAllOnHold)
-	case modals.ShowOnHold:
-		return h.showOnHold
-	case modals.ShowMissing:
-		return h.showMissing
-	case modals.OpenReview:
-		return h.openReview
-	case modals.ShowReviewList:
-		return h.showReviewList
-	case modals.KeepInReview:
-		return h.keepInReview
-	case modals.DeactivateInReview:
-		return h.deactivateInReview
-	case modals.SignOffReview:
-		return h.signOffReview
-	case modals.ExportReview:
-		return h.exportReview
+	groups := []func(modals.Action) handler{
+		h.routeForm,
+		h.routeDecision,
+		h.routeFile,
+		h.routeStatus,
+		h.routeReview,
+		h.routeRestore,
+	}
+	for _, routeGroup := range groups {
+		if handle := routeGroup(id); handle != nil {
+			return handle
+		}
 	}
 	return nil
 }

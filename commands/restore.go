@@ -62,3 +62,24 @@ func (h *Handlers) showMissing(in *interaction) error {
 	}
 	return in.Show(in.longCtx, modals.MissingList(d, page))
 }
+
+// routeRestore is the part of route for the work that is on hold after a restore.
+func (h *Handlers) routeRestore(id modals.Action) handler {
+	switch id {
+	case modals.Resume:
+		return h.decideOnHold(h.flow.Resume)
+	case modals.CancelOnHold:
+		return h.decideOnHold(h.flow.CancelOnHold)
+	case modals.RemoveHeldEndDates:
+		return h.decideOnHold(h.flow.RemoveHeldEndDates)
+	case modals.ResumeAll:
+		return h.decideAllOnHold(h.flow.ResumeAll)
+	case modals.CancelAllOnHold:
+		return h.decideAllOnHold(h.flow.CancelAllOnHold)
+	case modals.ShowOnHold:
+		return h.showOnHold
+	case modals.ShowMissing:
+		return h.showMissing
+	}
+	return nil
+}

@@ -147,3 +147,22 @@ func (h *Handlers) sendFile(in *interaction, name, comment string, write func(io
 	}
 	return h.config.Slack.Upload(in.longCtx, in.User, "", name, comment, file.Bytes())
 }
+
+// routeReview is the part of route for the access review.
+func (h *Handlers) routeReview(id modals.Action) handler {
+	switch id {
+	case modals.OpenReview:
+		return h.openReview
+	case modals.ShowReviewList:
+		return h.showReviewList
+	case modals.KeepInReview:
+		return h.keepInReview
+	case modals.DeactivateInReview:
+		return h.deactivateInReview
+	case modals.SignOffReview:
+		return h.signOffReview
+	case modals.ExportReview:
+		return h.exportReview
+	}
+	return nil
+}

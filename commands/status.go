@@ -115,3 +115,18 @@ func (h *Handlers) history(in *interaction, by request.Actor, t modals.Target) e
 	}
 	return in.Show(in.longCtx, view)
 }
+
+// routeStatus is the part of route for paging through rows, histories and Home.
+func (h *Handlers) routeStatus(id modals.Action) handler {
+	switch id {
+	case modals.ShowRows:
+		return h.showRows
+	case modals.ShowHistory:
+		return h.showHistory
+	case modals.ShowStory:
+		return h.showStory
+	case modals.TurnHome:
+		return h.openHome
+	}
+	return nil
+}

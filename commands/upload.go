@@ -193,3 +193,22 @@ func (h *Handlers) sendProblems(in *interaction, rows *roster.File) string {
 	}
 	return "The whole list is in your direct messages from Registrar."
 }
+
+// routeFile is the part of route for uploading and previewing a file.
+func (h *Handlers) routeFile(id modals.Action) handler {
+	switch id {
+	case modals.OpenDeactivations:
+		return h.openDeactivationUpload
+	case modals.OpenUpload, modals.OtherFile:
+		return h.openUpload
+	case modals.SendTemplate:
+		return h.sendTemplate
+	case modals.SubmitUpload, modals.PickEncoding:
+		return h.submitUpload
+	case modals.PickColumn, modals.PickReadAs:
+		return h.correctColumn
+	case modals.SubmitBatch:
+		return h.submitPreview
+	}
+	return nil
+}

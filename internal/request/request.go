@@ -64,6 +64,8 @@ type Request struct {
 	ExpireAt  time.Time  `json:"expire_at,omitzero"`
 	Closed    Decision   `json:"closed,omitzero"`
 	Denial    string     `json:"denial,omitempty"`
+	// Questions are what those who decide have asked the requester, oldest first.
+	Questions []Question `json:"questions,omitempty"`
 
 	Replaces   Link `json:"replaces,omitzero"`
 	ReplacedBy Link `json:"replaced_by,omitzero"`
