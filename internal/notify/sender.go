@@ -37,6 +37,8 @@ type Sender struct {
 	Approvers                     []string
 	// SelfApproval is the policy's setting. Without it, a route's members do not count as approvers of their own requests.
 	SelfApproval bool
+	// SignInURL is where people sign in to iSpring, if that is known.
+	SignInURL string
 	// Seats, if set, gives the use of iSpring's seats, so that a card can warn that its request needs more than are free.
 	Seats func() request.Seats
 	// Restore loads what the card about a restore shows. It is workflow.Workflow's RestoreDetail.

@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// buttonChoice picks a button by its ID or else by its text, among those that follow some text.
+// buttonChoice picks a button by its ID or else by its text, among those that follow some text. If no button has
+// just that text, it picks the first that has it as its first word, so "Approve" finds "Approve deactivation".
 type buttonChoice struct {
 	id          ID
 	text, after string
@@ -18,11 +19,21 @@ func (c buttonChoice) among(buttons []Button, plain string) (Button, error) {
 	if start < 0 {
 		return Button{}, fmt.Errorf("the text %q in %q: %w", c.after, plain, ErrNotFound)
 	}
+	var byFirstWord []Button
 	for _, b := range buttons {
-		matches := b.ID == c.id || b.Text == c.text
-		if matches && b.offset >= start+len(c.after) {
+		if b.offset < start+len(c.after) {
+			continue
+		}
+		if b.ID == c.id || b.Text == c.text {
 			return b, nil
 		}
+		firstWord, _, _ := strings.Cut(b.Text, " ")
+		if firstWord == c.text {
+			byFirstWord = append(byFirstWord, b)
+		}
+	}
+	if len(byFirstWord) > 0 {
+		return byFirstWord[0], nil
 	}
 	return Button{}, fmt.Errorf("the button %q among %q: %w", c.text+c.id.ActionID, buttonTexts(buttons), ErrNotFound)
 }
