@@ -1,5 +1,5 @@
-// Package directory keeps a searchable copy, in memory, of iSpring's departments, groups, roles and profile
-// fields (the "lists"), and of its accounts. Forms and pickers read the copy, so that nothing a person waits
+// Package directory keeps a searchable copy, in memory, of iSpring's departments, groups, roles, courses and
+// profile fields (the "lists"), and of its accounts. Forms and pickers read the copy, so that nothing a person waits
 // for has to wait for iSpring.
 //
 // Directory.Run keeps the copy up to date, and Directory.Snapshot returns it. The lists are saved across restarts.
@@ -202,6 +202,7 @@ func (d *Directory) refreshListsLocked(ctx context.Context) []error {
 	}
 	answered := len(failures) < listCount
 	if answered {
+		lists = d.withCourses(ctx, lists)
 		d.listedAt = d.o.Now()
 	}
 	d.keyRefused.Store(!answered && refusesKey(departmentsErr))

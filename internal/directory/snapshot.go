@@ -23,6 +23,9 @@ type Lists struct {
 	Groups      []request.Ref   `json:"groups"`
 	Roles       []request.Role  `json:"roles"`
 	Fields      []request.Field `json:"fields"`
+	// Courses are the courses and learning tracks, and Tracks the IDs of the latter.
+	Courses []request.Ref `json:"courses"`
+	Tracks  []string      `json:"tracks,omitempty"`
 	// UsersListed says that listing users has worked at some time. The users themselves are never stored.
 	UsersListed bool `json:"users_listed"`
 	// SmartGroups are the IDs of the groups that iSpring fills by rule. They are not in Groups.
@@ -37,11 +40,12 @@ type Lists struct {
 // its answers agree. Its lists never change, but Directory.Remember updates single accounts in it.
 // It implements request.Catalog.
 type Snapshot struct {
-	Departments, Groups, Roles *Index
+	Departments, Groups, Roles, Courses *Index
 
 	roles  []request.Role
 	fields []request.Field
 	smart  []string
+	tracks []string
 	root   string
 	users  *Users
 }
@@ -50,17 +54,24 @@ type Snapshot struct {
 func NewSnapshot(lists Lists, users *Users) *Snapshot {
 	s := &Snapshot{roles: withBuiltInRoles(lists.Roles), fields: withCoreFields(lists.Fields), smart: lists.SmartGroups, root: lists.Root, users: users}
 	s.Departments = newIndex(departmentEntries(lists.Departments), lists.Departments != nil)
-	groups := make([]Entry, len(lists.Groups))
-	for i, g := range lists.Groups {
-		groups[i] = Entry{Ref: g, Leaf: g.Name}
-	}
-	s.Groups = newIndex(groups, lists.Groups != nil)
+	s.Groups = newIndex(flatEntries(lists.Groups), lists.Groups != nil)
+	s.Courses = newIndex(flatEntries(lists.Courses), lists.Courses != nil)
+	s.tracks = lists.Tracks
 	roles := make([]Entry, len(s.roles))
 	for i, r := range s.roles {
 		roles[i] = Entry{Ref: request.Ref{ID: r.Key(), Name: r.Name}, Leaf: r.Name}
 	}
 	s.Roles = newIndex(roles, lists.Roles != nil)
 	return s
+}
+
+// flatEntries makes entries of things that have no path.
+func flatEntries(refs []request.Ref) []Entry {
+	entries := make([]Entry, len(refs))
+	for i, ref := range refs {
+		entries[i] = Entry{Ref: ref, Leaf: ref.Name}
+	}
+	return entries
 }
 
 // PathSeparator stands between the levels of a department's path.

@@ -34,6 +34,9 @@ const (
 	ListUsers      Call = "listUsers"
 	FindUsers      Call = "findUsers"
 	GetUser        Call = "getUserProfile"
+	ListCourses    Call = "listContent"
+	ListEnrolments Call = "listEnrollments"
+	enrol          Call = "enrollLearnersInCourses"
 	changeStatus   Call = "changeUserStatus"
 	updateUser     Call = "updateUserProfile"
 	leaveGroups    Call = "removeUserFromGroups"
@@ -41,7 +44,7 @@ const (
 )
 
 func (call Call) writes() bool {
-	return call == changeStatus || call == updateUser || call == leaveGroups || call == moveUser
+	return call == changeStatus || call == updateUser || call == leaveGroups || call == moveUser || call == enrol
 }
 
 const (

@@ -14,7 +14,7 @@ import (
 	"strings"
 )
 
-// Ref names a department or a group. A department's name is its whole path.
+// Ref names a department, a group or a course. A department's name is its whole path.
 type Ref struct {
 	ID   string `json:"id"`
 	Name string `json:"name"`
@@ -76,6 +76,10 @@ type Account struct {
 	EmailText     string `json:"email_text,omitempty"`
 	BySMS         bool   `json:"by_sms,omitempty"`
 	SMSText       string `json:"sms_text,omitempty"`
+	// Courses are the courses and learning tracks in which to enrol the person, and DueDays is the time that they get
+	// for them, or 0. An Existing has neither, since a request only ever adds enrolments.
+	Courses []Ref `json:"courses,omitempty"`
+	DueDays int   `json:"due_days,omitempty"`
 	// Password is stored apart, encrypted, and loaded only where it is needed.
 	Password       string         `json:"-"`
 	PasswordSource PasswordSource `json:"password_source,omitempty"`

@@ -20,6 +20,8 @@ const (
 	InputManages    = "@manages"
 	InputLearnerToo = "@learner_too"
 	InputGroups     = "@groups"
+	InputCourses    = "@courses"
+	InputDueDays    = "@due_days"
 	InputInviteBy   = "@invite_by"
 	InputEmailText  = "@email_text"
 	InputSMSText    = "@sms_text"
@@ -44,6 +46,8 @@ type Catalog interface {
 	Fields() []Field
 	Department(id string) (Ref, bool)
 	Group(id string) (Ref, bool)
+	// Course finds a course or a learning track.
+	Course(id string) (Ref, bool)
 	// Role finds a role by its Key. The empty key is Learner.
 	Role(key string) (Role, bool)
 }

@@ -25,11 +25,13 @@ func (a *Account) Facts() []Value {
 		{Name: InputRole, Label: "Role", Text: a.RoleName()},
 		{Name: InputManages, Label: "Manages", Text: a.ManagesText()},
 		{Name: InputGroups, Label: "Groups", Text: Names(a.Groups)},
+	}
+	invitation := []Value{
 		{Name: InputEmailText, Label: "Invitation by email", Text: a.EmailText},
 		{Name: InputSMSText, Label: "Invitation by SMS", Text: a.SMSText},
 		{Name: InputPassword, Label: "Password", Text: passwordTexts[a.PasswordSource]},
 	}
-	facts := slices.Concat(names, signIn, otherFields, settings)
+	facts := slices.Concat(names, signIn, otherFields, settings, a.courseFacts(), invitation)
 	return slices.DeleteFunc(facts, func(v Value) bool { return v.Text == "" })
 }
 

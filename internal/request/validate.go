@@ -16,7 +16,7 @@ const (
 	MaxText     = 1000 // characters in a reason, or an invitation by email
 	MaxSMSText  = 300
 	MaxPassword = 100
-	MaxRefs     = 20   // groups, or departments to manage
+	MaxRefs     = 20   // groups, courses, or departments to manage
 	maxAllText  = 7000 // characters in all of one account's values together
 	minPassword = 8
 )
@@ -28,7 +28,7 @@ const (
 )
 
 // Prepare cleans the account, fills in defaults and the catalog's names, and returns every problem
-// that remains. Department, Role, Manages and Groups need only their IDs. It can be run again.
+// that remains. Department, Role, Manages, Groups and Courses need only their IDs. It can be run again.
 func (a *Account) Prepare(c Catalog) Problems {
 	var p Problems
 	a.prepareLoginAndEmail(&p)
@@ -42,6 +42,7 @@ func (a *Account) Prepare(c Catalog) Problems {
 		p.add(InputDepartment, "That department is no longer in iSpring. Choose another.")
 	}
 	a.Groups = resolve(a.Groups, c.Group, InputGroups, "group", &p)
+	p = append(p, a.PrepareCourses(c)...)
 	a.prepareSignIn(c.Fields(), &p)
 	a.checkSize(&p)
 	return p
@@ -248,12 +249,13 @@ func (a *Account) checkSize(p *Problems) {
 		p.add(InputSMSText, tooLong("The SMS text", MaxSMSText))
 	}
 	size := Length(a.EmailText) + Length(a.SMSText) + Length(a.Department.Name) + Length(Names(a.Groups)) + Length(Names(a.Manages))
+	size += Length(Names(a.Courses))
 	size += 2 * strings.Count(a.EmailText+a.SMSText, "\n") // a card marks each further line
 	for _, v := range a.Values {
 		size += Length(v.Label) + Length(v.Text)
 	}
 	if size > maxAllText {
-		p.add(InputReason, fmt.Sprintf("All the values together pass %d characters, more than approvers can be shown. Shorten some, or choose fewer groups.", maxAllText))
+		p.add(InputReason, fmt.Sprintf("All the values together pass %d characters, more than approvers can be shown. Shorten some, or choose fewer groups or courses.", maxAllText))
 	}
 }
 

@@ -23,6 +23,7 @@ type Behaviour struct {
 	UpdateReplaces   bool          // an update loses the fields, groups and roles that it omits, in place of keeping them
 	MainRoleOnly     bool          // a SOAP profile gives one kind of role and no userRoles, as the vendor's page shows it
 	AddsCourseAuthor bool          // a write that gives Account or Department Administrator also gives Publisher, which manages nothing
+	TracksAsCourses  bool          // an enrolment in a learning track is listed as one in each of its courses
 	RefusedMethods   []string      // answered with "Permission denied", such as "GetRoles"; a REST path goes by the name of the SOAP method that does the same
 	UnknownMethods   []string      // answered as if the method did not exist
 	MaxPageSize      int           // caps a page; 0 means 1000
@@ -43,6 +44,10 @@ type Behaviour struct {
 	DropAddUser      int           // drop the connection of the next n AddUser calls, creating nobody
 	LoseWriteReplies int           // make the next n changes to existing users, then drop the connection
 	DropWrites       int           // drop the connection of the next n such calls, changing nothing
+	LoseEnrolReplies int           // carry out the next n calls to enrol, then drop the connection
+	DropEnrolments   int           // drop the connection of the next n such calls, enrolling nobody
+	RefusedCourses   []string      // a call to enrol that names one of these IDs is answered with "Permission denied"
+	IgnoredCourses   []string      // a call to enrol succeeds, and enrols nobody in these
 	UpdateSpoils     bool          // an UpdateUserProfile also sets the job title to SpoiltJobTitle
 	ListsNobody      bool          // a listing of users that has no filter succeeds and is empty, over REST and SOAP
 	Random           Rates
@@ -51,6 +56,7 @@ type Behaviour struct {
 	BeforeAddUser func(login string)       // the call is authorised and its rules not yet checked
 	AfterAddUser  func(User)               // the user exists and the reply is not yet sent
 	AddUserFault  func(login string) Fault // picks what an AddUser call meets, each time
+	BeforeEnrol   func(userIDs []string)   // a call to enrol is authorised, and its rules not yet checked
 	AfterChange   func(Change)             // a call to change a user has been accepted, and the reply is not yet sent
 }
 
@@ -88,8 +94,8 @@ type Rates struct {
 	SlowBy         time.Duration
 	LoseReply      float64 // AddUser only
 	DropAddUser    float64 // AddUser only
-	LoseWriteReply float64 // changes to existing users
-	DropWrite      float64 // changes to existing users
+	LoseWriteReply float64 // changes to existing users, and enrolments
+	DropWrite      float64 // changes to existing users, and enrolments
 }
 
 // Outage is a way of being down.
@@ -116,6 +122,8 @@ func (s *Server) Behaviour() Behaviour {
 	b := s.behaviour
 	b.RefusedMethods = slices.Clone(b.RefusedMethods)
 	b.UnknownMethods = slices.Clone(b.UnknownMethods)
+	b.RefusedCourses = slices.Clone(b.RefusedCourses)
+	b.IgnoredCourses = slices.Clone(b.IgnoredCourses)
 	return b
 }
 

@@ -51,6 +51,7 @@ type catalogue struct {
 	groups         []Group
 	roles          []Role
 	fields         []Field
+	courses        []Course
 }
 
 func (c *catalogue) setDepartments(departments []Department) {

@@ -38,6 +38,12 @@ func (s *Server) method(name string) (method, bool) {
 		return method{[]shape{optional("groupId"), optional("departmentId")}, s.getUsers}, true
 	case "ListUsers":
 		return method{listUsersParameters(), s.listUsers}, true
+	case "ListContent":
+		return method{[]shape{optional("pageSize"), optional("pageToken")}, s.listContent}, true
+	case "ListEnrollments":
+		return method{listEnrolmentsParameters(), s.listEnrolments}, true
+	case enrolMethod:
+		return method{enrolParameters(), s.soapEnrol}, true
 	}
 	return method{}, false
 }

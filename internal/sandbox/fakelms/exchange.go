@@ -21,7 +21,7 @@ type Exchange struct {
 	Number   int // counts from 1
 	Time     time.Time
 	Method   string // "AddUser", "GetGroups" and so on, over either API; "Token" for the token endpoint
-	Mutating bool   // creates or changes a user, as opposed to a look-up
+	Mutating bool   // creates, changes or enrols a user, as opposed to a look-up
 	Status   int    // HTTP; 0 if the connection was dropped
 	Failed   bool
 	Outcome  string // a line for people; it gives the cause behind "Wrong parameters"
@@ -55,7 +55,7 @@ func (s *Server) record(c call, re reply) {
 }
 
 func mutates(method string) bool {
-	return slices.Contains([]string{"AddUser", "ChangeUserStatus", "UpdateUserProfile", "RemoveUserFromGroups", "MoveUser"}, method)
+	return slices.Contains([]string{"AddUser", "ChangeUserStatus", "UpdateUserProfile", "RemoveUserFromGroups", "MoveUser", enrolMethod}, method)
 }
 
 // Exchanges returns the latest 100 changes and the latest 100 look-ups, oldest first.

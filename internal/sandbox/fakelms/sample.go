@@ -70,6 +70,7 @@ func (s *Server) loadSample() error {
 	s.SetGroups(groups)
 	s.SetRoles(roles)
 	s.SetFields(sampleFields())
+	s.SetCourses(s.sampleCourses())
 	return s.SetUsers(users)
 }
 

@@ -46,22 +46,23 @@ type Server struct {
 	closed chan struct{}
 	stop   sync.Once
 
-	mu        sync.Mutex
-	behaviour Behaviour
-	outage    Outage
-	random    *rand.Rand
-	tokens    map[string]time.Time
-	catalogue catalogue
-	users     userIndex
-	calls     map[string]int
-	creations map[string]int
-	writes    map[string]int
-	restCalls int
-	log       exchangeLog
-	changed   chan struct{}
+	mu         sync.Mutex
+	behaviour  Behaviour
+	outage     Outage
+	random     *rand.Rand
+	tokens     map[string]time.Time
+	catalogue  catalogue
+	users      userIndex
+	enrolments enrolmentBook
+	calls      map[string]int
+	creations  map[string]int
+	writes     map[string]int
+	restCalls  int
+	log        exchangeLog
+	changed    chan struct{}
 }
 
-// Start listens, with the sample departments, groups, roles, fields and users.
+// Start listens, with the sample departments, groups, roles, fields, courses and users.
 func Start(o Options) (*Server, error) {
 	s := &Server{
 		now:       o.Now,
