@@ -11,10 +11,13 @@ func reactivateWording() wording {
 	return wording{
 		asked:              "reactivation",
 		askedOfSeveral:     "%d reactivations",
+		icon:               "🔄",
+		approve:            "Approve reactivation",
 		past:               "reactivated",
 		doing:              "Reactivating",
 		when:               onStartDate,
 		done:               reactivated,
+		afterwards:         afterReactivation,
 		facts:              reactivationFacts,
 		unknownOutcomeStep: lookThenRetry,
 		form:               reactivateForm,

@@ -30,6 +30,9 @@ func bold(s string) spans { return styled(s, &slack.RichTextSectionTextStyle{Bol
 // code is for what people copy: a userId, a login, a password.
 func code(s string) spans { return styled(s, &slack.RichTextSectionTextStyle{Code: true}) }
 
+// link shows a web address that can be clicked. It is only for an address from the settings.
+func link(url string) spans { return spans{slack.NewRichTextSectionLinkElement(url, "", nil)} }
+
 // mentions notifies users and user groups. Each is followed by a space.
 func mentions(ids ...string) (out spans) {
 	for _, id := range ids {

@@ -18,6 +18,10 @@ type wording struct {
 	askedOfSeveral string
 	// askedOfOne is optional. It gives more exact words than asked for one item, or "" if it has none.
 	askedOfOne func(*request.Item) string
+	// icon starts a request's title, so that one action's cards can be told from another's at a glance.
+	icon string
+	// approve is the text of the button that approves one account. Its first word is "Approve".
+	approve string
 	// endLabel is optional. It replaces "End date" as the name of an item's end date.
 	endLabel string
 	// endsAccess is set if nobody can sign in to the account afterwards.
@@ -31,6 +35,8 @@ type wording struct {
 	when func(request.Dates) string
 	// done is the sentence which says that an item has been carried out. The account's userId is shown after it.
 	done func(*request.Item) string
+	// afterwards are the lines of a result which say what happens now that the request has been carried out.
+	afterwards func(d request.Detail, signInURL string) []spans
 	// facts lists what an approval covers beyond Request.FactsOf, such as the dates.
 	facts func(*request.Item) []request.Value
 	// unknownOutcomeStep tells an approver what to do when the bot cannot tell whether iSpring carried an item out.
@@ -77,6 +83,9 @@ func wordingOf(a request.Action) wording {
 	return wording{
 		asked:              asked,
 		askedOfSeveral:     "%d of " + strings.ReplaceAll(asked, "%", "%%"),
+		icon:               "❔",
+		approve:            "Approve",
+		afterwards:         func(request.Detail, string) []spans { return nil },
 		past:               "changed",
 		doing:              "Changing",
 		done:               func(*request.Item) string { return "✅ Done." },
