@@ -41,7 +41,7 @@ func (p *planner) planForLeavers() {
 	if r.RequesterLeft || !r.HasRequester() {
 		p.dropMessagesToRequester()
 	}
-	if r.RequesterLeft {
+	if r.ApproversActForRequester() {
 		p.tellApproversInstead()
 	}
 }
@@ -58,7 +58,7 @@ func (p *planner) dropMessagesToRequester() {
 	})
 }
 
-// tellApproversInstead passes on to the approvers what a requester who has left would have had to act on.
+// tellApproversInstead passes on to the approvers what a requester would have had to act on.
 func (p *planner) tellApproversInstead() {
 	switch p.event.Type {
 	case request.EventRequesterLeft:
@@ -91,7 +91,7 @@ func (s *Sender) sendAboutLeaver(ctx context.Context, m store.Message, event *au
 		return err
 	}
 	if m.Kind == kindLeftPassword {
-		if !d.RequesterLeft || d.PasswordsUntil.IsZero() {
+		if !d.ApproversActForRequester() || d.PasswordsUntil.IsZero() {
 			return nil
 		}
 		return tell(modals.PasswordLeftBehind(d))

@@ -1,11 +1,13 @@
 package request
 
+import "github.com/registrar/registrar/internal/plural"
+
 // Reactivate makes an inactive account active again, which gives back its old roles, and puts it in a department and groups.
 const Reactivate Action = "reactivate"
 
 func reactivateRules() rules {
 	return rules{
-		asked:          func(*Request) string { return "the reactivation of an account" },
+		asked:          askedToReactivate,
 		past:           "reactivated",
 		already:        "active already",
 		facts:          func(it *Item) []Value { return append(it.beforeAndAfter(), it.lastSignIn()...) },
@@ -15,6 +17,13 @@ func reactivateRules() rules {
 		takesSeat:      true,
 		gives:          func(*Item) Grant { return Grant{Activation: true} },
 	}
+}
+
+func askedToReactivate(r *Request) string {
+	if r.SeveralRows() {
+		return "the reactivation of " + plural.Of(r.Tally.Total(), "account")
+	}
+	return "the reactivation of an account"
 }
 
 // NewReactivation is the item that brings an account back, with the department and groups of chosen.

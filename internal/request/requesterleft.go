@@ -34,13 +34,14 @@ func (r *Request) SetRequesterLeft(left bool, now time.Time) {
 // ActsForRequester reports whether a person may do what is the requester's to do: see passwords, and ask for a later
 // date.
 func (r *Request) ActsForRequester(by Actor) bool {
-	mayTakeOver := r.RequesterLeft && by.MayApprove
+	mayTakeOver := r.ApproversActForRequester() && by.MayApprove
 	return by.ID == r.Requester.ID || mayTakeOver
 }
 
 // TakeOver records, once for each approver, that they act in place of a requester who has left.
 func (r *Request) TakeOver(by Actor, now time.Time) {
-	if by.ID == r.Requester.ID || slices.ContainsFunc(r.TakenOverBy, func(p Person) bool { return p.ID == by.ID }) {
+	hasTakenOver := slices.ContainsFunc(r.TakenOverBy, func(p Person) bool { return p.ID == by.ID })
+	if by.ID == r.Requester.ID || r.IsFromCommandLine() || hasTakenOver {
 		return
 	}
 	r.TakenOverBy = append(r.TakenOverBy, by.Person)
@@ -51,6 +52,9 @@ func (r *Request) TakeOver(by Actor, now time.Time) {
 func (r *Request) titleOf(by Actor) string {
 	if by.ID == r.Requester.ID {
 		return "the requester"
+	}
+	if r.IsFromCommandLine() {
+		return "an approver"
 	}
 	return "the approver who took over"
 }

@@ -61,7 +61,7 @@ func (s State) Closed() bool { return !s.Open() && s != Stopping }
 // Source is what a request came from. The values are stored.
 type Source string
 
-// The sources. Only a request from a person has a requester.
+// The sources. Request.HasRequester says which have a requester.
 const (
 	// FromPerson was asked for in Slack, with a form or a file.
 	FromPerson Source = "person"
@@ -69,4 +69,7 @@ const (
 	FromLeaver Source = "leaver"
 	// FromEndDate was made by the bot, because its accounts' end dates have come. It needs no approval of its own.
 	FromEndDate Source = "end_date"
+	// FromHRFile is a difference between HR's export and iSpring. Whoever supplies the file decides what it asks for, so
+	// it always needs approval, and an approver who uploads it is its requester. From the command line it has none.
+	FromHRFile Source = "hr_file"
 )

@@ -160,8 +160,7 @@ func (r Reader) itemsToShow(ctx context.Context, req *request.Request) ([]reques
 		return r.Items(ctx, req, 0, 1)
 	case req.Tally.Stuck() > 0:
 		return r.Items(ctx, req, 0, request.Highlights, request.ItemFailed, request.NeedsApprover)
-	case !req.HasRequester():
-		// The bot chose these accounts, so the card has to say which they are.
+	case req.BotChoseAccounts():
 		return r.Items(ctx, req, 0, request.Highlights, request.Waiting, request.Sending, request.Checking, request.Unverified, request.ItemDone)
 	}
 	return r.ItemsInRows(ctx, req, req.Summary.AdminRows)
