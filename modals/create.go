@@ -13,10 +13,13 @@ func createWording() wording {
 	return wording{
 		asked:              "new iSpring account",
 		askedOfSeveral:     "%d new iSpring accounts",
+		icon:               "➕",
+		approve:            "Approve new account",
 		past:               "created",
 		doing:              "Creating",
 		when:               onStartDate,
 		done:               created,
+		afterwards:         afterCreation,
 		facts:              newAccountFacts,
 		unknownOutcomeStep: "Look the login up in iSpring, then press Enter userId if it is this person's new account, or Retry if there is none.",
 		form:               newAccountForm,

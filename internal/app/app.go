@@ -85,6 +85,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		Now:             o.Now,
 		Log:             o.Log,
 		SelfApproval:    s.Policy.SelfApproval,
+		SignInURL:       s.SignInURL,
 	}
 
 	health := newMonitor(db, slack, sender, o)
