@@ -22,6 +22,13 @@ func (a Announcer) CallApprovers(tx *store.Tx, e request.Event) error {
 	return tx.Post(store.Message{Queue: queueApprovals, Event: number, Kind: kindReview})
 }
 
+func isAboutReview(m store.Message) bool { return m.Kind == kindReview }
+
+// sendAboutReview sends a message for which isAboutReview is true.
+func (s *Sender) sendAboutReview(ctx context.Context, _ store.Message, e *audit.Event) error {
+	return s.sendReviewCall(ctx, e)
+}
+
 // sendReviewCall tells the approvers about the access review. It sends nothing if the message asks for a review
 // that has been signed off since it was queued.
 func (s *Sender) sendReviewCall(ctx context.Context, e *audit.Event) error {

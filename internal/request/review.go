@@ -16,7 +16,18 @@ const (
 	EventKept                 EventType = "review_kept"       // an approver pressed Keep on one row
 	EventSignedOff            EventType = "review_signed_off" // an approver pressed Sign off
 	EventExported             EventType = "review_exported"   // someone pressed Export
+	// EventDepartmentSignedOff says that a member of a route has vouched for the route's learners.
+	EventDepartmentSignedOff EventType = "review_department_signed_off"
 )
+
+// EventFailedLookUps counts an hour's failed look-ups, in place of a message for each.
+const EventFailedLookUps EventType = "failed_look_ups"
+
+// IsFailedLookUp reports whether someone looked for an account and found none. Such an event names no account, and
+// has what they typed as its note.
+func (e Event) IsFailedLookUp() bool {
+	return e.Type == EventLookedUp && e.Item == nil && e.Note != ""
+}
 
 // CheckSeeReview refuses anyone but the approvers and the members of the audit channel.
 func (a Actor) CheckSeeReview() error {

@@ -36,6 +36,17 @@ type LMS interface {
 	User(ctx context.Context, id string) (soap.User, error)
 }
 
+// Routes says which channel vouches for a department's learners, and who is in that channel.
+type Routes interface {
+	Channels() []string
+	// ChannelOf is empty for a department that has no route.
+	ChannelOf(departments *directory.Index, departmentID string) string
+	// NameOf names the departments that the settings give to a channel.
+	NameOf(channel string) string
+	// Admits reports whether a user has a route's rights at this moment. With an error, that is not known.
+	Admits(ctx context.Context, channel, user string) (bool, error)
+}
+
 // Policy is the operator's settings for the review.
 type Policy struct {
 	// Seats is 0 where the plan's size is not known.
@@ -56,9 +67,11 @@ type Review struct {
 	Directory *directory.Directory
 	LMS       LMS
 	Announcer Announcer
-	Policy    Policy
-	Now       func() time.Time
-	Log       *slog.Logger
+	// Routes is nil if no department has a channel of its own.
+	Routes Routes
+	Policy Policy
+	Now    func() time.Time
+	Log    *slog.Logger
 
 	// listing is how the database stood when the present listing began, or nil if that could not be read.
 	// Only the two hooks use listing and missing. The directory never runs two hooks at once, so they need no lock.

@@ -118,17 +118,11 @@ func (t *Table) For(departments *directory.Index, items []request.Item) request.
 	if len(t.Routes) == 0 {
 		return request.Route{}
 	}
-	routes, found := t.resolved(departments), map[request.Route]bool{}
+	found := map[request.Route]bool{}
 	var last request.Route
 	var fault string
 	add := func(department request.Ref) {
-		last = request.Route{}
-		for id := range departments.Upwards(department.ID) {
-			if route, ok := routes[id]; ok {
-				last = route
-				break
-			}
-		}
+		last = t.nearest(departments, department.ID)
 		found[last] = true
 		fault = cmp.Or(fault, last.Fault)
 	}
@@ -149,4 +143,31 @@ func (t *Table) For(departments *directory.Index, items []request.Item) request.
 		return request.Route{Fault: fault}
 	}
 	return last
+}
+
+// nearest returns the deepest route at or above a department, or the zero value if there is none.
+func (t *Table) nearest(departments *directory.Index, departmentID string) request.Route {
+	routes := t.resolved(departments)
+	for id := range departments.Upwards(departmentID) {
+		if route, ok := routes[id]; ok {
+			return route
+		}
+	}
+	return request.Route{}
+}
+
+// ChannelOf returns the channel that answers for a department's learners, or "" if the approvers do.
+func (t *Table) ChannelOf(departments *directory.Index, departmentID string) string {
+	return t.nearest(departments, departmentID).Channel
+}
+
+// NameOf names the departments that the settings give to a channel, as the operator wrote them.
+func (t *Table) NameOf(channel string) string {
+	var names []string
+	for _, r := range t.Routes {
+		if r.ID == channel {
+			names = append(names, r.Name)
+		}
+	}
+	return request.JoinWithAnd(names)
 }
