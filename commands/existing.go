@@ -3,6 +3,7 @@ package commands
 import (
 	"cmp"
 	"errors"
+	"strings"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/workflow"
@@ -54,7 +55,7 @@ func (h *Handlers) chooseNamedAccount(in *interaction, by request.Actor, form *m
 		return h.chooseAccountOfMember(in, by, form, member.ID)
 	case forName:
 		person, _ := readPerson(argument)
-		return h.chooseAccount(in, by, form, cmp.Or(person.email, argument))
+		return h.chooseAccount(in, by, form, cmp.Or(person.email, person.first+" "+person.last))
 	}
 	return h.chooseAccount(in, by, form, argument)
 }
@@ -81,19 +82,35 @@ func (h *Handlers) chooseAccountOfMember(in *interaction, by request.Actor, form
 	return nil
 }
 
-// chooseAccount chooses the account that has this login or address. If none has it, or two do, the form says so.
-func (h *Handlers) chooseAccount(in *interaction, by request.Actor, form *modals.Form, loginOrEmail string) error {
-	account, err := h.flow.FindAccount(in.ctx, by, loginOrEmail)
+// chooseAccount chooses the account that has this login, address or name. If none has it, or several do, the form says so.
+func (h *Handlers) chooseAccount(in *interaction, by request.Actor, form *modals.Form, text string) error {
+	account, err := h.flow.FindAccount(in.ctx, by, text)
+	unclear, isUnclear := errors.AsType[*workflow.UnclearName](err)
 	switch {
 	case errors.Is(err, workflow.ErrTwoAccounts):
 		form.Notice = "One account has that address, and another has it as its login. Type it under Account, and choose the right one."
-		return nil
-	case account != nil:
-		form.Choose(account)
+	case isUnclear:
+		form.AskWhichAccount(unclear.Matches)
+	case err != nil:
+		return err
+	case account == nil:
+		form.Notice = notFoundNotice(by, text)
 	default:
-		form.Notice = "No iSpring account has that address or login. If it was made in the last half hour, try again in a few seconds."
+		form.Choose(account)
 	}
-	return err
+	return nil
+}
+
+// notFoundNotice says that a text found no account. It does not give away whether an account that the person may not
+// see has that name.
+func notFoundNotice(by request.Actor, text string) string {
+	switch {
+	case strings.Contains(text, "@"):
+		return "No iSpring account has that address or login. If it was made in the last half hour, try again in a few seconds."
+	case by.MayApprove:
+		return "No iSpring account has that name or login. Check the spelling, or type the address."
+	}
+	return "No iSpring account has that login, and none that you asked for has that name. Type the whole address under Account, or choose the person below."
 }
 
 // pickAccount fills in the form after a choice in either of its pickers: the account itself, or its holder in Slack.

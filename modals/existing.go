@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/slack-go/slack"
 
@@ -35,6 +36,27 @@ func (f *Form) Choose(account *request.Existing) {
 		fill(f, account)
 	}
 	f.refills++
+}
+
+// AskWhichAccount says that a name did not settle which account is meant, and names the first few that may be.
+func (f *Form) AskWhichAccount(matches []directory.Account) {
+	const shown = 5
+	var names []string
+	for _, a := range matches[:min(len(matches), shown)] {
+		name := clip(a.Name(), 60) + " (" + clip(a.Login, 80) + ")"
+		if !a.Active {
+			name += ", inactive"
+		}
+		names = append(names, name)
+	}
+	if len(matches) > shown {
+		names = append(names, "and more")
+	}
+	lead := "Several accounts fit that name: "
+	if len(matches) == 1 {
+		lead = "One account comes close to that name: "
+	}
+	f.Notice = lead + strings.Join(names, "; ") + ". Type the name or login under Account, and choose the one that you mean."
 }
 
 // Outdated reports whether the form was filled in from another account than this one, or from an earlier state of it.

@@ -34,19 +34,27 @@ func checkAccountsRead(lists *directory.Snapshot) error {
 		"If it has only just started, try again in a minute. Otherwise ask IT to run registrar doctor."}}
 }
 
-// FindAccount returns the account with exactly this address or login, or nil, and records the look.
-func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, loginOrEmail string) (*request.Existing, error) {
-	w.Directory.Recheck(loginOrEmail)
-	found := exactMatches(w.Directory.Snapshot(), loginOrEmail)
+// FindAccount returns the account with exactly this address or login, or else with this name, or nil. It records the
+// look. A name finds only what SearchAccounts would offer the person.
+func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, text string) (*request.Existing, error) {
+	w.Directory.Recheck(text)
+	found := exactMatches(w.Directory.Snapshot(), text)
 	if len(found) > 1 {
 		return nil, ErrTwoAccounts
 	}
-	if len(found) == 0 {
+	if len(found) == 1 {
+		return w.ShowAccount(ctx, by, found[0].ID)
+	}
+	userID, err := w.findByName(ctx, by, text)
+	if err != nil {
+		return nil, err
+	}
+	if userID == "" {
 		return nil, w.record(ctx, request.Event{
-			Type: request.EventLookedUp, By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(loginOrEmail),
+			Type: request.EventLookedUp, By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(text),
 		})
 	}
-	return w.ShowAccount(ctx, by, found[0].ID)
+	return w.ShowAccount(ctx, by, userID)
 }
 
 // exactMatches returns the account that has this text as its login, and the one that has it as its address.
