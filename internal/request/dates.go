@@ -9,7 +9,7 @@ const (
 )
 
 // Dates are an item's optional first and last day, as yyyy-mm-dd, and the moments that they
-// stand for in the requester's time zone.
+// stand for in the time zone Zone. That is the requester's or, for a Last day, the leaver's if it is known.
 type Dates struct {
 	Start   string    `json:"start,omitempty"`
 	End     string    `json:"end,omitempty"`
@@ -21,6 +21,15 @@ type Dates struct {
 
 // Ended reports whether there is a last day, and it is over.
 func (d Dates) Ended(now time.Time) bool { return reached(d.EndAt, now) }
+
+// Location is the time zone that the days are meant in, or UTC if it is not known.
+func (d Dates) Location() *time.Location {
+	zone, err := time.LoadLocation(d.Zone)
+	if err != nil {
+		return time.UTC
+	}
+	return zone
+}
 
 // NewDates checks the two days, either of which may be empty.
 func NewDates(start, end string, zone *time.Location, now time.Time) (Dates, Problems) {

@@ -122,11 +122,10 @@ func (w *Workflow) DeactivateNow(ctx context.Context, id string, by request.Acto
 		if err := r.CheckDeactivateNow(by); err != nil {
 			return err
 		}
-		items, err := tx.Items(ctx, r, 0, store.NoLimit)
+		items, err := itemsWithEndDateAhead(ctx, tx.Reader, r)
 		if err != nil {
 			return err
 		}
-		items = slices.DeleteFunc(items, func(it request.Item) bool { return !it.End.State.Ahead() })
 		if r.SeveralRows() {
 			waiting = userIDsOf(items)
 			return nil
@@ -145,7 +144,7 @@ func (w *Workflow) bringForward(ctx context.Context, tx *store.Tx, r *request.Re
 		return err
 	}
 	err = w.changeLoaded(ctx, tx, r, func(tx *store.Tx, r *request.Request, now time.Time) error {
-		today := now.In(zoneOf(by)).Format(time.DateOnly)
+		today := now.In(it.Dates.Location()).Format(time.DateOnly)
 		if record.BringForward(r.Number, today, now) {
 			r.DeactivateNow(by, it, today, now)
 		}

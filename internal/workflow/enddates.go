@@ -81,7 +81,7 @@ func (w *Workflow) releaseEndDates(ctx context.Context, tx *store.Tx, r *request
 	if r.Source == request.FromEndDate {
 		return w.dropDatesThatCame(ctx, tx, r, by)
 	}
-	items, err := unfinishedWithEndDate(ctx, tx.Reader, r)
+	items, err := itemsWithEndDateAhead(ctx, tx.Reader, r, notCarriedOut...)
 	if err != nil {
 		return err
 	}
@@ -98,19 +98,22 @@ func (w *Workflow) releaseEndDates(ctx context.Context, tx *store.Tx, r *request
 	})
 }
 
-// unfinishedWithEndDate loads the items that were not carried out, and whose end dates are still ahead.
-func unfinishedWithEndDate(ctx context.Context, db store.Reader, r *request.Request) ([]request.Item, error) {
+// itemsWithEndDateAhead loads r's items whose end dates are still ahead. Any statuses that are given narrow them down.
+func itemsWithEndDateAhead(ctx context.Context, db store.Reader, r *request.Request, statuses ...request.Status) ([]request.Item, error) {
 	if r.EndDates.Ahead == 0 {
 		return nil, nil
 	}
-	items, err := db.Items(ctx, r, 0, store.NoLimit, request.Waiting, request.ItemFailed, request.NeedsApprover)
+	items, err := db.Items(ctx, r, 0, store.NoLimit, statuses...)
 	return slices.DeleteFunc(items, func(it request.Item) bool { return !it.End.State.Ahead() }), err
 }
+
+// notCarriedOut are the statuses of an item that is not done, and has no call out.
+var notCarriedOut = []request.Status{request.Waiting, request.ItemFailed, request.NeedsApprover}
 
 // checkEndDates removes the end dates of a request that was closed unfinished, where a fresh reading shows none of
 // the access that it asked for. Where iSpring will not say, the dates stay.
 func (w *Workflow) checkEndDates(ctx context.Context, r *request.Request) (*request.Request, error) {
-	items, err := unfinishedWithEndDate(ctx, w.Store.Reader, r)
+	items, err := itemsWithEndDateAhead(ctx, w.Store.Reader, r, notCarriedOut...)
 	if err != nil {
 		return nil, err
 	}
@@ -157,7 +160,7 @@ func (w *Workflow) dropOwnDates(ctx context.Context, tx *store.Tx, r *request.Re
 // dropDatesThatCame removes the dates for which the bot made r, now that an approver has closed it.
 func (w *Workflow) dropDatesThatCame(ctx context.Context, tx *store.Tx, r *request.Request, by request.Person) error {
 	// An item whose call is out keeps its date, until it is known what came of the call.
-	items, err := tx.Items(ctx, r, 0, store.NoLimit, request.Waiting, request.ItemFailed, request.NeedsApprover)
+	items, err := tx.Items(ctx, r, 0, store.NoLimit, notCarriedOut...)
 	if err != nil {
 		return err
 	}

@@ -112,14 +112,6 @@ func copyHoldToEndDates(ctx context.Context, tx *store.Tx, r *request.Request) e
 	return tx.SaveAccounts(records...)
 }
 
-func itemsWithEndDateAhead(ctx context.Context, db store.Reader, r *request.Request) ([]request.Item, error) {
-	if r.EndDates.Ahead == 0 {
-		return nil, nil
-	}
-	items, err := db.Items(ctx, r, 0, store.NoLimit)
-	return slices.DeleteFunc(items, func(it request.Item) bool { return !it.End.State.Ahead() }), err
-}
-
 // announceRestore records the restore, which brings the approvers' card, and clears the mark.
 func (w *Workflow) announceRestore(ctx context.Context, tx *store.Tx, backupAt time.Time) error {
 	next, err := tx.NextNumber()
