@@ -18,7 +18,9 @@ const (
 
 // SlackMember is what Slack said of one of the workspace's people at one moment.
 type SlackMember struct {
-	ID, Email   string
+	ID, Email string
+	// Zone is the IANA name of their time zone, or empty.
+	Zone        string
 	Deactivated bool
 	// InOrganisation is set for a deactivated member who is still in another workspace of the same organisation.
 	InOrganisation bool
@@ -52,6 +54,9 @@ func (w *Workflow) UpdateMember(ctx context.Context, m SlackMember) error {
 // updateMembers stores what has changed of these members, and acts on anyone's leaving or coming back. firstList is set
 // for the very first list, whose leavers get no card.
 func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, firstList bool) error {
+	if err := w.updateMemberZones(ctx, members); err != nil {
+		return err
+	}
 	// Usually nothing has changed. Finding that out first saves a transaction, for which other writers would wait.
 	changes, err := w.memberChanges(ctx, w.Store.Reader, members, firstList)
 	if err != nil || len(changes) == 0 {
@@ -79,16 +84,20 @@ func (w *Workflow) updateMembers(ctx context.Context, members []SlackMember, fir
 	})
 }
 
+func memberIDsOf(members []SlackMember) []string {
+	ids := make([]string, len(members))
+	for i, m := range members {
+		ids[i] = m.ID
+	}
+	return ids
+}
+
 // memberChange is one member as stored, which is the zero value for a new one, and as they are now.
 type memberChange struct{ was, now store.Member }
 
 // memberChanges compares members with what is stored. It ignores a report that is older than the stored one.
 func (w *Workflow) memberChanges(ctx context.Context, db store.Reader, members []SlackMember, firstList bool) (changes []memberChange, err error) {
-	ids := make([]string, len(members))
-	for i, m := range members {
-		ids[i] = m.ID
-	}
-	stored, err := db.Members(ctx, ids)
+	stored, err := db.Members(ctx, memberIDsOf(members))
 	if err != nil {
 		return nil, err
 	}
