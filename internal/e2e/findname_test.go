@@ -21,7 +21,6 @@ func (s *story) opens(p person, line string, texts ...string) string {
 }
 
 func TestAManagerFindsByNameOnlyTheAccountsThatTheyAskedFor(t *testing.T) {
-	t.Parallel()
 	s := newStory(t)
 	s.madeByHand("stranger", named("Sample", "Stranger"))
 	s.madeByHand("namesake", named("Sample", "Starter"))
@@ -41,7 +40,6 @@ func TestAManagerFindsByNameOnlyTheAccountsThatTheyAskedFor(t *testing.T) {
 }
 
 func TestANameChoosesAnAccountOnlyIfNoGuessIsNeeded(t *testing.T) {
-	t.Parallel()
 	s := newStory(t)
 	s.madeByHand("first", named("Sample", "Twin"))
 	s.madeByHand("second", named("Sample", "Twin"))
