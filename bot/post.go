@@ -57,3 +57,11 @@ func (c *Client) PublishHome(ctx context.Context, user string, view slack.HomeTa
 	_, err := c.api.PublishViewContext(ctx, slack.PublishViewContextRequest{UserID: user, View: view})
 	return c.classify("views.publish", err)
 }
+
+// PostEphemeral shows m in a channel to one of its members, and to nobody else. Slack does not keep such a message.
+func (c *Client) PostEphemeral(ctx context.Context, channel, user string, m slack.Msg) error {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	_, err := c.api.PostEphemeralContext(ctx, channel, user, messageContent(c.labelMessage(m)))
+	return c.classify("chat.postEphemeral", err)
+}

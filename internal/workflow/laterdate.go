@@ -67,7 +67,6 @@ func (w *Workflow) AskForLaterDate(ctx context.Context, id string, row int, by r
 			return nil, err
 		}
 		change.Action = request.Change
-		change.Channel = r.Channel
 		if setBy.Forgotten {
 			existing = existing.Anonymous()
 		}
