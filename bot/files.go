@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
 	"strings"
 
 	"github.com/slack-go/slack"
@@ -13,6 +14,12 @@ import (
 // set, it is the timestamp of the message to reply to. The comment must already be escaped. It fails
 // with ErrRejected where the workspace forbids files.
 func (c *Client) Upload(ctx context.Context, to, thread, name, comment string, data []byte) error {
+	return c.UploadFrom(ctx, to, thread, name, comment, bytes.NewReader(data), len(data))
+}
+
+// UploadFrom is Upload for a file that is too large to hold in memory. Slack must be told its size first, so content
+// must give exactly size bytes.
+func (c *Client) UploadFrom(ctx context.Context, to, thread, name, comment string, content io.Reader, size int) error {
 	if err := c.postLimiter.wait(ctx, to); err != nil {
 		return err
 	}
@@ -33,8 +40,8 @@ func (c *Client) Upload(ctx context.Context, to, thread, name, comment string, d
 		Filename:        name,
 		Title:           name,
 		InitialComment:  c.labelText(comment),
-		Reader:          bytes.NewReader(data),
-		FileSize:        len(data),
+		Reader:          content,
+		FileSize:        size,
 	})
 	return c.classify("uploading a file", err)
 }
