@@ -31,7 +31,9 @@ type User struct {
 	Roles []UserRole
 	// LastLogin is zero if the user has never signed in, or the reply does not say. It is read as Added is.
 	LastLogin time.Time
+	// OnLeave is set if iSpring has a leave on record, which may be over. LeaveEnds is its last day, or zero if it has none.
 	OnLeave   bool
+	LeaveEnds time.Time
 }
 
 // User reads one user. An ID that iSpring does not know gives [ErrUnknownUser].
@@ -112,6 +114,7 @@ func readUser(n *node) User {
 		Roles:        readRoles(n),
 		LastLogin:    readTime(n.get("lastLoginDate")),
 		OnLeave:      leave.get("workLeaveReason") != "" || leave.get("startDate") != "",
+		LeaveEnds:    readTime(leave.get("endDate")),
 	}
 }
 

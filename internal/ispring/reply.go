@@ -165,9 +165,10 @@ func (r restUser) user() soap.User {
 			u.Email = cmp.Or(f.Value, u.Email)
 		}
 	}
-	var leave struct{ WorkLeaveReason, StartDate scalar }
+	var leave struct{ WorkLeaveReason, StartDate, EndDate scalar }
 	if bytes.HasPrefix(r.WorkLeaveStatus, []byte("{")) && json.Unmarshal(r.WorkLeaveStatus, &leave) == nil {
 		u.OnLeave = leave.WorkLeaveReason != "" || leave.StartDate != ""
+		u.LeaveEnds = leave.EndDate.time()
 	}
 	return u
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/registrar/registrar/internal/account"
+	"github.com/registrar/registrar/internal/plural"
 )
 
 // Change gives an active account another department, role, managed departments, groups or end date.
@@ -12,7 +13,7 @@ const Change Action = "change"
 
 func changeRules() rules {
 	return rules{
-		asked:          func(*Request) string { return "a change to an account" },
+		asked:          askedToChange,
 		past:           "changed",
 		already:        "as asked already",
 		facts:          (*Item).beforeAndAfter,
@@ -23,6 +24,13 @@ func changeRules() rules {
 		gives:          grantOfChange,
 		obstacle:       obstacleToChange,
 	}
+}
+
+func askedToChange(r *Request) string {
+	if r.SeveralRows() {
+		return "changes to " + plural.Of(r.Tally.Total(), "account")
+	}
+	return "a change to an account"
 }
 
 func obstacleToChange(e *Existing) string {

@@ -18,6 +18,11 @@ type Item struct {
 	Dates  Dates     `json:"dates,omitzero"`
 	// ReplacesEndDates is set if the end dates in Before are removed once the item is done. Dates may have no new one.
 	ReplacesEndDates bool `json:"new_end,omitempty"`
+	// OnlyIfIdle is set for a deactivation that was asked for because nobody uses the account. See SkipSignedIn.
+	OnlyIfIdle bool `json:"only_if_idle,omitempty"`
+	// HRRow is set in a request from an HR file. It is a digest of the row's status, department and dates, by which a
+	// later sync knows whether the row has changed. It covers no personal values, so it outlives an erasure.
+	HRRow string `json:"hr_row,omitempty"`
 
 	Status Status    `json:"status,omitempty"`
 	UserID string    `json:"user_id,omitempty"`
@@ -88,7 +93,8 @@ const (
 	Unverified Status = "unverified"
 	ItemDone   Status = "done"
 	ItemFailed Status = "failed"
-	// CalledOff is a deactivation that will not be sent, because its end date was removed from the account's record.
+	// CalledOff is a deactivation that will not be sent, because its end date was removed from the account's record,
+	// or because the account is no longer idle.
 	CalledOff Status = "called_off"
 	// Skipped is not part of what is asked for. It is a row with a problem, which is kept for the result file, or the
 	// account of a leaver whose Slack account is active again.
@@ -114,6 +120,8 @@ type Tally struct {
 	Inactive  int `json:"inactive,omitempty"`
 	Unneeded  int `json:"unneeded,omitempty"`
 	Postponed int `json:"postponed,omitempty"`
+	// SignedIn counts a part of CalledOff: the idle accounts that were used after the request was made.
+	SignedIn int `json:"signed_in,omitempty"`
 }
 
 // Add counts n more items with a status.
@@ -169,7 +177,8 @@ func (t Tally) Describe(past, already string) string {
 		{"of them inactive", t.Inactive},
 		{already, t.Unneeded},
 		{"given a later last day", t.Postponed},
-		{"called off", t.CalledOff},
+		{"called off", t.CalledOff - t.SignedIn},
+		{"skipped because they have since signed in", t.SignedIn},
 		{"failed", t.Failed},
 		{"with an unknown outcome", t.Doubtful()},
 		{"being sent", t.Sending},

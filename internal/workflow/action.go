@@ -51,6 +51,8 @@ type finding struct {
 	offeredUserID string
 	// calledOff ends an item that there is no longer a reason to carry out.
 	calledOff bool
+	// signedIn ends the deactivation of an idle account, because it has been used since.
+	signedIn bool
 	// failure stops the item.
 	failure request.Failure
 }

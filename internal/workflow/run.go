@@ -183,6 +183,8 @@ func (w *Workflow) recordFinding(r *request.Request, it *request.Item, t task, n
 	switch {
 	case f.calledOff:
 		r.CallOff(it)
+	case f.signedIn:
+		r.SkipSignedIn(it, now)
 	case f.failure.Cause != "":
 		it.Intent = w.doneBeforeFailure(it.Intent, t)
 		r.Fail(it, f.failure, now)

@@ -175,7 +175,12 @@ func (s *Server) writeProfile(w *writer, u User) {
 		w.leaf("lastLoginDate", u.LastLogin.Format(time.DateOnly))
 	}
 	if u.OnLeave {
-		w.nest("workLeaveStatus", func() { w.leaf("workLeaveReason", leaveReason) })
+		w.nest("workLeaveStatus", func() {
+			w.leaf("workLeaveReason", leaveReason)
+			if u.LeaveEnds != "" {
+				w.leaf("endDate", u.LeaveEnds)
+			}
+		})
 	}
 	if !s.behaviour.MainRoleOnly {
 		w.nest("userRoles", func() {

@@ -21,6 +21,7 @@ type jsonUserRole struct {
 
 type jsonLeave struct {
 	Reason string `json:"workLeaveReason"`
+	End    string `json:"endDate,omitempty"`
 }
 
 type jsonUser struct {
@@ -57,7 +58,7 @@ func (s *Server) jsonUser(u User) jsonUser {
 		out.LastLogin = u.LastLogin.Format(time.DateOnly)
 	}
 	if u.OnLeave {
-		out.Leave = &jsonLeave{leaveReason}
+		out.Leave = &jsonLeave{Reason: leaveReason, End: u.LeaveEnds}
 	}
 	return out
 }

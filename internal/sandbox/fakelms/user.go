@@ -21,6 +21,7 @@ type User struct {
 	Added        time.Time
 	LastLogin    time.Time // zero for never
 	OnLeave      bool
+	LeaveEnds    string // yyyy-mm-dd, or empty for a leave with no end
 
 	// RoleIDs is in the order that userRoles lists them. SeedUser and ChangeUser take any number.
 	RoleIDs []string
