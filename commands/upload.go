@@ -33,7 +33,7 @@ func uploadOf(in *interaction) *modals.Upload {
 }
 
 func (h *Handlers) askForFile(in *interaction, upload *modals.Upload) error {
-	if _, err := h.fileActionOf(upload).authorise(in); err != nil {
+	if _, err := h.stepsOf(upload).authorise(in); err != nil {
 		return err
 	}
 	return in.Show(in.longCtx, upload.View(h.flow.Directory.Snapshot(), h.approverNotice()))
@@ -79,6 +79,22 @@ func (h *Handlers) correctColumn(in *interaction) error {
 	return h.preview(in, upload, "")
 }
 
+// answerAboutFile handles the preview's answers and its Department picker, and previews the file again.
+func (h *Handlers) answerAboutFile(in *interaction) error {
+	upload := modals.ReadUpload(in.View.Metadata, in.View.State)
+	switch modals.ActionOf(in.Name) {
+	case modals.AskAboutFileAgain:
+		upload.AskAgain()
+	case modals.PickFileDepartment:
+		upload.Department = in.Text
+	default:
+		if err := upload.Answer(in.Text); err != nil {
+			return err
+		}
+	}
+	return h.preview(in, upload, "")
+}
+
 // submitPreview stores a request for the rows that the preview showed. If they are out of date, it requests
 // nothing and previews the file again.
 func (h *Handlers) submitPreview(in *interaction) error {
@@ -102,7 +118,7 @@ func (h *Handlers) submitPreview(in *interaction) error {
 // preview shows how the file was read, under notice if there is one. Reading can take longer than Slack waits
 // for an answer, so a placeholder is shown first and replaced afterwards.
 func (h *Handlers) preview(in *interaction, upload *modals.Upload, notice string) error {
-	by, err := h.fileActionOf(upload).authorise(in)
+	by, err := h.stepsOf(upload).authorise(in)
 	if err != nil {
 		return err
 	}
@@ -134,7 +150,7 @@ func (h *Handlers) askForFileAgain(in *interaction, upload *modals.Upload, err e
 	return upload.View(h.flow.Directory.Snapshot(), fmt.Sprintf("⚠️ %s: %s", upload.Name, reason))
 }
 
-// readFile downloads the file, stores its rows as upload.Draft, and draws their preview.
+// readFile downloads the file, and draws its preview or its questions. It uses and saves the person's answers.
 func (h *Handlers) readFile(in *interaction, by request.Actor, upload *modals.Upload, notice string) (view slack.ModalViewRequest, err error) {
 	release, err := h.takeFileSlot(in.longCtx)
 	if err != nil {
@@ -149,6 +165,7 @@ func (h *Handlers) readFile(in *interaction, by request.Actor, upload *modals.Up
 	if err != nil {
 		return view, err
 	}
+	answers := h.flow.AnswersOf(by)
 	options := roster.Options{
 		Encoding:     upload.Encoding,
 		DepartmentID: upload.Department,
@@ -156,14 +173,43 @@ func (h *Handlers) readFile(in *interaction, by request.Actor, upload *modals.Up
 		Start:        upload.Start,
 		End:          upload.End,
 		Columns:      upload.Columns,
+		DateOrder:    upload.DateOrder,
 	}
-	rows, draft, err := h.fileActionOf(upload).preview(in.longCtx, by, bytes.NewReader(data), options, upload.Replaces.ID)
-	upload.Draft = draft
+	if !upload.AsksAgain {
+		options.Recall = func(layout string) roster.Memory { return answers.Recall(in.longCtx, layout) }
+	}
+	rows, view, err := h.stepsOf(upload).preview(in, by, upload, data, options, notice)
 	if err != nil {
 		return view, err
 	}
+	if len(rows.Questions) > 0 {
+		view = upload.Questions(rows, notice)
+	}
+	return view, answers.Save(in.longCtx, rows)
+}
+
+// uploadSteps are the steps that differ from one kind of upload to another.
+type uploadSteps struct {
+	// authorise returns the person with their rights, and an error if they may not send such a file.
+	authorise func(*interaction) (request.Actor, error)
+	// preview reads the file's content, and draws what would be requested. Its view is not used if the
+	// file has questions.
+	preview func(in *interaction, by request.Actor, upload *modals.Upload, content []byte, o roster.Options, notice string) (*roster.File, slack.ModalViewRequest, error)
+}
+
+func (h *Handlers) stepsOf(upload *modals.Upload) uploadSteps {
+	return uploadSteps{authorise: h.fileActionOf(upload).authorise, preview: h.previewRows}
+}
+
+// previewRows stores the rows of a file for one action as upload.Draft, and draws their preview.
+func (h *Handlers) previewRows(in *interaction, by request.Actor, upload *modals.Upload, content []byte, o roster.Options, notice string) (*roster.File, slack.ModalViewRequest, error) {
+	rows, draft, err := h.fileActionOf(upload).preview(in.longCtx, by, bytes.NewReader(content), o, upload.Replaces.ID)
+	upload.Draft = draft
+	if err != nil || len(rows.Questions) > 0 {
+		return rows, slack.ModalViewRequest{}, err
+	}
 	whereTheRestAre := h.sendProblems(in, rows)
-	return upload.Preview(rows, notice, whereTheRestAre), nil
+	return rows, upload.Preview(rows, notice, whereTheRestAre), nil
 }
 
 // takeFileSlot waits until one more file may be held in memory. The caller calls release when it is done with the file.

@@ -32,18 +32,9 @@ func (u *Upload) Preview(file *roster.File, notice, whereTheRestAre string) slac
 		body = append(body, quote(notice))
 	}
 	body = append(body, heading(fmt.Sprintf("%d of %s ready", ready, plural.Of(len(file.Accounts), "row"))))
-	source := u.Name
-	if file.Name != "" {
-		source += ", sheet " + file.Name
-	}
-	if source != "" {
-		body = append(body, aside(source))
-	}
+	body = append(body, u.readingChoices(file)...)
 	if unneeded > 0 {
 		body = append(body, say(w.unneededNote, unneeded))
-	}
-	if file.Guessed {
-		body = append(body, encodingChoice(file.Encoding))
 	}
 	body = slices.Concat(
 		body,
@@ -66,19 +57,22 @@ func (u *Upload) Preview(file *roster.File, notice, whereTheRestAre string) slac
 	return u.view(w.submit+" "+plural.Of(ready, "account"), SubmitBatch, append(body, details...))
 }
 
-// readingDetails shows how each column was read, offers to correct that, and shows the first rows as a sample.
+// readingDetails shows how each column was read, and the first rows as a sample.
 func (u *Upload) readingDetails(file *roster.File) blocks {
+	return slices.Concat(u.columnDetails(file), labelledList("First rows", firstRows(file)), u.otherFileButton())
+}
+
+// columnDetails shows how each column was read, and offers to correct that.
+func (u *Upload) columnDetails(file *roster.File) blocks {
 	read, ignored := columns(file)
-	details := slices.Concat(
-		labelledList("Columns read", read),
-		labelledList("Columns ignored", ignored),
-		correction(file),
-		labelledList("First rows", firstRows(file)),
-	)
-	if u.URL != "" {
-		details = append(details, buttons(button("Choose another file", OtherFile, Target{}))...)
+	return slices.Concat(labelledList("Columns read", read), labelledList("Columns ignored", ignored), correction(file))
+}
+
+func (u *Upload) otherFileButton() blocks {
+	if u.URL == "" {
+		return nil
 	}
-	return details
+	return buttons(button("Choose another file", OtherFile, Target{}))
 }
 
 func problemLines(file *roster.File, whereTheRestAre string) (lines []string) {
@@ -266,20 +260,26 @@ func longDropDown(action Action, placeholder string, choices []request.Ref) *sla
 // Correct records in u.Columns how a column is to be read, from the preview's Column and "Read as" lists. It
 // returns false until both have a choice, and an error too if the metadata has no room for another correction.
 func (u *Upload) Correct(values slack.ViewState) (bool, error) {
-	// Slack keeps 3,000 characters of metadata.
-	const room = 2800
 	picked := values.Values[correctionBlock]
 	column := picked[string(PickColumn)].SelectedOption.Value
 	readAs := picked[string(PickReadAs)].SelectedOption.Value
 	if column == "" || readAs == "" {
 		return false, nil
 	}
+	err := u.setColumn(column, readAs)
+	return err == nil, err
+}
+
+// setColumn records how a column is to be read. It fails if the metadata has no room for that.
+func (u *Upload) setColumn(column, readAs string) error {
+	// Slack keeps 3,000 characters of metadata.
+	const room = 2800
 	if u.Columns == nil {
 		u.Columns = map[string]string{}
 	}
 	u.Columns[column] = readAs
 	if len(u.view("", "", nil).PrivateMetadata) > room {
-		return false, request.Problems{{Text: "No more columns can be changed here. Rename the rest in the file, and upload it again."}}
+		return request.Problems{{Text: "No more columns can be changed here. Rename the rest in the file, and upload it again."}}
 	}
-	return true, nil
+	return nil
 }

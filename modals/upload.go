@@ -9,6 +9,7 @@ import (
 
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/roster"
 )
 
 const inputFile = "@file"
@@ -22,6 +23,8 @@ type Upload struct {
 	Origin
 	// Deactivate is set if the rows name accounts to deactivate, and not people to create.
 	Deactivate bool `json:"deactivate,omitempty"`
+	// Sync is set if the file is HR's whole list of staff, to be compared with iSpring.
+	Sync bool `json:"sync,omitempty"`
 	// Name, URL and Size describe the file in Slack. They are empty if the rows did not come from a file.
 	Name string `json:"name,omitempty"`
 	URL  string `json:"url,omitempty"`
@@ -35,6 +38,10 @@ type Upload struct {
 	End        string   `json:"end,omitempty"`
 	// Columns maps the letter of each column that was corrected in the preview to what it is to be read as.
 	Columns map[string]string `json:"columns,omitempty"`
+	// DateOrder is the answer to the question whether the day or the month comes first.
+	DateOrder roster.DateOrder `json:"date_order,omitempty"`
+	// AsksAgain is set once the person has asked to change their remembered answers.
+	AsksAgain bool `json:"asks_again,omitempty"`
 	// Draft is the ID of the stored copy of the rows that the preview shows.
 	Draft  string `json:"draft,omitempty"`
 	Reason string `json:"-"`
@@ -51,6 +58,7 @@ func ReadUpload(metadata string, values slack.ViewState) *Upload {
 		*u = Upload{
 			Origin:     u.Origin,
 			Deactivate: u.Deactivate,
+			Sync:       u.Sync,
 			Department: s.text(request.InputDepartment),
 			Start:      s.text(request.InputStart),
 			End:        s.text(request.InputEnd),

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -22,9 +21,8 @@ import (
 
 // checkFlags are the flags of check, as they were typed.
 type checkFlags struct {
-	asJSON, inSandbox    bool
-	encoding, department string
-	groups, columns      []string
+	asJSON, inSandbox bool
+	file              fileFlags
 }
 
 func checkCommand() *cobra.Command {
@@ -38,10 +36,7 @@ func checkCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON instead of a table")
 	flags.BoolVar(&f.inSandbox, "sandbox", false, "check against the built-in sample account, with no settings")
-	flags.StringVar(&f.encoding, "encoding", "", "the `NAME` of the file's encoding, like windows-1250, where the guess is wrong")
-	flags.StringVar(&f.department, "department", "", "the `DEPARTMENT` for rows that name none")
-	flags.StringArrayVar(&f.groups, "group", nil, "a `GROUP` for rows that name none; may be repeated")
-	flags.StringArrayVar(&f.columns, "column", nil, "how to read a column, as `HEADER=FIELD`; HEADER may be a letter, and FIELD may be ignore; may be repeated")
+	f.file.addTo(cmd)
 	return cmd
 }
 
@@ -63,7 +58,7 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	if len(sheet.Problems) > 0 {
+	if len(sheet.Problems) > 0 || len(sheet.Questions) > 0 {
 		return errReported
 	}
 	return nil
@@ -71,8 +66,7 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 
 // check puts the file at path through the same validation as a file that is uploaded in Slack.
 func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error) {
-	columns, err := parseColumnFlags(f.columns)
-	if err != nil {
+	if _, err := f.file.parse(); err != nil {
 		return nil, err
 	}
 	file, err := os.Open(path)
@@ -87,50 +81,12 @@ func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error
 	if flow.Store != nil {
 		defer flow.Store.Close() //nolint:errcheck // only read
 	}
-	options, err := f.rosterOptions(flow.Directory, columns)
+	options, err := f.file.options(flow.Directory.Snapshot())
 	if err != nil {
 		return nil, err
 	}
 	sheet, err := flow.Check(cmd.Context(), file, options, "")
-	if errors.As(err, new(roster.ChoiceError)) {
-		return nil, usageError{fmt.Errorf("--column: %w", err)}
-	}
-	return sheet, err
-}
-
-// parseColumnFlags maps each HEADER to its FIELD. A header may itself contain "=".
-func parseColumnFlags(choices []string) (map[string]string, error) {
-	columns := map[string]string{}
-	for _, choice := range choices {
-		equals := strings.LastIndexByte(choice, '=')
-		if equals <= 0 {
-			return nil, usageError{fmt.Errorf(`--column: write %q as HEADER=FIELD, like "Contact=Email"`, choice)}
-		}
-		header := strings.TrimSpace(choice[:equals])
-		columns[header] = strings.TrimSpace(choice[equals+1:])
-	}
-	return columns, nil
-}
-
-// rosterOptions says how to read the file. It looks up the department and the groups that the flags name.
-func (f *checkFlags) rosterOptions(dir *directory.Directory, columns map[string]string) (roster.Options, error) {
-	options := roster.Options{Encoding: f.encoding, Columns: columns}
-	snapshot := dir.Snapshot()
-	if f.department != "" {
-		id, err := roster.FindDepartment(snapshot, f.department)
-		if err != nil {
-			return roster.Options{}, usageError{fmt.Errorf("--department: %w", err)}
-		}
-		options.DepartmentID = id
-	}
-	for _, name := range f.groups {
-		id, err := roster.FindGroup(snapshot, name)
-		if err != nil {
-			return roster.Options{}, usageError{fmt.Errorf("--group: %w", err)}
-		}
-		options.GroupIDs = append(options.GroupIDs, id)
-	}
-	return options, nil
+	return sheet, blameColumnFlag(err)
 }
 
 // newWorkflow returns as much of a workflow as checking a file takes: iSpring's lists, and the bot's

@@ -14,14 +14,15 @@ import (
 
 // verdict is the output of check --json. docs/files.md describes it.
 type verdict struct {
-	Error    string           `json:"error,omitempty"`
-	Sheet    string           `json:"sheet,omitempty"`
-	Encoding string           `json:"encoding,omitempty"`
-	Ready    int              `json:"ready"`
-	Columns  []verdictColumn  `json:"columns,omitzero"`
-	Notes    []string         `json:"notes,omitzero"`
-	Rows     []verdictRow     `json:"rows,omitzero"`
-	Problems []verdictProblem `json:"problems,omitzero"`
+	Error     string            `json:"error,omitempty"`
+	Sheet     string            `json:"sheet,omitempty"`
+	Encoding  string            `json:"encoding,omitempty"`
+	Ready     int               `json:"ready"`
+	Questions []verdictQuestion `json:"questions,omitzero"`
+	Columns   []verdictColumn   `json:"columns,omitzero"`
+	Notes     []string          `json:"notes,omitzero"`
+	Rows      []verdictRow      `json:"rows,omitzero"`
+	Problems  []verdictProblem  `json:"problems,omitzero"`
 }
 
 type verdictColumn struct {
@@ -55,9 +56,10 @@ type verdictProblem struct {
 
 func verdictOf(sheet *roster.File) verdict {
 	v := verdict{
-		Sheet:    sheet.Name,
-		Encoding: sheet.Encoding,
-		Ready:    sheet.Ready(),
+		Sheet:     sheet.Name,
+		Encoding:  sheet.Encoding,
+		Ready:     sheet.Ready(),
+		Questions: questionsOf(sheet),
 		// Neither list is nil, so that an empty one is written as [].
 		Notes:    append([]string{}, sheet.Notes...),
 		Problems: []verdictProblem{},
@@ -155,6 +157,9 @@ func writeTable(w io.Writer, sheet *roster.File) error {
 	}
 	for _, p := range sheet.Problems {
 		line(p.String())
+	}
+	for _, question := range questionsOf(sheet) {
+		line("Question: " + question.Text)
 	}
 	line(fmt.Sprintf("%d of %s ready. Nothing was created.", sheet.Ready(), plural.Of(len(sheet.Accounts), "row")))
 	return out.Flush()

@@ -10,7 +10,7 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// readDepartment returns the row's department, or the default if it names none. Where several columns
+// readDepartment returns the row's department, or the zero Ref if it names none. Where several columns
 // name one, each narrows the others, so that an ID settles a name that two departments share.
 func (r *rowReader) readDepartment() request.Ref {
 	var (
@@ -39,7 +39,7 @@ func (r *rowReader) readDepartment() request.Ref {
 		}
 	}
 	if firstText == "" {
-		return request.Ref{ID: r.options.DepartmentID}
+		return request.Ref{}
 	}
 	return r.chooseOne(r.departments, firstColumn, firstText, candidates)
 }

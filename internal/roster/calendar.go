@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strconv"
@@ -62,20 +63,33 @@ func (years yearRange) fullYear(digits string) string {
 	return "19" + digits
 }
 
-// dateOrder says whether a date such as 03/04/1990 has the day or the month first.
-type dateOrder int
+// DateOrder says whether a date such as 03/04/1990 has the day or the month first.
+type DateOrder string
 
 const (
 	// noOrder is for a date that shows neither, such as 1990-04-23, 23 April 1990 or 04/04/1990.
-	noOrder dateOrder = iota
-	dayFirst
-	monthFirst
+	noOrder    DateOrder = ""
+	dayFirst   DateOrder = "dmy"
+	monthFirst DateOrder = "mdy"
 )
+
+// ParseDateOrder reads an order as someone may type it, such as dmy, day-first or MM/DD/YYYY. Empty text is no order.
+func ParseDateOrder(text string) (DateOrder, error) {
+	switch word := squash(text); {
+	case text == "":
+		return noOrder, nil
+	case inList(word, "dmy dm day dayfirst daymonth daymonthyear ddmm ddmmyy ddmmyyyy"):
+		return dayFirst, nil
+	case inList(word, "mdy md month monthfirst monthday monthdayyear mmdd mmddyy mmddyyyy"):
+		return monthFirst, nil
+	}
+	return noOrder, fmt.Errorf("%s is not an order. Write dmy for day first, or mdy for month first", quote(text))
+}
 
 // dateReading is one day that a text can mean, and the order in which the text must be read to mean it.
 type dateReading struct {
 	day   time.Time
-	order dateOrder
+	order DateOrder
 }
 
 // parseDate returns the days that text can mean: none if it is not a date, and two, with the day-first
@@ -144,7 +158,7 @@ func separatesDateParts(r rune) bool {
 // readings tries each usual order of the parts, and returns those that give a real day.
 func (p dateParts) readings(years yearRange) []dateReading {
 	// try returns one reading, or none.
-	try := func(year, month, day string, order dateOrder) []dateReading {
+	try := func(year, month, day string, order DateOrder) []dateReading {
 		parsed, err := time.Parse("2006-1-2", years.fullYear(year)+"-"+month+"-"+day)
 		if err != nil {
 			return nil

@@ -42,6 +42,7 @@ func (v *vocabulary) choices() []request.Ref {
 	add(request.InputLearnerToo, headerLearnerToo)
 	add(request.InputGroups, headerGroups)
 	add(request.InputStart, headerStart)
+	add(inputRehire, "Rehire date")
 	add(request.InputEnd, headerEnd)
 	add(inputStatus, headerStatus)
 	add(choiceLeft, "Has left")

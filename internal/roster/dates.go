@@ -18,7 +18,7 @@ import (
 type orderEvidence struct{ dayFirstAt, monthFirstAt string }
 
 // add records a place that shows an order, unless an earlier place has shown the same.
-func (e *orderEvidence) add(order dateOrder, place string) {
+func (e *orderEvidence) add(order DateOrder, place string) {
 	switch order {
 	case dayFirst:
 		e.dayFirstAt = cmp.Or(e.dayFirstAt, place)
@@ -29,7 +29,7 @@ func (e *orderEvidence) add(order dateOrder, place string) {
 
 // dateColumns returns the columns of start dates, end dates and dates of birth.
 func dateColumns(columns columnsByInput, fields []request.Field) []column {
-	dates := slices.Concat(columns[request.InputStart], columns[request.InputEnd])
+	dates := slices.Concat(columns[request.InputStart], columns[inputRehire], columns[request.InputEnd])
 	for _, field := range fields {
 		if field.Type == request.FieldBirthdate {
 			dates = append(dates, columns[field.Name]...)
@@ -138,13 +138,14 @@ func (r *rowReader) readAmbiguousDate(col column, text string, ifDayFirst, ifMon
 	return text, false
 }
 
-// readDay reads the row's start date or end date, and returns it as readDate does. Of several end
-// dates, the earliest counts. Several start dates must agree, unless they have all passed.
-func (r *rowReader) readDay(input string) (day string, ok bool) {
+// readDay reads the row's start date, rehire date or end date. Of several end dates, the earliest
+// counts. Several start dates must agree, unless they have all passed, when the latest counts.
+func (r *rowReader) readDay(input string) writtenDay {
+	day := ""
 	for col, text := range r.values(input) {
 		next, ok := r.readDate(col, text, workYears)
 		if !ok {
-			return next, false
+			return writtenDay{day: next}
 		}
 		if next == "" || next == day {
 			continue
@@ -156,25 +157,25 @@ func (r *rowReader) readDay(input string) (day string, ok bool) {
 			day = min(day, next)
 		case max(day, next) >= r.today():
 			both := r.addDisagreement(col, day, next)
-			return both, false
+			return writtenDay{day: both}
+		default:
+			day = max(day, next)
 		}
 	}
-	return day, true
+	return writtenDay{day: day, ok: true}
 }
 
-// readDates reads a new account's start and end dates, or takes the defaults.
-func (r *rowReader) readDates() (dates request.Dates, endHasPassed bool) {
-	start, startOK := r.readDay(request.InputStart)
-	end, endOK := r.readDay(request.InputEnd)
-	start = cmp.Or(start, r.options.Start)
-	end = cmp.Or(end, r.options.End)
+// joinerDates returns a new account's start and end dates, which are the row's or else the defaults.
+func (r *rowReader) joinerDates(e employment) (dates request.Dates, endHasPassed bool) {
+	start := cmp.Or(e.start.day, r.options.Start)
+	end := cmp.Or(e.end.day, r.options.End)
 
 	asWritten := request.Dates{Start: start, End: end}
-	if endOK && end != "" && end < r.today() {
+	if e.end.ok && end != "" && end < r.today() {
 		r.addProblem(request.InputEnd, "This day has passed, so the person has left. Delete the row, or change the date.")
 		return asWritten, true
 	}
-	if !startOK || !endOK {
+	if !e.start.ok || !e.end.ok {
 		return asWritten, false
 	}
 	if start != "" && start < r.today() {

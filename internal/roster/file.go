@@ -16,6 +16,7 @@ import (
 type openedFile struct {
 	dir         *directory.Snapshot
 	options     Options
+	purpose     purpose
 	vocabulary  *vocabulary
 	corrections []correction
 	// worksheet is the one that is read. firstRows are its first filled rows, of which there is at
@@ -27,7 +28,7 @@ type openedFile struct {
 }
 
 // openFile decodes a file, and chooses the worksheet to read.
-func openFile(content io.Reader, dir *directory.Snapshot, o Options) (*openedFile, error) {
+func openFile(content io.Reader, dir *directory.Snapshot, o Options, p purpose) (*openedFile, error) {
 	vocab := newVocabulary(dir.Fields())
 	corrections, err := vocab.parseCorrections(o.Columns)
 	if err != nil {
@@ -43,11 +44,16 @@ func openFile(content io.Reader, dir *directory.Snapshot, o Options) (*openedFil
 		return nil, err
 	}
 	result := &File{Encoding: file.Encoding, Guessed: file.Guessed}
+	for _, choice := range vocab.choices() {
+		if p.uses(choice.ID) {
+			result.Choices = append(result.Choices, choice)
+		}
+	}
 	if file.Overruled != "" {
 		result.addNote("The file says that it is %s, so it was not read as %s.", file.Encoding, file.Overruled)
 	}
 
-	f := &openedFile{dir: dir, options: o, vocabulary: vocab, corrections: corrections, result: result}
+	f := &openedFile{dir: dir, options: o, purpose: p, vocabulary: vocab, corrections: corrections, result: result}
 	if err := f.chooseWorksheet(file.Sheets); err != nil {
 		return nil, err
 	}
@@ -147,7 +153,7 @@ func (f *openedFile) noteWorksheets(filled []*sheet.Sheet) {
 
 // readTable gives each column its meaning, from the header and the corrections, and loads the rows below the header.
 func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*table, error) {
-	t := &table{worksheet: f.worksheet, header: header}
+	t := &table{worksheet: f.worksheet, header: header, purpose: f.purpose}
 	width := 0
 	for _, row := range f.firstRows {
 		width = max(width, row.LastCol()+1)
@@ -173,6 +179,7 @@ func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*tab
 
 // readItems decides which columns are read, calls readRow for each row, and completes f.result.
 func (f *openedFile) readItems(t *table, readRow func(*rowReader) request.Item) {
+	f.purpose.ignoreUnused(t.columns)
 	columns, report := t.chooseColumns(f.vocabulary)
 	f.result.Columns = report
 

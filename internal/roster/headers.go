@@ -15,6 +15,8 @@ const (
 	inputFullName   = "@full_name"
 	// inputStatus says whether the person has left.
 	inputStatus = "@active"
+	// inputRehire is the day on which someone who had left starts again.
+	inputRehire = "@rehire"
 	// inputResult is a column that WriteResults added, and that is ignored when the file comes back.
 	inputResult = "@result"
 	// inputMatchedIDs is the column in which WriteResults keeps the IDs of the row's departments.
@@ -167,7 +169,7 @@ func (v *vocabulary) addLabelsAsTerms() {
 // affectsAccess reports whether an input decides if or when someone has access. A header that means
 // such an input keeps that meaning, even where it is also the label of a profile field.
 func affectsAccess(input string) bool {
-	return input == inputStatus || input == request.InputStart || input == request.InputEnd
+	return input == inputStatus || input == inputRehire || input == request.InputStart || input == request.InputEnd
 }
 
 func (v *vocabulary) field(name string) (request.Field, bool) {

@@ -21,7 +21,7 @@ const errNoIdentifiers sheet.Refusal = "No logins or addresses were found. Put o
 //
 // Only Encoding, Columns, End and Now of the options are used.
 func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
-	f, err := openFile(file, dir, o)
+	f, err := openFile(file, dir, o, forLeavers)
 	if err != nil {
 		return nil, err
 	}
@@ -38,12 +38,6 @@ func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File,
 	if err != nil {
 		return nil, err
 	}
-	ignoreAllButIdentifiers(t.columns)
-	for _, choice := range f.vocabulary.choices() {
-		if choice.ID == choiceIgnore || isIdentifierOrEnd(choice.ID) {
-			f.result.Choices = append(f.result.Choices, choice)
-		}
-	}
 	f.readItems(t, func(r *rowReader) request.Item { return r.readIdentifier(!hasHeader) })
 	return f.result, nil
 }
@@ -54,18 +48,6 @@ func isIdentifier(input string) bool {
 }
 
 func isIdentifierOrEnd(input string) bool { return isIdentifier(input) || input == request.InputEnd }
-
-// ignoreAllButIdentifiers takes the meaning from each column that ReadIdentifiers has no use for.
-// A column of passwords keeps its meaning, which is what keeps it from being read by accident.
-func ignoreAllButIdentifiers(columns []column) {
-	for i := range columns {
-		col := &columns[i]
-		col.alsoField = ""
-		if !isIdentifierOrEnd(col.input) && col.input != request.InputPassword {
-			col.input = ""
-		}
-	}
-}
 
 // findIdentifiersHeader returns the header among a file's first rows. It finds none in a bare list.
 func findIdentifiersHeader(rows []sheet.Row, vocab *vocabulary) (header sheet.Row, found bool) {
@@ -174,18 +156,31 @@ func (r *rowReader) readIdentifier(bareList bool) request.Item {
 
 // checkIdentifier adds a problem unless the row names exactly one account, which no earlier row names.
 func (r *rowReader) checkIdentifier(item *request.Item, bareList bool) {
-	severalLogins := strings.ContainsAny(item.Login, " ,;") || len(item.Login) > request.MaxValue
-	severalAddresses := bareList && r.hasUnreadAddress()
+	input, problem := describeBadIdentifier(item.Login, item.Email)
 	switch {
-	case item.Login == "" && item.Email == "":
-		r.addProblem(request.FieldEmail, "This row has no login or address. Fill one in, or choose the column that holds them.")
-	case item.Email != "" && !request.ValidEmail(item.Email):
-		r.addProblem(request.FieldEmail, "This is not an email address. Write one address, like name@example.com.")
-	case severalLogins || severalAddresses:
-		r.addProblem(request.FieldLogin, "This is not one login or address. Write one on each row.")
+	case problem != "":
+		r.addProblem(input, problem)
+	case bareList && r.hasUnreadAddress():
+		r.addProblem(request.FieldLogin, notOneIdentifier)
 	default:
 		r.checkDuplicate(item)
 	}
+}
+
+const notOneIdentifier = "This is not one login or address. Write one on each row."
+
+// describeBadIdentifier says why no account can be looked for by a cleaned login and address, and which
+// of them is at fault. The problem is "" if one can.
+func describeBadIdentifier(login, email string) (input, problem string) {
+	switch {
+	case login == "" && email == "":
+		return request.FieldEmail, "This row has no login or address. Fill one in, or choose the column that holds them."
+	case email != "" && !request.ValidEmail(email):
+		return request.FieldEmail, "This is not an email address. Write one address, like name@example.com."
+	case strings.ContainsAny(login, " ,;") || len(login) > request.MaxValue:
+		return request.FieldLogin, notOneIdentifier
+	}
+	return "", ""
 }
 
 // hasUnreadAddress reports whether the row has an email address in a column that is not read.
@@ -197,9 +192,10 @@ func (r *rowReader) hasUnreadAddress() bool {
 
 // readLastDay reads the day after which the account is to be deactivated. No date means on approval.
 func (r *rowReader) readLastDay() request.Dates {
-	day, ok := r.readDay(request.InputEnd)
+	end := r.readDay(request.InputEnd)
+	day := end.day
 	switch {
-	case !ok:
+	case !end.ok:
 		return request.Dates{End: day}
 	case day == "":
 		return r.validateDates("", r.options.End)

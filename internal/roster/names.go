@@ -130,3 +130,8 @@ func (r *rowReader) checkGarbled(col column, text string) {
 	}
 	r.addFirstProblemAt(col, quote(text)+" looks like "+looksLike+" opened in the wrong encoding. Type it again, or upload the original file.")
 }
+
+// wholeName returns a person's first and last name, or "" if they have neither.
+func wholeName(person *request.Account) string {
+	return strings.TrimSpace(person.Value(request.FieldFirstName) + " " + person.Value(request.FieldLastName))
+}

@@ -8,15 +8,36 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
+// writtenPerson is what a row says, before it is validated and before any default is filled in.
+type writtenPerson struct {
+	account       request.Account
+	hasDepartment bool
+	employment    employment
+}
+
 // readPerson reads the current row as a person to create an account for.
-func (r *rowReader) readPerson() request.Item {
-	item := request.Item{Row: r.row.Number, Account: request.Account{ByEmail: true}}
+func (r *rowReader) readPerson() request.Item { return r.judgeJoiner(r.readPersonAsWritten()) }
+
+func (r *rowReader) readPersonAsWritten() writtenPerson {
+	written := writtenPerson{account: request.Account{ByEmail: true}}
+	r.readProfile(&written.account)
+	r.readAccess(&written.account)
+	written.hasDepartment = written.account.Department != request.Ref{}
+	written.employment = r.readEmployment()
+	return written
+}
+
+// judgeJoiner fills in the defaults, and makes the item for a new account. It skips the item if the
+// row has a problem, or the person has an account.
+func (r *rowReader) judgeJoiner(written writtenPerson) request.Item {
+	item := request.Item{Row: r.row.Number, Account: written.account}
 	person := &item.Account
-	r.readProfile(person)
-	r.readAccess(person)
-	dates, endHasPassed := r.readDates()
+	if !written.hasDepartment {
+		person.Department.ID = r.options.DepartmentID
+	}
+	dates, endHasPassed := r.joinerDates(written.employment)
 	item.Dates = dates
-	hasLeft := r.checkHasLeft()
+	hasLeft := r.checkHasLeft(written.employment)
 
 	asWritten := *person
 	login, email := r.validate(person)

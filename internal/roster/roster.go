@@ -20,6 +20,7 @@ package roster
 import (
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/registrar/registrar/internal/directory"
@@ -33,6 +34,11 @@ type Options struct {
 	// Columns corrects how columns are read. A key is a column's letter or header, and its value is
 	// the ID or name of one of File.Choices.
 	Columns map[string]string
+	// DateOrder says how to read a date like 03/04/2030. Empty means that the file must show it.
+	DateOrder DateOrder
+	// Recall returns what the sender has answered before about files with a layout. It may be nil. An
+	// answer is used only where its question would be asked again.
+	Recall func(layout string) Memory
 	// DepartmentID and GroupIDs are the defaults for rows that name none.
 	DepartmentID string
 	GroupIDs     []string
@@ -64,6 +70,31 @@ type File struct {
 	// has an account already, the item is request.Skipped and keeps the values as they were written.
 	Accounts []request.Item
 	Problems []Problem
+
+	// Questions must be answered before any row is ready.
+	Questions []Question
+	// Recalled has a sentence for each remembered answer that was used.
+	Recalled []string
+	// Layout is a digest of the set of headers, and of what the file was read for. Memory is what to
+	// remember for that layout. It is nil if no answer was given or used.
+	Layout string
+	Memory *Memory
+}
+
+// UniqueHeader returns the header of the column with a letter, if that header names it and no other
+// column in Options.Columns. Otherwise it returns "".
+func (s *File) UniqueHeader(letter string) string {
+	at := slices.IndexFunc(s.Columns, func(c ColumnReport) bool { return c.Letter == letter })
+	if at < 0 || mayBeColumnLetter(s.Columns[at].Header) {
+		return ""
+	}
+	header := s.Columns[at].Header
+	for i, other := range s.Columns {
+		if i != at && squash(other.Header) == squash(header) {
+			return ""
+		}
+	}
+	return header
 }
 
 // Ready is the number of rows that can be requested.
@@ -123,21 +154,26 @@ func (p Problem) String() string {
 //
 // An error means that no row could be read. Its text is fit to show to the person who sent the file.
 func ReadPeople(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
-	f, err := openFile(file, dir, o)
+	f, t, err := openPeople(file, dir, o, forJoiners)
 	if err != nil {
 		return nil, err
+	}
+	f.readItems(t, (*rowReader).readPerson)
+	return f.result, nil
+}
+
+// openPeople opens a file that must have a header, and loads its table.
+func openPeople(file io.Reader, dir *directory.Snapshot, o Options, p purpose) (*openedFile, *table, error) {
+	f, err := openFile(file, dir, o, p)
+	if err != nil {
+		return nil, nil, err
 	}
 	header, ok := findPeopleHeader(f.firstRows, f.vocabulary)
 	if !ok {
-		return nil, errNoHeader
+		return nil, nil, errNoHeader
 	}
 	t, err := f.readTable(header, f.corrections)
-	if err != nil {
-		return nil, err
-	}
-	f.result.Choices = f.vocabulary.choices()
-	f.readItems(t, (*rowReader).readPerson)
-	return f.result, nil
+	return f, t, err
 }
 
 func (s *File) addNote(format string, args ...any) {

@@ -30,9 +30,14 @@ type rowReader struct {
 	// row is the current row, and problems are those found in it so far.
 	row      *sheet.Row
 	problems []Problem
-	// badInputs are the inputs that those problems are about.
+	// problemInputs has, for each problem, the input that it is about.
+	problemInputs []string
+	// badInputs are the inputs that need no further problem.
 	badInputs []string
 }
+
+// wholeRow stands in for the input of a problem that puts all of a row's values in doubt.
+const wholeRow = ""
 
 func newRowReader(f *openedFile, t *table, columns columnsByInput) *rowReader {
 	return &rowReader{
@@ -54,6 +59,7 @@ func newRowReader(f *openedFile, t *table, columns columnsByInput) *rowReader {
 func (r *rowReader) startRow(row *sheet.Row) {
 	r.row = row
 	r.problems = r.problems[:0]
+	r.problemInputs = r.problemInputs[:0]
 	r.badInputs = r.badInputs[:0]
 	r.checkWidth()
 	r.checkSwallowedRows()
@@ -85,7 +91,9 @@ func (r *rowReader) checkSwallowedRows() {
 	kept := r.row.Cells[:0]
 	for _, cell := range r.row.Cells {
 		if r.holdsRows(cell.Text) {
-			r.addProblemAt(r.table.columns[cell.Col], "This value holds lines that look like other people's rows. Remove the stray quotation marks at its start and its end.")
+			col := r.table.columns[cell.Col]
+			r.record(wholeRow, r.problemAt(col, "This value holds lines that look like other people's rows. Remove the stray quotation marks at its start and its end."))
+			r.badInputs = append(r.badInputs, col.input)
 			continue
 		}
 		kept = append(kept, cell)
@@ -172,32 +180,41 @@ func (r *rowReader) isFreeText(input string) bool {
 // addNote adds the current row to a note. The text has {rows} where the row numbers go.
 func (r *rowReader) addNote(text string) { r.table.notes.add(r.row.Number, text) }
 
-// addProblem adds a problem with an input. It points to the first of the input's columns that has a
+// addProblem adds a problem with an input.
+func (r *rowReader) addProblem(input, text string) { r.record(input, r.problemWith(input, text)) }
+
+// problemWith returns a problem with an input. It points to the first of the input's columns that has a
 // value in this row, or else to the first of them.
-func (r *rowReader) addProblem(input, text string) {
+func (r *rowReader) problemWith(input, text string) Problem {
 	columns := r.columns[input]
 	if len(columns) == 0 && isIdentifier(input) {
 		// The login and the email address can each be taken from the other's column.
 		columns = r.columns.identifiers()
 	}
 	if len(columns) == 0 {
-		r.problems = append(r.problems, Problem{Row: r.row.Number, Column: r.vocabulary.label(input), Text: text})
-		r.badInputs = append(r.badInputs, input)
-		return
+		return Problem{Row: r.row.Number, Column: r.vocabulary.label(input), Text: text}
 	}
 	for _, col := range columns {
 		if r.cell(col).Text != "" {
-			r.addProblemAt(col, text)
-			return
+			return r.problemAt(col, text)
 		}
 	}
-	r.addProblemAt(columns[0], text)
+	return r.problemAt(columns[0], text)
 }
 
 // addProblemAt adds a problem with the row's cell in a column.
 func (r *rowReader) addProblemAt(col column, text string) {
-	r.problems = append(r.problems, Problem{Row: r.row.Number, Column: col.header, Cell: r.position(col).String(), Text: text})
-	r.badInputs = append(r.badInputs, col.input)
+	r.record(col.input, r.problemAt(col, text))
+}
+
+func (r *rowReader) problemAt(col column, text string) Problem {
+	return Problem{Row: r.row.Number, Column: col.header, Cell: r.position(col).String(), Text: text}
+}
+
+func (r *rowReader) record(input string, problem Problem) {
+	r.problems = append(r.problems, problem)
+	r.problemInputs = append(r.problemInputs, input)
+	r.badInputs = append(r.badInputs, input)
 }
 
 // addFirstProblemAt is addProblemAt, but does nothing if the column's input has a problem already,

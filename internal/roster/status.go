@@ -29,7 +29,8 @@ const (
 	presentStems = "activ aktiv actif ativ attiv actief aktyw aktif enabl employed beschaftigt актив работа деиству ενεργ 在职 在職 在籍 有効 재직"
 	presentWords = "current working hired new onboarding preboarding pending invited staged provisioned recovery member admin owner guest employee staff " +
 		"fulltime parttime permanent temporary temp contractor contract intern probation leave onleave lockedout passwordexpired " +
-		"primaryowner workspaceadmin workspaceowner orgadmin orgowner singlechannelguest multichannelguest alta vollzeit teilzeit"
+		"primaryowner workspaceadmin workspaceowner orgadmin orgowner singlechannelguest multichannelguest alta vollzeit teilzeit " + rehiredWords
+	rehiredWords = "rehire rehired reinstated reemployed"
 )
 
 // request.Fold decomposes the letters of some scripts, so the lists must be folded as the cells are.
@@ -98,20 +99,35 @@ func startsWithAny(word, stems string) bool {
 	return false
 }
 
-// checkHasLeft reports whether any status column says that the person has left, and if so adds a problem.
-func (r *rowReader) checkHasLeft() bool {
+// readStatus fills in what the row's status columns say. One that says that the person has left
+// outweighs the others.
+func (r *rowReader) readStatus(e *employment) {
 	for col, text := range r.values(inputStatus) {
 		left, understood := hasLeft(shorten(text), col.inverted)
-		if left {
-			r.addProblemAt(col, "This says "+quote(text)+", so the person has left or is to have no access, but accounts are created active. Delete the row, or change the cell.")
-			return true
+		if e.status == NoStatus || left {
+			e.statusColumn = col
+			e.statusText = text
 		}
-		if !understood {
+		switch {
+		case left:
+			e.status = Left
+			return
+		case understood:
+			e.status = Employed
+			e.rehired = e.rehired || inList(squash(text), rehiredWords)
+		default:
 			r.noteUnknownStatus(col, text)
 		}
 	}
 	r.noteEmptyStatus()
-	return false
+}
+
+// checkHasLeft reports whether the status says that the person has left, and if so adds a problem.
+func (r *rowReader) checkHasLeft(e employment) bool {
+	if e.status == Left {
+		r.addProblemAt(e.statusColumn, "This says "+quote(e.statusText)+", so the person has left or is to have no access, but accounts are created active. Delete the row, or change the cell.")
+	}
+	return e.status == Left
 }
 
 // noteEmptyStatus warns of an empty status where other rows have one.

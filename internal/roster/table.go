@@ -26,6 +26,7 @@ const (
 // someone. It is held in memory, since what a column means can depend on its values in any row.
 type table struct {
 	worksheet *sheet.Sheet
+	purpose   purpose
 	// header is the zero Row in a bare list.
 	header sheet.Row
 	// columns has every column, by its index, whether it is read or not.
@@ -52,8 +53,11 @@ func (t *table) loadRows() error {
 			leftOutRows = true
 			return nil
 		}
-		if len(t.rows) == MaxRows {
+		if t.purpose != forSync && len(t.rows) == MaxRows {
 			return errTooManyRows
+		}
+		if len(t.rows) == maxExportRows {
+			return errExportTooLong
 		}
 		cells += t.addRow(row)
 		if cells > maxCells {

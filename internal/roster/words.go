@@ -47,6 +47,7 @@ func terms() []term {
 		plain(request.InputStart, "start starts starting firstday firstworkingday validfrom activefrom startdatum beginn ersterarbeitstag gültigab début datededébut "+
 			"fechadeinicio datadiinizio datadeinício датаначала | hire hired joining joined commencement eintritt eintrittsdatum einstellungsdatum vertragsbeginn "+
 			"datedembauche datedentrée fechadealta fechadeingreso fechadecontratación datadiassunzione datadeadmissão datumindienst datazatrudnienia датаприема датаприеманаработу"),
+		plain(inputRehire, "rehire rehired reemployment rejoin rejoining wiedereintritt wiedereintrittsdatum fechadereingreso datederéembauche datadereadmissão"),
 		plain(request.InputEnd, "end ends ending lastday lastworkingday lastdayworked termination leaving exit separation employeeleave expiry expiration expires validuntil validto "+
 			"enddatum ende austritt austrittsdatum vertragsende letzterarbeitstag befristetbis gültigbis datedefin findecontrat datedesortie datededépart dernierjour "+
 			"fechadefin fechadebaja datadifine datadicessazione datadetérmino einddatum datumuitdienst datazakończenia датаокончания датаувольнения"),
@@ -79,7 +80,7 @@ func qualifiers() []qualifier {
 		workOrHome  = []string{request.FieldEmail, request.FieldPhone, request.FieldCountry}
 		multiValued = []string{request.InputGroups, request.InputManages}
 		lookedUp    = []string{request.InputDepartment, request.InputRole, request.InputGroups, request.InputManages}
-		dates       = []string{request.InputStart, request.InputEnd}
+		dates       = []string{request.InputStart, inputRehire, request.InputEnd}
 	)
 	return []qualifier{
 		{nil, 0, "required mandatory optional readonly pflichtfeld erforderlich obligatoire obligatorio обязательно " +

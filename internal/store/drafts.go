@@ -19,10 +19,10 @@ const (
 
 func draftName(person, id string) string { return draftPrefix + person + "/" + id }
 
-// SaveDraft stores a person's preview for an hour.
-func (s *Store) SaveDraft(ctx context.Context, person, id string, items []request.Item) error {
+// SaveDraft stores a person's preview for an hour. rows is what would be requested, and is stored as JSON.
+func (s *Store) SaveDraft(ctx context.Context, person, id string, rows any) error {
 	// This can be megabytes, so it is done before the write lock is taken.
-	value, err := json.Marshal(items)
+	value, err := json.Marshal(rows)
 	if err != nil {
 		return err
 	}
