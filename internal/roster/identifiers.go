@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -16,8 +17,8 @@ const errNoIdentifiers sheet.Refusal = "No logins or addresses were found. Put o
 // header, or any export that has a login or an email column.
 //
 // Each of File.Accounts has its Row, and a cleaned Login or Email or both. An address in a bare list
-// may be either, so it is given as both. A last day is in Dates.End; one that has passed is left out,
-// which means "now". No account is looked up, and no status excludes a row.
+// may be either, so it is given as both. A last day is in Dates.End; one that is over everywhere is left
+// out, which means "now". No account is looked up, and no status excludes a row.
 //
 // Only Encoding, Columns, End and Now of the options are used.
 func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
@@ -193,15 +194,18 @@ func (r *rowReader) hasUnreadAddress() bool {
 // readLastDay reads the day after which the account is to be deactivated. No date means on approval.
 func (r *rowReader) readLastDay() request.Dates {
 	end := r.readDay(request.InputEnd)
-	day := end.day
+	if !end.ok {
+		return request.Dates{End: end.day}
+	}
+	day := cmp.Or(end.day, r.options.End)
 	switch {
-	case !end.ok:
-		return request.Dates{End: day}
 	case day == "":
-		return r.validateDates("", r.options.End)
-	case day < r.today():
+		return request.Dates{}
+	case request.IsOverEverywhere(day, r.options.Now):
 		r.addNote("The last day has passed, so the account is deactivated on approval, in {rows}.")
 		return request.Dates{}
+	case day < r.today():
+		return request.Dates{End: day} // The leaver may be further west, which the workflow finds out.
 	}
 	return r.validateDates("", day)
 }

@@ -28,7 +28,7 @@ func TestAccountsAreNamedByABareListOrAnyExport(t *testing.T) {
 		{"sample,2030-07-23\ntest,2030-08-01", "1 sample 2030-07-23|2 test 2030-08-01"},
 		{"Sample,Person,a@example.com\nTest,Example,b@example.com", "1 " + a + "|2 " + b},
 		{"version:v1.0\nUser name [userPrincipalName] Required\na@example.com", "3 " + a},
-		{"Name,Manager email,Work email,Username,Status,Department,Last day\nSample Person,boss@example.com,a@example.com,sample,Terminated,Nowhere,2030-06-09\nTest,,,test,Active,,2030-06-10",
+		{"Name,Manager email,Work email,Username,Status,Department,Last day\nSample Person,boss@example.com,a@example.com,sample,Terminated,Nowhere,2030-06-07\nTest,,,test,Active,,2030-06-10",
 			"2 sample a@example.com|3 test 2030-06-10"},
 		{sheettest.Book(t, [][]any{{1001}, {"a@example.com"}, {1002}}), "1 1001|2 " + a + "|3 1002"},
 	} {

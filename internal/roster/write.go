@@ -135,6 +135,9 @@ func describeOutcome(r *request.Request, item *request.Item) string {
 	case request.ItemDone, request.Unverified:
 		return describeDone(r, item)
 	case request.CalledOff:
+		if item.SkippedForSignIn() {
+			return "skipped: signed in since the request"
+		}
 		return "called off"
 	case request.Waiting:
 		lastDayStands := item.End.State.Ahead() || item.End.State == request.EndDue

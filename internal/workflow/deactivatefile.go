@@ -33,6 +33,17 @@ func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, c
 
 // PreviewAccounts is PreviewDeactivations for accounts that an approver has picked from a list.
 func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userIDs []string) (*roster.File, string, error) {
+	return w.previewPicked(ctx, by, userIDs, request.Item{})
+}
+
+// PreviewIdleAccounts is PreviewAccounts for the review's idle accounts. Any that is used before the request is
+// carried out is skipped.
+func (w *Workflow) PreviewIdleAccounts(ctx context.Context, by request.Actor, userIDs []string) (*roster.File, string, error) {
+	return w.previewPicked(ctx, by, userIDs, request.Item{OnlyIfIdle: true})
+}
+
+// previewPicked makes a copy of row for each account, and previews their deactivation.
+func (w *Workflow) previewPicked(ctx context.Context, by request.Actor, userIDs []string, row request.Item) (*roster.File, string, error) {
 	if len(userIDs) > roster.MaxRows {
 		return nil, "", request.Problems{{Text: "One request takes at most 10,000 accounts. Export the list, split it, and use /removeuser bulk."}}
 	}
@@ -40,7 +51,9 @@ func (w *Workflow) PreviewAccounts(ctx context.Context, by request.Actor, userID
 	lists := w.Directory.Snapshot()
 	for i, id := range userIDs {
 		account, _ := lists.AccountByID(id)
-		file.Accounts = append(file.Accounts, request.Item{Row: i + 1, Account: request.Account{Login: account.Login}})
+		row.Row = i + 1
+		row.Login = account.Login
+		file.Accounts = append(file.Accounts, row)
 	}
 	draft, err := w.draftDeactivations(ctx, by, file)
 	return file, draft, err
@@ -84,6 +97,9 @@ func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, fil
 	}
 	slices.SortStableFunc(file.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
 	w.Directory.Recheck(toRecheck...)
+	if err := w.previewLastDays(ctx, by, file); err != nil {
+		return "", err
+	}
 
 	for i := range lookUps {
 		lookUps[i].Type = request.EventLookedUp
@@ -103,9 +119,10 @@ func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Fail
 	if existing == nil {
 		return obstacle
 	}
-	number := row.Row
-	*row = request.NewDeactivation(existing, row.Dates)
-	row.Row = number
+	deactivation := request.NewDeactivation(existing, row.Dates)
+	deactivation.Row = row.Row
+	deactivation.OnlyIfIdle = row.OnlyIfIdle
+	*row = deactivation
 	return existing.CheckDeactivate()
 }
 
