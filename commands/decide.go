@@ -143,6 +143,14 @@ func (h *Handlers) routeDecision(id modals.Action) handler {
 		return h.dialog(h.flow.MayDeny, modals.Denial)
 	case modals.SubmitDenial:
 		return h.submitDenial
+	case modals.Ask:
+		return h.dialog(h.flow.MayAskRequester, modals.QuestionDialog)
+	case modals.SubmitQuestion:
+		return h.submitQuestion
+	case modals.Answer:
+		return h.openAnswer
+	case modals.SubmitAnswer:
+		return h.submitAnswer
 	case modals.EnterUserID:
 		return h.dialog(h.flow.MayClaim, modals.UserIDs)
 	case modals.SubmitUserIDs:

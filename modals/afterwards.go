@@ -63,7 +63,7 @@ func afterChange(request.Detail, string) []spans {
 
 func afterDeactivation(d request.Detail, _ string) []spans {
 	if d.EndDates.OnRecord() > 0 {
-		return []spans{words("They can sign in until then. You will be told when it is done.")}
+		return []spans{words("Each account stays active until its last day is over. You will be told when that is done.")}
 	}
 	return []spans{words("They can no longer sign in. Nothing was deleted: /adduser with an account's address brings it back.")}
 }

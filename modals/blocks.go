@@ -7,8 +7,9 @@
 // in wording.go.
 //
 // Text that a person or iSpring wrote is shown as rich_text or, on one line, as plain_text, in which nothing can
-// become a mention, a link or an emoji. Only the bot's own words are sent as mrkdwn. People are named and not
-// mentioned, except in a message that is meant to notify them.
+// become a mention, a link or an emoji. Only the bot's own words are sent as mrkdwn. Nobody is shown as a raw ID.
+// Cards and modals mention people, since anyone can change their name. A status, a result and the audit channel name
+// them instead, because a mention there would notify people of what they have just done themselves.
 package modals
 
 import (
@@ -123,6 +124,9 @@ func when(t time.Time) *slack.TextBlockObject {
 
 // stamped is a line of small print that ends with a date and time.
 func stamped(text string, t time.Time) slack.Block { return small(plain(text, maxText), when(t)) }
+
+// stampedMarkup is stamped for mrkdwn, such as a text with a mention.
+func stampedMarkup(text string, t time.Time) slack.Block { return small(markup(text), when(t)) }
 
 // day writes a yyyy-mm-dd date for people.
 func day(date string) string {

@@ -16,13 +16,15 @@ func Card(d request.Detail) slack.Msg { return card(d, forApprover, approverButt
 
 // card draws a card for one kind of reader, with row as its buttons.
 func card(d request.Detail, to reader, row []slack.BlockElement) slack.Msg {
-	smallPrint := []*slack.TextBlockObject{plain(askedByWithID(d.Request), maxText), when(d.CreatedAt)}
+	smallPrint := []*slack.TextBlockObject{markup(askedByMention(d.Request)), when(d.CreatedAt)}
 	closing := warnings(d)
-	var preview string
-	if d.State == request.Pending {
+	preview := clip(title(d), 120) + ". " + askedBy(d.Request)
+	switch {
+	case d.AwaitsAnswer():
+		closing.line(statusSpans(d, to))
+	case d.State == request.Pending:
 		smallPrint = append(smallPrint, plain(statusText(d, to), maxText))
-		preview = clip(title(d), 120) + ". " + askedBy(d.Request)
-	} else {
+	default:
 		closing.line(statusSpans(d, to)).fact("Reason for the denial", d.Denial)
 		preview = notificationText(d, to) + " " + number(d.Request)
 	}
@@ -31,6 +33,7 @@ func card(d request.Detail, to reader, row []slack.BlockElement) slack.Msg {
 		blocks{small(smallPrint...)},
 		decisions(d),
 		closing.blocks(),
+		holdersNote(d),
 		takeOverNote(d),
 		routeNote(d.Request, to),
 		buttons(row...),
@@ -60,17 +63,17 @@ func Mentioning(ids []string, card slack.Msg) slack.Msg {
 // decisions is the small print that says who approved the request, and when it was closed.
 func decisions(d request.Detail) (out blocks) {
 	for _, yes := range d.Approvals {
-		text := "Approved by " + yes.By.Name
+		text := "Approved by " + mention(yes.By.ID)
 		if yes.Self {
 			text += " (self-approval)"
 		}
-		out = append(out, stamped(text, yes.At))
+		out = append(out, stampedMarkup(text, yes.At))
 	}
 	if d.Needed == 0 && d.HasRequester() {
 		out = append(out, stamped("Approved by policy: a learner needs no approval", d.CreatedAt))
 	}
-	if d.Closed.By.Name != "" {
-		out = append(out, stamped("Closed", d.Closed.At))
+	if d.Closed.By.ID != "" {
+		out = append(out, stampedMarkup("Closed by "+mention(d.Closed.By.ID), d.Closed.At))
 	}
 	return out
 }
@@ -80,7 +83,10 @@ func approverButtons(d request.Detail) (row []slack.BlockElement) {
 	t := Target{ID: d.ID}
 	switch d.Section() {
 	case request.SectionPending:
-		row = append(row, approveButton(d), button("Deny", Deny, t).WithStyle(slack.StyleDanger))
+		row = append(row, approveButton(d), button("Deny", Deny, t))
+		if d.Askable() {
+			row = append(row, button("Ask", Ask, t))
+		}
 	case request.SectionFailed:
 		row = append(row, button("Retry", Retry, t).WithStyle(slack.StylePrimary))
 		if d.Claimable() {
@@ -96,10 +102,17 @@ func approverButtons(d request.Detail) (row []slack.BlockElement) {
 	return slices.Concat(row, deactivateNowButtons(d), takeOverButtons(d))
 }
 
-// approveButton asks for confirmation if the request involves an administrative role, and repeats the warnings
-// there.
+// approveButton names what it approves. It is green if that gives access, and red if it takes access away. It asks for
+// confirmation if the request involves an administrative role, and repeats the warnings there.
 func approveButton(d request.Detail) slack.BlockElement {
-	b := button("Approve", Approve, Target{ID: d.ID}).WithStyle(slack.StylePrimary)
+	text := wordingOf(d.Action).approve
+	if d.SeveralRows() {
+		text = "Approve " + subjectName(d)
+	}
+	b := button(text, Approve, Target{ID: d.ID}).WithStyle(slack.StylePrimary)
+	if takesAccessAway(d) {
+		b = b.WithStyle(slack.StyleDanger)
+	}
 	if d.Summary.Administrative == 0 {
 		return b
 	}
@@ -116,6 +129,25 @@ func approveButton(d request.Detail) slack.BlockElement {
 		}
 	}
 	return askFirst(b, "Approve for an administrative role?", question, "Approve", "Go back")
+}
+
+// takesAccessAway reports whether a request is a deactivation, or a change to one account that removes its
+// administrative role or brings its end nearer.
+func takesAccessAway(d request.Detail) bool {
+	if wordingOf(d.Action).endsAccess {
+		return true
+	}
+	if d.SeveralRows() || d.Action.TakesSeat() {
+		return false
+	}
+	it := &d.Items[0]
+	if it.Before == nil || d.GrantOf(it).WiderThan.Known() {
+		return false
+	}
+	losesRole := it.Before.Role.Administrative() && !it.Role.Administrative()
+	getsNewEnd := it.Dates.End != "" && it.Dates.End != it.Before.EndDay()
+	endsSooner := getsNewEnd && !it.PostponesEnd()
+	return losesRole || endsSooner
 }
 
 func cancelButton(d request.Detail) slack.BlockElement {

@@ -54,10 +54,7 @@ func deactivated(it *request.Item) string {
 }
 
 func deactivateForm(f *Form, _ *directory.Snapshot) (title, submit string, body blocks) {
-	note := "Nothing is deleted, and the account can be reactivated."
-	if f.Channel != "" {
-		note += " This channel will see whose account it is; ask in a direct message to keep that private."
-	}
+	const note = "🔒 This is private: the result comes by direct message. Nothing is deleted, and the account can be reactivated."
 	return "Deactivate an account", "Deactivate", append(f.accountInputs(),
 		lastDayInput(f.End, "The account is deactivated after that day. With no day, it is deactivated on approval."), reasonInput(f.Reason, reasonHint),
 		slack.NewSectionBlock(markup(note), nil, slack.NewAccessory(button("Many from a file", OpenDeactivations, Target{}))))

@@ -13,7 +13,7 @@ import (
 
 // dialogIntro says which request a dialog is about.
 func dialogIntro(d request.Detail) blocks {
-	return append(introduction(d).blocks(), aside(askedBy(d.Request)))
+	return append(introduction(d).blocks(), small(markup(askedByMention(d.Request))))
 }
 
 // Denial is the dialog that asks an approver why they deny a request.

@@ -1,6 +1,9 @@
 package modals
 
 import (
+	"cmp"
+	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -31,6 +34,10 @@ func eventName(e *audit.Event) string {
 		return "Password viewed"
 	case request.EventReminded:
 		return "Still pending"
+	case request.EventAsked:
+		return "Question asked"
+	case request.EventAnswered:
+		return "Answered"
 	case request.EventFailed:
 		return "Not finished"
 	case request.EventClaimed:
@@ -71,8 +78,11 @@ func eventLine(e *audit.Event) string {
 	if e.Type == string(request.EventLookedUp) && e.Login != "" {
 		return text // The outcome is only the account's userId, and the account is already named beside this line.
 	}
-	return text + ": " + clip(e.Outcome, 1000)
+	return text + ": " + clip(idAfterName.ReplaceAllString(e.Outcome, ""), 1000)
 }
+
+// idAfterName matches the Slack ID that follows a person's name in some outcomes. It is there for the audit export.
+var idAfterName = regexp.MustCompile(` \([UW][0-9A-Z]{6,}\)`)
 
 // repeats reports whether e adds nothing to the event before it. That is so when the bot has just recorded a row's
 // outcome, and e only says that the request is therefore done or failed. It is meant for a request with one account. An
@@ -82,16 +92,24 @@ func repeats(before, e *audit.Event) bool {
 	return closes && before.Request == e.Request && before.Row != 0 && before.ActorID == ""
 }
 
-// anchorOf identifies an event in the audit export. It adds the actor's Slack ID, since anyone can change their
-// name.
+// anchorOf identifies an event in the audit export, in mrkdwn. It links to the actor's profile, since anyone can change
+// their name. A mention would notify them of each thing that they do.
 func anchorOf(e *audit.Event) string {
 	if e.ActorID == "" {
 		return "event " + e.Anchor()
 	}
-	return "event " + e.Anchor() + " by " + e.ActorID
+	name := strings.ReplaceAll(safeFallback(clip(cmp.Or(e.ActorName, "someone"), 40)), "|", " ")
+	return "event " + e.Anchor() + " by <https://app.slack.com/team/" + url.PathEscape(e.ActorID) + "|" + name + ">"
 }
 
-func eventStamp(e *audit.Event) slack.Block { return small(when(e.At()), plain(anchorOf(e), maxText)) }
+// eventStamp is an event's small print in a history. That notifies nobody, so the actor is mentioned.
+func eventStamp(e *audit.Event) slack.Block {
+	text := "event " + e.Anchor()
+	if e.ActorID != "" {
+		text += " by " + mention(e.ActorID)
+	}
+	return small(when(e.At()), markup(text))
+}
 
 // HistoryPage is how many events a page of history holds.
 const HistoryPage = 15
@@ -100,7 +118,7 @@ const HistoryPage = 15
 // events these are, or 0 for all. The paging buttons carry it.
 func History(d request.Detail, events []audit.Event, row int, page paging.Page) (slack.Msg, slack.ModalViewRequest) {
 	status := clip(statusText(forChannel(d), forOnlooker), 800)
-	top := append(introduction(d).line(words(status)).blocks(), aside(askedBy(d.Request)), slack.NewDividerBlock())
+	top := append(introduction(d).line(words(status)).blocks(), small(markup(askedByMention(d.Request))), slack.NewDividerBlock())
 	var inMessage, inModal blocks
 	for i := range events {
 		e := &events[i]

@@ -143,7 +143,7 @@ func fullDetails(d request.Detail) *richText {
 			changed[change.Input] = true
 		}
 	}
-	text := new(richText).line(bold(title(d)))
+	text := new(richText).line(headline(d))
 	var identity, access, rest, reason []request.Value
 	for _, f := range withoutObvious(approvalFacts(d)) {
 		if f.Name == factShare || changed[f.Name] {
@@ -170,6 +170,7 @@ func fullDetails(d request.Detail) *richText {
 	if old := d.Replaced; old != nil {
 		text.fact(fmt.Sprintf("Changed since #%d", old.Number), changesSince(*old, d))
 		text.fact(fmt.Sprintf("#%d was denied by %s", old.Number, old.Closed.By.Name), old.Denial)
+		text.facts(lastQuestionOf(old.Request))
 	}
 	return text
 }

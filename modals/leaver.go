@@ -1,6 +1,7 @@
 package modals
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -30,7 +31,7 @@ func holderWarnings(d request.Detail) (list []warning) {
 	if here := d.Holders.StillHere; len(here) > 0 {
 		var names []string
 		for _, p := range here[:min(len(here), request.Highlights)] {
-			names = append(names, strings.TrimSpace(clip(p.Name, 80)+" ("+p.ID+")"))
+			names = append(names, cmp.Or(clip(p.Name, 80), "a member"))
 		}
 		if more := len(here) - len(names); more > 0 {
 			names = append(names, plural.Of(more, "other"))
@@ -51,16 +52,29 @@ func holderWarnings(d request.Detail) (list []warning) {
 	return list
 }
 
+// holdersNote mentions the members whom holderWarnings names, since anyone can change their name.
+func holdersNote(d request.Detail) blocks {
+	here := d.Holders.StillHere
+	if len(here) == 0 {
+		return nil
+	}
+	return blocks{small(markup("Also held by " + mentionAll(here[:min(len(here), request.Highlights)])))}
+}
+
+func mentionAll(people []request.Person) string {
+	var each []string
+	for _, p := range people {
+		each = append(each, mention(p.ID))
+	}
+	return strings.Join(each, ", ")
+}
+
 // takeOverNote says which approvers have acted in place of a requester who has left, or that they can. An open
 // request needs no such offer, because it shows requesterLeftWarning.
 func takeOverNote(d request.Detail) blocks {
-	var names []string
-	for _, p := range d.TakenOverBy {
-		names = append(names, p.Name)
-	}
 	switch {
-	case len(names) > 0:
-		return blocks{aside("The requester has left. Taken over by " + strings.Join(names, ", ") + ".")}
+	case len(d.TakenOverBy) > 0:
+		return blocks{small(markup("The requester has left. Taken over by " + mentionAll(d.TakenOverBy) + "."))}
 	case d.RequesterLeft && !d.State.Open() && d.Outstanding():
 		return blocks{aside("The requester has left, so the approvers can act in their place.")}
 	}
@@ -111,7 +125,7 @@ func LeaverNotice(e *audit.Event) slack.Msg {
 // PasswordLeftBehind offers the approvers the passwords that a requester who has left never passed on.
 func PasswordLeftBehind(d request.Detail) slack.Msg {
 	const text = "The requester has left, and a password has yet to be passed on."
-	body := append(introduction(d).line(words("🔑 "+text+" Pressing Show password takes this over, which is recorded.")).blocks(), aside(askedBy(d.Request)))
+	body := append(introduction(d).line(words("🔑 "+text+" Pressing Show password takes this over, which is recorded.")).blocks(), small(markup(askedByMention(d.Request))))
 	return message(safeFallback(clip(subjectName(d), 80)+": "+text), append(body, buttons(button("Show password", ShowPassword, Target{ID: d.ID}))...))
 }
 

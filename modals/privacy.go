@@ -28,6 +28,24 @@ func forChannel(d request.Detail) request.Detail {
 	return d
 }
 
+// forStatus is forChannel that also leaves out what reaches the requester by direct message: the approvers' questions
+// and, if a channel hears of the request, what became of its end dates.
+func forStatus(d request.Detail) request.Detail {
+	d = forChannel(d)
+	d.Questions = nil
+	if d.NewsChannel() == "" {
+		return d
+	}
+	// A date that has come, or has been moved or dropped, tells of a deactivation or a change.
+	d.EndDates = request.EndTally{Ahead: d.EndDates.Ahead}
+	for i := range d.Items {
+		if !d.Items[i].End.State.Ahead() {
+			d.Items[i].End = request.EndHistory{}
+		}
+	}
+	return d
+}
+
 // inPrivate returns d as its requester may see it in a direct message or on Home. They may see the values that
 // they entered. They may not see a list of what iSpring changed unasked, which is for IT alone.
 func inPrivate(d request.Detail) request.Detail {

@@ -10,33 +10,75 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Result is the message that notifies the requester of what has become of their request. Set private if it goes by
-// direct message, where it may give a denial's reason and the values in iSpring's error.
-func Result(d request.Detail, private bool) slack.Msg {
-	shown := forChannel(d)
+// Result is ResultFor where it is not known at which address people sign in.
+func Result(d request.Detail, private bool) slack.Msg { return ResultFor("", d, private) }
+
+// ResultFor is the message that notifies the requester of what has become of their request, and says what happens next.
+// signInURL is where people sign in to iSpring, and may be empty. Set private if the message goes by direct message,
+// where it may give a denial's reason and the values in iSpring's error.
+func ResultFor(signInURL string, d request.Detail, private bool) slack.Msg {
 	if private {
-		shown = inPrivate(d)
+		d = inPrivate(d)
+	} else {
+		d = forStatus(d)
 	}
-	text := new(richText).line(bold(subjectName(d)+":"), words(" "), statusSpans(shown, forRequester))
-	if d.State == request.Scheduled && d.SeveralRows() {
-		text.facts(dateFacts(d))
-	}
-	// An end date is spent once it has come and the account has been seen inactive.
-	allActive := d.Tally.Inactive == 0 && d.EndDates.Spent() == 0
+	state := stateOf(d, forRequester)
+	text := new(richText).line(bold(subjectName(d)+":"), words(" "+state.text))
+	text.line(words(joinLines(endDatesText(d), nextStep(d, forRequester))))
 	switch {
+	case d.State == request.Scheduled && d.SeveralRows():
+		text.facts(dateFacts(d))
 	case d.State == request.Denied && private:
 		text.fact("Reason", d.Denial)
 	case d.State == request.Denied:
 		text.line(words("The reason is in your direct messages."))
-	case !d.PasswordsUntil.IsZero():
-		text.line(words("Press Show password, and pass it on. It is erased when you confirm that you have it, or in a week."))
-	case d.State == request.Done && d.Summary.Invited > 0 && allActive:
-		text.line(words("iSpring sends the invitation."))
+	}
+	for _, line := range whatHappensNext(d, signInURL) {
+		text.line(line)
+	}
+	if state.userID != "" {
+		text.line(words("For IT: userId "), code(state.userID))
 	}
 	// The requester is mentioned in the small print, so that their name is not mistaken for part of the account's.
 	smallPrint := small(markup("For "+mention(d.Requester.ID)+" · "+number(d.Request)+" ·"), plain(whereAndRole(d), 300))
 	body := slices.Concat(text.blocks(), blocks{smallPrint}, buttons(followUpButtons(d)...))
-	return message(safeFallback(notificationText(shown, forRequester))+" "+mention(d.Requester.ID), body)
+	return message(safeFallback(notificationText(d, forRequester))+" "+mention(d.Requester.ID), body)
+}
+
+// whatHappensNext lists what the requester can expect, or can do, apart from the next step after a failure.
+func whatHappensNext(d request.Detail, signInURL string) (lines []spans) {
+	if !d.PasswordsUntil.IsZero() {
+		lines = append(lines, words(showPasswordStep))
+	}
+	w := wordingOf(d.Action)
+	// Once an end date has come, what was true after the request itself is no longer so.
+	endHasCome := d.EndDates.Spent()+d.EndDates.Due > 0
+	overtakenByEnd := endHasCome && !w.endsAccess
+	carriedOut := d.Tally.Applied() > 0 && !overtakenByEnd
+	switch {
+	case carriedOut:
+		return append(lines, w.afterwards(d, signInURL)...)
+	case d.State == request.Scheduled:
+		return append(lines, words(untilTheDate(w)))
+	case d.State == request.Denied || d.State == request.Expired:
+		return append(lines, words(howToAskAgain(d)))
+	}
+	return lines
+}
+
+// untilTheDate says what holds while an approved request waits for its date.
+func untilTheDate(w wording) string {
+	if w.endsAccess {
+		return "They can sign in until then. You will be told when it is done."
+	}
+	return "Nobody can sign in before then. You will be told when it is done, and where they sign in."
+}
+
+func howToAskAgain(d request.Detail) string {
+	if d.Editable() {
+		return "To ask again, press Edit."
+	}
+	return "If it is still needed, make a new request."
 }
 
 // EndWarning tells the requester, in private, that accounts are about to be deactivated. d.Items are the rows that set their end dates.

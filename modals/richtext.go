@@ -85,8 +85,14 @@ func (r *richText) fact(label, value string) *richText {
 	case !strings.Contains(value, "\n"):
 		return r.line(bold(label+":"), words(" "+value))
 	}
-	r.line(bold(label + ":"))
-	r.parts = append(r.parts, &slack.RichTextQuote{Type: slack.RTEQuote, Elements: words(value)})
+	return r.line(bold(label + ":")).quotation(value)
+}
+
+// quotation adds someone's text, set off from the bot's own words, unless it is empty.
+func (r *richText) quotation(text string) *richText {
+	if text != "" {
+		r.parts = append(r.parts, &slack.RichTextQuote{Type: slack.RTEQuote, Elements: words(text)})
+	}
 	return r
 }
 

@@ -26,7 +26,7 @@ func forRoute(d request.Detail) request.Detail {
 // routeButtons are those of the approvers' buttons that a route's members can use.
 func routeButtons(d request.Detail) []slack.BlockElement {
 	return slices.DeleteFunc(approverButtons(d), func(b slack.BlockElement) bool {
-		return !slices.Contains([]Action{Approve, Deny, ShowRows}, ActionOf(actionID(b)))
+		return !slices.Contains([]Action{Approve, Deny, Ask, ShowRows}, ActionOf(actionID(b)))
 	})
 }
 

@@ -1,6 +1,8 @@
 package modals
 
 import (
+	"fmt"
+
 	"github.com/slack-go/slack"
 
 	"github.com/registrar/registrar/internal/request"
@@ -9,9 +11,20 @@ import (
 // Status is the message that shows the requester where their request stands. It is drawn again whenever the
 // request changes. A whole channel may see it, so it holds only name, login, department, role, dates and outcome.
 func Status(d request.Detail) slack.Msg {
-	d = forChannel(d)
+	d = forStatus(d)
 	body := append(summary(d, forRequester).blocks(), stamped(askedBy(d.Request), d.CreatedAt))
 	return message(safeFallback(notificationText(d, forRequester)+" "+number(d.Request)), append(body, buttons(requesterButtons(d)...)...))
+}
+
+// Receipt tells the requester, where they asked, that the news of a private request goes to their direct messages. It
+// names nobody, since others may see their screen.
+func Receipt(d request.Detail) slack.Msg {
+	return Text(fmt.Sprintf("🔒 Your request, #%d, is private, so this channel is told nothing. Follow it in your direct messages from Registrar.", d.Number))
+}
+
+// WithdrawnStatus takes the place of the status of a private request that an earlier release posted in a channel.
+func WithdrawnStatus(d request.Detail) slack.Msg {
+	return Text(number(d.Request) + " has moved to its requester's direct messages.")
 }
 
 // summary says whom a request is for, when, and where it stands.
@@ -24,8 +37,11 @@ func summary(d request.Detail, to reader) *richText {
 	return text.line(statusSpans(d, to)).line(words(progress(d.Request)))
 }
 
-func requesterButtons(d request.Detail) []slack.BlockElement {
-	row := followUpButtons(d)
+func requesterButtons(d request.Detail) (row []slack.BlockElement) {
+	if open := d.OpenQuestions(); len(open) > 0 {
+		row = append(row, answerButton(d.Request, open[0]))
+	}
+	row = append(row, followUpButtons(d)...)
 	if d.State.Open() {
 		row = append(row, cancelButton(d))
 	}
@@ -78,12 +94,12 @@ func requestList(lead string, list []request.Detail, rows []int) blocks {
 			t.N = rows[i]
 		}
 		text := new(richText)
-		text.line(bold(clip(title(d), 120)))
+		text.line(words(wordingOf(d.Action).icon+" "), bold(clip(title(d), 120)))
 		text.line(words(clip(whereAndRole(d), 300)))
 		text.line(words(clip(statusText(forChannel(d), forOnlooker), 400)))
 		history := slack.NewAccessory(button("History", ShowHistory, t))
 		body = append(body, text.blocks()...)
-		body = append(body, slack.NewSectionBlock(plain(askedBy(d.Request), 200), nil, history))
+		body = append(body, slack.NewSectionBlock(markup(askedByMention(d.Request)), nil, history))
 	}
 	return body
 }
@@ -108,5 +124,5 @@ func Help(command, unknown string) slack.Msg {
 		lead = blocks{quote("Registrar did not understand “" + clip(unknown, 100) + "”.")}
 	}
 	return message("Registrar's commands", append(lead, say(helpText, escape(command)),
-		aside("IT approves each request, and you are told when it is done. Registrar's Home tab has all of yours, and a button for any command that Slack does not know.")))
+		aside("IT approves each request, and you are told when it is done: in the channel for a new account, and by direct message for a change or a deactivation. Registrar's Home tab has all of yours, and a button for any command that Slack does not know.")))
 }

@@ -69,10 +69,7 @@ func stateOf(d request.Detail, to reader) stateLine {
 func stateText(d request.Detail, to reader) string {
 	switch d.State.Summary() {
 	case request.Pending:
-		if d.Needed > 1 {
-			return fmt.Sprintf("⏳ Waiting for approval: %d of %d given.", len(d.Approvals), d.Needed)
-		}
-		return "⏳ Waiting for approval."
+		return joinLines(pendingText(d), awaitedAnswerText(d.Request, to))
 	case request.Approved:
 		return runningText(d, to)
 	case request.Done:
@@ -95,6 +92,13 @@ func stateText(d request.Detail, to reader) string {
 		return "↩️ Back in Slack, so the request is closed and no account was deactivated."
 	}
 	return "🚫 Cancelled by " + d.Closed.By.Name + "." + whatWasDone(d)
+}
+
+func pendingText(d request.Detail) string {
+	if d.Needed > 1 {
+		return fmt.Sprintf("⏳ Waiting for approval: %d of %d given.", len(d.Approvals), d.Needed)
+	}
+	return "⏳ Waiting for approval."
 }
 
 func expiredText(d request.Detail) string {

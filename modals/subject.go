@@ -22,13 +22,18 @@ func subjectName(d request.Detail) string {
 	return fmt.Sprintf(w.askedOfSeveral, n)
 }
 
-// title says what is asked for whom, as in "Sample Person: deactivation". It holds text that people typed, so it
+// title says what is asked for whom, as in "Deactivation: Sample Person". It holds text that people typed, so it
 // must not be sent as mrkdwn.
 func title(d request.Detail) string {
 	if d.SeveralRows() {
 		return subjectName(d)
 	}
-	return subjectName(d) + ": " + askedFor(d)
+	return capitalised(askedFor(d)) + ": " + subjectName(d)
+}
+
+// headline is the first line of a request on any screen: its action's icon, and its title.
+func headline(d request.Detail) spans {
+	return join(words(wordingOf(d.Action).icon+" "), bold(title(d)))
 }
 
 // askedFor names what is asked for each of a request's accounts.
@@ -58,12 +63,12 @@ func inPlaceOf(r *request.Request) string {
 	return fmt.Sprintf(" in place of request #%d", r.Replaces.Number)
 }
 
-// askedByWithID adds the requester's Slack ID, since anyone can change their name.
-func askedByWithID(r *request.Request) string {
+// askedByMention is askedBy in mrkdwn, with the requester as a mention, since anyone can change their name.
+func askedByMention(r *request.Request) string {
 	if !r.HasRequester() {
-		return askedBy(r)
+		return escape(askedBy(r))
 	}
-	return number(r) + ": asked by " + r.Requester.Name + " (" + r.Requester.ID + ")" + inPlaceOf(r)
+	return number(r) + ": asked by " + mention(r.Requester.ID) + inPlaceOf(r)
 }
 
 // person describes an account by name, login, department and role. That is all that a channel may see of it.
@@ -126,7 +131,7 @@ func sourceName(source request.Source) string {
 
 // introduction is a request's title and the line under it. It starts the screens that do not show fullDetails.
 func introduction(d request.Detail) *richText {
-	return new(richText).line(bold(title(d))).line(words(clip(whereAndRole(d), 600)))
+	return new(richText).line(headline(d)).line(words(clip(whereAndRole(d), 600)))
 }
 
 // counts writes a list such as "Sales (3); Support (1)".

@@ -66,7 +66,7 @@ func readButtons(buttons []bot.Button) (requestID string, shows appearance) {
 		}
 		requestID = id
 		switch modals.ActionOf(b.ActionID) {
-		case modals.Approve, modals.Deny, modals.Retry, modals.EnterUserID, modals.DeactivateNow:
+		case modals.Approve, modals.Deny, modals.Ask, modals.Retry, modals.EnterUserID, modals.DeactivateNow:
 			shows = cardOnly
 		case modals.Cancel:
 			shows = max(shows, cardOrStatus)
@@ -116,6 +116,8 @@ func (s *Sender) editCopies(ctx context.Context, m message) error {
 func (s *Sender) editCopy(ctx context.Context, m message, at store.Place) error {
 	kind := m.queued.Kind
 	switch {
+	case kind == kindStatus && isExposed(m.Request, at):
+		return s.withdrawStatus(ctx, m, at)
 	case kind == kindStatus:
 		return s.edit(ctx, at, modals.Status(m.Detail))
 	case kind == kindCard && at.Channel == s.ApprovalChannel:

@@ -41,6 +41,9 @@ func (s *Sender) sendEdit(ctx context.Context, m message) error {
 		return nil
 	}
 	if m.queued.Kind == kindStatus {
+		if isExposed(m.Request, at) {
+			return bot.ErrGone // showStatus moves it to the requester's direct messages
+		}
 		if m.RequesterLeft && isDirect(at.Channel) {
 			return nil // nobody is left to read it
 		}

@@ -38,7 +38,7 @@ func (s *Sender) sendFile(ctx context.Context, m message) error {
 	if err := roster.WriteResults(&file, m.Request, items); err != nil {
 		return err
 	}
-	to := store.Place{Channel: m.queued.Queue}
+	to := store.Place{Channel: m.Requester.ID}
 	if forApprovers {
 		to, err = s.showCard(ctx, m)
 		if err != nil {

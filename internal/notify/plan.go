@@ -17,7 +17,7 @@ const (
 	queueEdits = "edits"
 )
 
-// The kinds of message. The values are stored. leavers.go, restore.go and review.go have further kinds.
+// The kinds of message. The values are stored. The files that send further kinds declare them.
 const (
 	kindAudit = "audit" // an event, in the audit channel
 
@@ -52,10 +52,12 @@ const (
 	maxProgressStep = 25
 )
 
-// requesterQueue is the queue for messages to the requester: the channel in which they asked, or else their direct messages.
-func requesterQueue(r *request.Request) string { return cmp.Or(r.Channel, r.Requester.ID) }
+// requesterQueue is the queue for messages to the requester: the channel that hears of r, or else their direct messages.
+func requesterQueue(r *request.Request) string { return cmp.Or(r.NewsChannel(), r.Requester.ID) }
 
-func isForRoute(m store.Message) bool { return m.Kind == kindRouteCard || m.Kind == kindRouteReminder }
+func isForRoute(m store.Message) bool {
+	return m.Kind == kindRouteCard || m.Kind == kindRouteReminder || m.Kind == kindRouteThread
+}
 
 // isRunning reports whether the bot is carrying r out, so that another event can be expected in a moment.
 func isRunning(r *request.Request) bool {
@@ -83,6 +85,7 @@ func plan(r *request.Request, e request.Event) []store.Message {
 	p.messages = []store.Message{{Queue: queueAudit, Kind: kindAudit, Wait: p.wait}}
 	if r != nil {
 		p.planRequest()
+		p.planForQuestions()
 	}
 	p.planForLeavers()
 	p.planForRestore()
@@ -99,6 +102,7 @@ func (p *planner) planRequest() {
 			p.card()
 		}
 		p.send(requesterQueue(r), kindStatus)
+		p.receipt()
 	case request.EventRerouted:
 		p.card()
 		p.edit(kindRouteCard)
@@ -111,10 +115,7 @@ func (p *planner) planRequest() {
 	case request.EventPasswordGone:
 		p.edit(kindStatus)
 	case request.EventReminded:
-		p.send(queueApprovals, kindReminder)
-		if r.Route.Channel != "" {
-			p.send(r.Route.Channel, kindRouteReminder)
-		}
+		p.reminder()
 	case request.EventHeld:
 		p.edit(kindStatus, kindCard)
 		p.send(queueApprovals, kindAlert)
@@ -122,7 +123,9 @@ func (p *planner) planRequest() {
 		p.result()
 	case request.EventDenied:
 		p.result()
-		p.send(requesterQueue(r), kindDenial)
+		if !r.IsPrivate() { // the result of a private request gives the reason itself
+			p.send(requesterQueue(r), kindDenial)
+		}
 	case request.EventDone, request.EventFailed, request.EventPaused, request.EventCancelled, request.EventStopped:
 		p.runEnded()
 	case request.EventEndWarned:
@@ -156,6 +159,19 @@ func (p *planner) card() {
 		p.send(p.request.Route.Channel, kindRouteCard)
 	} else {
 		p.send(queueApprovals, kindCard)
+	}
+}
+
+// reminder plans a reminder for those whose turn it is.
+func (p *planner) reminder() {
+	r := p.request
+	if r.AwaitsAnswer() {
+		p.send(r.Requester.ID, kindAnswerReminder)
+		return
+	}
+	p.send(queueApprovals, kindReminder)
+	if r.Route.Channel != "" {
+		p.send(r.Route.Channel, kindRouteReminder)
 	}
 }
 

@@ -17,11 +17,11 @@ import (
 // tellRequester sends one of two versions of a message. It posts the public one in the channel of the place at, as a
 // reply if that place names a message. maxAge is passed to checkChannel.
 //
-// It sends the private one as a direct message instead in three cases: there is no such channel, the bot cannot or must
-// not post there, or m was queued as a direct message.
+// It sends the private one as a direct message instead in four cases: the request is private, there is no such channel,
+// the bot cannot or must not post there, or m was queued as a direct message.
 func (s *Sender) tellRequester(ctx context.Context, m message, at store.Place, maxAge time.Duration, public, private slack.Msg) (store.Place, error) {
 	hasChannel := at.Channel != "" && !isDirect(at.Channel)
-	if hasChannel && !isDirect(m.queued.Queue) {
+	if hasChannel && !m.IsPrivate() && !isDirect(m.queued.Queue) {
 		err := s.checkChannel(ctx, at.Channel, maxAge)
 		if err == nil {
 			public.ThreadTimestamp = at.TS
@@ -40,6 +40,15 @@ func (s *Sender) showStatus(ctx context.Context, m message) error {
 	if err != nil {
 		return err
 	}
+	if isExposed(m.Request, at) {
+		if err := s.withdrawStatus(ctx, m, at); err != nil {
+			return err
+		}
+		at = store.Place{}
+	}
+	if m.IsPrivate() && m.RequesterLeft {
+		return nil // nobody is left to read it
+	}
 	status := modals.Status(m.Detail)
 	_, err = s.editOrPost(ctx, m, kindStatus, at, status, func() (store.Place, error) {
 		return s.tellRequester(ctx, m, store.Place{Channel: m.Channel}, justNow, status, status)
@@ -53,8 +62,8 @@ func (s *Sender) sendResult(ctx context.Context, m message) error {
 	if err != nil {
 		return err
 	}
-	public := modals.Result(m.Detail, false)
-	private := modals.Result(m.Detail, true)
+	public := modals.ResultFor(s.SignInURL, m.Detail, false)
+	private := modals.ResultFor(s.SignInURL, m.Detail, true)
 	_, err = s.tellRequester(ctx, m, status, recently, public, private)
 	return err
 }
@@ -68,14 +77,14 @@ func (s *Sender) sendDenial(ctx context.Context, m message) error {
 	if isDirect(status.Channel) {
 		return nil // the result was a direct message too, and gave the reason
 	}
-	_, err = s.post(ctx, m.Requester.ID, modals.Result(m.Detail, true))
+	_, err = s.post(ctx, m.Requester.ID, modals.ResultFor(s.SignInURL, m.Detail, true))
 	return err
 }
 
 // sendEnding tells the requester that accounts are about to reach their end dates, or have reached them.
 func (s *Sender) sendEnding(ctx context.Context, m message) error {
 	if m.cause != request.EventEndWarned {
-		_, err := s.post(ctx, m.Requester.ID, modals.Result(m.Detail, true))
+		_, err := s.post(ctx, m.Requester.ID, modals.ResultFor(s.SignInURL, m.Detail, true))
 		return err
 	}
 	items, err := s.endingSoon(ctx, m.Request)

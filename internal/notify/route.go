@@ -96,7 +96,7 @@ func (s *Sender) checkNoHolderReads(ctx context.Context, r *request.Request, max
 	return err
 }
 
-// sendToRoute posts or edits a route card, or posts a reminder under it. If the route cannot be used, it gives the
+// sendToRoute posts or edits a route card, or posts a reply under it. If the route cannot be used, it gives the
 // request to the approvers instead.
 func (s *Sender) sendToRoute(ctx context.Context, m message) error {
 	at, err := s.place(ctx, m.ID, kindRouteCard)
@@ -155,18 +155,21 @@ func (s *Sender) checkRouteBeforeSending(ctx context.Context, r *request.Request
 	return mention, s.checkNoHolderReads(ctx, r, recently)
 }
 
-// showRouteCard makes sure that the route has a current card. If m is a reminder, it then posts that in the card's thread.
+// showRouteCard makes sure that the route has a current card. If m is a reply, it then posts that in the card's thread.
 func (s *Sender) showRouteCard(ctx context.Context, m message, at store.Place, mention []string) error {
 	card := modals.RouteCard(m.Detail)
 	postCard := func() (store.Place, error) {
 		if m.queued.Kind == kindRouteCard {
 			return s.post(ctx, m.Route.Channel, modals.Mentioning(mention, card))
 		}
-		return s.post(ctx, m.Route.Channel, card) // the reminder below mentions them
+		return s.post(ctx, m.Route.Channel, card) // the reply below mentions whom it concerns
 	}
 	at, err := s.editOrPost(ctx, m, kindRouteCard, at, card, postCard)
 	if err != nil {
 		return err
+	}
+	if m.queued.Kind == kindRouteThread {
+		return s.fillThread(ctx, m, at)
 	}
 	if m.queued.Kind != kindRouteReminder || m.State != request.Pending {
 		return nil

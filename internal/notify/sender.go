@@ -165,7 +165,7 @@ func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, eve
 		}
 	}
 
-	// A card or a status shows the request as it is now, so it is never out of date.
+	// These kinds show the request as it is now, so they are never out of date.
 	switch {
 	case isForRoute(queued):
 		return s.sendToRoute(ctx, m)
@@ -176,6 +176,10 @@ func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, eve
 		return err
 	case queued.Kind == kindStatus:
 		return s.showStatus(ctx, m)
+	case queued.Kind == kindThread:
+		return s.sendThread(ctx, m)
+	case queued.Kind == kindQuestions:
+		return s.sendQuestions(ctx, m)
 	}
 
 	// The other kinds report one event, which may have been overtaken since.
@@ -185,6 +189,11 @@ func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, eve
 	switch queued.Kind {
 	case kindReminder:
 		return s.replyToCard(ctx, m, modals.Reminder)
+	case kindAnswerReminder:
+		return s.sendAnswerReminder(ctx, m)
+	case kindReceipt:
+		s.sendReceipt(ctx, m)
+		return nil
 	case kindAlert:
 		return s.replyToCard(ctx, m, modals.Alert)
 	case kindResult:
@@ -218,7 +227,7 @@ func (s *Sender) detail(ctx context.Context, id string) (request.Detail, error) 
 }
 
 // NameHolders asks Slack for the names of the account holders that a card about leavers mentions, and writes them
-// into d. If Slack does not give a name, the card shows the member's ID alone.
+// into d. If Slack does not give a name, the card only mentions the member.
 func NameHolders(ctx context.Context, slack *bot.Client, d request.Detail) {
 	const maxAge = time.Hour
 	holders := d.Holders.StillHere

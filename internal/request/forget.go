@@ -27,6 +27,7 @@ func (r *Request) Forget(items []Item) {
 	if !r.SeveralRows() {
 		r.Reason = ""
 		r.Denial = ""
+		r.forgetQuestions()
 		r.Obstacle.Text = ""
 	}
 }

@@ -54,7 +54,7 @@ func (r *Request) FollowClock(now time.Time) {
 // reached reports whether t is set and has come.
 func reached(t, now time.Time) bool { return !t.IsZero() && !t.After(now) }
 
-// Tick acts on r's timers: it lets the request expire, reminds the approvers, or erases the passwords. After a long
+// Tick acts on r's timers: it lets the request expire, sends a reminder, or erases the passwords. After a long
 // stop it acts once, not once for each missed moment.
 func (r *Request) Tick(p Policy, now time.Time) {
 	switch {
@@ -63,22 +63,37 @@ func (r *Request) Tick(p Policy, now time.Time) {
 		if r.State == Failed {
 			outcome = "nobody had it tried again in time; " + r.Progress()
 		}
+		if r.AwaitsAnswer() {
+			outcome += ", and the requester had not answered a question"
+		}
 		r.close(Expired, Event{Type: EventExpired, At: now, Outcome: outcome})
+	case reached(r.RemindAt, now) && r.AwaitsAnswer():
+		r.remindRequester(p, now)
 	case reached(r.RemindAt, now):
-		r.Reminders++
-		r.RemindAt = now.Add(p.RemindAfter << min(r.Reminders, 16))
-		if !r.RemindAt.After(now) { // each wait is twice the last, and this one has overflowed
-			r.RemindAt = time.Time{}
-		}
-		outcome := fmt.Sprintf("reminder %d to the approvers", r.Reminders)
-		if r.Escalated() {
-			outcome += ", to whom it is escalated from the route " + r.Route.Channel
-		}
-		r.record(Event{Type: EventReminded, At: now, Outcome: outcome})
+		r.remindApprovers(p, now)
 	}
 	if reached(r.PasswordsUntil, now) {
 		r.dropPasswords(Event{At: now, Outcome: "a week has passed"})
 	}
+}
+
+func (r *Request) remindApprovers(p Policy, now time.Time) {
+	r.Reminders++
+	r.RemindAt = nextReminder(p, r.Reminders, now)
+	outcome := fmt.Sprintf("reminder %d to the approvers", r.Reminders)
+	if r.Escalated() {
+		outcome += ", to whom it is escalated from the route " + r.Route.Channel
+	}
+	r.record(Event{Type: EventReminded, At: now, Outcome: outcome})
+}
+
+// nextReminder is when to remind someone who has had so many reminders. Each wait is twice the last.
+func nextReminder(p Policy, sent int, now time.Time) time.Time {
+	next := now.Add(p.RemindAfter << min(sent, 16))
+	if !next.After(now) {
+		return time.Time{} // the wait has overflowed
+	}
+	return next
 }
 
 // dropPasswords ends the time in which the generated passwords can be shown. The caller erases them on seeing the
