@@ -56,7 +56,7 @@ func deactivated(it *request.Item) string {
 func deactivateForm(f *Form, _ *directory.Snapshot) (title, submit string, body blocks) {
 	const note = "🔒 This is private: the result comes by direct message. Nothing is deleted, and the account can be reactivated."
 	return "Deactivate an account", "Deactivate", append(f.accountInputs(),
-		lastDayInput(f.End, "The account is deactivated after that day. With no day, it is deactivated on approval."), reasonInput(f.Reason, reasonHint),
+		lastDayInput(f.End, "The account is deactivated when that day ends: at midnight in their time zone, or in yours if Slack does not know theirs. With no day, it is deactivated on approval."), reasonInput(f.Reason, reasonHint),
 		slack.NewSectionBlock(markup(note), nil, slack.NewAccessory(button("Many from a file", OpenDeactivations, Target{}))))
 }
 
@@ -68,7 +68,7 @@ func lastDayInput(date, hint string) slack.Block {
 func deactivationFileInputs(u *Upload, _ *directory.Snapshot) blocks {
 	return blocks{
 		say("One login or address a row, or an export with a column of them. You see a preview before anything is requested."),
-		fileInput(), lastDayInput(u.End, "For rows that name none. With no day, they are deactivated on approval."),
+		fileInput(), lastDayInput(u.End, "For rows that name none. A last day ends at midnight for the leaver. With no day, they are deactivated on approval."),
 	}
 }
 

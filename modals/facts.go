@@ -23,6 +23,9 @@ func approvalFacts(d request.Detail) (facts []request.Value) {
 	default:
 		facts = append(d.FactsOf(&d.Items[0]), wordingOf(d.Action).facts(&d.Items[0])...)
 	}
+	if d.IsFromCommandLine() && !d.SeveralRows() && d.Summary.Generated > 0 {
+		facts = append(facts, request.Value{Label: "Password", Text: "shown to the approvers, since there is no requester"})
+	}
 	facts = append(forDisplay(facts), request.Value{Name: request.InputReason, Label: "Reason", Text: d.Reason})
 	return slices.DeleteFunc(facts, func(f request.Value) bool { return f.Text == "" })
 }
@@ -55,7 +58,7 @@ func fileFacts(d request.Detail) []request.Value {
 		signIn = append(signIn, "whoever reads the standard invitation ("+plural.Of(s.Invited, "account")+")")
 	}
 	if s.Generated > 0 {
-		signIn = append(signIn, "the requester, who will be shown the password ("+plural.Of(s.Generated, "account")+")")
+		signIn = append(signIn, whoGetsPasswords(d.Request)+", who will be shown the password ("+plural.Of(s.Generated, "account")+")")
 	}
 	facts := []request.Value{
 		{Name: factShare, Label: "Share", Text: shareOfAccounts(d.Request)},
@@ -68,6 +71,13 @@ func fileFacts(d request.Detail) []request.Value {
 	return append(facts, dateFacts(d)...)
 }
 
+func whoGetsPasswords(r *request.Request) string {
+	if r.IsFromCommandLine() {
+		return "the approvers"
+	}
+	return "the requester"
+}
+
 // dateFacts are the days on which a request's accounts start and end.
 func dateFacts(d request.Detail) []request.Value {
 	end := cmp.Or(wordingOf(d.Action).endLabel, "End date")
@@ -75,15 +85,18 @@ func dateFacts(d request.Detail) []request.Value {
 		return []request.Value{{Label: "Start dates", Text: dayCounts(d.Summary.Starts)}, {Label: end + "s", Text: dayCounts(d.Summary.Ends)}}
 	}
 	dates := d.Items[0].Dates
+	if wordingOf(d.Action).endsAccess {
+		return []request.Value{dateFact(end, dates.End, dates.Zone)} // It may be the leaver's zone, and not the reader's.
+	}
 	return []request.Value{{Label: "Start date", Text: day(dates.Start)}, {Label: end, Text: day(dates.End)}}
 }
 
 // sampleRowsFact lists the few rows of a file that d.Items holds, which are those that most need attention. They
 // are the rows that are stuck, if there are any. Otherwise they are the rows with an administrative role or, in a
-// request that the bot raised itself, any rows.
+// request whose accounts the bot chose, any rows.
 func sampleRowsFact(d request.Detail) request.Value {
 	label, total := "Administrative roles", d.Summary.Administrative
-	if !d.HasRequester() {
+	if d.BotChoseAccounts() {
 		label, total = "Accounts", d.Tally.Total()
 	}
 	stuck := d.Tally.Stuck()
@@ -96,7 +109,7 @@ func sampleRowsFact(d request.Detail) request.Value {
 		if d.Obstacle.Cause != "" && it.Failure.Cause == d.Obstacle.Cause {
 			continue // The status gives this cause once, for the whole file.
 		}
-		what := it.RoleName()
+		what := changesOrRole(it)
 		if stuck > 0 {
 			what = outcome(d.Request, it)
 		}
@@ -106,6 +119,21 @@ func sampleRowsFact(d request.Detail) request.Value {
 		lines = append(lines, fmt.Sprintf("and %d more", total-len(lines)))
 	}
 	return request.Value{Label: label, Text: strings.Join(lines, "\n")}
+}
+
+// changesOrRole says what a row changes, as in "Sales → Support". If it changes nothing, it gives the row's role.
+func changesOrRole(it *request.Item) string {
+	var parts []string
+	for _, change := range it.Changes() {
+		parts = append(parts, shortValue(change.From)+" → "+shortValue(change.To))
+	}
+	if len(parts) == 0 {
+		return it.RoleName()
+	}
+	if it.Administrative() {
+		parts = append(parts, it.RoleName())
+	}
+	return joinWithDots(parts...)
 }
 
 // withoutObvious shortens a list of facts. It drops the name, which is in the title, merges a login with an equal

@@ -81,9 +81,9 @@ func takeOverNote(d request.Detail) blocks {
 	return nil
 }
 
-// takeOverButtons are what approvers can do in place of a requester who has left.
+// takeOverButtons are what approvers can do in place of a requester who has left, or was never in Slack.
 func takeOverButtons(d request.Detail) (row []slack.BlockElement) {
-	if !d.RequesterLeft {
+	if !d.ApproversActForRequester() {
 		return nil
 	}
 	if !d.PasswordsUntil.IsZero() {
@@ -95,6 +95,9 @@ func takeOverButtons(d request.Detail) (row []slack.BlockElement) {
 // askAgainStep is an approver's next step when a failed request needs correcting, and it has no requester or they
 // have left.
 func askAgainStep(r *request.Request) string {
+	if r.Source == request.FromHRFile {
+		return "Press Retry if that has been put right. Otherwise press Cancel, correct the HR file, and sync again."
+	}
 	if !r.HasRequester() {
 		return "Press Retry if that has been put right. Otherwise press Cancel, and ask again from Home."
 	}
@@ -106,6 +109,8 @@ func denialHint(r *request.Request) string {
 	switch {
 	case r.Source == request.FromLeaver:
 		return "It goes on record. Registrar will not ask again, unless they come back and leave again."
+	case r.Source == request.FromHRFile:
+		return "It goes on record. A sync will not ask again, unless the row changes."
 	case r.RequesterLeft:
 		return "It goes on record. The requester has left."
 	}
@@ -124,14 +129,22 @@ func LeaverNotice(e *audit.Event) slack.Msg {
 
 // PasswordLeftBehind offers the approvers the passwords that a requester who has left never passed on.
 func PasswordLeftBehind(d request.Detail) slack.Msg {
-	const text = "The requester has left, and a password has yet to be passed on."
-	body := append(introduction(d).line(words("🔑 "+text+" Pressing Show password takes this over, which is recorded.")).blocks(), small(markup(askedByMention(d.Request))))
+	text := "The requester has left, and a password has yet to be passed on."
+	step := "Pressing Show password takes this over, which is recorded."
+	if d.IsFromCommandLine() {
+		text = "A password has yet to be passed on."
+		step = "Pressing Show password is recorded."
+	}
+	body := append(introduction(d).line(words("🔑 "+text+" "+step)).blocks(), small(markup(askedByMention(d.Request))))
 	return message(safeFallback(clip(subjectName(d), 80)+": "+text), append(body, buttons(button("Show password", ShowPassword, Target{ID: d.ID}))...))
 }
 
 // EndWarningLeftBehind is EndWarning for the approvers, in place of a requester who has left.
 func EndWarningLeftBehind(d request.Detail) slack.Msg {
 	m := EndWarning(d)
-	why := aside(d.Requester.Name + ", who asked, has left. Asking for a later date takes this over, which is recorded.")
+	why := small(markup(mention(d.Requester.ID) + ", who asked, has left. Asking for a later date takes this over, which is recorded."))
+	if d.IsFromCommandLine() {
+		why = aside("This date came from the HR file.")
+	}
 	return message(m.Text, append(m.Blocks.BlockSet, why))
 }

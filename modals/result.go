@@ -106,7 +106,11 @@ func EndWarning(d request.Detail) slack.Msg {
 // ResultFileComment is the text that accompanies the result file, which gives the outcome of each row of a
 // request.
 func ResultFileComment(d request.Detail) string {
-	return safeFallback(fmt.Sprintf("%s, %s: each row's userId or error. This file can be corrected and uploaded again.", number(d.Request), subjectName(d)))
+	text := fmt.Sprintf("%s, %s: each row's userId or error.", number(d.Request), subjectName(d))
+	if d.Source != request.FromHRFile {
+		text += " This file can be corrected and uploaded again."
+	}
+	return safeFallback(text)
 }
 
 // NoResultFile is the message that is sent instead of the result file if Slack refuses that.

@@ -50,6 +50,9 @@ func number(r *request.Request) string { return fmt.Sprintf("Request #%d", r.Num
 
 // askedBy is a request's small print: its number, and who asked for it.
 func askedBy(r *request.Request) string {
+	if r.IsFromCommandLine() {
+		return number(r) + ": raised by registrar sync"
+	}
 	if !r.HasRequester() {
 		return number(r) + ": raised by Registrar"
 	}
@@ -123,6 +126,8 @@ func sourceName(source request.Source) string {
 	switch source {
 	case request.FromLeaver:
 		return "Deactivated in Slack"
+	case request.FromHRFile:
+		return "From the HR file"
 	case request.FromEndDate:
 		return "At their end date"
 	}

@@ -100,7 +100,7 @@ func wordingOf(a request.Action) wording {
 // lookThenRetry is the unknownOutcomeStep of any action on an account that already exists.
 const lookThenRetry = "Look at the account in iSpring, then press Retry, or Cancel to leave it as it is."
 
-// dateFact is a day in the requester's time zone. It is empty, and so not shown, if there is no day.
+// dateFact is a day, with the time zone in which it counts. It is empty, and so not shown, if there is no day.
 func dateFact(label, date, zone string) request.Value {
 	if date == "" {
 		return request.Value{}

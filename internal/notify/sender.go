@@ -13,6 +13,7 @@ import (
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/paging"
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/modals"
 )
@@ -43,8 +44,10 @@ type Sender struct {
 	Seats func() request.Seats
 	// Restore loads what the card about a restore shows. It is workflow.Workflow's RestoreDetail.
 	Restore func(ctx context.Context, requests, accounts paging.Page) (request.RestoreDetail, error)
-	Now     func() time.Time
-	Log     *slog.Logger
+	// Review supplies what the messages about the access review show.
+	Review *review.Review
+	Now    func() time.Time
+	Log    *slog.Logger
 }
 
 // Deliver is the job for one queue of the outbox. It sends the messages that are due, oldest first. It returns when
@@ -140,8 +143,8 @@ func (s *Sender) send(ctx context.Context, queued store.Message) error {
 		return s.sendAboutLeaver(ctx, queued, &event)
 	case queued.Kind == kindRestoreCard, queued.Kind == kindRestoreReminder:
 		return s.sendAboutRestore(ctx, queued.Kind)
-	case queued.Kind == kindReview:
-		return s.sendReviewCall(ctx, &event)
+	case isAboutReview(queued):
+		return s.sendAboutReview(ctx, queued, &event)
 	}
 	return s.sendAboutRequest(ctx, queued, &event)
 }

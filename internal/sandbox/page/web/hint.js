@@ -5,8 +5,8 @@ export function hint({ approvals, names, members, lms }, { people, leaver }, me)
   const buttons = approvals.messages.flatMap((message) => message.buttons ?? []).map((button) => button.text);
   const asApprover = me.approver ? "" : ` as ${approver}`;
 
-  if (buttons.includes("Approve")) {
-    return me.approver ? `Press Approve or Deny on the card in #${names[approvals.id]}.`
+  if (buttons.some((text) => text.startsWith("Approve"))) {
+    return me.approver ? `Press Approve, Deny or Ask on the card in #${names[approvals.id]}.`
       : `Switch to ${approver} to approve, or press Approve as ${me.label} to see it refused.`;
   }
   if (buttons.includes("Retry")) {
