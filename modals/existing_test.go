@@ -52,7 +52,7 @@ func auditText(t *testing.T, d request.Detail) string {
 func TestAChangeLeadsWithWhatChanges(t *testing.T) {
 	d := demotion(t)
 	text, _ := read(Card(d))
-	assert.Regexp(t, "^Sample Ada: change of role and end date\nRole: Account Administrator → Learner\nEnd date: Thu 1 Apr 2027 → none\n", text)
+	assert.Regexp(t, "^🔧 Change of role and end date: Sample Ada\nRole: Account Administrator → Learner\nEnd date: Thu 1 Apr 2027 → none\n", text)
 	assert.Contains(t, text, "Administrative role. This takes it away.")
 	text, _ = read(Status(d))
 	assert.Contains(t, text, "Sales · Account Administrator → Learner")

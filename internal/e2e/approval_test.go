@@ -16,7 +16,7 @@ func TestARequestIsApprovedAfterARestartAndTheUserIDComesBack(t *testing.T) {
 	s := newStory(t).start()
 	card := s.ask(1, "ada")
 	status := s.status(1, "Waiting for approval")
-	assert.Equal(t, []string{"Approve", "Deny"}, card.ButtonTexts())
+	assert.Equal(t, []string{"Approve new account", "Deny", "Ask"}, card.ButtonTexts())
 	assert.Equal(t, []string{"Edit", "Cancel"}, status.ButtonTexts())
 	assert.Empty(t, s.Manager.Notifications(), "nobody is notified of their own request")
 
@@ -33,7 +33,7 @@ func TestARequestIsApprovedAfterARestartAndTheUserIDComesBack(t *testing.T) {
 	assert.Equal(t, status.TS, result.ThreadTS)
 	assert.Equal(t, []string{s.Manager.ID}, result.Notified)
 	assert.Equal(t, status.TS, s.status(1, user.ID).TS, "one status message is kept current")
-	assert.Empty(t, s.card(1, "Approved by Sample Approver", user.ID).Buttons)
+	assert.Empty(t, s.card(1, "Approved by @Sample Approver", user.ID).Buttons)
 
 	for _, step := range []string{"Requested by Sample Manager", "Approved by Sample Approver", "Account created: userId " + user.ID, "Done"} {
 		s.audited("Request #1", step)
@@ -222,9 +222,10 @@ func TestPeoplesTextStaysText(t *testing.T) {
 	assert.Equal(t, hostile, s.account("ada@example.com").Fields["first_name"])
 	s.audited("Done")
 	assert.Contains(t, s.status(1, "userId").Text(), hostile)
-	for _, channel := range []string{s.Requests, s.Approvals, s.Audit} {
+	mayMention := map[string][]string{s.Requests: {s.Manager.ID}, s.Approvals: {s.Manager.ID, s.IT.ID}, s.Audit: nil}
+	for channel, people := range mayMention {
 		for _, m := range s.Slack.Messages(channel) {
-			assert.Subset(t, []string{s.Manager.ID}, m.Mentions, m.Text())
+			assert.Subset(t, people, m.Mentions, m.Text())
 		}
 	}
 }

@@ -112,7 +112,7 @@ func TestNobodyCancelsTheirOwnApprovedLastDay(t *testing.T) {
 
 	s.press(s.Manager, status, "Cancel")
 	require.Equal(t, "refused", s.recorded("refused", "cancelled").Type)
-	assert.Equal(t, s.Manager.ID, s.sees(s.Manager, s.Requests, "your own account").OnlyFor)
+	assert.Equal(t, s.Manager.ID, s.sees(s.Manager, s.Manager.DM, "your own account").OnlyFor)
 	s.Skip(11 * day)
 	s.becomesInactive("manager")
 }

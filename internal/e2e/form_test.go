@@ -293,5 +293,5 @@ func TestTheLargestRequestFitsItsCardAndHome(t *testing.T) {
 		assert.Contains(t, card.Text(), whole)
 	}
 	s.ok(s.IT.OpenHome(s.ctx))
-	assert.NotContains(t, s.home(s.IT, "too long for Home").ButtonTexts(), "Approve")
+	assert.NotContains(t, s.home(s.IT, "too long for Home").ButtonTexts(), "Approve new account")
 }

@@ -46,10 +46,12 @@ func TestTheCardForADuplicateSlackAccountSaysWhoIsStillHere(t *testing.T) {
 	s.startSettled()
 	s.ok(s.Slack.Deactivate(duplicate.ID))
 
-	text := s.leaversCard("Sample twice").Text()
+	card := s.leaversCard("Sample twice")
+	text := card.Text()
 	assert.Contains(t, text, "Still in Slack")
 	assert.Contains(t, text, "Sample Present")
-	assert.Contains(t, text, present.ID)
+	assert.Contains(t, card.Mentions, present.ID)
+	assert.NotContains(t, text, present.ID)
 }
 
 func TestOnGridTheCardSaysWhenALeaverIsStillInTheOrganisation(t *testing.T) {

@@ -73,9 +73,9 @@ func TestITTakesOverFromARequesterWhoHasLeft(t *testing.T) {
 	s.ok(s.IT.Submit(s.ctx))
 	s.audited("Taken over by Sample Approver")
 	s.until("the card offers only a later date", func() bool {
-		return slices.Equal(s.card(1, "Taken over by Sample Approver").ButtonTexts(), []string{"Ask for a later date"})
+		return slices.Equal(s.card(1, "Taken over by @Sample Approver").ButtonTexts(), []string{"Ask for a later date"})
 	})
-	s.press(s.IT, s.card(2, "Sample manager: deactivation", "raised by Registrar"), "Approve")
+	s.press(s.IT, s.card(2, "Deactivation: Sample manager", "raised by Registrar"), "Approve")
 	s.card(2, "Deactivated.")
 
 	s.Skip(7 * day)
@@ -83,6 +83,6 @@ func TestITTakesOverFromARequesterWhoHasLeft(t *testing.T) {
 	s.modal(s.IT, "It now ends after")
 	s.fill(s.IT, "End date", s.date(30), "Reason", "Stays on")
 	s.ok(s.IT.Submit(s.ctx))
-	s.card(3, "later end date", "asked by Sample Approver")
+	s.card(3, "Later end date", "asked by @Sample Approver")
 	assert.Empty(t, s.Slack.Messages(s.Manager.DM))
 }

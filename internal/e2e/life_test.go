@@ -101,7 +101,7 @@ func TestHomeShowsEachPersonWhatIsTheirs(t *testing.T) {
 	s.ok(s.IT.PressHomeAfter(s.ctx, "Request #3", "Approve"))
 	s.home(s.Manager, s.account("older@example.com").ID, s.account("seatless@example.com").ID)
 	s.until("IT's Home is redrawn", func() bool { return !strings.Contains(s.home(s.IT).Text(), "Request #3") })
-	assert.NotContains(t, s.home(s.Manager).ButtonTexts(), "Approve")
+	assert.NotContains(t, s.home(s.Manager).ButtonTexts(), "Approve new account")
 	assert.NotContains(t, s.home(s.Colleague).Text(), "Request #")
 
 	s.ok(s.Manager.PressHome(s.ctx, "Add a user"))

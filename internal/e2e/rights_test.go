@@ -78,8 +78,8 @@ func TestASelfApprovalLapsesWhenSelfApprovalIsTurnedOff(t *testing.T) {
 	s.restart()
 	s.press(s.SecondIT, card, "Approve")
 	require.Equal(t, "approval_lapsed", s.recorded("approval_lapsed", "approved").Type)
-	card = s.card(1, "1 of 2", "Approved by Sample Deputy")
-	assert.NotContains(t, card.Text(), "Approved by Sample Approver")
+	card = s.card(1, "1 of 2", "Approved by @Sample Deputy")
+	assert.NotContains(t, card.Text(), "Approved by @Sample Approver")
 	assert.Zero(t, s.LMS.Calls("AddUser"))
 }
 

@@ -43,7 +43,7 @@ func TestADepartmentDecidesItsOwnLearnersAndSeesNoOthers(t *testing.T) {
 	sales, engineering := s.route("Sales", "sales"), s.route("ENG", "eng")
 	s.start()
 	card := s.askIn(sales, 1, "ada")
-	assert.Equal(t, []string{sales.head.ID}, card.Notified)
+	assert.Equal(t, []string{sales.head.ID, s.Manager.ID}, card.Notified, "the one who can approve, and the requester, who is in the channel")
 	s.refused(s.Manager, card, "Approve", "your own request")
 	s.refused(s.Guest, card, "Approve", "Only full members")
 
@@ -60,7 +60,7 @@ func TestADepartmentDecidesItsOwnLearnersAndSeesNoOthers(t *testing.T) {
 	s.home(sales.head, "Waiting for approval", "ada@example.com")
 	s.ok(sales.head.PressHome(s.ctx, "Approve"))
 	s.account("ada@example.com")
-	s.routeCard(sales, 1, "Approved by Sample Head of Sales", "✅")
+	s.routeCard(sales, 1, "Approved by @Sample Head of Sales", "✅")
 	s.audited("as a member of the route " + sales.channel)
 
 	s.press(sales.head, s.askIn(sales, 2, "bo"), "Deny")
@@ -73,7 +73,7 @@ func TestADepartmentDecidesItsOwnLearnersAndSeesNoOthers(t *testing.T) {
 	s.ok(s.IT.OpenHome(s.ctx))
 	s.home(s.IT, "cy@example.com")
 	s.ok(s.IT.PressHome(s.ctx, "Approve"))
-	s.routeCard(sales, 3, "Approved by Sample Approver", "✅")
+	s.routeCard(sales, 3, "Approved by @Sample Approver", "✅")
 	assert.Empty(t, s.Slack.Messages(s.Approvals))
 
 	s.preview(people(2)+"Sample,Dee,dee@example.com,Engineering\n", "3 rows ready")
@@ -90,11 +90,11 @@ func TestAnUndecidedCardIsEscalatedAndAFailureIsTheApprovers(t *testing.T) {
 	s.start()
 	card := s.askIn(sales, 1, "ada")
 	s.Skip(day + day/24)
-	assert.Contains(t, s.card(1, "Escalated").ButtonTexts(), "Approve")
+	assert.Contains(t, s.card(1, "Escalated").ButtonTexts(), "Approve new account")
 	assert.Contains(t, s.sees(s.IT, s.Approvals, "still waiting").Notified, s.IT.ID)
 	assert.Equal(t, card.TS, s.sees(sales.head, sales.channel, "still waiting").ThreadTS)
 	s.press(sales.head, card, "Approve")
-	s.card(1, "Approved by Sample Head of Sales", "✅")
+	s.card(1, "Approved by @Sample Head of Sales", "✅")
 
 	s.lms(func(b *fakelms.Behaviour) { b.Seats = 1 })
 	s.preview(people(2), "2 rows ready")
@@ -134,7 +134,7 @@ func TestARoutesRightsEndWithMembershipAndWithTheSetting(t *testing.T) {
 	s.restart() // in place of the minute for which members are remembered
 	s.press(sales.head, first, "Approve")
 	s.audited("Sample Colleague", "does not count")
-	s.routeCard(sales, 1, "1 of 2", "Approved by Sample Head of Sales")
+	s.routeCard(sales, 1, "1 of 2", "Approved by @Sample Head of Sales")
 
 	s.env.Routes = ""
 	moved := s.route("SAL", "new-sales")
@@ -185,7 +185,7 @@ func TestARequestKeepsItsRouteThroughAStartAtAnotherISpringAccount(t *testing.T)
 	s.env.ISpringURL = s.LMS.URL()
 	s.start()
 	s.press(sales.head, card, "Approve")
-	s.routeCard(sales, 1, "Approved by Sample Head of Sales", "✅")
+	s.routeCard(sales, 1, "Approved by @Sample Head of Sales", "✅")
 	assert.Empty(t, s.Slack.Messages(s.Approvals))
 }
 

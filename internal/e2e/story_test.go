@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -76,6 +78,7 @@ func storyWith(t *testing.T, slack fakeslack.Options) *story {
 	t.Cleanup(func() {
 		s.stop()
 		assert.Empty(t, w.Slack.Violations(), "what Slack refused")
+		s.checkNothingPrivateWasPosted()
 		for _, secret := range []string{s.env.BotToken, s.env.AppToken, fakelms.ClientSecret} {
 			assert.NotContains(t, s.logs.String(), secret)
 		}
@@ -221,15 +224,50 @@ func (s *story) card(number int, texts ...string) message {
 	return s.sees(s.IT, s.Approvals, append(texts, fmt.Sprintf("Request #%d:", number))...)
 }
 
+// managerHears waits for a message that has all of texts, in the manager's channel or else in their direct messages.
+func (s *story) managerHears(texts ...string) message {
+	s.t.Helper()
+	hasTexts := func(m message) bool {
+		isMissing := func(text string) bool { return !strings.Contains(m.Text(), text) }
+		return m.OnlyFor == "" && !slices.ContainsFunc(texts, isMissing)
+	}
+	var found message
+	err := s.Slack.Wait(s.soon(), func() bool {
+		for _, channel := range []string{s.Requests, s.Manager.DM} {
+			for _, m := range slices.Backward(s.Slack.Messages(channel)) {
+				if hasTexts(m) {
+					found = m
+					return true
+				}
+			}
+		}
+		return false
+	})
+	require.NoError(s.t, err, "waiting for %q in:\n%s%s", texts, s.everything(s.Requests), s.everything(s.Manager.DM))
+	return found
+}
+
+// privateNews matches the words with which a message tells of a deactivation or a change.
+var privateNews = regexp.MustCompile(`⛔|🔧|Deactivated|Changed|last day|Inactive already|is to deactivate`)
+
+// checkNothingPrivateWasPosted holds for every story: the manager's channel hears only of new accounts.
+func (s *story) checkNothingPrivateWasPosted() {
+	for _, m := range s.Slack.Messages(s.Requests) {
+		if m.OnlyFor == "" {
+			assert.NotRegexp(s.t, privateNews, m.Fallback+m.Text())
+		}
+	}
+}
+
 func (s *story) status(number int, texts ...string) message {
 	s.t.Helper()
-	return s.sees(s.Manager, s.Requests, append(texts, fmt.Sprintf("Request #%d:", number))...)
+	return s.managerHears(append(texts, fmt.Sprintf("Request #%d:", number))...)
 }
 
 // result is the reply that notifies the manager.
 func (s *story) result(number int, texts ...string) message {
 	s.t.Helper()
-	return s.sees(s.Manager, s.Requests, append(texts, "@Sample Manager ", fmt.Sprintf("Request #%d ·", number))...)
+	return s.managerHears(append(texts, "@Sample Manager ", fmt.Sprintf("Request #%d ·", number))...)
 }
 
 func (s *story) audited(texts ...string) { s.t.Helper(); s.sees(s.IT, s.Audit, texts...) }

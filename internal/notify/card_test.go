@@ -13,7 +13,7 @@ func TestADeletedCardIsPostedAgain(t *testing.T) {
 	require.NoError(t, g.workspace.DeleteMessage(g.posted(g.ApprovalChannel, 1)[0]))
 	g.remind(d)
 	messages := g.posted(g.ApprovalChannel, 2)
-	assert.Contains(t, messages[0].ButtonTexts(), "Approve")
+	assert.Contains(t, messages[0].ButtonTexts(), "Approve new account")
 	assert.Empty(t, messages[0].Notified, "the reminder notifies")
 	assert.Equal(t, messages[0].TS, messages[1].ThreadTS)
 

@@ -44,7 +44,7 @@ func TestARequestWhoseRouteCannotBeUsedGoesToTheApprovers(t *testing.T) {
 		check := func(g *rig) {
 			card := g.posted(g.ApprovalChannel, 1)[0]
 			assert.Contains(g.t, card.Text(), why)
-			assert.Contains(g.t, card.ButtonTexts(), "Approve")
+			assert.Contains(g.t, card.ButtonTexts(), "Approve new account")
 			assert.Equal(g.t, []string{g.it.ID}, card.Notified)
 			assert.Zero(g.t, g.undelivered())
 		}
