@@ -279,6 +279,9 @@ func outcome(r *request.Request, it *request.Item) string {
 	case request.Unverified, request.ItemDone:
 		return stateLine{wordingOf(r.Action).done(it), it.UserID}.String()
 	case request.CalledOff:
+		if it.SkippedForSignIn() {
+			return "Skipped: they have signed in since this was asked for"
+		}
 		return "Called off: its last day no longer applies"
 	case request.ItemFailed, request.NeedsApprover:
 		if it.Failure.Text != "" {

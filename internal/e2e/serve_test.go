@@ -17,7 +17,7 @@ func TestTheDemoScriptCreatesAnAccount(t *testing.T) {
 	t.Parallel()
 	out, logs := registrar(t, settings.Env{}, 0, "demo", "--script")
 	assert.Regexp(t, `starter@example.com, with userId [0-9a-f-]{36}`, out)
-	assert.Contains(t, out, "@it-approvers [Approve]")
+	assert.Contains(t, out, "@it-approvers [Approve new account] [Deny] [Ask]")
 	assert.Empty(t, logs)
 }
 
