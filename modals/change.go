@@ -29,6 +29,9 @@ func changeWording() wording {
 }
 
 func changed(it *request.Item) string {
+	if it.OnlyEnrols() {
+		return "✅ Only courses were asked for."
+	}
 	if it.Unneeded {
 		return "✅ Already as asked, so nothing was changed."
 	}
@@ -47,7 +50,11 @@ func fillWithAccount(f *Form, a *request.Existing) {
 // changeOf names what an item changes, as in "change of department and role". It is empty once the person's data
 // has been erased.
 func changeOf(it *request.Item) string {
-	if it.OnlyMovesEndDate() && it.PostponesEnd() && it.Dates.End != "" {
+	if it.OnlyEnrols() {
+		return "enrolment"
+	}
+	isLaterDate := it.OnlyMovesEndDate() && it.PostponesEnd() && it.Dates.End != ""
+	if isLaterDate && len(it.Courses) == 0 {
 		return "later end date"
 	}
 	var names []string
@@ -56,6 +63,9 @@ func changeOf(it *request.Item) string {
 			change.Label = "managed departments"
 		}
 		names = append(names, strings.ToLower(change.Label))
+	}
+	if len(it.Courses) > 0 {
+		names = append(names, "courses")
 	}
 	if len(names) == 0 {
 		return ""
@@ -87,8 +97,7 @@ func changeForm(f *Form, dir *directory.Snapshot) (title, submit string, body bl
 	if f.Existing.RoleCanBeShown(dir) {
 		roles = f.roleInputs(dir)
 	}
-	return name, "Request", slices.Concat(f.accountInputs(), blocks{department}, roles, []slack.Block{
-		reasonInput(f.Reason, reasonHint), groups,
+	return name, "Request", slices.Concat(f.accountInputs(), blocks{department}, roles, blocks{reasonInput(f.Reason, reasonHint), groups}, []slack.Block{
 		input(f.refilled(request.InputEnd), "End date", "The account is deactivated after that day. Leave it empty for no end.", optional, calendar(f.End)),
 	})
 }

@@ -84,10 +84,12 @@ type Directory struct {
 	snapshot atomic.Pointer[Snapshot]
 	// accountCheck is nil until the departments have been asked for.
 	accountCheck atomic.Pointer[accountCheck]
-	keyRefused   atomic.Bool
-	rechecks     *rechecks
-	demand       *demand
-	relists      *rate.Limiter
+	// departmentsCurrent is set if the latest refresh of the lists gave the departments.
+	departmentsCurrent atomic.Bool
+	keyRefused         atomic.Bool
+	rechecks           *rechecks
+	demand             *demand
+	relists            *rate.Limiter
 
 	// What is known of listings of users: whether one has ended since the start, whether the latest failed,
 	// whether any has ever worked, and whether iSpring seems not to offer them.
@@ -187,6 +189,7 @@ func (d *Directory) refreshLists(ctx context.Context) (failures []error) {
 func (d *Directory) refreshListsLocked(ctx context.Context) []error {
 	lists := d.lists
 	departments, departmentsErr := fetchDepartments(ctx, d.o.Source)
+	d.departmentsCurrent.Store(departments != nil)
 	if departments != nil {
 		var err error
 		lists, err = lists.WithDepartments(departments, d.o.RootDepartment)

@@ -37,6 +37,7 @@ const (
 	ListCourses    Call = "listContent"
 	ListEnrolments Call = "listEnrollments"
 	enrol          Call = "enrollLearnersInCourses"
+	trackCourses   Call = "getTrackCourses"
 	changeStatus   Call = "changeUserStatus"
 	updateUser     Call = "updateUserProfile"
 	leaveGroups    Call = "removeUserFromGroups"

@@ -4,21 +4,25 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/registrar/registrar/soap"
 )
 
-// learnersPerListing keeps the address of a listing of enrolments under 8 KB, which is what common web servers take.
-const learnersPerListing = 125
+// idsPerListing keeps the address of a listing under 8 KB, which is what common web servers take.
+const idsPerListing = 125
 
 type (
-	restContent   struct{ ContentItemID, Title, ContentItemType, Type scalar }
-	restEnrolment struct{ LearnerID, CourseID scalar }
+	restContent     struct{ ContentItemID, Title, ContentItemType, Type scalar }
+	restTrackCourse struct{ LearningTrackID, CourseID scalar }
+	restEnrolment   struct{ LearnerID, CourseID scalar }
 )
 
-func (c restContent) understood() bool   { return c.ContentItemID != "" }
-func (e restEnrolment) understood() bool { return e.LearnerID != "" && e.CourseID != "" }
+func (c restContent) understood() bool     { return c.ContentItemID != "" }
+func (e restEnrolment) understood() bool   { return e.LearnerID != "" && e.CourseID != "" }
+func (t restTrackCourse) understood() bool { return t.LearningTrackID != "" && t.CourseID != "" }
 
 // Courses lists the courses and learning tracks that the API key may see. It asks for all content and
 // picks them out, since iSpring does not say how its filter takes several types.
@@ -44,7 +48,7 @@ func (c *Client) Enrolments(ctx context.Context, userIDs ...string) ([]soap.Enro
 		return all
 	}
 	var all []soap.Enrolment
-	for some := range slices.Chunk(userIDs, learnersPerListing) {
+	for some := range slices.Chunk(userIDs, idsPerListing) {
 		query := paged()
 		query["learnerIds[]"] = some
 		overSOAP := func(ctx context.Context) ([]soap.Enrolment, error) { return c.soap.Enrolments(ctx, some...) }
@@ -76,4 +80,21 @@ func (c *Client) Enrol(ctx context.Context, e soap.NewEnrolments) error {
 		return c.soap.REST(ctx, soap.RESTCall{Name: string(enrol), Path: "/enrollment", Body: body})
 	}
 	return c.overEitherAPI(enrol, overREST, func() error { return c.soap.Enrol(ctx, e) })
+}
+
+// TrackCourses returns the IDs of the courses in some learning tracks, by the track's ID in lower case. Only REST has this call.
+func (c *Client) TrackCourses(ctx context.Context, trackIDs ...string) (map[string][]string, error) {
+	courses := map[string][]string{}
+	for some := range slices.Chunk(trackIDs, idsPerListing) {
+		query := url.Values{"learningTrackIds": {strings.Join(some, ",")}}
+		records, err := collect[restTrackCourse](ctx, c, listing{trackCourses, "/learning_track/courses", "learningTracksCourse", query})
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range records {
+			trackID := strings.ToLower(string(r.LearningTrackID))
+			courses[trackID] = append(courses[trackID], string(r.CourseID))
+		}
+	}
+	return courses, nil
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/registrar/registrar/internal/plural"
 )
 
-// Change gives an active account another department, role, managed departments, groups or end date.
+// Change gives an active account another department, role, managed departments, groups or end date, or more courses.
 const Change Action = "change"
 
 func changeRules() rules {
@@ -54,7 +54,7 @@ func (it *Item) widensRoles() bool { return it.Before.Access().Roles.Compare(it.
 
 const inactiveIsUnchanged = "This account is inactive. To bring it back, use /adduser with its address or login."
 
-// NewChange is the item that gives an account the department, roles and groups of chosen, and dates as its end.
+// NewChange is the item that gives an account the department, roles, groups and courses of chosen, and dates as its end.
 func NewChange(existing *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
 	it := itemAbout(existing)
 	if dates.End != existing.EndDay() {
@@ -67,13 +67,14 @@ func NewChange(existing *Existing, chosen Account, dates Dates, c Catalog) (Item
 	}
 	it.chooseDepartmentAndGroups(chosen, c, &p)
 	it.chooseRole(chosen, c, &p)
+	it.chooseCourses(chosen, c, &p)
 	it.checkChangeable(&p)
 	if !it.ReplacesEndDates && it.widensRoles() && len(existing.EndDates) > 0 {
 		// The form's date is another request's, which may yet be cancelled. The new role must end on that day all the same.
 		shown := existing.EndDates[0]
 		it.Dates = Dates{End: shown.Day, Zone: shown.Zone, EndAt: shown.At}
 	}
-	if len(p) == 0 && len(it.Changes()) == 0 {
+	if len(p) == 0 && len(it.Changes()) == 0 && len(it.Courses) == 0 {
 		p.add("", "Nothing is different from how the account is now. Change something, or close the form.")
 	}
 	return it, p
@@ -242,6 +243,7 @@ func (it *Item) beforeAndAfter() []Value {
 	facts := (&Account{
 		Login: it.Login, Email: it.Email, Values: it.Values, Department: it.Department,
 		Role: it.Role, OtherRoles: it.OtherRoles, LearnerToo: it.LearnerToo, Manages: it.Manages, Groups: it.Groups,
+		Courses: it.Courses, DueDays: it.DueDays,
 	}).Facts()
 	for _, d := range it.Changes() {
 		fact := Value{Name: d.Input, Label: d.Label, Text: d.From + " → " + d.To}

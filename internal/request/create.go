@@ -82,6 +82,9 @@ func (it *Item) CheckCurrent(c Catalog, now time.Time) Failure {
 	// gets a copy: what is sent must stay what was approved.
 	trial := it.Account
 	trial.Values = slices.Clone(it.Values)
+	// A course that has gone must not keep the person from their account. The enrolment reports it.
+	trial.Courses = nil
+	trial.DueDays = 0
 	if problems := trial.Prepare(c); len(problems) > 0 {
 		return Failure{Outdated, problems.Error()}
 	}

@@ -44,6 +44,9 @@ type Item struct {
 	Failure Failure `json:"failure,omitzero"`
 	Attempt Attempt `json:"attempt,omitzero"`
 
+	// Enrolment follows once the item is done, if it has courses.
+	Enrolment Enrolment `json:"enrolment,omitzero"`
+
 	// End is the history of the end date that the item set.
 	End EndHistory `json:"end,omitzero"`
 }
@@ -120,6 +123,10 @@ type Tally struct {
 	Inactive  int `json:"inactive,omitempty"`
 	Unneeded  int `json:"unneeded,omitempty"`
 	Postponed int `json:"postponed,omitempty"`
+	// These three also count parts of Done: the items that have courses, by the status of their enrolment.
+	Enrolling   int `json:"enrolling,omitempty"`
+	Enrolled    int `json:"enrolled,omitempty"`
+	NotEnrolled int `json:"not_enrolled,omitempty"`
 	// SignedIn counts a part of CalledOff: the idle accounts that were used after the request was made.
 	SignedIn int `json:"signed_in,omitempty"`
 }
@@ -165,8 +172,8 @@ func (t Tally) Finished() int { return t.Applied() + t.Stuck() }
 // Doubtful is the number of items that may or may not have been carried out.
 func (t Tally) Doubtful() int { return t.Checking + t.NeedsApprover }
 
-// InFlight is the number of items that were sent and that the bot has yet to finish with.
-func (t Tally) InFlight() int { return t.Sending + t.Checking + t.Unverified }
+// InFlight is the number of items that were sent and that the bot has yet to finish with, courses included.
+func (t Tally) InFlight() int { return t.Sending + t.Checking + t.Unverified + t.Enrolling }
 
 // Describe counts the items in words. past is what became of those that are done, such as "created", and already
 // describes those that needed nothing, such as "inactive already".
@@ -176,6 +183,8 @@ func (t Tally) Describe(past, already string) string {
 		{past, t.Applied() - t.Unneeded - t.Postponed},
 		{"of them inactive", t.Inactive},
 		{already, t.Unneeded},
+		{"enrolled", t.Enrolled},
+		{"with courses missing", t.NotEnrolled},
 		{"given a later last day", t.Postponed},
 		{"called off", t.CalledOff - t.SignedIn},
 		{"skipped because they have since signed in", t.SignedIn},

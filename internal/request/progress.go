@@ -79,10 +79,15 @@ func (r *Request) Delay(why string, atLeast time.Duration, now time.Time) bool {
 type DueTimes struct {
 	// Untried covers the items that wait for their first call, and Tried the others.
 	Untried, Tried time.Time
+	// Enrolments covers the items that are done, and are still to get their courses.
+	Enrolments time.Time
 }
 
 // Settle plans the next step. If nothing is left to do for now, it schedules the request or ends its run.
 func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
+	if !r.EnrolmentsOnHold() {
+		due.Tried = earliest(due.Tried, due.Enrolments)
+	}
 	r.ItemsAt = earliest(due.Untried, due.Tried)
 	if !due.Tried.IsZero() || reached(due.Untried, now) {
 		return
@@ -90,7 +95,7 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 	r.Backoff = Backoff{}
 	// The items that wait and are never due are those with a Last day.
 	waitsForDate := r.Authorised() && r.Tally.Waiting > 0
-	waitsToBeResumed := r.RunOnHold() && r.State != Halting && r.Tally.Waiting > 0
+	waitsToBeResumed := r.RunOnHold() && r.State != Halting && r.Tally.Waiting+r.Tally.Enrolling > 0
 	switch {
 	case waitsToBeResumed:
 		// It stays as it is.
@@ -98,12 +103,20 @@ func (r *Request) Settle(due DueTimes, p Policy, now time.Time) {
 		r.schedule(now)
 	case r.State.InProgress() || r.State == Stopping:
 		r.endRun(p, now)
-	case r.State == Failed && r.Tally.Done+r.Tally.CalledOff == r.Tally.Total():
+	case r.State == Failed && r.Tally.nothingLeft():
 		// An outage made it fail. Its Last days have since been replaced, or have come with the accounts inactive.
 		r.endRun(p, now)
 	case r.State == Failed && r.ExpireAt.IsZero():
 		r.setExpiry(p, now)
 	}
+}
+
+// nothingLeft reports whether every item is done, with its courses, or has been called off.
+func (t Tally) nothingLeft() bool { return t.Done+t.CalledOff == t.Total() && t.NotEnrolled == 0 }
+
+// HasItemsDue reports whether an item may need the runner now.
+func (r *Request) HasItemsDue(now time.Time) bool {
+	return reached(r.ItemsAt, now) && !r.Backoff.Until.After(now)
 }
 
 // schedule makes r wait for its dates. People are told only if something has been done, or a Last day set.
@@ -130,7 +143,7 @@ func (r *Request) endRun(p Policy, now time.Time) {
 	case r.Tally.CalledOff == r.Tally.Total():
 		e.Type = EventStopped
 		r.close(Cancelled, e)
-	case r.Tally.Done+r.Tally.CalledOff == r.Tally.Total():
+	case r.Tally.nothingLeft():
 		r.Obstacle = Failure{}
 		e.Type = EventDone
 		r.close(Done, e)

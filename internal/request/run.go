@@ -43,7 +43,7 @@ func (r *Request) move(it *Item, to Status) {
 // DueAt is when an item next needs the runner, given that the request is authorised. It is zero for never.
 func (r *Request) DueAt(it *Item) time.Time {
 	switch {
-	case it.Status != Waiting && !it.Status.InFlight():
+	case it.Status != Waiting && !it.Status.InFlight() && it.Enrolment.Status != Enrolling:
 		return time.Time{}
 	case r.WaitsForLastDay(it):
 		return time.Time{}
@@ -110,16 +110,20 @@ func (r *Request) Doubt(it *Item, why string, now time.Time) {
 
 // RetryLater puts one item off, behind those that have not been tried. After a day of this it goes to IT.
 func (r *Request) RetryLater(it *Item, why string, now time.Time) {
-	a := &it.Attempt
+	r.noteDelay(why, now)
+	if overdue := it.Attempt.putOff(now); overdue {
+		r.GiveUpOn(it, why, now)
+	}
+}
+
+// putOff sets the time of the next try, and reports whether the tries have gone on for too long.
+func (a *Attempt) putOff(now time.Time) (overdue bool) {
 	if a.Tries == 0 {
 		a.Since = now
 	}
 	a.RetryAt = now.Add(pauseAfter(a.Tries))
 	a.Tries++
-	r.noteDelay(why, now)
-	if now.Sub(a.Since) >= GiveUpAfter {
-		r.GiveUpOn(it, why, now)
-	}
+	return now.Sub(a.Since) >= GiveUpAfter
 }
 
 // Heard notes what iSpring said to a call in place of yes or no, and counts how many times in a row it has said that.
@@ -194,12 +198,16 @@ func (r *Request) Finish(it *Item, how string, now time.Time) {
 	it.Attempt = Attempt{}
 	it.Profile = nil
 	r.move(it, ItemDone)
+	r.startEnrolment(it)
 	r.outcomes = append(r.outcomes, *it)
 
 	e := Event{Type: r.rules().done, At: now, Item: it, Outcome: "userId " + it.UserID + how}
 	switch {
 	case r.Action.MakesAccount():
 		return // Applied has recorded the event
+	case it.OnlyEnrols():
+		r.Tally.Unneeded++
+		return // the enrolment has an event of its own
 	case it.Unneeded:
 		r.Tally.Unneeded++
 		e.Outcome = "userId " + it.UserID + " was so already, and nothing was changed"

@@ -130,10 +130,15 @@ func (r Reader) Items(ctx context.Context, req *request.Request, offset, limit i
 		`SELECT body FROM items WHERE request = $1`+statusIn(statuses)+` ORDER BY row_no LIMIT $2 OFFSET $3`, req.Number, limit, offset)
 }
 
-// StuckItems loads the items of a request that have failed or need an approver.
+// StuckItems loads the items of a request that have failed, need an approver or lack courses.
 func (r Reader) StuckItems(ctx context.Context, req *request.Request) ([]request.Item, error) {
-	return all(ctx, r, decode[request.Item],
+	notEnrolled, err := r.itemsNotEnrolled(ctx, req)
+	if err != nil {
+		return nil, err
+	}
+	stuck, err := all(ctx, r, decode[request.Item],
 		`SELECT body FROM items WHERE request = $1 AND status IN ('failed', 'needs_approver') ORDER BY row_no`, req.Number)
+	return append(stuck, notEnrolled...), err
 }
 
 // statusIn returns a condition, starting with AND, for an item that has one of statuses, or "" if there are none.
@@ -153,21 +158,15 @@ const fromUnfinishedItems = ` FROM items WHERE request = $1 AND due_at > 0 AND (
 // that have yet to be started. In each group, those with the fewest tries come first.
 func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, now time.Time) ([]request.Item, error) {
 	var groups []string
-	if req.Tally.InFlight() > 0 {
-		groups = append(groups, `status <> 'waiting'`)
+	if req.Tally.InFlight() > req.Tally.Enrolling {
+		groups = append(groups, `status NOT IN ('waiting', 'done')`)
 	}
 	if req.Tally.Waiting > 0 {
 		groups = append(groups, `status = 'waiting'`)
 	}
-	// No retry is ever put off for this long. If one is, the clock has been set back, and the retry counts as due.
-	tooFarAhead := now.Add(2 * request.MaxPause)
-	const isDue = `(due_at <= $3 OR (tries > 0 AND due_at > $4))`
-
 	var due []request.Item
 	for _, group := range groups {
-		items, err := all(ctx, r, decode[request.Item],
-			`SELECT body`+fromUnfinishedItems+`AND `+isDue+` AND `+group+` ORDER BY tries, row_no LIMIT $5`,
-			req.Number, flag(req.Authorised()), millis(now), millis(tooFarAhead), limit)
+		items, err := r.dueItemsWhere(ctx, req, group, limit, now)
 		if err != nil {
 			return nil, err
 		}
@@ -176,16 +175,27 @@ func (r Reader) DueItems(ctx context.Context, req *request.Request, limit int, n
 	return due, nil
 }
 
+// dueItemsWhere loads up to limit items that are due and meet a condition, those with the fewest tries first.
+func (r Reader) dueItemsWhere(ctx context.Context, req *request.Request, condition string, limit int, now time.Time) ([]request.Item, error) {
+	// No retry is ever put off for this long. If one is, the clock has been set back, and the retry counts as due.
+	tooFarAhead := now.Add(2 * request.MaxPause)
+	const isDue = `(due_at <= $3 OR (tries > 0 AND due_at > $4))`
+	return all(ctx, r, decode[request.Item],
+		`SELECT body`+fromUnfinishedItems+`AND `+isDue+` AND `+condition+` ORDER BY tries, row_no LIMIT $5`,
+		req.Number, flag(req.Authorised()), millis(now), millis(tooFarAhead), limit)
+}
+
 // DueTimes finds when a request's items next need the runner.
 func (r Reader) DueTimes(ctx context.Context, req *request.Request) (request.DueTimes, error) {
 	scan := func(rows *sql.Rows, due *request.DueTimes) error {
-		var untried, tried int64
-		err := rows.Scan(&untried, &tried)
-		*due = request.DueTimes{Untried: fromMillis(untried), Tried: fromMillis(tried)}
+		var untried, tried, enrolments int64
+		err := rows.Scan(&untried, &tried, &enrolments)
+		*due = request.DueTimes{Untried: fromMillis(untried), Tried: fromMillis(tried), Enrolments: fromMillis(enrolments)}
 		return err
 	}
 	return first(ctx, r, scan, `SELECT coalesce(min(due_at) FILTER (WHERE status = 'waiting' AND tries = 0), 0),
-		coalesce(min(due_at) FILTER (WHERE status <> 'waiting' OR tries > 0), 0)`+fromUnfinishedItems, req.Number, flag(req.Authorised()))
+		coalesce(min(due_at) FILTER (WHERE status <> 'done' AND (status <> 'waiting' OR tries > 0)), 0),
+		coalesce(min(due_at) FILTER (WHERE status = 'done'), 0)`+fromUnfinishedItems, req.Number, flag(req.Authorised()))
 }
 
 // Unsettled names the accounts that the bot's own calls may be changing at this moment, or may have made. A difference

@@ -19,6 +19,9 @@ type LMS interface {
 	MoveUser(ctx context.Context, id, departmentID string) error
 	LeaveGroups(ctx context.Context, id string, groupIDs []string) error
 	UpdateUser(context.Context, soap.User) error
+	Enrolments(ctx context.Context, userIDs ...string) ([]soap.Enrolment, error)
+	TrackCourses(ctx context.Context, trackIDs ...string) (map[string][]string, error)
+	Enrol(context.Context, soap.NewEnrolments) error
 	// CanChange is false once it is known that iSpring has no call that changes a user.
 	CanChange() bool
 }

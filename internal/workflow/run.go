@@ -17,6 +17,7 @@ import (
 // A step takes the items that are due, reads their accounts from iSpring, and asks the request's action to judge
 // each: it is done, it has failed, or its call is to be made. The step then makes those calls. It does not assume
 // that they worked: the next step reads the accounts again, and judges them in the same way.
+// When no account is due, the step sees to the courses of those that are done. See enrol.go.
 
 const (
 	// A step takes as many items as can be applied in stepSeconds, and one look-up covers them all.
@@ -41,6 +42,13 @@ func (w *Workflow) Advance(ctx context.Context, id string, stopping <-chan struc
 	if needsReadBack && hasTime(ctx) {
 		r, err = w.step(ctx, r, stopping)
 	}
+	// For the same reason one more step enrols the account, and another reads that back.
+	for range 2 {
+		needsEnrolling := err == nil && !r.SeveralRows() && w.mayHaveEnrolmentsDue(r)
+		if needsEnrolling && hasTime(ctx) {
+			r, err = w.step(ctx, r, stopping)
+		}
+	}
 	if err != nil {
 		return 0, fmt.Errorf("request %d: %w", number, err)
 	}
@@ -62,7 +70,7 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 		return nil, err
 	}
 	if len(due) == 0 {
-		return w.settle(ctx, r, func(*store.Tx, *request.Request, time.Time) error { return nil })
+		return w.stepWithNoAccountDue(ctx, r, stopping)
 	}
 
 	tasks, err := w.observeDue(ctx, r, due, stopping)
@@ -92,6 +100,18 @@ func (w *Workflow) step(ctx context.Context, r *request.Request, stopping <-chan
 	return w.Store.Request(ctx, r.ID)
 }
 
+// stepWithNoAccountDue sees to the enrolments that are due or, if there are none, only to the request's timers.
+func (w *Workflow) stepWithNoAccountDue(ctx context.Context, r *request.Request, stopping <-chan struct{}) (*request.Request, error) {
+	due, err := w.dueEnrolments(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if len(due) > 0 {
+		return w.enrolStep(ctx, r, due, stopping)
+	}
+	return w.settle(ctx, r, func(*store.Tx, *request.Request, time.Time) error { return nil })
+}
+
 // task is one item on its way through a step, with what iSpring showed of its account and what its action made of that.
 type task struct {
 	item    request.Item
@@ -103,12 +123,13 @@ type task struct {
 // resumed after a restore.
 func (w *Workflow) dueItems(ctx context.Context, r *request.Request) ([]request.Item, error) {
 	now := w.Now()
-	if r.ItemsAt.IsZero() || r.ItemsAt.After(now) || r.Backoff.Until.After(now) {
+	if !r.HasItemsDue(now) {
 		return nil, nil
 	}
-	callsPerStep := max(int(w.Rate*stepSeconds), 1)
-	return w.Store.DueItems(ctx, r, min(callsPerStep, maxPerStep), now)
+	return w.Store.DueItems(ctx, r, min(w.callsPerStep(), maxPerStep), now)
 }
+
+func (w *Workflow) callsPerStep() int { return max(int(w.Rate*stepSeconds), 1) }
 
 // judge asks the item's action what to make of the observation, and adds what holds for every action.
 func (w *Workflow) judge(ctx context.Context, r *request.Request, t *task) (err error) {
