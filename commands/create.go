@@ -112,7 +112,11 @@ func (h *Handlers) openForm(in *interaction, form *modals.Form) error {
 // submitNewAccount stores the request. The acknowledgement, which closes the form, is sent only afterwards.
 func (h *Handlers) submitNewAccount(in *interaction, form *modals.Form) error {
 	by := h.requester(in.ctx, in.User)
-	_, err := h.flow.SubmitNewAccount(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
+	r, err := h.flow.SubmitNewAccount(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
+	if err == nil {
+		h.tellUnseenDoubts(in, form, r)
+		return nil
+	}
 	if inactive, ok := errors.AsType[*workflow.BelongsToInactiveAccount](err); ok {
 		return h.offerReactivation(in, form, inactive.UserID)
 	}
@@ -135,4 +139,17 @@ func (h *Handlers) submitNewAccount(in *interaction, form *modals.Form) error {
 		return err
 	}
 	return nil
+}
+
+// tellUnseenDoubts sends the requester any warning that their form did not show, as when they typed the name last.
+// The request is stored by now, and its card has the warning, so a failure is only logged.
+func (h *Handlers) tellUnseenDoubts(in *interaction, form *modals.Form, r *request.Request) {
+	doubts := r.Summary.Doubts
+	if !doubts.Any() || form.Shows(doubts) {
+		return
+	}
+	in.Ack()
+	if _, _, err := h.config.Slack.Post(in.longCtx, in.User, modals.DoubtsAfterSending(r)); err != nil {
+		h.config.Log.Warn("cannot warn a requester", "request", r.Number, "error", err)
+	}
 }

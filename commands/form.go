@@ -8,7 +8,32 @@ import (
 
 // showForm opens the form, or draws it again if it is already open.
 func (h *Handlers) showForm(in *interaction, form *modals.Form) error {
+	if form.AsksFor() == request.Create {
+		if err := h.loadForNewAccount(in, form); err != nil {
+			return err
+		}
+	}
 	return in.Show(in.longCtx, form.View(h.flow.Directory.Snapshot()))
+}
+
+// loadForNewAccount gives the form for a new account what it shows from the database.
+func (h *Handlers) loadForNewAccount(in *interaction, form *modals.Form) (err error) {
+	form.Doubts, err = h.flow.DoubtsAbout(in.ctx, form.Account)
+	return err
+}
+
+// pickDepartment handles the choice of a department for a new account. The name and the address come before it, so
+// this is the moment to warn of any doubts. The form is drawn again only if they have changed.
+func (h *Handlers) pickDepartment(in *interaction) error {
+	if modals.ActionOf(in.View.Callback) != modals.SubmitAccount {
+		return nil
+	}
+	form := modals.ReadForm(in.View.Metadata, in.View.State, h.flow.Directory.Snapshot())
+	doubts, err := h.flow.DoubtsAbout(in.ctx, form.Account)
+	if err != nil || form.Shows(doubts) {
+		return err
+	}
+	return h.showForm(in, form)
 }
 
 // suggest answers a keystroke in one of a form's pickers with the choices that match.
@@ -49,7 +74,7 @@ func (h *Handlers) redrawForm(in *interaction) error {
 	if err != nil {
 		return err
 	}
-	return in.Show(in.longCtx, form.View(dir))
+	return h.showForm(in, form)
 }
 
 // copyFromColleague fills in the form with the department and groups of a Slack member's account.
@@ -88,7 +113,7 @@ func (h *Handlers) edit(in *interaction) error {
 	if d.SeveralRows() {
 		return in.Show(in.longCtx, modals.EditUpload(d, dir))
 	}
-	return in.Show(in.longCtx, modals.EditForm(d).View(dir))
+	return h.showForm(in, modals.EditForm(d))
 }
 
 // routeForm is the part of route for the forms that ask for one account.
@@ -98,6 +123,8 @@ func (h *Handlers) routeForm(id modals.Action) handler {
 		return h.openEmptyForm
 	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
 		return h.redrawForm
+	case modals.PickDepartment:
+		return h.pickDepartment
 	case modals.OpenDeactivation:
 		return h.openAccountForm(request.Deactivate)
 	case modals.OpenChange:

@@ -52,6 +52,7 @@ const (
 
 	MoreOptions    Action = "more_options"
 	PickRole       Action = "role"
+	PickDepartment Action = "department"
 	PickSameAs     Action = "same_as"
 	PickAccount    Action = "account"          // finds an account by address, login or name
 	PickPerson     Action = "person"           // finds an account by its holder in Slack
@@ -70,7 +71,7 @@ const (
 	SubmitExtension Action = "submit_extension" // the dialog for a later end date
 	SubmitPasswords Action = "submit_passwords" // "I have it", which erases them
 
-	pickDepartment Action = "department"
+	pickDepartment        = PickDepartment
 	pickGroup      Action = "group"
 	typed          Action = "value" // any input whose changes the bot does not react to
 )

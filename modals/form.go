@@ -47,7 +47,11 @@ type Form struct {
 	Reason, Start, End string
 	// Notice is a warning that is shown at the top, until the next redraw.
 	Notice string
+	// Doubts are shown in the form for a new account. The caller sets them before each View.
+	Doubts request.Doubts
 
+	// doubtsShown is the doubtsKey of the view that ReadForm read.
+	doubtsShown string
 	// denial says why the request that is being edited was denied.
 	denial string
 	// expanded is set once the inputs behind "More options" are shown.
@@ -68,6 +72,7 @@ type formMemory struct {
 	More    bool   `json:"more,omitempty"`
 	Refills int    `json:"refills,omitempty"`
 	Copied  string `json:"copied,omitempty"`
+	Doubts  string `json:"doubts,omitempty"`
 	// Some roles hide these two inputs. Their values are kept in case the person goes back to a role that has them.
 	Manages    []string `json:"manages,omitempty"`
 	LearnerToo bool     `json:"learner_too,omitempty"`
@@ -95,7 +100,7 @@ func EditForm(d request.Detail) *Form {
 	ownEmailText := a.EmailText != "" && a.EmailText != request.DefaultEmailText
 	unusualInvitation := a.BySMS || !f.Account.ByEmail || ownEmailText
 	typedPassword := a.PasswordSource == request.Typed
-	f.expanded = unusualInvitation || typedPassword || f.hasDates()
+	f.expanded = unusualInvitation || typedPassword || f.End != ""
 	if typedPassword {
 		f.Notice = "The password is not carried over. Type it again if you want one."
 	}
@@ -123,18 +128,19 @@ func ReadForm(metadata string, values slack.ViewState, dir *directory.Snapshot) 
 	_ = json.Unmarshal([]byte(metadata), &m) // The bot wrote it. If it cannot be read, the form is treated as new.
 	s := readState(values)
 	return &Form{
-		Origin:     m.Origin,
-		Subject:    m.Subject,
-		Account:    readAccount(s, m, dir),
-		Reason:     s.text(request.InputReason),
-		Start:      s.text(request.InputStart),
-		End:        s.text(request.InputEnd),
-		denial:     m.Denial,
-		expanded:   m.More,
-		refills:    m.Refills,
-		sameAs:     s.text(inputSameAs),
-		copiedNote: m.Copied,
-		present:    s,
+		Origin:      m.Origin,
+		Subject:     m.Subject,
+		Account:     readAccount(s, m, dir),
+		Reason:      s.text(request.InputReason),
+		Start:       s.text(request.InputStart),
+		End:         s.text(request.InputEnd),
+		denial:      m.Denial,
+		expanded:    m.More,
+		refills:     m.Refills,
+		sameAs:      s.text(inputSameAs),
+		copiedNote:  m.Copied,
+		doubtsShown: m.Doubts,
+		present:     s,
 	}
 }
 
@@ -170,6 +176,17 @@ func readAccount(s state, m formMemory, dir *directory.Snapshot) (a request.Acco
 
 // AsksFor returns the action that the form asks for. The form for a new account leaves Subject.Action empty.
 func (f *Form) AsksFor() request.Action { return cmp.Or(f.Action, request.Create) }
+
+// Shows reports whether the view that the form was read from warned of exactly these doubts.
+func (f *Form) Shows(doubts request.Doubts) bool { return f.doubtsShown == doubtsKey(doubts) }
+
+// doubtsKey stands for the doubts about one account in the view's metadata. It is empty if there are none.
+func doubtsKey(d request.Doubts) string {
+	if !d.Any() {
+		return ""
+	}
+	return fmt.Sprintf("%d,%d", d.Namesakes.Count, d.LeftSlack.Count)
+}
 
 // Expand reveals the optional inputs.
 func (f *Form) Expand() { f.expanded = true }
@@ -211,6 +228,7 @@ func (f *Form) metadata() string {
 		More:       f.expanded,
 		Refills:    f.refills,
 		Copied:     f.copiedNote,
+		Doubts:     doubtsKey(f.Doubts),
 		LearnerToo: f.Account.LearnerToo,
 	}
 	for _, ref := range f.Account.Manages[:min(len(f.Account.Manages), request.MaxRefs)] {
@@ -223,10 +241,18 @@ func (f *Form) metadata() string {
 // newAccountForm draws the inputs for a new account. An optional input is shown if the form is expanded, if it has
 // a value, or if it was shown before.
 func newAccountForm(f *Form, dir *directory.Snapshot) (title, submit string, body blocks) {
-	// What must be filled in comes first, so that it is on a laptop's screen without scrolling.
+	// The inputs are in the order in which a manager thinks: who it is, what to copy from, and then where and when.
 	profile := f.profileInputs(dir.Fields())
-	department := input(f.refilled(request.InputDepartment), "Department", "", required, picker(pickDepartment, dir.Departments, f.Account.Department))
-	body = slices.Concat(profile.needed, blocks{department, reasonInput(f.Reason, reasonHint)}, f.roleInputs(dir), blocks{f.sameAsInput()})
+	department := input(f.refilled(request.InputDepartment), "Department", "", required, picker(PickDepartment, dir.Departments, f.Account.Department))
+	start := input(request.InputStart, "Start date", "Leave it empty to start now. Otherwise the invitation is sent that morning.", optional, calendar(f.Start))
+	body = slices.Concat(
+		profile.needed,
+		blocks{f.sameAsInput(), department.WithDispatchAction(true)},
+		doubtLines(f.Doubts).blocks(),
+		blocks{start},
+		f.roleInputs(dir),
+		blocks{reasonInput(f.Reason, reasonHint)},
+	)
 
 	if f.expanded {
 		body = append(body, slack.NewDividerBlock())
@@ -240,7 +266,7 @@ func newAccountForm(f *Form, dir *directory.Snapshot) (title, submit string, bod
 	} else {
 		expand := slack.NewAccessory(button("More options", MoreOptions, Target{}))
 		body = append(body, profile.extra...)
-		body = append(body, slack.NewSectionBlock(markup("Login, groups, dates, invitation and more"), nil, expand))
+		body = append(body, slack.NewSectionBlock(markup("Login, groups, end date, invitation and more"), nil, expand))
 	}
 	return "New iSpring account", "Request", body
 }
@@ -350,11 +376,10 @@ func (f *Form) roleInputs(dir *directory.Snapshot) blocks {
 	return body
 }
 
-// optionInputs draws the dates, the invitation and the password, which are behind "More options".
+// optionInputs draws the end date, the invitation and the password, which are behind "More options".
 func (f *Form) optionInputs() blocks {
 	a := &f.Account
 	return blocks{
-		input(request.InputStart, "Start date", "The account is created, and the invitation sent, that morning.", optional, calendar(f.Start)),
 		input(request.InputEnd, "End date", "The account is deactivated after that day.", optional, calendar(f.End)),
 		input(request.InputInviteBy, "Invite by", "Email applies only if there is an address. With no invitation and no password, the bot makes a password and shows it to you.",
 			optional, checkboxes([]request.Ref{{ID: byEmail, Name: "Email"}, {ID: bySMS, Name: "SMS"}}, a.ByEmail, a.BySMS)),

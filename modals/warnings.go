@@ -2,6 +2,9 @@ package modals
 
 import (
 	"fmt"
+	"strconv"
+
+	"github.com/slack-go/slack"
 
 	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
@@ -17,6 +20,7 @@ func warningsOf(d request.Detail) (list []warning) {
 	} else {
 		list = accountWarnings(d)
 	}
+	list = append(list, doubtWarnings(d.Summary.Doubts, d.SeveralRows())...)
 	list = append(list, holderWarnings(d)...)
 	if d.RequesterLeft {
 		list = append(list, requesterLeftWarning(d))
@@ -74,8 +78,57 @@ func warnings(d request.Detail) *richText {
 	text := new(richText)
 	if d.State.Open() {
 		for _, w := range warningsOf(d) {
-			text.line(words("⚠️ "), bold(w.lead), words(w.rest))
+			w.addTo(text)
 		}
 	}
 	return text
+}
+
+// doubtWarnings warns of namesakes, and of addresses of people who have left Slack. For a file it names the rows.
+func doubtWarnings(doubts request.Doubts, severalRows bool) (list []warning) {
+	warn := func(rows request.Rows, lead, advice string) {
+		switch {
+		case rows.Count == 0:
+		case severalRows:
+			list = append(list, warning{lead, " See " + rowNumbers(rows) + "."})
+		default:
+			list = append(list, warning{lead, advice})
+		}
+	}
+	warn(doubts.Namesakes, "An active account in the same department has this name.", " Make sure that this is another person.")
+	warn(doubts.LeftSlack, "The holder of this address has left Slack.", " Make sure that they still work here.")
+	return list
+}
+
+// rowNumbers names rows, as in "rows 2, 5 and 9".
+func rowNumbers(rows request.Rows) string {
+	var names []string
+	for _, row := range rows.First {
+		names = append(names, strconv.Itoa(row))
+	}
+	if rows.Count == 1 {
+		return "row " + names[0]
+	}
+	if more := rows.Count - len(rows.First); more > 0 {
+		names = append(names, fmt.Sprintf("%d more", more))
+	}
+	return "rows " + request.JoinWithAnd(names)
+}
+
+// addTo draws a warning as a line of text.
+func (w warning) addTo(text *richText) { text.line(words("⚠️ "), bold(w.lead), words(w.rest)) }
+
+// doubtLines draws the doubts about one account.
+func doubtLines(doubts request.Doubts) *richText {
+	text := new(richText)
+	for _, w := range doubtWarnings(doubts, false) {
+		w.addTo(text)
+	}
+	return text
+}
+
+// DoubtsAfterSending tells a requester, in private, of doubts that their form had no chance to show.
+func DoubtsAfterSending(r *request.Request) slack.Msg {
+	lead := fmt.Sprintf("Request #%d has been sent, and IT is shown this warning too. If it is a mistake, press Edit or Cancel on the request.", r.Number)
+	return message(lead, append(doubtLines(r.Summary.Doubts).blocks(), quote(lead)))
 }

@@ -22,6 +22,8 @@ type Users struct {
 	mu                     sync.RWMutex
 	byID, byLogin, byEmail map[string]*record
 	active                 int
+	// activeByName counts the active users by nameKey, so that a namesake is found without a search.
+	activeByName map[uint64]int32
 	// sameEmail holds, for an address that several users have, the IDs of those who are not in byEmail.
 	sameEmail map[string][]string
 	// gone holds, by ID, the users who were in the previous listing and are not in this one. It is filled once.
@@ -113,8 +115,11 @@ func NewUsers(at time.Time) *Users {
 		byLogin:   map[string]*record{},
 		byEmail:   map[string]*record{},
 		sameEmail: map[string][]string{},
-		rights:    map[string]*rights{},
-		ids:       map[string]string{},
+
+		activeByName: map[uint64]int32{},
+
+		rights: map[string]*rights{},
+		ids:    map[string]string{},
 	}
 }
 
@@ -156,6 +161,7 @@ func (x *Users) set(id string, u *soap.User) {
 	}
 	if r.active {
 		x.active++
+		x.activeByName[r.nameKey()]++
 	}
 }
 
@@ -171,6 +177,7 @@ func (x *Users) remove(r *record) {
 	}
 	if r.active {
 		x.active--
+		x.activeByName[r.nameKey()]--
 	}
 }
 

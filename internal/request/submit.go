@@ -33,6 +33,8 @@ type Summary struct {
 	// Own and Outside count addresses that are the requester's, or not the organisation's.
 	Own     int `json:"own,omitempty"`
 	Outside int `json:"outside,omitempty"`
+	// Doubts are found by the workflow, which sets them before it calls Submit.
+	Doubts Doubts `json:"doubts,omitzero"`
 	// WithEndDate counts the items that have an end date or a Last day.
 	WithEndDate int `json:"with_end_date,omitempty"`
 	// Postponed counts the items that would keep an account active past its present end date.

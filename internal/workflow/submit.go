@@ -92,6 +92,12 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		if err := checkPendingLimit(ctx, tx, r, by); err != nil {
 			return err
 		}
+		if r.Action.TakesSeat() {
+			r.Summary.Doubts, err = w.findDoubts(ctx, tx.Reader, items)
+			if err != nil {
+				return err
+			}
+		}
 		r.Route = w.routeFor(items)
 		if err := r.Submit(by, items, w.Policy, w.Now()); err != nil {
 			return err
