@@ -105,6 +105,8 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		Rate:      s.ISpring.Rate,
 		Announcer: notify.Announcer{Log: o.Log},
 		Policy:    s.Policy,
+		SeatLimit: s.Seats,
+		Seats:     accessReview.Seats,
 		Now:       o.Now,
 		Log:       o.Log,
 		Routes:    &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
@@ -201,12 +203,15 @@ func waitForFirstListing(ctx context.Context, listed <-chan struct{}) {
 	}
 }
 
-// timersJob is the job for work that belongs to no request: the accounts' end dates, reminders after a restore, and the periodic review.
+// timersJob is the job for work that belongs to no request: the accounts' end dates, the summary of advance
+// approvals, reminders after a restore, and the periodic review.
 func timersJob(flow *workflow.Workflow, accessReview *review.Review) store.Job {
 	return func(ctx context.Context, name string, _ <-chan struct{}) (time.Duration, error) {
 		switch name {
 		case store.EndDatesTimer:
 			return 0, flow.AdvanceEndDates(ctx)
+		case store.AdvanceSummaryTimer:
+			return 0, flow.SummariseAdvanceApprovals(ctx)
 		case store.RestoreTimer:
 			return 0, flow.RemindOfRestore(ctx)
 		}

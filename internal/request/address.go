@@ -84,10 +84,10 @@ func ValidEmail(s string) bool {
 func Domain(email string) string { return email[strings.LastIndexByte(email, '@')+1:] }
 
 // sameMailbox reports whether two addresses reach one person, counting name+tag@ as name@.
-func sameMailbox(a, b string) bool { return a != "" && mailbox(a) == mailbox(b) }
+func sameMailbox(a, b string) bool { return a != "" && Mailbox(a) == Mailbox(b) }
 
-// mailbox is an address without its +tag.
-func mailbox(email string) string {
+// Mailbox is an address without its +tag.
+func Mailbox(email string) string {
 	email = CleanLogin(email)
 	if plus := strings.IndexByte(email, '+'); plus > 0 && plus < strings.LastIndexByte(email, '@') {
 		return email[:plus] + "@" + Domain(email)

@@ -212,7 +212,7 @@ func (r *Request) CheckEdit(by Actor) error {
 	switch {
 	case by.ID != r.Requester.ID:
 		return refuse("Only the requester can edit a request.")
-	case !r.rules().editable:
+	case !r.isOfEditableKind():
 		return refuse("This kind of request cannot be edited. Cancel it, and ask again.")
 	case r.Tally.Doubtful() > 0:
 		return refuse(unknownOutcome)
@@ -222,9 +222,12 @@ func (r *Request) CheckEdit(by Actor) error {
 	return nil
 }
 
+// isOfEditableKind reports whether requests like r can be edited at all. What a sync found is corrected in the HR file.
+func (r *Request) isOfEditableKind() bool { return r.rules().editable && r.Source != FromHRFile }
+
 // Editable reports whether a new request may take r's place: something is left to do, and no call is out or in doubt.
 func (r *Request) Editable() bool {
-	if !r.rules().editable || r.ReplacedBy.ID != "" {
+	if !r.isOfEditableKind() || r.ReplacedBy.ID != "" {
 		return false
 	}
 	callsSettled := r.Tally.InFlight()+r.Tally.Doubtful() == 0

@@ -12,6 +12,9 @@ type Decision struct {
 	At time.Time `json:"at"`
 	// Self marks an approval of one's own request or account.
 	Self bool `json:"self,omitempty"`
+	// Preset is set for an approval that was given in advance. It is the preset's name, and AdvanceID is the Advance's ID.
+	Preset    string `json:"preset,omitempty"`
+	AdvanceID string `json:"advance_id,omitempty"`
 }
 
 // ParseNumber reads a request's number, with or without its #.
@@ -38,14 +41,16 @@ type Request struct {
 	Action Action `json:"action"`
 	State  State  `json:"state"`
 	Source Source `json:"source"`
-	// Requester is set if Source is FromPerson. Channel is where they asked, or empty for a direct message.
+	// Requester is empty if the bot or a command made the request. Channel is where they asked, or empty for a direct message.
 	Requester Person `json:"requester"`
 	Channel   string `json:"channel,omitempty"`
 	// Authority is set if Source is FromEndDate. It is the request that set the dates, whose approval covers this one.
-	Authority Link      `json:"authority,omitzero"`
-	Reason    string    `json:"reason,omitempty"`
-	CreatedAt time.Time `json:"created_at"`
-	Summary   Summary   `json:"summary"`
+	Authority Link `json:"authority,omitzero"`
+	// FileDigest is set if Source is FromHRFile. It is the file's SHA-256, in hex.
+	FileDigest string    `json:"file_digest,omitempty"`
+	Reason     string    `json:"reason,omitempty"`
+	CreatedAt  time.Time `json:"created_at"`
+	Summary    Summary   `json:"summary"`
 	// Tally counts the items by status, and EndDates by what has become of the end dates that they set.
 	Tally    Tally    `json:"tally"`
 	EndDates EndTally `json:"end_dates,omitzero"`
@@ -64,6 +69,8 @@ type Request struct {
 	ExpireAt  time.Time  `json:"expire_at,omitzero"`
 	Closed    Decision   `json:"closed,omitzero"`
 	Denial    string     `json:"denial,omitempty"`
+	// NotInAdvance says why a preset's advance approval did not cover the request. It holds no personal values.
+	NotInAdvance string `json:"not_in_advance,omitempty"`
 	// Questions are what those who decide have asked the requester, oldest first.
 	Questions []Question `json:"questions,omitempty"`
 
@@ -94,7 +101,7 @@ type Request struct {
 }
 
 // HasRequester reports whether a person asked for r, as against the bot.
-func (r *Request) HasRequester() bool { return r.Source == FromPerson }
+func (r *Request) HasRequester() bool { return r.Source == FromPerson || r.Requester.ID != "" }
 
 // AboutOneAccount reports whether r would act on just one account, however many rows of its file were left out.
 func (r *Request) AboutOneAccount() bool { return r.Tally.Total() == 1 }

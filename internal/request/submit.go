@@ -50,6 +50,11 @@ type Summary struct {
 // Submit opens r, whose ID, Number, Action, Source, Route and Reason are set, for items that have been validated.
 // Where the policy asks for no approval, it is approved at once.
 func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error {
+	return r.SubmitWithPresets(by, items, p, AdvanceFacts{}, now)
+}
+
+// SubmitWithPresets is Submit for a request that a preset's advance approval may cover.
+func (r *Request) SubmitWithPresets(by Actor, items []Item, p Policy, facts AdvanceFacts, now time.Time) error {
 	if err := by.CheckRequester(); err != nil {
 		return err
 	}
@@ -70,12 +75,15 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 		// The route has nothing to decide, so it is not shown the reason. The card goes to the approvers.
 		r.Route = Route{}
 	}
+	inAdvance := r.takeAdvanceApproval(items, p, facts, now)
 	r.record(r.requestedEvent(items))
 
 	switch {
 	case approvedByAsking:
 		r.Approvals = []Decision{{By: by.Person, At: now, Self: true}}
 		r.markApproved(Event{At: now, By: by.Person, Outcome: "by the approver who asked, which is enough to deactivate a single account"})
+	case inAdvance:
+		r.recordAdvanceApproval(now)
 	case r.Needed == 0:
 		r.markApproved(Event{At: now, Outcome: "by policy, which asks for no approval for a learner"})
 	}
@@ -83,10 +91,10 @@ func (r *Request) Submit(by Actor, items []Item, p Policy, now time.Time) error 
 }
 
 // isApprovedByAsking reports whether r is an approver's request to deactivate one account, which needs nobody else,
-// because shutting someone out can be urgent. Letting them stay past their end date never is.
+// because shutting someone out can be urgent. Letting them stay past their end date never is, and nor is a sync.
 func (r *Request) isApprovedByAsking(by Actor) bool {
 	deactivatesOne := r.rules().deactivates && r.AboutOneAccount()
-	return by.MayApprove && deactivatesOne && r.Summary.Postponed == 0
+	return by.MayApprove && deactivatesOne && r.Summary.Postponed == 0 && r.Source != FromHRFile
 }
 
 // requestedEvent is the first event of a request that has just been opened.
@@ -101,10 +109,16 @@ func (r *Request) requestedEvent(items []Item) Event {
 	if r.Source == FromLeaver {
 		e.Outcome += ", raised by Registrar on word from Slack"
 	}
+	if r.Source == FromHRFile {
+		e.Outcome += ", found by a sync with the HR file whose SHA-256 is " + r.FileDigest
+	}
 	if r.Replaces.ID != "" {
 		e.Outcome += fmt.Sprintf(", in place of request #%d", r.Replaces.Number)
 	}
 	e.Outcome += "; needs " + plural.Of(r.Needed, "approval")
+	if r.NotInAdvance != "" {
+		e.Outcome += "; not approved in advance, since " + r.NotInAdvance
+	}
 	if r.Route != (Route{}) {
 		e.Outcome += "; " + r.Route.describe()
 	}
@@ -116,6 +130,10 @@ const unknownAction = "This request asks for something that this version of Regi
 // requireApprovals raises Needed to what the policy asks for now. It never lowers it.
 func (r *Request) requireApprovals(p Policy) {
 	r.Needed = max(r.Needed, p.approvals(r.Summary.Administrative > 0), r.rules().leastApprovals)
+	if r.Source == FromHRFile {
+		// Nobody has looked at what a sync asks for, whatever the policy is for a form.
+		r.Needed = max(r.Needed, 1)
+	}
 }
 
 // summarise fills in r's Tally and Summary from its items. It also gives each item its first status, and flags its address.
@@ -126,7 +144,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 		r.Tally.Add(items[i].Status, 1)
 	}
 	domains := p.Domains
-	if len(domains) == 0 {
+	if len(domains) == 0 && r.HasRequester() {
 		domains = []string{Domain(CleanEmail(by.Email))}
 	}
 	for i := range items {
@@ -147,7 +165,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 }
 
 // flagAddress marks an address that is the requester's own, or is not in the organisation's domains. Approvers are
-// warned of that only where the request gives access.
+// warned of that only where the request gives access. domains is empty if there is neither a setting nor a requester.
 func (r *Request) flagAddress(it *Item, requesterEmail string, domains []string) {
 	if r.rules().deactivates {
 		it.Own = false
@@ -155,7 +173,7 @@ func (r *Request) flagAddress(it *Item, requesterEmail string, domains []string)
 		return
 	}
 	it.Own = sameMailbox(it.Email, requesterEmail)
-	it.Outside = it.Email != "" && !slices.Contains(domains, Domain(it.Email))
+	it.Outside = it.Email != "" && len(domains) > 0 && !slices.Contains(domains, Domain(it.Email))
 }
 
 func (s *Summary) countSkipped(it *Item) {

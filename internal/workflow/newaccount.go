@@ -9,6 +9,9 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
+// listingOverlap is how long before a listing an account can have been made, and still be missing from it.
+const listingOverlap = time.Second
+
 // SubmitNewAccount validates one new account and stores a request for it. If an inactive account has its address or
 // login, it fails with *BelongsToInactiveAccount, so that the caller can offer to reactivate that one.
 func (w *Workflow) SubmitNewAccount(ctx context.Context, by request.Actor, f Form, a request.Account, start, end string) (*request.Request, error) {
@@ -22,6 +25,7 @@ func (w *Workflow) SubmitNewAccount(ctx context.Context, by request.Actor, f For
 	problems := append(a.Prepare(lists), dateProblems...)
 	items := []request.Item{{Row: 1, Account: a, Dates: dates}}
 	generatePasswords(items)
+	f.items = items
 	r, err := w.open(ctx, by, f, problems, func(tx *store.Tx, r *request.Request) ([]request.Item, error) {
 		r.Action = request.Create
 		whoHas, err := w.takenBy(ctx, tx.Reader, lists, items, f.Replaces)
@@ -46,8 +50,7 @@ func (w *Workflow) takenBy(ctx context.Context, db store.Reader, lists *director
 		since = w.Now().Add(-24 * time.Hour)
 	}
 	// The listing may lack an account that was made just as it began, so that account stays reserved too.
-	const overlap = time.Second
-	reserved, err := db.ReservedLogins(ctx, items, since.Add(-overlap), except)
+	reserved, err := db.ReservedLogins(ctx, items, since.Add(-listingOverlap), except)
 	if err != nil {
 		return nil, err
 	}

@@ -21,6 +21,15 @@ type Form struct {
 	Reason  string
 	// Replaces is the ID of the request that is being edited.
 	Replaces string
+	// Preset is the ID of the preset that was chosen, if any.
+	Preset string
+	// RightsOf looks up a Slack member's present rights. Only a submission that sets it can be approved in advance.
+	RightsOf func(ctx context.Context, user string) request.Actor
+
+	// items is set if they are known before the transaction, so that fewer approvers need to be looked up.
+	items []request.Item
+	// givers is what lookUpGivers returned.
+	givers map[string]request.Actor
 }
 
 // AlreadySent is the error for a form that has already made a request.
@@ -68,6 +77,11 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 	if err := w.checkAsk(by); err != nil {
 		return nil, err
 	}
+	givers, err := w.lookUpGivers(ctx, f)
+	if err != nil {
+		return nil, err
+	}
+	f.givers = givers
 	reason, reasonProblems := request.CheckReason(f.Reason)
 	r := &request.Request{ID: rand.Text(), Source: request.FromPerson, Channel: f.Channel, Reason: reason}
 	return r, w.Store.Update(ctx, func(tx *store.Tx) error {
@@ -82,31 +96,45 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 		if problems := slices.Concat(found, conflicts, reasonProblems); len(problems) > 0 {
 			return problems
 		}
-		r.Number, err = tx.NextNumber()
+		return w.add(ctx, tx, by, f, r, items)
+	})
+}
+
+// add numbers a new request whose items are valid, opens it, and stores it.
+func (w *Workflow) add(ctx context.Context, tx *store.Tx, by request.Actor, f Form, r *request.Request, items []request.Item) (err error) {
+	r.Number, err = tx.NextNumber()
+	if err != nil {
+		return err
+	}
+	if err := w.replace(ctx, tx, f.Replaces, r, by); err != nil {
+		return err
+	}
+	if err := checkPendingLimit(ctx, tx, r, by); err != nil {
+		return err
+	}
+	if r.Action.TakesSeat() {
+		r.Summary.Doubts, err = w.findDoubts(ctx, tx.Reader, items)
 		if err != nil {
 			return err
 		}
-		if err := w.replace(ctx, tx, f.Replaces, r, by); err != nil {
+	}
+	facts, err := w.advanceFacts(ctx, tx, by, f, items)
+	if err != nil {
+		return err
+	}
+	r.Route = w.routeFor(items)
+	if err := r.SubmitWithPresets(by, items, w.Policy, facts, w.Now()); err != nil {
+		return err
+	}
+	if err := tx.AddRequest(r, f.Origin, items); err != nil {
+		return err
+	}
+	if r.ApprovedInAdvance() {
+		if err := w.addToAdvanceSummary(ctx, tx, r); err != nil {
 			return err
 		}
-		if err := checkPendingLimit(ctx, tx, r, by); err != nil {
-			return err
-		}
-		if r.Action.TakesSeat() {
-			r.Summary.Doubts, err = w.findDoubts(ctx, tx.Reader, items)
-			if err != nil {
-				return err
-			}
-		}
-		r.Route = w.routeFor(items)
-		if err := r.Submit(by, items, w.Policy, w.Now()); err != nil {
-			return err
-		}
-		if err := tx.AddRequest(r, f.Origin, items); err != nil {
-			return err
-		}
-		return w.afterChange(ctx, tx, r)
-	})
+	}
+	return w.afterChange(ctx, tx, r)
 }
 
 // checkNew fails with AlreadySent for a form that has made a request.

@@ -44,6 +44,9 @@ type Workflow struct {
 	Rate      float64
 	Announcer Announcer
 	Policy    request.Policy
+	// SeatLimit is the number of seats in the plan, or 0 if that is not set. If it is set, Seats must be too.
+	SeatLimit int
+	Seats     func() request.Seats
 	// Routes is nil if only the approvers decide requests.
 	Routes Routes
 	Now    func() time.Time
