@@ -22,6 +22,8 @@ type Summary struct {
 	Roles       []Count `json:"roles,omitempty"`
 	Starts      []Count `json:"starts,omitempty"`
 	Ends        []Count `json:"ends,omitempty"`
+	// EndZones counts, for a request with many items, their end dates by time zone.
+	EndZones []Count `json:"end_zones,omitempty"`
 	// FirstAt is the earliest moment at which any item needs the runner.
 	FirstAt time.Time `json:"first_at,omitzero"`
 
@@ -219,6 +221,7 @@ func (r *Request) countItem(it *Item) {
 func (s *Summary) group(items []Item) {
 	departments, roles := map[string]int{}, map[string]int{}
 	starts, ends := map[string]int{}, map[string]int{}
+	endZones := map[string]int{}
 	for i := range items {
 		it := &items[i]
 		if it.Status == Skipped {
@@ -228,6 +231,9 @@ func (s *Summary) group(items []Item) {
 		roles[it.RoleName()]++
 		starts[it.Dates.Start]++
 		ends[it.Dates.End]++
+		if it.Dates.End != "" {
+			endZones[it.Dates.Zone]++
+		}
 	}
 	delete(starts, "")
 	delete(ends, "")
@@ -238,6 +244,7 @@ func (s *Summary) group(items []Item) {
 	s.Roles = firstFew(roles, largestFirst)
 	s.Starts = firstFew(starts, byName)
 	s.Ends = firstFew(ends, byName)
+	s.EndZones = firstFew(endZones, largestFirst)
 }
 
 // firstFew keeps the first groups in an order and sums the rest, so that a request stays small.
