@@ -2,6 +2,7 @@ package commands
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 	"strings"
@@ -22,9 +23,15 @@ func (h *Handlers) createAction() action {
 			open:      h.openUpload,
 			authorise: h.authoriseNewAccount,
 			preview:   h.flow.Preview,
-			submit:    h.flow.SubmitFile,
+			submit:    h.submitFileOfNewAccounts,
 		},
 	}
+}
+
+// submitFileOfNewAccounts stores the request for a previewed file. One with a single row can be approved in advance.
+func (h *Handlers) submitFileOfNewAccounts(ctx context.Context, by request.Actor, f workflow.Form, draft string) (*request.Request, error) {
+	f.RightsOf = h.approver
+	return h.flow.SubmitFile(ctx, by, f, draft)
 }
 
 // authoriseNewAccount returns the person with their rights, and an error if they may not ask for a new account.
@@ -48,6 +55,8 @@ func (h *Handlers) newAccountCommand(in *interaction, _ request.Action) error {
 		return h.status(in, argument)
 	case accessReview:
 		return h.openReview(in)
+	case presets:
+		return h.showPresets(in)
 	case fromFile:
 		return h.openUpload(in)
 	case forEmail:
@@ -112,7 +121,10 @@ func (h *Handlers) openForm(in *interaction, form *modals.Form) error {
 // submitNewAccount stores the request. The acknowledgement, which closes the form, is sent only afterwards.
 func (h *Handlers) submitNewAccount(in *interaction, form *modals.Form) error {
 	by := h.requester(in.ctx, in.User)
-	r, err := h.flow.SubmitNewAccount(in.ctx, by, formOf(in, form.Origin), form.Account, form.Start, form.End)
+	submitted := formOf(in, form.Origin)
+	submitted.Preset = form.Preset
+	submitted.RightsOf = h.approver
+	r, err := h.flow.SubmitNewAccount(in.ctx, by, submitted, form.Account, form.Start, form.End)
 	if err == nil {
 		h.tellUnseenDoubts(in, form, r)
 		return nil

@@ -18,6 +18,10 @@ func (h *Handlers) showForm(in *interaction, form *modals.Form) error {
 
 // loadForNewAccount gives the form for a new account what it shows from the database.
 func (h *Handlers) loadForNewAccount(in *interaction, form *modals.Form) (err error) {
+	form.Presets, err = h.flow.OfferedPresets(in.ctx)
+	if err != nil {
+		return err
+	}
 	form.Doubts, err = h.flow.DoubtsAbout(in.ctx, form.Account)
 	return err
 }
@@ -123,6 +127,8 @@ func (h *Handlers) routeForm(id modals.Action) handler {
 		return h.openEmptyForm
 	case modals.MoreOptions, modals.PickRole, modals.PickSameAs, modals.NotTheReturner:
 		return h.redrawForm
+	case modals.PickPreset:
+		return h.pickPreset
 	case modals.PickDepartment:
 		return h.pickDepartment
 	case modals.OpenDeactivation:

@@ -141,6 +141,7 @@ func (h *Handlers) route(id modals.Action) handler {
 		h.routeDecision,
 		h.routeFile,
 		h.routeStatus,
+		h.routePresets,
 		h.routeReview,
 		h.routeRestore,
 	}

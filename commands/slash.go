@@ -17,6 +17,7 @@ const (
 	fromFile                 // "bulk"
 	status                   // "status", perhaps with something to search for
 	accessReview             // "review"
+	presets                  // "presets"
 	forUser                  // a mention, which Slack sends as a user ID
 	forHandle                // "@handle", where Slack did not make it a mention
 	forEmail                 // an email address
@@ -84,6 +85,8 @@ func parse(text string) (_ verb, argument string) {
 		return fromFile, ""
 	case word == "review" && rest == "":
 		return accessReview, ""
+	case (word == "presets" || word == "preset") && rest == "":
+		return presets, ""
 	case word != "bulk" && isName:
 		return forName, text
 	case request.ValidEmail(request.CleanEmail(text)):

@@ -50,9 +50,15 @@ const (
 	ShowOnHold         Action = "show_on_hold"
 	ShowMissing        Action = "show_missing"
 
+	ShowPresets  Action = "presets"
+	EditPreset   Action = "edit_preset" // also "New preset", which has no target
+	DeletePreset Action = "delete_preset"
+	SubmitPreset Action = "submit_preset"
+
 	MoreOptions    Action = "more_options"
 	PickRole       Action = "role"
 	PickDepartment Action = "department"
+	PickPreset     Action = "preset"
 	PickSameAs     Action = "same_as"
 	PickAccount    Action = "account"          // finds an account by address, login or name
 	PickPerson     Action = "person"           // finds an account by its holder in Slack
@@ -72,6 +78,7 @@ const (
 	SubmitPasswords Action = "submit_passwords" // "I have it", which erases them
 
 	pickDepartment        = PickDepartment
+	pickCourse     Action = "course"
 	pickGroup      Action = "group"
 	typed          Action = "value" // any input whose changes the bot does not react to
 )

@@ -47,8 +47,11 @@ type Form struct {
 	Reason, Start, End string
 	// Notice is a warning that is shown at the top, until the next redraw.
 	Notice string
-	// Doubts are shown in the form for a new account. The caller sets them before each View.
-	Doubts request.Doubts
+	// Doubts and Presets are shown in the form for a new account. The caller sets them before each View.
+	Doubts  request.Doubts
+	Presets request.Presets
+	// Preset is the ID of the preset that is chosen.
+	Preset string
 
 	// doubtsShown is the doubtsKey of the view that ReadForm read.
 	doubtsShown string
@@ -58,6 +61,8 @@ type Form struct {
 	expanded bool
 	// refills counts how often the bot has replaced what the inputs hold. See refillMark.
 	refills int
+	// reasonRefills is the same for the Reason alone, which only a preset fills in.
+	reasonRefills int
 	// sameAs is the Slack member chosen under "Same as", and copiedNote says what was copied from their account.
 	sameAs, copiedNote string
 	// present holds the inputs of the view that ReadForm read. It is nil for a form that has not been shown yet.
@@ -68,11 +73,12 @@ type Form struct {
 type formMemory struct {
 	Origin
 	Subject
-	Denial  string `json:"denial,omitempty"`
-	More    bool   `json:"more,omitempty"`
-	Refills int    `json:"refills,omitempty"`
-	Copied  string `json:"copied,omitempty"`
-	Doubts  string `json:"doubts,omitempty"`
+	Denial        string `json:"denial,omitempty"`
+	More          bool   `json:"more,omitempty"`
+	Refills       int    `json:"refills,omitempty"`
+	ReasonRefills int    `json:"reason_refills,omitempty"`
+	Copied        string `json:"copied,omitempty"`
+	Doubts        string `json:"doubts,omitempty"`
 	// Some roles hide these two inputs. Their values are kept in case the person goes back to a role that has them.
 	Manages    []string `json:"manages,omitempty"`
 	LearnerToo bool     `json:"learner_too,omitempty"`
@@ -128,19 +134,21 @@ func ReadForm(metadata string, values slack.ViewState, dir *directory.Snapshot) 
 	_ = json.Unmarshal([]byte(metadata), &m) // The bot wrote it. If it cannot be read, the form is treated as new.
 	s := readState(values)
 	return &Form{
-		Origin:      m.Origin,
-		Subject:     m.Subject,
-		Account:     readAccount(s, m, dir),
-		Reason:      s.text(request.InputReason),
-		Start:       s.text(request.InputStart),
-		End:         s.text(request.InputEnd),
-		denial:      m.Denial,
-		expanded:    m.More,
-		refills:     m.Refills,
-		sameAs:      s.text(inputSameAs),
-		copiedNote:  m.Copied,
-		doubtsShown: m.Doubts,
-		present:     s,
+		Origin:        m.Origin,
+		Subject:       m.Subject,
+		Account:       readAccount(s, m, dir),
+		Reason:        s.text(request.InputReason),
+		Start:         s.text(request.InputStart),
+		End:           s.text(request.InputEnd),
+		denial:        m.Denial,
+		expanded:      m.More,
+		refills:       m.Refills,
+		sameAs:        s.text(inputSameAs),
+		copiedNote:    m.Copied,
+		doubtsShown:   m.Doubts,
+		Preset:        s.text(request.InputPreset),
+		reasonRefills: m.ReasonRefills,
+		present:       s,
 	}
 }
 
@@ -152,6 +160,8 @@ func readAccount(s state, m formMemory, dir *directory.Snapshot) (a request.Acco
 	a.Department.ID = s.text(request.InputDepartment)
 	a.Role.ID = s.text(request.InputRole)
 	a.Groups = s.refs(request.InputGroups)
+	a.Courses = s.refs(request.InputCourses)
+	a.DueDays = request.ParseDueDays(s.text(request.InputDueDays))
 
 	a.Manages = s.refs(request.InputManages)
 	if s[request.InputManages] == nil {
@@ -222,14 +232,15 @@ func (f *Form) View(dir *directory.Snapshot) slack.ModalViewRequest {
 // metadata encodes the form's formMemory.
 func (f *Form) metadata() string {
 	m := formMemory{
-		Origin:     f.Origin,
-		Subject:    f.Subject,
-		Denial:     clip(f.denial, rememberedDenial),
-		More:       f.expanded,
-		Refills:    f.refills,
-		Copied:     f.copiedNote,
-		Doubts:     doubtsKey(f.Doubts),
-		LearnerToo: f.Account.LearnerToo,
+		Origin:        f.Origin,
+		Subject:       f.Subject,
+		Denial:        clip(f.denial, rememberedDenial),
+		More:          f.expanded,
+		Refills:       f.refills,
+		Copied:        f.copiedNote,
+		Doubts:        doubtsKey(f.Doubts),
+		ReasonRefills: f.reasonRefills,
+		LearnerToo:    f.Account.LearnerToo,
 	}
 	for _, ref := range f.Account.Manages[:min(len(f.Account.Manages), request.MaxRefs)] {
 		m.Manages = append(m.Manages, ref.ID)
@@ -245,13 +256,19 @@ func newAccountForm(f *Form, dir *directory.Snapshot) (title, submit string, bod
 	profile := f.profileInputs(dir.Fields())
 	department := input(f.refilled(request.InputDepartment), "Department", "", required, picker(PickDepartment, dir.Departments, f.Account.Department))
 	start := input(request.InputStart, "Start date", "Leave it empty to start now. Otherwise the invitation is sent that morning.", optional, calendar(f.Start))
+	reason := reasonInput(f.Reason, reasonHint)
+	if f.reasonRefills > 0 {
+		reason.BlockID += refillMark + strconv.Itoa(f.reasonRefills)
+	}
 	body = slices.Concat(
 		profile.needed,
+		f.presetInput(),
 		blocks{f.sameAsInput(), department.WithDispatchAction(true)},
 		doubtLines(f.Doubts).blocks(),
 		blocks{start},
+		f.courseInputs(dir),
 		f.roleInputs(dir),
-		blocks{reasonInput(f.Reason, reasonHint)},
+		blocks{reason},
 	)
 
 	if f.expanded {

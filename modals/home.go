@@ -48,13 +48,17 @@ func HomeWithReview(viewer request.Actor, list []request.Detail, page paging.Pag
 func homeButtons(viewer request.Actor, seesReview bool) blocks {
 	change := button("Change an account", OpenChange, Target{})
 	deactivate := button("Deactivate an account", OpenDeactivation, Target{})
+	var forApprovers blocks
+	if viewer.MayApprove {
+		forApprovers = buttons(presetButtons()...)
+	}
 	refusal := viewer.CheckRequester()
 	switch {
 	case refusal == nil:
 		add := button("Add a user", OpenForm, Target{}).WithStyle(slack.StylePrimary)
-		return buttons(add, button("Upload a file", OpenUpload, Target{}), change, deactivate)
+		return append(buttons(add, button("Upload a file", OpenUpload, Target{}), change, deactivate), forApprovers...)
 	case viewer.MayApprove:
-		return buttons(change, deactivate)
+		return append(buttons(change, deactivate), forApprovers...)
 	case seesReview:
 		return nil
 	}

@@ -45,7 +45,7 @@ func calendar(date string) slack.BlockElement {
 	return &slack.DatePickerBlockElement{Type: slack.METDatepicker, ActionID: string(typed), InitialDate: date}
 }
 
-func reasonInput(value, hint string) slack.Block {
+func reasonInput(value, hint string) *slack.InputBlock {
 	return input(request.InputReason, "Reason", hint, required, textArea(value, request.MaxText))
 }
 
@@ -125,7 +125,7 @@ func checkboxes(choices []request.Ref, ticked ...bool) slack.BlockElement {
 	return e
 }
 
-// Suggest returns the roles, groups or departments that match what was typed in a picker.
+// Suggest returns the roles, groups, courses or departments that match what was typed in a picker.
 func Suggest(picker Action, query string, dir *directory.Snapshot) []*slack.OptionBlockObject {
 	const shown = 50
 	x := dir.Departments
@@ -134,6 +134,8 @@ func Suggest(picker Action, query string, dir *directory.Snapshot) []*slack.Opti
 		x = dir.Roles
 	case pickGroup:
 		x = dir.Groups
+	case pickCourse:
+		x = dir.Courses
 	}
 	return options(x.Search(query, shown))
 }
@@ -217,7 +219,7 @@ func inputBlocks(s slack.ViewState) (blockOf map[string]string, fallback string)
 			continue
 		}
 		blockOf[inputName(id)] = id
-		if fallback != request.InputReason && fallback != inputFile {
+		if inputName(fallback) != request.InputReason && fallback != inputFile {
 			fallback = id
 		}
 	}

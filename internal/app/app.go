@@ -99,6 +99,8 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	accessReview := newReview(db, lms, s, o)
 	dirOptions := directoryOptions(lms, s, o)
 	dirOptions.BeforeListing = accessReview.BeforeListing
+	routes := &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack}
+	accessReview.Routes = routes
 	flow := &workflow.Workflow{
 		Store:     db,
 		LMS:       lms,
@@ -109,7 +111,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		Seats:     accessReview.Seats,
 		Now:       o.Now,
 		Log:       o.Log,
-		Routes:    &route.Table{Routes: s.Routes, ApprovalChannel: s.ApprovalChannel, Slack: slack},
+		Routes:    routes,
 	}
 	dirOptions.OnListing = func(ctx context.Context, listing *directory.Snapshot) {
 		// The review gives every listed account a record, after which nothing shows that a backup lacked it.
@@ -171,7 +173,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 		store.Requests: flow.Advance,
 		store.Files:    flow.Advance,
 		store.Messages: sender.Deliver,
-		store.Timers:   timersJob(flow, accessReview),
+		store.Timers:   timersJob(flow, accessReview, sender),
 	}
 	group.Go(func() error { return nameKeySetting(db.Run(ctx, jobs, shutdownGrace)) })
 	group.Go(func() error {
@@ -203,15 +205,17 @@ func waitForFirstListing(ctx context.Context, listed <-chan struct{}) {
 	}
 }
 
-// timersJob is the job for work that belongs to no request: the accounts' end dates, the summary of advance
-// approvals, reminders after a restore, and the periodic review.
-func timersJob(flow *workflow.Workflow, accessReview *review.Review) store.Job {
+// timersJob is the job for work that belongs to no request: the accounts' end dates, the summaries of advance
+// approvals and of failed look-ups, reminders after a restore, and the periodic review.
+func timersJob(flow *workflow.Workflow, accessReview *review.Review, sender *notify.Sender) store.Job {
 	return func(ctx context.Context, name string, _ <-chan struct{}) (time.Duration, error) {
 		switch name {
 		case store.EndDatesTimer:
 			return 0, flow.AdvanceEndDates(ctx)
 		case store.AdvanceSummaryTimer:
 			return 0, flow.SummariseAdvanceApprovals(ctx)
+		case notify.LookUpsTimer:
+			return 0, sender.SumUpFailedLookUps(ctx)
 		case store.RestoreTimer:
 			return 0, flow.RemindOfRestore(ctx)
 		}

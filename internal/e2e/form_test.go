@@ -37,7 +37,7 @@ func TestTheFormIsShortAndKeepsWhatWasTyped(t *testing.T) {
 	s := newStory(t).start()
 	m := s.Manager
 	s.open("ada")
-	assert.Equal(t, []string{"First name", "Last name", "Email", "Same as", "Department", "Start date", "Role", "Reason"}, labels(s.modal(m)))
+	assert.Equal(t, []string{"First name", "Last name", "Email", "Same as", "Department", "Start date", "Courses", "Due in", "Role", "Reason"}, labels(s.modal(m)))
 	assert.Equal(t, "Learner", s.value(m, "Role"))
 	assert.Equal(t, []string{"Engineering / Support", "Sales / Support"}, s.offered("SUPP"))
 	assert.Equal(t, []string{"Operations / Montréal Dépôt"}, s.offered("montreal"))

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"strings"
 	"time"
 
@@ -43,23 +44,18 @@ func (tx *Tx) SaveAdvanceSummary(summary request.AdvanceSummary) error {
 // WasDenied reports whether a request has been denied that had this clean address as an email or a login. Addresses
 // that differ only by a +tag count as one.
 func (r Reader) WasDenied(ctx context.Context, email string) (bool, error) {
-	mailbox := request.Mailbox(email)
-	at := strings.LastIndexByte(mailbox, '@')
-	if at < 0 {
+	if email == "" {
 		return false, nil
 	}
-	// A comma follows the plus sign in byte order, so the range has the tagged addresses of this name, in any domain.
-	name := indexable(mailbox[:at])
-	const hits = `(SELECT request, status, email AS address FROM items WHERE email = $1 OR (email > $2 AND email < $3)
-		UNION ALL SELECT request, status, login FROM items WHERE login = $1) AS hit`
-	addresses, err := all(ctx, r, scalar[string], `SELECT hit.address FROM `+hits+` CROSS JOIN requests r
-		WHERE r.number = hit.request AND r.state = 'denied' AND hit.status <> 'skipped'`, indexable(mailbox), name+"+", name+",")
-	for _, address := range addresses {
-		if request.Mailbox(address) == mailbox {
-			return true, err
-		}
-	}
-	return false, err
+	mailbox := request.Mailbox(email)
+	name, domain, _ := strings.Cut(mailbox, "@")
+	// The pattern finds the address with any tag. It may find others too, so each is compared below.
+	pattern := indexable(name + "%@" + domain)
+	const denied = ` FROM requests r CROSS JOIN items i WHERE r.state = 'denied' AND i.request = r.number AND i.status <> 'skipped'`
+	addresses, err := all(ctx, r, scalar[string], `SELECT i.email`+denied+` AND i.email LIKE $1
+		UNION SELECT i.login`+denied+` AND i.login LIKE $1`, pattern)
+	isSame := func(address string) bool { return request.Mailbox(address) == mailbox }
+	return slices.ContainsFunc(addresses, isSame), err
 }
 
 // CountNewAccountRequests counts the requests for new accounts that one person has made since a time.

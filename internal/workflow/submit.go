@@ -102,6 +102,9 @@ func (w *Workflow) open(ctx context.Context, by request.Actor, f Form, found req
 
 // add numbers a new request whose items are valid, opens it, and stores it.
 func (w *Workflow) add(ctx context.Context, tx *store.Tx, by request.Actor, f Form, r *request.Request, items []request.Item) (err error) {
+	if err := w.setLastDayZones(ctx, tx.Reader, by, r.Action, items); err != nil {
+		return err
+	}
 	r.Number, err = tx.NextNumber()
 	if err != nil {
 		return err

@@ -1,0 +1,80 @@
+package commands
+
+import (
+	"crypto/rand"
+	"slices"
+
+	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/modals"
+)
+
+// routePresets is the part of route for managing presets.
+func (h *Handlers) routePresets(id modals.Action) handler {
+	switch id {
+	case modals.ShowPresets:
+		return h.showPresets
+	case modals.EditPreset:
+		return h.editPreset
+	case modals.SubmitPreset:
+		return h.submitPreset
+	case modals.DeletePreset:
+		return h.deletePreset
+	}
+	return nil
+}
+
+// showPresets opens the list of presets, or draws it again.
+func (h *Handlers) showPresets(in *interaction) error {
+	presets, err := h.flow.Presets(in.ctx, h.approver(in.ctx, in.User))
+	if err != nil {
+		return err
+	}
+	return in.Show(in.longCtx, modals.PresetList(presets, in.target.Page, h.flow.Now()))
+}
+
+// editPreset opens the form for the preset that the button names, or for a new one if it names none.
+func (h *Handlers) editPreset(in *interaction) error {
+	presets, err := h.flow.Presets(in.ctx, h.approver(in.ctx, in.User))
+	if err != nil {
+		return err
+	}
+	// A new preset gets its ID now, so that submitting its form twice cannot make two.
+	preset := request.PresetDetail{Preset: request.Preset{ID: rand.Text()}}
+	if in.target.ID != "" {
+		at := slices.IndexFunc(presets, func(p request.PresetDetail) bool { return p.ID == in.target.ID })
+		if at < 0 {
+			return request.ErrPresetGone
+		}
+		preset = presets[at]
+	}
+	return in.Show(in.longCtx, modals.PresetForm(preset, h.flow.Directory.Snapshot(), h.flow.Now()))
+}
+
+func (h *Handlers) submitPreset(in *interaction) error {
+	preset, approveInAdvance := modals.ReadPreset(in.target, in.View.State)
+	if err := h.flow.SavePreset(in.ctx, h.approver(in.ctx, in.User), preset, approveInAdvance); err != nil {
+		return err
+	}
+	return h.showPresets(in)
+}
+
+func (h *Handlers) deletePreset(in *interaction) error {
+	if err := h.flow.DeletePreset(in.ctx, h.approver(in.ctx, in.User), in.target.ID); err != nil {
+		return err
+	}
+	return h.showPresets(in)
+}
+
+// pickPreset fills in the form for a new account from the preset that has just been chosen.
+func (h *Handlers) pickPreset(in *interaction) error {
+	form := modals.ReadForm(in.View.Metadata, in.View.State, h.flow.Directory.Snapshot())
+	if form.Preset == "" {
+		return nil // The choice was cleared, and what it filled in stays.
+	}
+	offered, err := h.flow.OfferedPresets(in.ctx)
+	if err != nil {
+		return err
+	}
+	form.ApplyPreset(offered)
+	return h.showForm(in, form)
+}
