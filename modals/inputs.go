@@ -213,9 +213,10 @@ func Errors(s slack.ViewState, problems request.Problems) (byBlock map[string]st
 func inputBlocks(s slack.ViewState) (blockOf map[string]string, fallback string) {
 	blockOf = map[string]string{}
 	for _, id := range slices.Sorted(maps.Keys(s.Values)) {
-		// These three hold values too, but they are not input blocks, so Slack cannot show an error beside them.
+		// These hold values too, but they are not input blocks, so Slack cannot show an error beside them.
 		_, isEncoding := s.Values[id][string(PickEncoding)]
-		if isEncoding || id == correctionBlock || inputName(id) == inputPerson {
+		_, isFileDepartment := s.Values[id][string(PickFileDepartment)]
+		if isEncoding || isFileDepartment || id == correctionBlock || inputName(id) == inputPerson {
 			continue
 		}
 		blockOf[inputName(id)] = id
