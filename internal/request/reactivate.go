@@ -26,7 +26,7 @@ func askedToReactivate(r *Request) string {
 	return "the reactivation of an account"
 }
 
-// NewReactivation is the item that brings an account back, with the department and groups of chosen.
+// NewReactivation is the item that brings an account back, with the department, groups and courses of chosen.
 // Its card shows any end dates that the account still has, and it replaces them.
 func NewReactivation(existing *Existing, chosen Account, dates Dates, c Catalog) (Item, Problems) {
 	it := itemAbout(existing)
@@ -37,6 +37,7 @@ func NewReactivation(existing *Existing, chosen Account, dates Dates, c Catalog)
 		p.add("", "This account is active again, so there is nothing to ask for.")
 	}
 	it.chooseDepartmentAndGroups(chosen, c, &p)
+	it.chooseCourses(chosen, c, &p)
 	it.checkChangeable(&p)
 	return it, p
 }
