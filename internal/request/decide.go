@@ -170,7 +170,7 @@ func (r *Request) Cancel(by Actor, now time.Time) error {
 		return r.refuseForState()
 	case r.Tally.Doubtful() > 0 && !by.MayApprove:
 		return refuse(unknownOutcome)
-	case r.State.InProgress() && r.Tally.Waiting+r.Tally.Doubtful() == 0:
+	case r.State.InProgress() && r.Tally.Waiting+r.Tally.Doubtful()+r.Summary.Courses.Items == 0:
 		return refuse("It is too late to cancel: everything has already been sent to iSpring.")
 	}
 	e := Event{Type: EventCancelled, At: now, By: by.Person, Outcome: r.Progress()}
@@ -256,7 +256,7 @@ func (r *Request) Replace(by Actor, next *Request, now time.Time) error {
 // so of a scheduled request too, when its other items wait for later dates.
 func (r *Request) Retriable() bool {
 	if r.State == Scheduled {
-		return r.Tally.Stuck() > 0
+		return r.Tally.Stuck()+r.Tally.NotEnrolled > 0
 	}
 	return r.State.NeedsApprover()
 }
@@ -272,8 +272,8 @@ func (r *Request) CheckRetry(by Actor) error {
 	return r.checkNotOnHold()
 }
 
-// Retry runs what is left of a request under the approval that it has. stuck holds its items that have failed or need
-// an approver.
+// Retry runs what is left of a request under the approval that it has. stuck holds its items that have failed, need
+// an approver or lack courses.
 //
 // If the request was cancelled, only the calls whose outcome is unknown are looked at again.
 func (r *Request) Retry(by Actor, stuck []Item, now time.Time) error {
@@ -287,7 +287,11 @@ func (r *Request) Retry(by Actor, stuck []Item, now time.Time) error {
 			it.Failure = Failure{}
 			it.Attempt.Resend = true
 			r.move(it, Checking)
-		case r.State != Unresolved:
+		case r.State == Unresolved:
+			// It was cancelled, so nothing more is sent.
+		case it.Status == ItemDone:
+			r.startEnrolment(it) // only its courses are missing
+		default:
 			it.Failure = Failure{}
 			it.Attempt = Attempt{}
 			it.Intent = account.Access{}

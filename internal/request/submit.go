@@ -24,6 +24,8 @@ type Summary struct {
 	Ends        []Count `json:"ends,omitempty"`
 	// EndZones counts, for a request with many items, their end dates by time zone.
 	EndZones []Count `json:"end_zones,omitempty"`
+	// Courses sums up the courses that the items ask for.
+	Courses CourseSummary `json:"courses,omitzero"`
 	// FirstAt is the earliest moment at which any item needs the runner.
 	FirstAt time.Time `json:"first_at,omitzero"`
 
@@ -161,6 +163,7 @@ func (r *Request) summarise(by Actor, items []Item, p Policy) {
 			r.Secrets = true
 		}
 	}
+	r.Summary.Courses = summariseCourses(items)
 	if r.SeveralRows() {
 		r.Summary.group(items)
 	}
