@@ -46,10 +46,10 @@ type rights struct {
 // record is one user. It never changes.
 type record struct {
 	// text is the ID, login, address, first name and last name, with separator between them.
-	text             string
-	rights           *rights
-	added, lastLogin int64 // Unix seconds, or 0
-	active, onLeave  bool
+	text                        string
+	rights                      *rights
+	added, lastLogin, leaveEnds int64 // Unix seconds, or 0
+	active, onLeave             bool
 }
 
 const separator = "\x00"
@@ -67,7 +67,8 @@ func newRecord(u soap.User, r *rights) *record {
 		parts[i] = strings.ReplaceAll(parts[i], separator, "")
 	}
 	return &record{
-		text: strings.Join(parts, separator), rights: r, added: seconds(u.Added), lastLogin: seconds(u.LastLogin), active: u.Active, onLeave: u.OnLeave,
+		text: strings.Join(parts, separator), rights: r, added: seconds(u.Added), lastLogin: seconds(u.LastLogin),
+		active: u.Active, onLeave: u.OnLeave, leaveEnds: seconds(u.LeaveEnds),
 	}
 }
 
