@@ -8,6 +8,10 @@ import (
 
 // showForm opens the form, or draws it again if it is already open.
 func (h *Handlers) showForm(in *interaction, form *modals.Form) error {
+	// Without iSpring's lists, a form that is already open would come back with the wrong inputs.
+	if err := h.flow.CheckSetUp(); err != nil {
+		return err
+	}
 	if form.AsksFor() == request.Create {
 		if err := h.loadForNewAccount(in, form); err != nil {
 			return err

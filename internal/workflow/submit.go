@@ -55,6 +55,11 @@ func (w *Workflow) checkAsk(by request.Actor) error {
 	if err := by.CheckRequester(); err != nil {
 		return err
 	}
+	return w.CheckSetUp()
+}
+
+// CheckSetUp refuses while the set-up is so faulty that no form can be drawn or taken.
+func (w *Workflow) CheckSetUp() error {
 	// If iSpring refuses the API key, requests are still taken, and can be retried once it is mended. They are turned
 	// away only if there are no lists to fill a form from, or if the settings lead to another iSpring account.
 	err := w.Directory.SetUpFault()
