@@ -26,7 +26,7 @@ const (
 // slackMember converts a member for the workflow. ours is false for bots, for people of other organisations,
 // and for anyone whom Slack does not know.
 func slackMember(m bot.Member) (member workflow.SlackMember, ours bool) {
-	member = workflow.SlackMember{ID: m.ID, Email: m.Email, Deactivated: m.Deactivated, InOrganisation: m.InOrganisation, At: m.At}
+	member = workflow.SlackMember{ID: m.ID, Email: m.Email, Zone: m.Zone, Deactivated: m.Deactivated, InOrganisation: m.InOrganisation, At: m.At}
 	ours = m.Full || m.Guest || m.Deactivated
 	return member, ours
 }

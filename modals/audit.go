@@ -134,5 +134,5 @@ func (entry auditEntry) blocks() blocks {
 	for _, line := range entry.lines() {
 		text.line(words(line))
 	}
-	return append(text.blocks(), small(when(entry.events[0].At()), plain(entry.anchors(), maxText)))
+	return append(text.blocks(), small(when(entry.events[0].At()), markup(entry.anchors())))
 }

@@ -22,14 +22,14 @@ func (w *Workflow) SubmitDeactivation(ctx context.Context, by request.Actor, f F
 // maxDaysPast is how many days ago a last day may be. An older one is more likely a slip, such as last year for next.
 const maxDaysPast = 30
 
-// lastDay checks a Last day in the person's time zone. A day that has recently passed counts as none.
+// lastDay checks that a Last day is plausible. Whether it has passed depends on the leaver: see setLastDayZones.
 func (w *Workflow) lastDay(by request.Actor, day string) (request.Dates, request.Problems) {
 	today := w.Now().In(zoneOf(by))
 	switch {
 	case day != "" && day < today.AddDate(0, 0, -maxDaysPast).Format(time.DateOnly):
 		return request.Dates{}, request.Problems{{Input: request.InputEnd, Text: "That day is long past. Check the year, or clear the day to deactivate on approval."}}
 	case day < today.Format(time.DateOnly):
-		day = ""
+		return request.Dates{End: day}, nil
 	}
 	return datesFor(by, "", day, w.Now())
 }
