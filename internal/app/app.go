@@ -133,6 +133,7 @@ func Run(ctx context.Context, s *settings.Settings, o Options) (err error) {
 	accessReview.Directory = dir
 	flow.Directory = dir
 	sender.Seats = accessReview.Seats
+	sender.Review = accessReview
 	sender.Restore = flow.RestoreDetail
 
 	// During start-up, an error that comes with the end of ctx is only the signal to stop.
