@@ -32,6 +32,7 @@ func card(d request.Detail, to reader, row []slack.BlockElement) slack.Msg {
 		fullDetails(d).blocks(),
 		blocks{small(smallPrint...)},
 		decisions(d),
+		notInAdvanceNote(d.Request),
 		closing.blocks(),
 		holdersNote(d),
 		takeOverNote(d),
@@ -64,6 +65,9 @@ func Mentioning(ids []string, card slack.Msg) slack.Msg {
 func decisions(d request.Detail) (out blocks) {
 	for _, yes := range d.Approvals {
 		text := "Approved by " + mention(yes.By.ID)
+		if yes.Preset != "" {
+			text = "Approved in advance by " + mention(yes.By.ID) + ", with the preset " + escape(yes.Preset)
+		}
 		if yes.Self {
 			text += " (self-approval)"
 		}

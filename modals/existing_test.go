@@ -3,6 +3,7 @@ package modals
 import (
 	"testing"
 
+	"github.com/slack-go/slack"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -131,5 +132,29 @@ func TestTheBotsOwnFindingsAreNotQuotedAsISprings(t *testing.T) {
 		assert.Contains(t, text, ": Job title is Driver, not Packer.\n")
 		text, _ = read(Status(d))
 		assert.NotContains(t, text+auditText(t, d), "Driver")
+	}
+}
+
+func TestTheApproveButtonNamesItsActionAndIsRedIfAccessIsTakenAway(t *testing.T) {
+	moves := func(it *request.Item) { it.Department = request.Ref{ID: "d2", Name: "Support"} }
+	endsSooner := func(it *request.Item) { it.Dates.End, it.ReplacesEndDates = "2027-03-26", true }
+	endsLater := func(it *request.Item) { it.Dates.End, it.ReplacesEndDates = "2029-01-01", true }
+	unchanged := func(*request.Item) {}
+	for name, c := range map[string]struct {
+		request request.Detail
+		text    string
+		style   slack.Style
+	}{
+		"new account":  {learner(t), "Approve new account", slack.StylePrimary},
+		"reactivation": {aboutAnAdministrator(t, request.Reactivate, unchanged), "Approve reactivation", slack.StylePrimary},
+		"move":         {aboutAnAdministrator(t, request.Change, moves), "Approve change", slack.StylePrimary},
+		"later end":    {aboutAnAdministrator(t, request.Change, endsLater), "Approve change", slack.StylePrimary},
+		"earlier end":  {aboutAnAdministrator(t, request.Change, endsSooner), "Approve change", slack.StyleDanger},
+		"demotion":     {demotion(t), "Approve change", slack.StyleDanger},
+		"deactivation": {aboutAnAdministrator(t, request.Deactivate, unchanged), "Approve deactivation", slack.StyleDanger},
+	} {
+		b := approveButton(c.request).(*slack.ButtonBlockElement)
+		assert.Equal(t, c.text, b.Text.Text, name)
+		assert.Equal(t, c.style, b.Style, name)
 	}
 }

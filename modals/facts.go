@@ -82,7 +82,11 @@ func whoGetsPasswords(r *request.Request) string {
 func dateFacts(d request.Detail) []request.Value {
 	end := cmp.Or(wordingOf(d.Action).endLabel, "End date")
 	if d.SeveralRows() {
-		return []request.Value{{Label: "Start dates", Text: dayCounts(d.Summary.Starts)}, {Label: end + "s", Text: dayCounts(d.Summary.Ends)}}
+		facts := []request.Value{{Label: "Start dates", Text: dayCounts(d.Summary.Starts)}, {Label: end + "s", Text: dayCounts(d.Summary.Ends)}}
+		if wordingOf(d.Action).endsAccess {
+			facts = append(facts, request.Value{Label: "Time zones", Text: counts(d.Summary.EndZones)})
+		}
+		return facts
 	}
 	dates := d.Items[0].Dates
 	if wordingOf(d.Action).endsAccess {

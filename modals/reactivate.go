@@ -1,6 +1,8 @@
 package modals
 
 import (
+	"slices"
+
 	"github.com/slack-go/slack"
 
 	"github.com/registrar/registrar/internal/directory"
@@ -53,13 +55,15 @@ func reactivateForm(f *Form, dir *directory.Snapshot) (title, submit string, bod
 	a := f.Existing
 	department, groups := f.departmentAndGroupInputs(dir)
 	intro := a.Name() + " (" + a.Login + ") has an inactive account. Reactivating it keeps their history, and gives back their old role: " + a.RoleName() + "."
-	return "Reactivate an account", "Reactivate", blocks{
+	return "Reactivate an account", "Reactivate", slices.Concat(blocks{
 		slack.NewSectionBlock(plain(intro, maxText), nil, slack.NewAccessory(button("Someone else", NotTheReturner, Target{}))),
-		department, groups, reasonInput(f.Reason, reasonHint),
+		department, groups,
+	}, f.courseInputs(dir), blocks{
+		reasonInput(f.Reason, reasonHint),
 		input(request.InputStart, "Start date", "The account is reactivated that morning.", optional, calendar(f.Start)),
 		input(request.InputEnd, "End date", "The account is deactivated again after that day.", optional, calendar(f.End)),
 		aside("The role, name and password stay as they were. For another role, use /changeuser afterwards."),
-	}
+	})
 }
 
 // ForReturner turns the form for a new account into the form that reactivates this inactive one. A returner is a

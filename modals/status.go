@@ -112,8 +112,10 @@ const helpText = "*Ask for iSpring Learn accounts*\n" +
 	"`%[1]s bulk` takes a CSV or XLSX file of many people\n" +
 	"`%[1]s status` lists your open requests; add a number, name, login or userId for one's history\n" +
 	"`%[1]s review` shows approvers and auditors who has access\n" +
-	"`/changeuser [@person | EMAIL | LOGIN]` changes a department, role, groups or end date\n" +
-	"`/removeuser [@person | EMAIL | LOGIN | bulk]` deactivates an account, now or after a last day\n" +
+	"`%[1]s presets` lets approvers manage presets\n" +
+	"`%[1]s sync` lets approvers compare HR's export with iSpring\n" +
+	"`/changeuser [@person | NAME | EMAIL | LOGIN]` changes a department, role, groups or end date, or adds courses\n" +
+	"`/removeuser [@person | NAME | EMAIL | LOGIN | bulk]` deactivates an account, now or after a last day\n" +
 	"`%[1]s help` shows this"
 
 // Help lists the slash commands. The first argument is the name that /adduser has in this workspace. The second, unless

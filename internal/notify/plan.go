@@ -89,6 +89,7 @@ func plan(r *request.Request, e request.Event) []store.Message {
 	}
 	p.planForLeavers()
 	p.planForRestore()
+	p.planForAdvanceSummary()
 	return p.messages
 }
 
@@ -97,12 +98,7 @@ func (p *planner) planRequest() {
 	r := p.request
 	switch p.event.Type {
 	case request.EventRequested:
-		// A deactivation at an end date has nothing to decide. It gets a card only with an alert.
-		if r.Source != request.FromEndDate {
-			p.card()
-		}
-		p.send(requesterQueue(r), kindStatus)
-		p.receipt()
+		p.requested()
 	case request.EventRerouted:
 		p.card()
 		p.edit(kindRouteCard)
@@ -162,6 +158,21 @@ func (p *planner) card() {
 	}
 }
 
+// requested plans the first messages of a request.
+func (p *planner) requested() {
+	r := p.request
+	if r.ApprovedInAdvance() {
+		p.requestedInAdvance()
+		return
+	}
+	// A deactivation at an end date has nothing to decide. It gets a card only with an alert.
+	if r.Source != request.FromEndDate {
+		p.card()
+	}
+	p.send(requesterQueue(r), kindStatus)
+	p.receipt()
+}
+
 // reminder plans a reminder for those whose turn it is.
 func (p *planner) reminder() {
 	r := p.request
@@ -178,8 +189,8 @@ func (p *planner) reminder() {
 // approved plans the messages for a request that has got all the approvals that it needs.
 func (p *planner) approved() {
 	r := p.request
-	if r.Needed == 0 {
-		// It was approved as it was made. The card and the status have yet to be posted, and will show that.
+	if r.Needed == 0 || r.ApprovedInAdvance() {
+		// It was approved as it was made. Its first messages have yet to be posted, and will show that.
 		return
 	}
 	if r.State == request.Scheduled {

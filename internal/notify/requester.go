@@ -62,9 +62,15 @@ func (s *Sender) sendResult(ctx context.Context, m message) error {
 	if err != nil {
 		return err
 	}
+	maxAge := recently
+	if status.TS == "" && m.ApprovedInAdvance() {
+		// It was done too soon to need a status, so the result is the first that its channel hears of it.
+		status.Channel = m.NewsChannel()
+		maxAge = justNow
+	}
 	public := modals.ResultFor(s.SignInURL, m.Detail, false)
 	private := modals.ResultFor(s.SignInURL, m.Detail, true)
-	_, err = s.tellRequester(ctx, m, status, recently, public, private)
+	_, err = s.tellRequester(ctx, m, status, maxAge, public, private)
 	return err
 }
 

@@ -143,6 +143,8 @@ func (s *Sender) send(ctx context.Context, queued store.Message) error {
 		return s.sendAboutLeaver(ctx, queued, &event)
 	case queued.Kind == kindRestoreCard, queued.Kind == kindRestoreReminder:
 		return s.sendAboutRestore(ctx, queued.Kind)
+	case queued.Kind == kindAdvanceSummary:
+		return s.sendAdvanceSummary(ctx)
 	case isAboutReview(queued):
 		return s.sendAboutReview(ctx, queued, &event)
 	}
@@ -179,6 +181,8 @@ func (s *Sender) sendAboutRequest(ctx context.Context, queued store.Message, eve
 		return err
 	case queued.Kind == kindStatus:
 		return s.showStatus(ctx, m)
+	case queued.Kind == kindLateStatus:
+		return s.sendLateStatus(ctx, m)
 	case queued.Kind == kindThread:
 		return s.sendThread(ctx, m)
 	case queued.Kind == kindQuestions:
