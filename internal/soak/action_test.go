@@ -44,6 +44,11 @@ func (a *action) creates() bool { return a.event == "account_created" }
 // administrative reports whether the account is to hold an administrative role. Only that takes two approvals here.
 func (a *action) administrative() bool { return a.approvals == 2 }
 
+// private reports whether only the requester and the approvers may hear of it.
+func (a *action) private() bool {
+	return a.event == "account_deactivated" || a.event == "account_changed"
+}
+
 // onlySetsEndDate reports whether it is a change that makes no call to iSpring.
 func (a *action) onlySetsEndDate() bool { return a.event == "account_changed" && a.ends != never }
 
@@ -177,11 +182,12 @@ func (f *form) newAccount(loginLabel string, buttons ...string) {
 	f.command("/adduser", "First name")
 	f.fill("First name", "Sample")
 	f.fill("Last name", f.tag)
-	f.choose("Department", f.department.name)
 	for _, button := range buttons {
 		f.do(func() error { return f.requester.Press(f.ctx, button) })
-		f.sees("Start date")
+		f.sees("Invite by")
 	}
+	// This may redraw the form too, so it waits until the buttons have.
+	f.choose("Department", f.department.name)
 	f.fill(loginLabel, f.logins[0])
 }
 

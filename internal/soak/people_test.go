@@ -10,10 +10,15 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"testing"
 	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
+	"github.com/registrar/registrar/internal/store/storetest"
 )
 
 const (
@@ -22,6 +27,9 @@ const (
 	modalWait = 3200 * time.Millisecond
 	// cardWait is how long someone first watches an unchanged card before pressing again.
 	cardWait = 2 * time.Second
+	// formPatience is how long someone tries to send a form. Faults keep forms away for seconds at a time, so one that
+	// is refused for this long is refused for good. The clock waits for stories with end dates, and must not wait for ever.
+	formPatience = 2 * time.Minute
 
 	anotherLogin = "the userId that was entered has another login"
 )
@@ -33,6 +41,12 @@ var (
 
 // keepTrying does something until it works, as a person would after Slack shows an error.
 func (w *workspace) keepTrying(ctx context.Context, what string, try func() error) error {
+	return w.keepTryingFor(ctx, time.Hour, what, try)
+}
+
+// keepTryingFor is keepTrying that gives up after limit, with the last error.
+func (w *workspace) keepTryingFor(ctx context.Context, limit time.Duration, what string, try func() error) error {
+	deadline := time.Now().Add(limit)
 	for pause := retryPause; ; pause = min(pause+retryPause, 5*retryPause) {
 		err := try()
 		if err == nil {
@@ -42,7 +56,7 @@ func (w *workspace) keepTrying(ctx context.Context, what string, try func() erro
 		if *keepLogs != "" {
 			w.t.Logf("%s: %.200q", what, err)
 		}
-		if !sleep(ctx, pause) {
+		if time.Now().After(deadline) || !sleep(ctx, pause) {
 			return fmt.Errorf("%s: %w", what, err)
 		}
 	}
@@ -190,12 +204,13 @@ func (w *workspace) ask(ctx context.Context, s *story) error {
 	if s.action == deactivateAlone {
 		s.noteConsent(p)
 	}
-	return w.keepTrying(ctx, "opening a form", func() error {
+	return w.keepTryingFor(ctx, w.formPatience, "opening a form", func() error {
 		p.clearScreen(ctx)
 		f := &form{story: s, ctx: ctx, messages: w.messages, clock: w.clock}
 		s.action.fill(f)
 		f.fill("Reason", "Sample reason "+s.tag)
-		f.do(func() error { return w.keepTrying(ctx, "submitting", func() error { return p.Submit(ctx) }) })
+		submit := func() error { return p.Submit(ctx) }
+		f.do(func() error { return w.keepTryingFor(ctx, w.formPatience, "submitting", submit) })
 		if f.err != nil {
 			return f.err
 		}
@@ -210,7 +225,10 @@ func (w *workspace) ask(ctx context.Context, s *story) error {
 	})
 }
 
-func waiting(card fakeslack.Message) bool { return slices.Contains(card.ButtonTexts(), "Approve") }
+// waiting reports whether a card has a button to approve it. Its text goes on to name the action.
+func waiting(card fakeslack.Message) bool {
+	return slices.ContainsFunc(card.ButtonTexts(), func(text string) bool { return strings.HasPrefix(text, "Approve") })
+}
 
 func (w *workspace) pressUntil(ctx context.Context, p *member, m fakeslack.Message, button string, done func() bool) error {
 	wait := cardWait
@@ -243,7 +261,7 @@ func (w *workspace) approveAfterLapse(ctx context.Context, s *story, card fakesl
 	second := s.approvers[1]
 	s.noteConsent(second)
 	return w.pressUntil(ctx, second, card, "Approve", func() bool {
-		return strings.Contains(w.messages.card(s).Text(), "Approved by Sample approver")
+		return strings.Contains(w.messages.card(s).Text(), "Approved by @Sample approver")
 	})
 }
 
@@ -314,4 +332,18 @@ func (w *workspace) readPassword(ctx context.Context, s *story) error {
 		s.password = shownPassword.FindStringSubmatch(view.Text())[1]
 		return nil
 	})
+}
+
+func TestAFormThatCannotBeSentEndsItsStoryWithTheError(t *testing.T) {
+	t.Parallel()
+	withoutDepartment := creation(action{name: "create with no department", fill: func(f *form) {
+		f.command("/adduser Sample Starter starter@example.com", "First name")
+	}})
+	p := plan{binary: clockserveBinary(t), database: storetest.SQLite(t), outlines: each(withoutDepartment, approved), requests: 1, hours: 1}
+	r := start(t, p)
+	r.people.formPatience = time.Second
+
+	r.people.playSequence(r.ctx, r.people.stories[0], time.Time{})
+	require.NoError(t, r.ctx.Err(), "the story lasted for as long as the run")
+	assert.Contains(t, strings.Join(judge(r.people).problems[stuck], "\n"), "submitting: Department: Please complete this required field")
 }

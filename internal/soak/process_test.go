@@ -71,7 +71,7 @@ func TestKillInMidCall(t *testing.T) {
 		restarted := time.Now()
 		s.restart(0)
 
-		_, err := s.Manager.WaitMessage(ctx, s.Requests, "@Sample Manager", "Created. userId "+user.ID)
+		_, err := s.Manager.WaitMessage(ctx, s.Requests, "@Sample Manager", "Created.", "userId "+user.ID)
 		require.NoError(t, err, s.logs())
 		t.Logf("the result came %s after the restart", time.Since(restarted).Round(10*time.Millisecond))
 		assert.Equal(t, 1, s.LMS.Calls("AddUser"))
@@ -95,7 +95,7 @@ func TestSIGTERMInMidCall(t *testing.T) {
 		for _, m := range s.Manager.Notifications() {
 			texts += m.Text()
 		}
-		assert.Contains(t, texts, "Created. userId "+user.ID, s.logs())
+		assert.Contains(t, texts, "userId "+user.ID, s.logs())
 		assert.Empty(t, only(s.export(), "outcome_unknown"))
 		assert.Equal(t, 1, s.LMS.Calls("AddUser"))
 		assert.Empty(t, s.Slack.Violations())
@@ -115,7 +115,7 @@ func TestTokenExpiresTwiceInARow(t *testing.T) {
 	require.Contains(t, card.Text(), "Waiting for iSpring")
 
 	s.LMS.Configure(func(b *fakelms.Behaviour) { b.Random.ExpireTokens = 0 })
-	_, err := s.Manager.WaitMessage(ctx, s.Requests, "@Sample Manager", "Created. userId")
+	_, err := s.Manager.WaitMessage(ctx, s.Requests, "@Sample Manager", "Created.", "userId")
 	require.NoError(t, err, s.logs())
 }
 

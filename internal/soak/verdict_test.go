@@ -150,11 +150,34 @@ func (v *verdict) checkApprovals(s *story, end string, events []event) {
 	v.expect(len(only(events, "approval_lapsed")) == count(s.fate == lapsed), wrongAudit, "%s: the trail is wrong about lapsed approvals", s)
 }
 
-// statusText is how the card, the status message and the result should say that a request stands.
-func (v *verdict) statusText(s *story, end string, userIDs []string) string {
+// report is what a message should say of a request.
+type report struct {
+	text string
+	// userID is empty unless one account was dealt with.
+	userID string
+}
+
+func (r report) String() string { return strings.TrimSpace(r.text + " " + r.userID) }
+
+func (r report) shownIn(m fakeslack.Message) bool {
+	hasUserID := r.userID == "" || strings.Contains(m.Text(), "userId "+r.userID)
+	return hasUserID && strings.Contains(m.Text(), r.text)
+}
+
+// reportOf is how a message should say that a request stands. ended is set if it is to tell that the end date has come.
+func (v *verdict) reportOf(s *story, end string, userIDs []string, ended bool) report {
+	if end != "done" {
+		return report{text: undoneText(s, end)}
+	}
+	r := report{text: v.doneText(s, ended)}
+	if s.action.rows == 0 {
+		r.userID = userIDs[0]
+	}
+	return r
+}
+
+func undoneText(s *story, end string) string {
 	switch {
-	case end == "done":
-		return v.doneText(s, userIDs)
 	case end == "failed":
 		return "❌"
 	case end == "denied":
@@ -169,38 +192,35 @@ func (v *verdict) statusText(s *story, end string, userIDs []string) string {
 	return "Waiting for approval."
 }
 
-func (v *verdict) doneText(s *story, userIDs []string) string {
-	// A request for a Last day has no other outcome, so it keeps its own words.
-	ended := s.ownDateHasCome(v.hour) && s.action != deactivateLater
+func (v *verdict) doneText(s *story, ended bool) string {
 	switch a := s.action; {
 	case s.fate == alreadyDone:
-		return "so nothing was changed. userId " + userIDs[0]
+		return "so nothing was changed."
 	case ended && a.rows > 0:
 		return fmt.Sprintf("📅 Deactivated %d accounts after the end date.", a.rows)
 	case ended:
-		return "📅 Deactivated after its end date. userId " + userIDs[0]
+		return "📅 Deactivated after its end date."
 	case a.onlySetsEndDate():
-		return "✅ Changed. The end date has been moved to " + v.clock.shownDay(a.ends) + ". userId " + userIDs[0]
+		return "✅ Changed. The end date has been moved to " + v.clock.shownDay(a.ends) + "."
 	case a.rows > 0:
 		return fmt.Sprintf("✅ %s %d account", a.past, a.rows)
 	}
-	return "✅ " + s.action.past + ". userId " + userIDs[0]
+	return "✅ " + s.action.past + "."
 }
 
 func (v *verdict) checkMessages(s *story, end string, p requestMessages, userIDs []string) {
-	want := v.statusText(s, end, userIDs)
-	current := func(m fakeslack.Message) bool { return strings.Contains(m.Text(), want) }
-	kept := map[string]copies{"card": p.decidersCards(), "status message": p.statuses}
+	// A request for a Last day has no other outcome, so it keeps its own words.
+	ended := s.ownDateHasCome(v.hour) && s.action != deactivateLater
+	want := v.reportOf(s, end, userIDs, ended)
+	v.checkCopies(s, "card", p.decidersCards(), want)
+	// A channel is not told of a deactivation, even at an end date.
+	v.checkCopies(s, "status message", p.statuses, v.reportOf(s, end, userIDs, ended && s.action.private()))
+	v.checkPrivacy(s, p)
 	if s.route() != "" {
 		v.expect(len(p.routeCards) > 0, wrongMessage, "%s has no card in its route", s)
 	}
 	if s.route() != "" && len(p.cards) > 0 {
-		kept["IT's card for a routed request"] = p.cards
-	}
-	for name, all := range kept {
-		v.expect(current(all.latest()), wrongMessage, "%s: the %s should say %q, and says %q", s, name, want, all.latest().Text())
-		v.repeats.addMany(name, len(all)-1)
-		v.repeats.addMany(name+" left out of date", len(slices.DeleteFunc(slices.Clone(all), current)))
+		v.checkCopies(s, "IT's card for a routed request", p.cards, want)
 	}
 	card := p.decidersCards().latest()
 	v.expect(waiting(card) == (end == ""), wrongMessage, "%s ended %q, and its card offers %v", s, end, card.ButtonTexts())
@@ -212,7 +232,7 @@ func (v *verdict) checkMessages(s *story, end string, p requestMessages, userIDs
 	if end == "" || end == "cancelled" {
 		return
 	}
-	notified := slices.ContainsFunc(p.results, func(m fakeslack.Message) bool { return current(m) && slices.Contains(m.Notified, s.requester.ID) })
+	notified := slices.ContainsFunc(p.results, func(m fakeslack.Message) bool { return want.shownIn(m) && slices.Contains(m.Notified, s.requester.ID) })
 	v.expect(notified, wrongMessage, "%s: the requester was not notified of %q", s, want)
 	if end == "denied" {
 		reason := slices.ContainsFunc(p.results, func(m fakeslack.Message) bool {
@@ -228,6 +248,23 @@ func (v *verdict) checkMessages(s *story, end string, p requestMessages, userIDs
 			listed := slices.ContainsFunc(rows, func(row string) bool { return strings.Contains(row, id) && strings.Contains(row, s.logins[i]) })
 			v.expect(listed, wrongMessage, "%s: the result file does not give %s the userId %s", s, s.logins[i], id)
 		}
+	}
+}
+
+// checkCopies requires the latest copy of a message that the bot keeps up to date to be so, and counts the others.
+func (v *verdict) checkCopies(s *story, name string, all copies, want report) {
+	v.expect(want.shownIn(all.latest()), wrongMessage, "%s: the %s should say %q, and says %q", s, name, want, all.latest().Text())
+	v.repeats.addMany(name, len(all)-1)
+	v.repeats.addMany(name+" left out of date", len(slices.DeleteFunc(slices.Clone(all), want.shownIn)))
+}
+
+// checkPrivacy requires the requester to have heard of a deactivation or a change by direct message alone.
+func (v *verdict) checkPrivacy(s *story, p requestMessages) {
+	if !s.action.private() {
+		return
+	}
+	for _, m := range slices.Concat(p.statuses, p.results, p.warnings, p.files) {
+		v.expect(m.Channel == s.requester.DM, wrongMessage, "%s is private, and %s was told: %s", s, m.Channel, m.Text())
 	}
 }
 

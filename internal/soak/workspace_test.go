@@ -28,6 +28,8 @@ type workspace struct {
 	// played counts the stories that people have finished with.
 	played  atomic.Int64
 	retries tally
+	// formPatience starts as the constant of that name.
+	formPatience time.Duration
 
 	// everApprover has the IDs of all who start in the approvers' group, and routeMembers has the full members
 	// of each route's channel. Neither changes during a run.
@@ -50,7 +52,7 @@ const (
 func newWorkspace(site *site, p plan) *workspace {
 	w := &workspace{
 		site: site, messages: newMessageIndex(site.Slack, site.Approvals), guest: &member{Person: site.Guest},
-		everApprover: map[string]bool{}, routeMembers: map[string][]string{},
+		everApprover: map[string]bool{}, routeMembers: map[string][]string{}, formPatience: formPatience,
 	}
 	random := p.random(1)
 	deciders := w.addDeciders()
