@@ -114,6 +114,9 @@ func copyHoldToEndDates(ctx context.Context, tx *store.Tx, r *request.Request) e
 
 // announceRestore records the restore, which brings the approvers' card, and clears the mark.
 func (w *Workflow) announceRestore(ctx context.Context, tx *store.Tx, backupAt time.Time) error {
+	if err := w.lapseAdvancesAfterRestore(ctx, tx); err != nil {
+		return err
+	}
 	next, err := tx.NextNumber()
 	if err != nil {
 		return err
