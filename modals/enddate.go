@@ -75,6 +75,8 @@ func fileEndDatesText(d request.Detail) string {
 // calledOffText says why a scheduled deactivation will not happen, after all its dates were removed or replaced.
 func calledOffText(d request.Detail) string {
 	switch {
+	case d.Tally.SignedIn > 0:
+		return "↩️ Skipped: they have signed in since this was asked for, so no account was deactivated."
 	case d.SeveralRows() || d.Source == request.FromEndDate:
 		return "↩️ Closed, since the end date no longer applies. No account was deactivated."
 	case d.Items[0].End.State == request.EndReplaced:
