@@ -100,6 +100,9 @@ func (e *Event) AckOptions(options []*slack.OptionBlockObject) error {
 func (e *Event) Show(ctx context.Context, view slack.ModalViewRequest) error {
 	c := e.client
 	view.Blocks = c.labelBlocks(view.Blocks)
+	if e.Kind == Command {
+		c.formCommands.put(e.User, formCommand{channel: e.Channel, responseURL: e.responseURL}, time.Now())
+	}
 	if e.Kind == Submission && !e.acked {
 		return e.ack(slack.NewUpdateViewSubmissionResponse(&view))
 	}
@@ -190,10 +193,15 @@ func (e *Event) Reply(ctx context.Context, m slack.Msg) error {
 		}
 	}
 	e.Ack()
+	return c.respond(ctx, e.responseURL, m)
+}
+
+// respond sends a message that has been labelled to a response URL. Only the person whom that URL came from sees it.
+func (c *Client) respond(ctx context.Context, responseURL string, m slack.Msg) error {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	// A WebhookMessage always says replace_original: false, which keeps the clicked message.
 	message := &slack.WebhookMessage{ResponseType: slack.ResponseTypeEphemeral, Text: m.Text, Blocks: &m.Blocks}
-	err := slack.PostWebhookCustomHTTPContext(ctx, e.responseURL, c.http, message)
+	err := slack.PostWebhookCustomHTTPContext(ctx, responseURL, c.http, message)
 	return c.classify("response_url", err)
 }

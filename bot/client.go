@@ -67,6 +67,8 @@ type Client struct {
 	allGroups cache[lookup[userGroups]]
 	// memberIDs holds who is in each channel, and in each user group that allGroups lacks.
 	memberIDs cache[lookup[[]string]]
+	// formCommands holds, by user, the last slash command that opened a modal. PostEphemeral answers through it.
+	formCommands cache[formCommand]
 
 	// Ready reports these two.
 	botTokenError lastError

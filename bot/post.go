@@ -2,6 +2,7 @@ package bot
 
 import (
 	"context"
+	"time"
 
 	"github.com/slack-go/slack"
 )
@@ -58,8 +59,21 @@ func (c *Client) PublishHome(ctx context.Context, user string, view slack.HomeTa
 	return c.classify("views.publish", err)
 }
 
+// formCommand is a slash command that has opened a modal.
+type formCommand struct{ channel, responseURL string }
+
+// responseURLLife is a little less than the half hour for which Slack keeps a response URL.
+const responseURLLife = 29 * time.Minute
+
 // PostEphemeral shows m in a channel to one of its members, and to nobody else. Slack does not keep such a message.
+//
+// Slack's own method for this needs the bot to be in the channel. So if the member has lately opened a modal with a
+// command there, and this process took that command, m is sent as the reply to it.
 func (c *Client) PostEphemeral(ctx context.Context, channel, user string, m slack.Msg) error {
+	command, isRecent := c.formCommands.fresh(user, responseURLLife)
+	if isRecent && command.channel == channel {
+		return c.respond(ctx, command.responseURL, c.labelMessage(m))
+	}
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	_, err := c.api.PostEphemeralContext(ctx, channel, user, messageContent(c.labelMessage(m)))
