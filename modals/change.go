@@ -30,7 +30,7 @@ func changeWording() wording {
 
 func changed(it *request.Item) string {
 	if it.OnlyEnrols() {
-		return "✅ Only courses were asked for."
+		return onlyEnrolled(it)
 	}
 	if it.Unneeded {
 		return "✅ Already as asked, so nothing was changed."

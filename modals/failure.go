@@ -72,6 +72,9 @@ func explain(cause request.Cause, w wording) explanation {
 	case request.UnknownAction:
 		return explanation{what: "This version of Registrar does not know what is asked for, so nothing was done", approverStep: "Upgrade Registrar and press Retry."}
 	}
+	if e, isOfEnrolment := explainEnrolment(cause); isOfEnrolment {
+		return e
+	}
 	return explanation{what: "iSpring refused the call", approverStep: "Put that right and press Retry."}
 }
 
@@ -81,7 +84,7 @@ func failureText(f request.Failure, w wording) string {
 	switch {
 	case f.Text == "":
 		// There is nothing to add.
-	case f.Cause == request.Unreachable:
+	case f.Cause == request.Unreachable, f.Cause == request.EnrolmentUnanswered:
 		// The text is a network error, which only the request's history shows.
 	case isComparison(f.Cause):
 		text += ": " + strings.TrimSuffix(clip(f.Text, 1500), ".")
@@ -137,6 +140,8 @@ func retryStep(d request.Detail) string {
 		return "Press Retry to deactivate now. Cancel removes the end date, and leaves iSpring as it is."
 	case !d.SeveralRows() && d.EndDates.Spent() > 0:
 		return "There is nothing left to do, so press Cancel."
+	case rowsDiffer && d.Tally.Stuck() == 0 && d.Tally.NotEnrolled > 0:
+		return retryOnlyEnrols
 	case d.State == request.Scheduled && !d.Editable():
 		return "Retry runs the rows that failed, or each can be asked about again by itself. Cancel would also withdraw those that wait for their dates."
 	case needsNewRequest && nobodyToCorrectIt:
@@ -155,7 +160,7 @@ func retryStep(d request.Detail) string {
 func requesterStep(d request.Detail) string {
 	f := failureOf(d)
 	correction := explain(f.Cause, wordingOf(d.Action)).correction
-	if f.Cause == "" {
+	if f.Cause == "" && d.Tally.Stuck() > 0 {
 		correction = "upload the result file with those rows corrected"
 	}
 	canCorrect := d.Retriable() && correction != ""

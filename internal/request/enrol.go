@@ -90,6 +90,18 @@ func (it *Item) CoursesHadAlready() []Ref {
 	return Without(it.Courses, it.CoursesAmong(slices.Concat(it.Enrolment.Missing, it.Enrolment.Given)))
 }
 
+// DescribeMissingCourses says, for a result file, which courses an item that is done lacks. It is empty if it lacks none.
+func (it *Item) DescribeMissingCourses() string {
+	if !it.Enrolment.Unfinished() {
+		return ""
+	}
+	text := "courses missing: " + Names(it.CoursesAmong(it.Enrolment.Missing))
+	if it.Failure.Cause != "" {
+		text += " (" + it.Failure.Error() + ")"
+	}
+	return text
+}
+
 // OnlyEnrols reports whether the item leaves an existing account as it is, apart from its courses.
 func (it *Item) OnlyEnrols() bool {
 	return len(it.Courses) > 0 && it.Before != nil && !it.Before.Inactive && len(it.Changes()) == 0
