@@ -112,12 +112,17 @@ func (b *bench) upload(ctx context.Context) error {
 
 // submitSheet uploads rows new people, waits for the preview, and times the submission that requests them.
 func (r *rig) submitSheet(ctx context.Context, p *fakeslack.Person, rows int) (time.Duration, error) {
-	ctx, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
 	sheet := []byte("First name,Last name,Email,Department,Groups,Job title\n")
 	for i := range rows {
 		sheet = fmt.Appendf(sheet, "Sample,Row%d,%s.%[1]d@example.com,Sales,New Starters,Trainee\n", i, p.ID)
 	}
+	return r.submitFile(ctx, p, sheet, rows)
+}
+
+// submitFile is submitSheet for a file that the caller has written, with this many rows.
+func (r *rig) submitFile(ctx context.Context, p *fakeslack.Person, sheet []byte, rows int) (time.Duration, error) {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
 	shows := func(text string) error {
 		_, err := p.WaitModal(ctx, text)
 		return err

@@ -108,10 +108,7 @@ func (r *report) lookUps(ctx context.Context, c *ispring.Client, s *settings.Set
 			r.ok("%s, over %s", found, c.ServedBy(call))
 			return
 		}
-		if errors.Is(err, soap.ErrPermissionDenied) {
-			without = "Check the API key's rights (docs/ispring.md lists them). " + without
-		}
-		r.warn("cannot %s. %s\n%v", task, without, err)
+		r.warn("cannot %s. %s%s\n%v", task, rightsAdvice(err), without, err)
 	}
 	departments, err := c.Departments(ctx)
 	reportCall(ispring.GetDepartments, "list departments", plural.Of(len(departments), "department"), err, "Until it works, people must paste a department's ID.")
@@ -136,6 +133,7 @@ func (r *report) lookUps(ctx context.Context, c *ispring.Client, s *settings.Set
 		_, err = c.User(ctx, sample.ID)
 		reportCall(ispring.GetUser, "read one user", "a known user is read", err, "Until it works, no account can be changed, and a userId that an approver enters cannot be checked.")
 	}
+	r.courses(ctx, c, sample.ID)
 	if !worked {
 		r.fail("no look-up works, over REST or SOAP. Check that the plan includes the API, and the API key's rights.")
 	}

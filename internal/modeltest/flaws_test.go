@@ -44,6 +44,10 @@ var flaws = []flaw{
 		"the review names someone who was erased", erasure,
 		"review/rows.go", "if record.Forgotten {", "if false {",
 	},
+	{
+		"a course that an account has is sent again", enrolments,
+		"request/enrol.go", "e.ToSend = slices.DeleteFunc(e.ToSend, isListed)", "",
+	},
 }
 
 // patch returns the absolute path of the flaw's file, and its text with the flaw in it.

@@ -73,6 +73,7 @@ func (w *world) runOneJob() bool {
 
 // advance runs a request's job, and tells the model what it did to iSpring.
 func (w *world) advance(c card) {
+	before := w.countEnrolments()
 	_, err := w.flow.Advance(w.ctx, c.id, nil)
 	w.ok(err)
 	for _, u := range w.takeWrites() {
@@ -81,6 +82,7 @@ func (w *world) advance(c card) {
 		w.say("      #%d leaves %s as %v", c.number, a.login, accessOfUser(u))
 		w.wrote(c, a, accessOfUser(u))
 	}
+	w.checkEnrolments(c, before)
 }
 
 // list has the bot read iSpring's accounts, and reports whether it could.

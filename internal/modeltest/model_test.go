@@ -69,6 +69,7 @@ type wish struct {
 	end       time.Time
 	replaces  []int64
 	postpones bool
+	courses   []string
 
 	endSet, endDropped, done bool
 }

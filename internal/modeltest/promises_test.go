@@ -9,7 +9,7 @@ import (
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 )
 
-// promise names one of the five things that the model checks.
+// promise names one of the things that the model checks.
 type promise string
 
 const (

@@ -131,6 +131,7 @@ func (w *world) askToCreate() outcome {
 	w.choosePlace(&chosen)
 	by, start, end := w.requester(), w.startDay(), w.someDayOrNone(3)
 	wish := &wish{account: a, wanted: append(accessOnForm(chosen), active), end: endOf(end)}
+	w.chooseCourses(&chosen, wish)
 	r, err := w.flow.SubmitNewAccount(w.ctx, actor(by), w.form(), chosen, start, end)
 	return w.submitted(r, err, by, fmt.Sprintf("to create %s as %v from %q until %q", a.login, wish.wanted, start, end), wish)
 }
@@ -166,6 +167,7 @@ func (w *world) askToChange() outcome {
 		wish.replaceEnds()
 	}
 	by := w.requester()
+	w.chooseCourses(&chosen, wish)
 	r, err := w.flow.SubmitChange(w.ctx, actor(by), w.form(), a.userID, chosen, end)
 	return w.submitted(r, err, by, fmt.Sprintf("to change %s from %v until %q to %v until %q", a.login, wish.shown, shown.EndDay(), wish.wanted, end), wish)
 }
@@ -180,6 +182,7 @@ func (w *world) askToReactivate() outcome {
 	by, start, end := w.requester(), w.startDay(), w.someDayOrNone(3)
 	wish := &wish{account: a, shown: accessOnForm(shown.Account), wanted: append(accessOnForm(chosen), active), end: endOf(end)}
 	wish.replaceEnds()
+	w.chooseCourses(&chosen, wish)
 	r, err := w.flow.SubmitReactivation(w.ctx, actor(by), w.form(), a.userID, chosen, start, end)
 	return w.submitted(r, err, by, fmt.Sprintf("to reactivate %s as %v from %q until %q", a.login, wish.wanted, start, end), wish)
 }

@@ -56,11 +56,13 @@ var faults = []struct {
 	name  string
 	cause func(*fakelms.Behaviour)
 }{
-	{"loses its next replies", func(b *fakelms.Behaviour) { b.LoseReplies, b.LoseWriteReplies = 1, 1 }},
-	{"drops the next calls", func(b *fakelms.Behaviour) { b.DropAddUser, b.DropWrites = 1, 1 }},
+	{"loses its next replies", func(b *fakelms.Behaviour) { b.LoseReplies, b.LoseWriteReplies, b.LoseEnrolReplies = 1, 1, 1 }},
+	{"drops the next calls", func(b *fakelms.Behaviour) { b.DropAddUser, b.DropWrites, b.DropEnrolments = 1, 1, 1 }},
 	{"refuses to change a status", func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ChangeUserStatus", "AddUser"} }},
 	{"refuses to update a profile", func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"UpdateUserProfile"} }},
 	{"refuses to show accounts", func(b *fakelms.Behaviour) { b.RefusedMethods = lookUps }},
+	{"refuses a course", func(b *fakelms.Behaviour) { b.RefusedCourses = courses[:1] }},
+	{"refuses to list enrolments", func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ListEnrollments"} }},
 	{"has no free seat", func(b *fakelms.Behaviour) { b.NoFreeSeats = true }},
 	{"leaves accounts inactive", func(b *fakelms.Behaviour) { b.NoFreeSeats, b.InactiveWhenFull = true, true }},
 }

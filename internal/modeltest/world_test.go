@@ -48,7 +48,9 @@ var (
 	// plainWords makes a story readable.
 	plainWords = strings.NewReplacer(sales, "sales", support, "support", engineering, "engineering",
 		fakelms.NewStartersGroupID, "starters", fakelms.SafetyGroupID, "safety", fakelms.AccountAdministratorRoleID, "admin",
-		fakelms.DepartmentAdministratorRoleID, "department-admin", fakelms.PublisherRoleID, "publisher")
+		fakelms.DepartmentAdministratorRoleID, "department-admin", fakelms.PublisherRoleID, "publisher",
+		fakelms.WelcomeCourseID, "welcome", fakelms.SafetyCourseID, "workplace-safety", fakelms.DataProtectionCourseID, "data-protection",
+		fakelms.SalesTrackID, "sales-track")
 )
 
 // routing is one value of REGISTRAR_ROUTES, and the channel that it gives each department.

@@ -30,8 +30,10 @@ type account struct {
 	Name       string `json:"name"`
 	Department string `json:"department"`
 	Role       string `json:"role"`
-	Active     bool   `json:"active"`
-	Created    bool   `json:"created"` // by AddUser, as opposed to sample data
+	// Courses are the titles of the courses and tracks in which it is enrolled.
+	Courses []string `json:"courses,omitempty"`
+	Active  bool     `json:"active"`
+	Created bool     `json:"created"` // by AddUser, as opposed to sample data
 }
 
 // exchange is one call to iSpring, with its answer.
@@ -99,6 +101,13 @@ func accounts(lms *fakelms.Server, users []fakelms.User) []account {
 	for _, r := range lms.Roles() {
 		names[r.ID] = r.Title
 	}
+	for _, c := range lms.Courses() {
+		names[c.ID] = c.Title
+	}
+	courses := map[string][]string{}
+	for _, e := range lms.Enrolments() {
+		courses[e.UserID] = append(courses[e.UserID], names[e.CourseID])
+	}
 	shown := []account{}
 	for _, u := range slices.Backward(users) {
 		var roles []string
@@ -111,6 +120,7 @@ func accounts(lms *fakelms.Server, users []fakelms.User) []account {
 			Name:       strings.TrimSpace(u.Fields["first_name"] + " " + u.Fields["last_name"]),
 			Department: names[u.DepartmentID],
 			Role:       strings.Join(roles, ", "),
+			Courses:    courses[u.ID],
 			Active:     !u.Inactive,
 			Created:    lms.Creations(u.Login) > 0,
 		})

@@ -12,9 +12,9 @@ export function drawLMS({ accounts, accountCount, exchanges, lookupCount, switch
   for (const input of byID("switches").querySelectorAll("input:not([aria-busy])")) input.checked = switches[input.name];
 }
 
-function accountRow({ id, login, name, department, role, active, created }) {
+function accountRow({ id, login, name, department, role, courses = [], active, created }) {
   return el("tr", { class: created && "created" },
-    [login, name, department, role].map((text) => el("td", {}, text)),
+    [login, name, department, role, courses.join("; ")].map((text) => el("td", {}, text)),
     el("td", { class: !active && "failed" }, active ? "Active" : "Inactive"),
     el("td", {}, id));
 }
