@@ -97,7 +97,7 @@ func changeForm(f *Form, dir *directory.Snapshot) (title, submit string, body bl
 	if f.Existing.RoleCanBeShown(dir) {
 		roles = f.roleInputs(dir)
 	}
-	return name, "Request", slices.Concat(f.accountInputs(), blocks{department}, roles, blocks{reasonInput(f.Reason, reasonHint), groups}, []slack.Block{
+	return name, "Request", slices.Concat(f.accountInputs(), blocks{department}, roles, blocks{reasonInput(f.Reason, reasonHint), groups}, f.courseInputs(dir), []slack.Block{
 		input(f.refilled(request.InputEnd), "End date", "The account is deactivated after that day. Leave it empty for no end.", optional, calendar(f.End)),
 	})
 }
