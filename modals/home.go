@@ -124,7 +124,7 @@ func homeEntry(viewer request.Actor, d request.Detail) blocks {
 	}
 	row = addButtons(row, button("History", ShowHistory, Target{ID: d.ID}))
 
-	body := append(text.blocks(), stamped(askedBy(d.Request), d.CreatedAt))
+	body := append(text.blocks(), stampedMarkup(askedByMention(d.Request), d.CreatedAt))
 	if decides {
 		body = append(body, warnings(d).blocks()...)
 	}

@@ -31,10 +31,13 @@ func demoCommand() *cobra.Command {
 			"to play the manager and IT. It needs no account, reads no settings and keeps nothing.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			play := func(ctx context.Context, w *sandbox.World) error {
-				if script {
-					return playScript(ctx, cmd.OutOrStdout(), w)
+				if !script {
+					return servePage(ctx, cmd.OutOrStdout(), w, addr)
 				}
-				return servePage(ctx, cmd.OutOrStdout(), w, addr)
+				if err := playScript(ctx, cmd.OutOrStdout(), w); err != nil {
+					return err
+				}
+				return playPresetScript(ctx, cmd.OutOrStdout(), w)
 			}
 			return runDemo(cmd.Context(), cmd.ErrOrStderr(), play)
 		},
@@ -85,6 +88,10 @@ func runDemo(ctx context.Context, logs io.Writer, play func(context.Context, *sa
 
 // servePage serves the page on which the user plays each person, until ctx ends.
 func servePage(ctx context.Context, out io.Writer, w *sandbox.World, addr string) error {
+	if err := w.MakePreset(ctx, w.IT); err != nil {
+		return fmt.Errorf("cannot make the sample preset: %w", err)
+	}
+	w.AddNewcomer()
 	server, err := page.Start(page.Options{
 		Addr: addr, Slack: w.Slack, LMS: w.LMS, Now: w.Now, Skip: w.Skip, Refresh: w.SkipToRefresh, ShortcutID: string(modals.OpenForm),
 		People: []page.Person{
@@ -96,7 +103,11 @@ func servePage(ctx context.Context, out io.Writer, w *sandbox.World, addr string
 		Channels:   page.Channels{Requests: w.Requests, Approvals: w.Approvals, Audit: w.Audit},
 		GroupNames: map[string]string{sandbox.ApproversGroup: approversHandle},
 		Leaver:     w.Colleague.ID,
-		Examples:   []page.Example{{Label: "Returner", Command: "/adduser " + sandbox.Returner}, {Label: "Mover", Command: "/changeuser " + sandbox.Mover}},
+		Examples: []page.Example{
+			{Label: "Starter with a preset", Command: "/adduser " + sandbox.NewcomerMention},
+			{Label: "Returner", Command: "/adduser " + sandbox.Returner},
+			{Label: "Mover", Command: "/changeuser " + sandbox.Mover},
+		},
 		Samples: []page.Sample{
 			{Modal: "Many accounts", Name: "sample-starters.csv", Data: []byte(sandbox.SampleFile)},
 			{Modal: "Deactivate many", Name: "sample-leavers.csv", Data: []byte(sandbox.SampleLeavers)},

@@ -44,7 +44,7 @@ func (s *story) getsACard(number int, mailbox, why string) message {
 func TestOneChoiceGivesAnAccountWithItsCourses(t *testing.T) {
 	onEachDatabase(t, func(t *testing.T, s *story) {
 		s.startWithPreset().audited(sandbox.SamplePreset, "approved in advance until")
-		s.ok(s.FillInWithPreset(s.soon(), s.Manager, "<@"+s.Starter.ID+">"))
+		s.ok(s.FillInWithPreset(s.soon(), s.Manager, "@sample.starter"))
 		assert.Equal(t, []string{"First name", "Last name", "Email", "Preset"}, labels(s.modal(s.Manager))[:4])
 		s.ok(s.Manager.Submit(s.ctx))
 

@@ -71,3 +71,14 @@ func (w *World) FillInWithPreset(ctx context.Context, manager *fakeslack.Person,
 		return reason.Value.Text != ""
 	})
 }
+
+// The address of the person whom AddNewcomer adds, and what people type to mention them.
+const (
+	Newcomer        = "newcomer@example.com"
+	NewcomerMention = "@sample.newcomer"
+)
+
+// AddNewcomer adds someone to Slack who has no iSpring account yet.
+func (w *World) AddNewcomer() {
+	w.Slack.AddUser(fakeslack.User{ID: "U0NEWCOMER", FirstName: "Sample", LastName: "Newcomer", Email: Newcomer})
+}
