@@ -57,7 +57,10 @@ func afterReactivation(d request.Detail, signInURL string) []spans {
 	}
 }
 
-func afterChange(request.Detail, string) []spans {
+func afterChange(d request.Detail, _ string) []spans {
+	if d.Tally.NotEnrolled > 0 {
+		return nil // The courses are missing, and the next step has been given.
+	}
 	return []spans{words("They sign in as before. There is nothing more for you to do.")}
 }
 

@@ -68,7 +68,7 @@ func fileFacts(d request.Detail) []request.Value {
 		{Name: factLeftOut, Label: "Left out", Text: leftOut(d)},
 		sampleRowsFact(d),
 	}
-	return append(facts, dateFacts(d)...)
+	return slices.Concat(facts, fileCourseFacts(d), dateFacts(d))
 }
 
 func whoGetsPasswords(r *request.Request) string {

@@ -22,7 +22,7 @@ func (l stateLine) String() string {
 
 // statusText says where a request stands, and then what its reader can do about it.
 func statusText(d request.Detail, to reader) string {
-	return joinLines(stateOf(d, to).String(), endDatesText(d), nextStep(d, to))
+	return joinLines(stateOf(d, to).String(), coursesText(d), endDatesText(d), nextStep(d, to))
 }
 
 // joinLines joins the lines that are not empty.
@@ -42,7 +42,7 @@ func statusSpans(d request.Detail, to reader) spans {
 		return words(statusText(d, to))
 	}
 	text := join(words(state.text+" userId "), code(state.userID))
-	if rest := joinLines(endDatesText(d), nextStep(d, to)); rest != "" {
+	if rest := joinLines(coursesText(d), endDatesText(d), nextStep(d, to)); rest != "" {
 		text = join(text, words("\n"+rest))
 	}
 	return text
@@ -57,6 +57,9 @@ func notificationText(d request.Detail, to reader) string {
 
 // stateOf is stateText, with the account's userId if the request has been carried out for one account.
 func stateOf(d request.Detail, to reader) stateLine {
+	if onlyCoursesLeft(d) {
+		return enrolmentState(d)
+	}
 	line := stateLine{text: stateText(d, to)}
 	endsInOutcome := !d.State.Open() && d.Tally.Applied() > 0
 	if !d.SeveralRows() && endsInOutcome {
@@ -277,7 +280,7 @@ func whatWasDone(d request.Detail) string {
 func outcome(r *request.Request, it *request.Item) string {
 	switch it.Status {
 	case request.Unverified, request.ItemDone:
-		return stateLine{wordingOf(r.Action).done(it), it.UserID}.String()
+		return stateLine{wordingOf(r.Action).done(it), it.UserID}.String() + coursesOutcome(it)
 	case request.CalledOff:
 		if it.SkippedForSignIn() {
 			return "Skipped: they have signed in since this was asked for"

@@ -221,7 +221,7 @@ func (p *planner) runEnded() {
 		p.send(r.Requester.ID, kindFile)
 		p.send(queueApprovals, kindFile)
 	}
-	pausedWithFailures := eventType == request.EventPaused && r.Tally.Stuck() > 0
+	pausedWithFailures := eventType == request.EventPaused && r.Retriable()
 	// Nobody can use an account that iSpring has left inactive until an approver sees to it.
 	leftInactive := eventType == request.EventDone && r.Tally.Inactive > 0
 	if eventType == request.EventFailed || pausedWithFailures || leftInactive {
