@@ -58,8 +58,8 @@ func afterReactivation(d request.Detail, signInURL string) []spans {
 }
 
 func afterChange(d request.Detail, _ string) []spans {
-	if d.Tally.NotEnrolled > 0 {
-		return nil // The courses are missing, and the next step has been given.
+	if d.State != request.Done {
+		return nil // Some rows or courses are missing, and the next step has been given.
 	}
 	return []spans{words("They sign in as before. There is nothing more for you to do.")}
 }
@@ -68,7 +68,11 @@ func afterDeactivation(d request.Detail, _ string) []spans {
 	if d.EndDates.OnRecord() > 0 {
 		return []spans{words("Each account stays active until its last day is over. You will be told when that is done.")}
 	}
-	return []spans{words("They can no longer sign in. Nothing was deleted: /adduser with an account's address brings it back.")}
+	who := "They"
+	if d.SeveralRows() {
+		who = "Those who were deactivated"
+	}
+	return []spans{words(who + " can no longer sign in. Nothing was deleted: /adduser with an account's address brings it back.")}
 }
 
 // signInLine says where people sign in. The argument with completes the sentence, and signInURL may be empty.

@@ -30,3 +30,10 @@ func Passwords(d request.Detail, page paging.Page) slack.ModalViewRequest {
 func Audit(events []audit.Event) (m slack.Msg, shown int) {
 	return AuditOf(nil, events)
 }
+
+// Result draws a request's result without the address at which people sign in.
+//
+// Deprecated: Use [ResultFor], with an empty address for the same result.
+func Result(d request.Detail, private bool) slack.Msg {
+	return ResultFor("", d, private)
+}

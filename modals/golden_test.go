@@ -66,3 +66,15 @@ func TestARequestsMessages(t *testing.T) {
 	golden(t, "card-failed", Card(d).Blocks.BlockSet)
 	golden(t, "result-failed", Result(d, false).Blocks.BlockSet)
 }
+
+func TestAQuestionsMessages(t *testing.T) {
+	d := learner(t)
+	approver := request.Actor{Person: request.Person{ID: "U2", Name: "Sample Approver"}, Member: true, MayApprove: true}
+	require.NoError(t, d.Ask(approver, "Is *this* for <!channel>?", samplePolicy, sampleTime))
+	golden(t, "card-asked", Card(d).Blocks.BlockSet)
+	golden(t, "question", QuestionToRequester(d, 1).Blocks.BlockSet)
+
+	requester := request.Actor{Person: d.Requester, Member: true}
+	require.NoError(t, d.Answer(requester, 1, "No, for <@U3>.", samplePolicy, sampleTime))
+	golden(t, "answer", AnswerInThread(d, 1).Blocks.BlockSet)
+}

@@ -10,9 +10,6 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Result is ResultFor where it is not known at which address people sign in.
-func Result(d request.Detail, private bool) slack.Msg { return ResultFor("", d, private) }
-
 // ResultFor is the message that notifies the requester of what has become of their request, and says what happens next.
 // signInURL is where people sign in to iSpring, and may be empty. Set private if the message goes by direct message,
 // where it may give a denial's reason and the values in iSpring's error.

@@ -2,8 +2,8 @@ package request
 
 // WhyNotForget says why an item's personal values must stay for now, or nothing if they may go.
 func (r *Request) WhyNotForget(it *Item) string {
-	isOver := it.Status == Skipped || it.Status == ItemDone || it.Status == CalledOff
-	isOver = isOver && !it.Enrolment.Unfinished()
+	hasOutcome := it.Status == Skipped || it.Status == ItemDone || it.Status == CalledOff
+	isOver := hasOutcome && !it.Enrolment.Unfinished()
 	switch {
 	case !isOver && !r.State.Closed():
 		return "it is still open: cancel it or let it finish, then run this again"

@@ -5,6 +5,9 @@ export function hint({ approvals, names, members, lms }, { people, leaver }, me)
   const buttons = approvals.messages.flatMap((message) => message.buttons ?? []).map((button) => button.text);
   const asApprover = me.approver ? "" : ` as ${approver}`;
 
+  if (JSON.stringify(approvals.messages).includes("Waiting for an answer")) {
+    return "A question waits. As the requester, press Answer in the direct messages.";
+  }
   if (buttons.some((text) => text.startsWith("Approve"))) {
     return me.approver ? `Press Approve, Deny or Ask on the card in #${names[approvals.id]}.`
       : `Switch to ${approver} to approve, or press Approve as ${me.label} to see it refused.`;
