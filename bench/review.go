@@ -19,7 +19,8 @@ type reviewCosts struct {
 	baseline, imported, export time.Duration
 	// forms are submitted all through the comparisons.
 	comparisons, forms, opens, lists samples
-	peak                             mebibytes
+	// peak is that of everything before the export, and exportPeak includes the export.
+	peak, exportPeak mebibytes
 }
 
 // review measures a large organisation beside one with a tenth of its accounts and requests.
@@ -50,8 +51,12 @@ func (b *bench) review(ctx context.Context) error {
 	add("The same, at its slowest", 0, slices.Max(few.opens), slices.Max(many.opens))
 	add("Opening the list of idle accounts, p50", 0, few.lists.p50(), many.lists.p50())
 	add("Export, until both files are there", 0, few.export, many.export)
-	if work := "Memory (RSS) at its peak through all that"; !b.skipsMemory(work) {
+	if work := "Memory (RSS) at its peak before the export"; !b.skipsMemory(work) {
 		b.add(line{work: work, target: "under 120 MiB", registrar: fmt.Sprintf("%s against %s", many.peak, few.peak), verdict: verdict(many.peak < 120)})
+	}
+	if work := "Memory (RSS) at its peak, with the export of every account"; !b.skipsMemory(work) {
+		measured := fmt.Sprintf("%s against %s", many.exportPeak, few.exportPeak)
+		b.add(line{work: work, target: "under 150 MiB", registrar: measured, verdict: verdict(many.exportPeak < 150)})
 	}
 	return nil
 }
@@ -105,11 +110,22 @@ func (b *bench) reviewOf(ctx context.Context, accounts, stored int) (c reviewCos
 		c.opens.keep(i, open)
 		c.lists.keep(i, list)
 	}
-	if c.export, err = r.exportReview(ctx, r.approvers.at(0)); err != nil || runtime.GOOS != "linux" {
+	if c.peak, err = r.peakOnLinux(); err != nil {
 		return c, err
 	}
-	c.peak, err = r.memory(peak)
+	if c.export, err = r.exportReview(ctx, r.approvers.at(0)); err != nil {
+		return c, err
+	}
+	c.exportPeak, err = r.peakOnLinux()
 	return c, err
+}
+
+// peakOnLinux is the most memory that the bot has had so far. Other systems do not say, and give 0.
+func (r *rig) peakOnLinux() (mebibytes, error) {
+	if runtime.GOOS != "linux" {
+		return 0, nil
+	}
+	return r.memory(peak)
 }
 
 var comparisonLine = regexp.MustCompile(`compared iSpring's accounts.* took=(\S+)`)

@@ -34,7 +34,11 @@ func slackMember(m bot.Member) (member workflow.SlackMember, ours bool) {
 // followMembers lists the workspace's members again and again until ctx ends. That keeps both the Slack client's
 // cache and the stored list current.
 func (h *Handlers) followMembers(ctx context.Context) {
+	named := false
 	for {
+		if !named {
+			named = h.nameWorkspace(ctx) == nil // a failure is tried again, and the Slack client logs a bad token
+		}
 		listed, err := h.listMembers(ctx)
 		if err != nil && ctx.Err() == nil {
 			h.config.Log.Warn("cannot refresh the workspace's members", "error", err)
@@ -43,6 +47,15 @@ func (h *Handlers) followMembers(ctx context.Context) {
 			return
 		}
 	}
+}
+
+// nameWorkspace tells the review which workspace it is of.
+func (h *Handlers) nameWorkspace(ctx context.Context) error {
+	name, err := h.config.Slack.CheckBotToken(ctx)
+	if err != nil {
+		return err
+	}
+	return h.config.Review.SetWorkspace(ctx, name)
 }
 
 // pauseAfterListing says how long to wait after a listing that found so many members, or failed with err.
@@ -70,7 +83,10 @@ func (h *Handlers) listMembers(ctx context.Context) (listed int, err error) {
 			people = append(people, person)
 		}
 	}
-	return listed, h.flow.UpdateMembers(ctx, people)
+	if err := h.flow.UpdateMembers(ctx, people); err != nil {
+		return listed, err
+	}
+	return listed, h.config.Review.OnMembersListed(ctx)
 }
 
 // memberChanged stores a member's new state after Slack has announced a change, such as their deactivation.

@@ -1,7 +1,6 @@
 package commands
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
@@ -10,6 +9,7 @@ import (
 
 	"github.com/registrar/registrar/bot"
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/review/findings"
 	"github.com/registrar/registrar/modals"
 )
@@ -64,30 +64,55 @@ func (h *Handlers) showReviewList(in *interaction) error {
 	return in.Show(in.longCtx, modals.ReviewList(by, list, in.target.Page, ""))
 }
 
-// keepInReview records that an account on one of the review's lists is to be kept. A refusal is shown above the
-// list, so that the reviewer keeps their place in it.
+// keepInReview records that a row or a page of one of the review's lists is to be kept.
 func (h *Handlers) keepInReview(in *interaction) error {
 	by := h.approver(in.ctx, in.User)
-	list, err := h.config.Review.Keep(in.ctx, by, in.target.ID)
-	refusal, refused := errors.AsType[*request.Refusal](err)
-	var notice string
-	switch {
-	case refused && list != nil:
-		notice = "⚠️ " + refusal.Text
-	case err != nil:
+	selected := review.Selection{Subject: in.target.ID, Page: in.target.Page, WholePage: modals.ActionOf(in.Name) == modals.KeepReviewPage}
+	list, err := h.config.Review.Keep(in.ctx, by, selected)
+	if list == nil {
+		return err
+	}
+	notice, err := refusalAsNotice(err)
+	if err != nil {
 		return err
 	}
 	return in.Show(in.longCtx, modals.ReviewList(by, list, in.target.Page, notice))
 }
 
-// deactivateInReview starts an ordinary request to deactivate one row of a list, or all its rows that are not
-// kept.
+// refusalAsNotice turns a refusal into a line to show above a list, so that the reviewer keeps their place in it.
+// It returns any other error as it is.
+func refusalAsNotice(err error) (string, error) {
+	if refusal, refused := errors.AsType[*request.Refusal](err); refused {
+		return "⚠️ " + refusal.Text, nil
+	}
+	return "", err
+}
+
+// deactivateInReview starts an ordinary request to deactivate one row of a list, or many of its rows.
 func (h *Handlers) deactivateInReview(in *interaction) error {
 	userIDs, err := h.config.Review.ToDeactivate(in.ctx, h.approver(in.ctx, in.User), in.target.ID)
 	if err != nil {
 		return err
 	}
+	if in.target.ID == string(findings.Idle) {
+		return h.previewIdleAccounts(in, userIDs)
+	}
 	return h.openDeactivation(in, userIDs...)
+}
+
+// previewIdleAccounts starts a request that deactivates each of the accounts only if it is still unused by then.
+func (h *Handlers) previewIdleAccounts(in *interaction, userIDs []string) error {
+	by, err := h.authoriseExistingAccount(in)
+	if err != nil {
+		return err
+	}
+	rows, draft, err := h.flow.PreviewIdleAccounts(in.ctx, by, userIDs)
+	if err != nil {
+		return err
+	}
+	const notice = "These idle accounts have no holder in Slack. Anyone who signs in before the request is approved is skipped."
+	upload := &modals.Upload{Deactivate: true, Draft: draft}
+	return in.Show(in.longCtx, upload.Preview(rows, notice, "They are left out."))
 }
 
 // signOffReview signs the review off, unless its lists have changed. The target's ID is the digest of the lists
@@ -109,12 +134,12 @@ func (h *Handlers) signOffReview(in *interaction) error {
 // longer than Slack waits.
 func (h *Handlers) exportReview(in *interaction) error {
 	by := h.auditor(in.ctx, in.User)
-	report, err := h.config.Review.Export(in.ctx, by)
+	draft, err := h.config.Review.Export(in.ctx, by)
 	if err != nil {
 		return err
 	}
 	const notice = "The review is on its way to your direct messages from Registrar, as CSV and as a page to print."
-	if err := in.Show(in.longCtx, modals.Review(by, report, notice)); err != nil {
+	if err := in.Show(in.longCtx, modals.Review(by, draft.Report, notice)); err != nil {
 		h.config.Log.Info("cannot say that an export is on its way", "user", in.User, "error", err)
 	}
 	release, err := h.takeFileSlot(in.longCtx)
@@ -122,10 +147,13 @@ func (h *Handlers) exportReview(in *interaction) error {
 		return err
 	}
 	defer release()
-	day := findings.Day(report.At)
-	err = h.sendFile(in, "access-review-"+day+".csv", "The access review of "+day+", for a spreadsheet.", report.WriteCSV)
+	if err := draft.Complete(in.longCtx); err != nil {
+		return err
+	}
+	day := findings.Day(draft.At)
+	err = h.sendFile(in, "access-review-"+day+".csv", "The access review of "+day+", for a spreadsheet.", draft.WriteCSV)
 	if err == nil {
-		err = h.sendFile(in, "access-review-"+day+".html", "The same as one page. Download it, and open it in a browser to read or print.", report.WriteHTML)
+		err = h.sendFile(in, "access-review-"+day+".html", "The same as one page. Download it, and open it in a browser to read or print.", draft.WriteHTML)
 	}
 	if err == nil {
 		return nil
@@ -139,13 +167,25 @@ func (h *Handlers) exportReview(in *interaction) error {
 	return err
 }
 
-// sendFile sends the person what write produces, as a file in a direct message.
+// sendFile sends the person what write produces, as a file in a direct message. The file is never held in memory.
+// Slack must be told its size first, so write is called twice, and must give the same bytes each time.
 func (h *Handlers) sendFile(in *interaction, name, comment string, write func(io.Writer) error) error {
-	var file bytes.Buffer
-	if err := write(&file); err != nil {
+	var size byteCount
+	if err := write(&size); err != nil {
 		return err
 	}
-	return h.config.Slack.Upload(in.longCtx, in.User, "", name, comment, file.Bytes())
+	content, pipe := io.Pipe()
+	defer content.Close() // this ends the writing if the upload stops early
+	go func() { pipe.CloseWithError(write(pipe)) }()
+	return h.config.Slack.UploadFrom(in.longCtx, in.User, "", name, comment, content, int(size))
+}
+
+// byteCount is a writer that only counts.
+type byteCount int
+
+func (n *byteCount) Write(p []byte) (int, error) {
+	*n += byteCount(len(p))
+	return len(p), nil
 }
 
 // routeReview is the part of route for the access review.
@@ -155,7 +195,7 @@ func (h *Handlers) routeReview(id modals.Action) handler {
 		return h.openReview
 	case modals.ShowReviewList:
 		return h.showReviewList
-	case modals.KeepInReview:
+	case modals.KeepInReview, modals.KeepReviewPage:
 		return h.keepInReview
 	case modals.DeactivateInReview:
 		return h.deactivateInReview
@@ -163,6 +203,16 @@ func (h *Handlers) routeReview(id modals.Action) handler {
 		return h.signOffReview
 	case modals.ExportReview:
 		return h.exportReview
+	case modals.ShowDepartment:
+		return h.showDepartment
+	case modals.KeepInDepartment, modals.KeepDepartmentPage:
+		return h.keepInDepartment
+	case modals.DeactivateInDepartment:
+		return h.deactivateInDepartment
+	case modals.SubmitDepartmentDeactivation:
+		return h.submitDepartmentDeactivation
+	case modals.SignOffDepartment:
+		return h.signOffDepartment
 	}
 	return nil
 }

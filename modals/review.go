@@ -14,22 +14,96 @@ import (
 
 // Review is the access review's first screen. notice, unless empty, says what came of the last press.
 func Review(reader request.Actor, r *findings.Report, notice string) slack.ModalViewRequest {
-	body := paragraphs(notice)
+	body := append(paragraphs(notice), reviewSubject(r)...)
 	for _, l := range r.Lists {
 		text := fmt.Sprintf("*%s: %s*\n%s", l.Name.Title(), l.Figure(), escape(l.About))
 		if kept := len(l.Rows) - l.Open(); kept > 0 {
 			text += fmt.Sprintf(" %d kept.", kept)
 		}
-		body = append(body, slack.NewSectionBlock(markup(text), nil, slack.NewAccessory(listButton("Show "+strings.ToLower(l.Name.Title()), l.Name))))
+		body = append(body, slack.NewSectionBlock(markup(text), nil, slack.NewAccessory(listButton("Show "+l.Name.InSentence(), l.Name))))
 	}
+	everyone := say("*%s: %s*\nExport lists each with its department, roles, last sign-in and end date, and on whose word.",
+		r.Accounts.Name.Title(), r.Accounts.Figure())
 	figures := new(richText).line(seatsBar(r.Counts)).
 		fact("Requests since "+findings.Day(r.Requests.Since), r.Requests.OutcomesText()).fact("Time to a decision", r.Requests.DecisionText())
 	row := []slack.BlockElement{button("Export", ExportReview, Target{})}
 	if reader.MayApprove {
-		question := "The audit trail will record that you reviewed these lists, and what is " + r.LeftOpen() + "."
-		row = append(row, askFirst(button("Sign off", SignOffReview, Target{ID: r.Digest}).WithStyle(slack.StylePrimary), "Sign off this review?", question, "Sign off", "Go back"))
+		row = append(row, signOffButton(r))
 	}
+	body = slices.Concat(body, blocks{everyone}, presetsApproved(r.Presets), departmentStates(r.Departments))
 	return modal("Access review", "", "", "", slices.Concat(body, blocks{slack.NewDividerBlock()}, figures.blocks(), reviewDates(r.Counts), buttons(row...)))
+}
+
+// reviewSubject names the Slack workspace and the iSpring account, as far as they are known.
+func reviewSubject(r *findings.Report) blocks {
+	var names []string
+	if r.Workspace != "" {
+		names = append(names, "Slack: "+r.Workspace)
+	}
+	if r.ISpringAccount != "" {
+		names = append(names, "iSpring: "+r.ISpringAccount)
+	}
+	if len(names) == 0 {
+		return nil
+	}
+	return blocks{aside(strings.Join(names, " · "))}
+}
+
+// presetsApproved lists the presets that are approved in advance.
+func presetsApproved(presets []findings.Preset) blocks {
+	lines := make([]string, len(presets))
+	for i, p := range presets {
+		lines[i] = clip(p.Text(), 300)
+	}
+	return labelledList(fmt.Sprintf("Presets approved in advance: %d", len(presets)), lines)
+}
+
+// departmentStates says which departments have vouched for their own learners.
+func departmentStates(departments []findings.Department) blocks {
+	if len(departments) == 0 {
+		return nil
+	}
+	signed := 0
+	lines := make([]string, len(departments))
+	for i, d := range departments {
+		mark := "⏳ "
+		if d.SignOff != nil {
+			mark = "✅ "
+			signed++
+		}
+		lines[i] = mark + clip(d.Name, 100) + ": " + clip(d.StateText(), 140)
+	}
+	return labelledList(fmt.Sprintf("Departments: %d of %d signed off", signed, len(departments)), lines)
+}
+
+func signOffButton(r *findings.Report) *slack.ButtonBlockElement {
+	question := "The audit trail will record that you reviewed these lists, and what is " + r.LeftOpen() + "."
+	if unsigned := findings.Unsigned(r.Departments); r.Awaited && unsigned != "" {
+		question = "You are not waiting for " + clip(unsigned, 60) + ". The audit trail will record that, and what is " + r.LeftOpen() + "."
+	}
+	signOff := button("Sign off", SignOffReview, Target{ID: r.Digest}).WithStyle(slack.StylePrimary)
+	return askFirst(signOff, "Sign off this review?", question, "Sign off", "Go back")
+}
+
+// FirstCounts is the message that tells the approvers what the first reading of iSpring has found. It mentions them only
+// if they must act, because people who have left still have access.
+func FirstCounts(c findings.Counts, approvers []string) slack.Msg {
+	const lead = "Registrar has read iSpring's accounts for the first time."
+	var toMention []string
+	var counts []string
+	for _, h := range c.Headings {
+		if h.Name == findings.Leavers && h.Count > 0 {
+			toMention = approvers
+		}
+		counts = append(counts, h.Name.Title()+": "+h.Figure())
+	}
+	text := new(richText).line(mentions(toMention...), bold(lead)).line(seatsBar(c))
+	for _, h := range c.Headings {
+		text.line(bold(h.Name.Title()+": "+h.Figure()), words(" · "+h.About))
+	}
+	text.line(words("Nothing has been changed. Open the review to keep or deactivate what it lists."))
+	fallback := strings.TrimSpace(safeFallback(lead+" "+strings.Join(counts, ", ")) + " " + mention(toMention...))
+	return message(fallback, append(text.blocks(), buttons(reviewButton("Open the review"))...))
 }
 
 // reviewOnHome is the access review's section of the Home tab.

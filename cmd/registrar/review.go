@@ -13,6 +13,7 @@ import (
 
 	"github.com/registrar/registrar/internal/app"
 	"github.com/registrar/registrar/internal/directory"
+	"github.com/registrar/registrar/internal/review"
 	"github.com/registrar/registrar/internal/review/findings"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/settings"
@@ -118,6 +119,10 @@ func prepareSample(ctx context.Context, env settings.Env, lms *fakelms.Server) (
 	flow := workflow.Workflow{Store: db, Directory: directory.New(directory.Options{}), Now: time.Now}
 	left := workflow.SlackMember{ID: "U0COLLEAGUE", Email: "colleague@example.com", Deactivated: true, At: time.Now()}
 	if err := flow.UpdateMembers(ctx, []workflow.SlackMember{left}); err != nil {
+		return err
+	}
+	accessReview := review.Review{Store: db}
+	if err := accessReview.SetWorkspace(ctx, "Sample workspace"); err != nil {
 		return err
 	}
 	// The first comparison records what exists. Only an account that appears after it is an outside change.

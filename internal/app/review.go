@@ -1,8 +1,10 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"net/url"
 
 	"github.com/registrar/registrar/internal/ispring"
 	"github.com/registrar/registrar/internal/notify"
@@ -17,8 +19,18 @@ import (
 func newReview(db *store.Store, lms *ispring.Client, s *settings.Settings, o Options) *review.Review {
 	return &review.Review{
 		Store: db, LMS: lms, Announcer: notify.Announcer{Log: o.Log}, Now: o.Now, Log: o.Log,
-		Policy: review.Policy{Seats: s.Seats, IdleAfter: s.IdleAfter, Every: s.ReviewEvery, RemindAfter: s.Policy.RemindAfter},
+		ISpringHost: hostOf(cmp.Or(s.SignInURL, s.ISpring.URL)),
+		Policy:      review.Policy{Seats: s.Seats, IdleAfter: s.IdleAfter, Every: s.ReviewEvery, RemindAfter: s.Policy.RemindAfter},
 	}
+}
+
+// hostOf returns the host of an address from the settings, or "" if it has none.
+func hostOf(address string) string {
+	parsed, err := url.Parse(address)
+	if err != nil {
+		return ""
+	}
+	return parsed.Host
 }
 
 // standaloneReview returns a review for a subcommand, outside the running bot. Its directory has no hooks,

@@ -25,6 +25,8 @@ type Account struct {
 	// MainRoleOnly is set where iSpring named one kind of role and no more, so that a second role would not show.
 	MainRoleOnly    bool
 	Active, OnLeave bool
+	// LeaveEnds is the last day of the leave that OnLeave stands for, or zero if iSpring gives none. See IsOnLeave.
+	LeaveEnds time.Time
 	// Added and LastLogin may be dates alone. LastLogin is zero for never.
 	Added, LastLogin time.Time
 }
@@ -46,6 +48,14 @@ func (a Account) Access() account.Access {
 
 // Administrative reports whether iSpring names any role of the account's but Learner.
 func (a Account) Administrative() bool { return len(a.Roles) > 0 && a.Roles[0].Administrative() }
+
+// IsOnLeave reports whether iSpring has a leave on record whose last day is not over.
+func (a Account) IsOnLeave(now time.Time) bool {
+	if a.LeaveEnds.IsZero() {
+		return a.OnLeave
+	}
+	return a.OnLeave && now.Before(a.LeaveEnds.AddDate(0, 0, 1))
+}
 
 // IsOwner reports whether it is the Account Owner's account.
 func (a Account) IsOwner() bool { return len(a.Roles) > 0 && a.Roles[0].Kind == account.Owner }
@@ -84,7 +94,8 @@ func (s *Snapshot) account(r *record) (a Account, found bool) {
 	}
 	a = Account{
 		DepartmentID: r.rights.departmentID, GroupIDs: r.rights.groupIDs,
-		Active: r.active, OnLeave: r.onLeave, Added: fromSeconds(r.added), LastLogin: fromSeconds(r.lastLogin),
+		Active: r.active, OnLeave: r.onLeave, LeaveEnds: fromSeconds(r.leaveEnds),
+		Added: fromSeconds(r.added), LastLogin: fromSeconds(r.lastLogin),
 	}
 	a.ID, a.Login, a.Email, a.FirstName, a.LastName = r.parts()
 	isSmart := func(id string) bool { return slices.Contains(s.smart, id) }

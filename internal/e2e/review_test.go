@@ -21,8 +21,9 @@ func (s *story) pressIn(p person, button string, texts ...string) {
 
 func TestAnAdministratorMadeByHandIsCaughtAndReviewed(t *testing.T) {
 	s := newStory(t)
-	s.env.ReviewEvery, s.env.Seats = "720h", "5"
+	s.env.ReviewEvery, s.env.Seats = "720h", "6"
 	s.madeByHand("unused", func(u *fakelms.User) { u.Added = s.Now().AddDate(-1, 0, 0) })
+	s.madeByHand("forgotten", func(u *fakelms.User) { u.Added = s.Now().AddDate(-1, 0, 0) })
 	s.start().audited("Baseline")
 	s.stop()
 	s.madeByHand("rogue", func(u *fakelms.User) {
@@ -42,20 +43,21 @@ func TestAnAdministratorMadeByHandIsCaughtAndReviewed(t *testing.T) {
 
 	s.Skip(31 * day)
 	s.press(s.IT, s.sees(s.SecondIT, s.Approvals, "An access review is due"), "Open the review")
-	s.modal(s.IT, "Administrators: 2", "Leavers: 0", "Idle accounts: 2", "4 of 5", "████░", "A review is due")
-	s.pressIn(s.IT, "Show idle accounts", "Sample unused", "never used")
-	s.pressIn(s.IT, "Deactivate all 2 not kept", "2 of 2")
+	s.modal(s.IT, "Administrators: 2", "Leavers: 0", "Idle accounts: 3", "5 of 6", "████░", "A review is due")
+	s.pressIn(s.IT, "Show idle accounts", "Sample unused", "never used; not in Slack")
+	s.pressIn(s.IT, "Deactivate 2 not in Slack", "2 of 2")
 	s.fill(s.IT, "Reason", "Never used")
 	s.ok(s.IT.Submit(s.ctx))
 	s.press(s.SecondIT, s.card(1), "Approve")
-	s.until("both are deactivated", func() bool { return s.account("unused").Inactive && s.account("colleague@example.com").Inactive })
+	s.until("both are deactivated", func() bool { return s.account("unused").Inactive && s.account("forgotten").Inactive })
+	assert.False(t, s.account("colleague@example.com").Inactive, "idle, but still in Slack")
 	s.audited("2 deactivated")
 
 	s.Skip(day)
 	s.sees(s.SecondIT, s.Approvals, "still waiting to be signed off")
-	s.command(s.IT, "/adduser Review", "Idle accounts: 0", "1 done", "median")
+	s.command(s.IT, "/adduser Review", "Idle accounts: 1", "1 done", "median")
 	s.pressIn(s.IT, "Sign off", "Signed off", "Last signed off by Sample Approver")
-	s.audited("Sample Approver", "left open: administrators 2 of 2, leavers 0 of 0, idle accounts 0 of 0, outside changes 0 of 1; digest ")
+	s.audited("Sample Approver", "left open: administrators 2 of 2, leavers 0 of 0, idle accounts 1 of 1, outside changes 1 of 1; digest ")
 }
 
 func TestAnAuditorReadsAndExportsTheReviewAndNobodyElseDoes(t *testing.T) {

@@ -1,6 +1,9 @@
 package request
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // The events of the access review. They belong to no request.
 const (
@@ -13,7 +16,7 @@ const (
 	EventOutsideSummary       EventType = "outside_summary"   // counts many outside changes, in place of a message for each
 	EventReviewAsked          EventType = "review_asked"      // a periodic review is due
 	EventReviewReminded       EventType = "review_reminded"   // it has yet to be signed off
-	EventKept                 EventType = "review_kept"       // an approver pressed Keep on one row
+	EventKept                 EventType = "review_kept"       // a reviewer has kept one row
 	EventSignedOff            EventType = "review_signed_off" // an approver pressed Sign off
 	EventExported             EventType = "review_exported"   // someone pressed Export
 	// EventDepartmentSignedOff says that a member of a route has vouched for the route's learners.
@@ -39,15 +42,9 @@ func (a Actor) CheckReviewer() error {
 	return a.need(a.MayApprove, "Only approvers can keep or deactivate accounts in the review, or sign it off.")
 }
 
-// CheckKeep is CheckReviewer for an account with these holders. No policy lets anyone keep their own.
-func (a Actor) CheckKeep(holders Holders) error {
-	if err := a.CheckReviewer(); err != nil {
-		return err
-	}
-	if holders.Include(a.ID, a.Email) {
-		return refuse("You cannot keep your own account. Another approver has to.")
-	}
-	return nil
+// CheckVouch refuses anyone who has not been confirmed as a member of the route with this channel.
+func (a Actor) CheckVouch(channel string) error {
+	return a.need(slices.Contains(a.Routes, channel), "Only the members of a department's channel can review its people.")
 }
 
 // DecidedIn is how long r waited for its last approval or its denial. It is zero if it has neither, or waited for nobody.

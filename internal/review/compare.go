@@ -100,7 +100,7 @@ func (r *Review) processListing(ctx context.Context, listing *directory.Snapshot
 	if c.baseline || len(c.changes) > 0 {
 		r.Log.Info("compared iSpring's accounts", "accounts", c.listed, "outside", len(c.changes), "took", time.Since(began))
 	}
-	return nil
+	return errors.Join(r.sendFirstCounts(ctx), r.askDepartments(ctx))
 }
 
 // comparison is the result of comparing one listing with the records: which records differ from it, and how.

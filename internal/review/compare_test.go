@@ -292,7 +292,7 @@ func TestForgetReachesOutsideChangesAndKeeps(t *testing.T) {
 		r.refresh()
 		r.seed("adaline", administrator)
 		r.refresh()
-		_, err := r.Keep(t.Context(), approver, r.list(findings.Outside).Rows[0].Subject(findings.Outside))
+		_, err := r.Keep(t.Context(), approver, oneRow(r.list(findings.Outside).Rows[0].Subject(findings.Outside)))
 		r.ok(err)
 		r.ok(r.lms.DeleteUser("adaline"))
 		r.refresh()

@@ -157,9 +157,7 @@ func (w *recorder) finish(ctx context.Context, tx *store.Tx, state *comparisonSt
 	}
 	state.Unannounced = changeCounts{}
 	if w.baseline {
-		state.BaselineAt = now
-		state.Seats = nil
-		if err := w.announceBaseline(tx, now); err != nil {
+		if err := w.storeBaseline(ctx, tx, state, now); err != nil {
 			return err
 		}
 	}
@@ -180,10 +178,17 @@ func (w *recorder) announceSummary(tx *store.Tx, counts changeCounts, now time.T
 	return w.Announcer.Announce(tx, nil, summary)
 }
 
-func (w *recorder) announceBaseline(tx *store.Tx, now time.Time) error {
+func (w *recorder) storeBaseline(ctx context.Context, tx *store.Tx, state *comparisonState, now time.Time) error {
+	isFirst := state.BaselineAt.IsZero() // a later one follows a move to another iSpring account
+	state.BaselineAt = now
+	state.Seats = nil
 	outcome := fmt.Sprintf("the first reading of iSpring has %s, %d of them active; later readings are compared with it",
 		plural.Of(w.listed, "account"), w.comparison.listing.ActiveAccounts())
-	return w.Announcer.Announce(tx, nil, request.Event{Type: request.EventBaseline, At: now, Outcome: outcome})
+	err := w.Announcer.Announce(tx, nil, request.Event{Type: request.EventBaseline, At: now, Outcome: outcome})
+	if err != nil || !isFirst {
+		return err
+	}
+	return planFirstCounts(ctx, tx, now)
 }
 
 // noteListing remembers a listing as the last good one, and its active accounts as this month's seats.

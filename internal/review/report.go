@@ -1,18 +1,18 @@
 package review
 
 import (
-	"bufio"
+	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/registrar/registrar/internal/audit"
+	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review/findings"
+	"github.com/registrar/registrar/internal/store"
 )
 
 // Counts returns the review's figures for the Home tab. Nobody presses a button to get them, so a refusal is not an
@@ -33,38 +33,95 @@ func (r *Review) List(ctx context.Context, by request.Actor, name findings.ListN
 	if err := by.CheckSeeReview(); err != nil {
 		return nil, r.recordRefusal(ctx, by, "review", err)
 	}
-	if !slices.Contains(findings.ListNames(), name) {
-		return nil, fmt.Errorf("the review has no list %q", name)
-	}
 	s, err := r.survey(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return s.list(ctx, name, by)
+	if !slices.Contains(s.listNames(), name) {
+		return nil, fmt.Errorf("the review has no list %q", name)
+	}
+	l, err := s.list(ctx, name, by)
+	if err != nil || name != findings.Idle {
+		return l, err
+	}
+	return l, s.markWhoIsInSlack(ctx, l)
 }
 
-// Report draws up the complete review, for an approver or an auditor.
+// Report draws up the review as its first screen shows it, for an approver or an auditor.
 func (r *Review) Report(ctx context.Context, by request.Actor) (*findings.Report, error) {
+	draft, err := r.draftFor(ctx, by)
+	if err != nil {
+		return nil, err
+	}
+	return draft.Report, nil
+}
+
+// Draft is a report that has its counts, findings and digest, which are quick to work out. Complete adds the rest.
+type Draft struct {
+	*findings.Report
+	survey *survey
+	reader request.Actor
+	// access is the survey's accessDigest.
+	access []byte
+}
+
+// Complete adds what only the exports show: every active account, and which of the idle ones are still in Slack.
+// With many accounts that can take longer than Slack waits for an answer. Call it once.
+func (d *Draft) Complete(ctx context.Context) (err error) {
+	if err := d.survey.markWhoIsInSlack(ctx, d.List(findings.Idle)); err != nil {
+		return err
+	}
+	d.Accounts, err = d.survey.list(ctx, findings.Accounts, d.reader)
+	return err
+}
+
+// draftFor is draft for an approver or an auditor.
+func (r *Review) draftFor(ctx context.Context, by request.Actor) (*Draft, error) {
 	if err := by.CheckSeeReview(); err != nil {
 		return nil, r.recordRefusal(ctx, by, "review", err)
 	}
+	return r.draft(ctx, by)
+}
+
+func (r *Review) draft(ctx context.Context, reader request.Actor) (*Draft, error) {
 	s, err := r.survey(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return s.report(ctx, by)
-}
+	s.endDays, err = s.db.EndDays(ctx)
+	if err != nil {
+		return nil, err
+	}
+	report := &findings.Report{
+		Counts:         s.counts(),
+		At:             s.now,
+		ISpringAccount: r.ispringAccount(s.listing),
+		Accounts:       &findings.List{Heading: s.heading(findings.Accounts)},
+		Departments:    s.schedule.Departments,
+		WithEmail:      reader.MayApprove,
+	}
+	report.Workspace, err = store.ValueOrZero[string](ctx, s.db, workspaceKey)
+	if err != nil {
+		return nil, err
+	}
+	report.Presets, err = s.presetsApprovedInAdvance(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d := &Draft{Report: report, survey: s, reader: reader}
 
-func (s *survey) report(ctx context.Context, reader request.Actor) (*findings.Report, error) {
-	report := &findings.Report{Counts: s.counts(), At: s.now, WithEmail: reader.MayApprove}
-	// The figures of requests mostly wait for the database, and the lists mostly need the processor, so both run at once.
+	// These parts need nothing from each other, and someone is waiting.
 	var parts errgroup.Group
 	parts.Go(func() (err error) {
 		report.Requests, err = s.requests(ctx)
 		return err
 	})
 	parts.Go(func() error {
-		for _, name := range findings.ListNames() {
+		d.access = s.accessDigest()
+		return nil
+	})
+	parts.Go(func() error {
+		for _, name := range s.listNames() {
 			l, err := s.list(ctx, name, reader)
 			if err != nil {
 				return err
@@ -76,29 +133,21 @@ func (s *survey) report(ctx context.Context, reader request.Actor) (*findings.Re
 	if err := parts.Wait(); err != nil {
 		return nil, err
 	}
-	report.Digest = digest(report.Lists)
+	d.updateDigest()
 	head, err := s.db.Head(ctx)
 	if head.Number > 0 {
 		report.Anchor = head.Anchor()
 	}
-	return report, err
+	return d, err
 }
 
-// digest is a hash of the lists, by which a sign-off says exactly what was reviewed. It goes into an audit event that
-// can never be erased, so it covers userIds and no names.
-func digest(lists []*findings.List) string {
-	hash := sha256.New()
-	out := bufio.NewWriter(hash)
-	for _, l := range lists {
-		fmt.Fprintln(out, l.Name, l.Figure())
-		for _, row := range l.Rows {
-			for _, part := range [...]string{row.UserID, "\x00", row.Role, "\x00", row.Finding, "\x00", row.KeptText(), "\n"} {
-				_, _ = out.WriteString(part) // writing to a hash cannot fail
-			}
-		}
+// ispringAccount names the iSpring account by its top department, which is the organisation, and by its address.
+func (r *Review) ispringAccount(listing *directory.Snapshot) string {
+	top, found := listing.Department(listing.Identity())
+	if !found || r.ISpringHost == "" {
+		return cmp.Or(top.Name, r.ISpringHost)
 	}
-	_ = out.Flush()
-	return hex.EncodeToString(hash.Sum(nil))
+	return top.Name + " at " + r.ISpringHost
 }
 
 // ReadNow lists iSpring's accounts and draws up the review for the operator's command line, with nothing hidden.
@@ -123,29 +172,26 @@ func (r *Review) reportWithUnrecorded(ctx context.Context, start listingStart) (
 		}
 		changes = c.changes
 	}
-	s, err := r.survey(ctx)
-	if err != nil {
-		return nil, err
-	}
-	report, err := s.report(ctx, request.Actor{MayApprove: true})
+	d, err := r.draft(ctx, request.Actor{MayApprove: true})
 	if err != nil {
 		return nil, err
 	}
 	after, err := r.startListing(ctx)
 	if err != nil {
-		return report, err
-	}
-	if after.last.Revision != start.last.Revision {
-		return report, nil // the bot has just compared a listing itself, so the changes would be shown twice
-	}
-	if err := s.addUnrecorded(ctx, report, changes); err != nil {
 		return nil, err
 	}
-	return report, nil
+	// If the bot has just compared a listing itself, the changes would be shown twice.
+	if after.last.Revision == start.last.Revision {
+		if err := d.addUnrecorded(ctx, changes); err != nil {
+			return nil, err
+		}
+	}
+	return d.Report, d.Complete(ctx)
 }
 
-// addUnrecorded puts changes that have no audit event yet at the top of the report's list of outside changes.
-func (s *survey) addUnrecorded(ctx context.Context, report *findings.Report, changes []outsideChange) error {
+// addUnrecorded puts changes that have no audit event yet at the top of the list of outside changes.
+func (d *Draft) addUnrecorded(ctx context.Context, changes []outsideChange) error {
+	s := d.survey
 	var unrecorded []*findings.Row
 	for _, change := range slices.Backward(changes) {
 		event, err := change.event(ctx, s.db, s.listing, s.now)
@@ -155,9 +201,9 @@ func (s *survey) addUnrecorded(ctx context.Context, report *findings.Report, cha
 		e := audit.Describe(nil, event)
 		unrecorded = append(unrecorded, s.outsideRow(&e, "not yet recorded"))
 	}
-	outside := report.Lists[slices.Index(findings.ListNames(), findings.Outside)]
+	outside := d.List(findings.Outside)
 	outside.Rows = append(unrecorded, outside.Rows...)
 	outside.Count = len(outside.Rows)
-	report.Digest = digest(report.Lists)
+	d.updateDigest()
 	return nil
 }

@@ -146,7 +146,7 @@ func TestEachReaderGetsOnlyWhatIsTheirs(t *testing.T) {
 	refused(r.Report(ctx, manager))
 	refused(r.List(ctx, manager, findings.Idle))
 	refused(r.Export(ctx, manager))
-	refused(r.Keep(ctx, auditor, subject))
+	refused(r.Keep(ctx, auditor, oneRow(subject)))
 	refused(r.ToDeactivate(ctx, auditor, string(findings.Idle)))
 	_, signed, err := r.SignOff(ctx, auditor, r.report().Digest)
 	refused(signed, err)
@@ -165,7 +165,7 @@ func TestAKeepHoldsForItsRowAloneAndNeverForOnesOwnAccount(t *testing.T) {
 		ada, own := r.seed("ada", administrator), r.seed("it", administrator)
 		r.refresh()
 		keep := func(row int) error {
-			_, err := r.Keep(t.Context(), approver, r.list(findings.Administrators).Rows[row].Subject(findings.Administrators))
+			_, err := r.Keep(t.Context(), approver, oneRow(r.list(findings.Administrators).Rows[row].Subject(findings.Administrators)))
 			return err
 		}
 		r.ok(keep(0))
@@ -181,7 +181,7 @@ func TestAKeepHoldsForItsRowAloneAndNeverForOnesOwnAccount(t *testing.T) {
 		r.byHand("ada", managing(fakelms.SalesDepartmentID))
 		r.refresh()
 		assert.Contains(t, r.list(findings.Administrators).ToDeactivate(), ada.ID)
-		_, err = r.Keep(t.Context(), approver, seen)
+		_, err = r.Keep(t.Context(), approver, oneRow(seen))
 		assert.ErrorContains(t, err, "no longer in the review as you saw it")
 	})
 }
@@ -205,7 +205,7 @@ func TestTheApproversAreAskedAndRemindedUntilTheySignOffWhatTheySaw(t *testing.T
 		assert.True(t, r.report().Awaited)
 
 		stale := r.report().Digest
-		_, err := r.Keep(t.Context(), approver, r.list(findings.Administrators).Rows[0].Subject(findings.Administrators))
+		_, err := r.Keep(t.Context(), approver, oneRow(r.list(findings.Administrators).Rows[0].Subject(findings.Administrators)))
 		r.ok(err)
 		report, signed, err := r.SignOff(t.Context(), approver, stale)
 		r.ok(err)

@@ -5,8 +5,9 @@
 // (record.go), and links Slack's members to their accounts (holders.go).
 //
 // The second is the access review that people see. It draws up lists of administrators, leavers, idle accounts and
-// outside changes (survey.go, rows.go, report.go), records what reviewers decide (decide.go), and asks them for a
-// review at intervals (schedule.go).
+// outside changes (survey.go, rows.go, idle.go, report.go) and of all active accounts (accounts.go). It records what
+// reviewers decide (keep.go, decide.go), and asks for a review at intervals (schedule.go). Each route then vouches for
+// its own learners (department.go). After the first reading it tells the approvers the counts (firstday.go).
 //
 // The package knows nothing of Slack's API, SOAP's wire format or SQL.
 package review
@@ -29,6 +30,10 @@ type Announcer interface {
 	Announce(tx *store.Tx, r *request.Request, e request.Event) error
 	// CallApprovers is Announce for an event of no request, with a message that mentions the approvers.
 	CallApprovers(tx *store.Tx, e request.Event) error
+	// These three only queue a message, which follows the event with this number.
+	SendFirstCounts(tx *store.Tx, event int64) error
+	AskDepartment(tx *store.Tx, event int64, channel string) error
+	RemindDepartment(tx *store.Tx, event int64, channel string) error
 }
 
 // LMS is the part of the iSpring client that the review calls itself.
@@ -67,6 +72,8 @@ type Review struct {
 	Directory *directory.Directory
 	LMS       LMS
 	Announcer Announcer
+	// ISpringHost helps to name the iSpring account in an export.
+	ISpringHost string
 	// Routes is nil if no department has a channel of its own.
 	Routes Routes
 	Policy Policy

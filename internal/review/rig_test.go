@@ -277,3 +277,5 @@ func (r *rig) carryOut(req *request.Request, err error) {
 	req = r.run(r.approve(req, err), func() {})
 	require.Equal(r.t, request.Done, req.State)
 }
+
+func oneRow(subject string) review.Selection { return review.Selection{Subject: subject} }

@@ -3,8 +3,6 @@ package review
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -23,24 +21,39 @@ func (s *survey) list(ctx context.Context, name findings.ListName, reader reques
 	if err != nil {
 		return nil, err
 	}
-	l := &findings.List{Heading: heading, Rows: rows}
-	keeps, err := s.db.Keeps(ctx)
-	if err != nil {
+	if err := s.loadKeeps(ctx); err != nil {
 		return nil, err
 	}
-	for _, row := range l.Rows {
+	for _, row := range rows {
 		if !reader.MayApprove {
 			row.Email = "" // the audit channel does not show it either
 		}
-		if len(keeps) == 0 {
-			continue
-		}
-		if kept, found := keeps[row.Subject(name)]; found {
-			row.Kept = new(kept)
-		}
+		row.Kept = s.keepOf(name, row)
 	}
-	l.Count = len(l.Rows)
-	return l, nil
+	heading.Count = len(rows)
+	return &findings.List{Heading: heading, Rows: rows}, nil
+}
+
+// loadKeeps fills s.keeps, unless that has been done.
+func (s *survey) loadKeeps(ctx context.Context) (err error) {
+	if s.keeps == nil {
+		s.keeps, err = s.db.Keeps(ctx)
+	}
+	return err
+}
+
+// keepOf says who has kept a row of a list, or returns nil. An idle account is also kept if its department has kept it.
+func (s *survey) keepOf(list findings.ListName, row *findings.Row) *request.Decision {
+	if len(s.keeps) == 0 {
+		return nil
+	}
+	if kept, found := s.keeps[row.Subject(list)]; found {
+		return new(kept)
+	}
+	if list == findings.Idle {
+		return s.keepOf(findings.Accounts, row)
+	}
+	return nil
 }
 
 func (s *survey) rows(ctx context.Context, heading findings.Heading) ([]*findings.Row, error) {
@@ -58,6 +71,10 @@ func (s *survey) rows(ctx context.Context, heading findings.Heading) ([]*finding
 		return s.administratorRows(ctx)
 	case findings.Leavers:
 		return s.leaverRows(), nil
+	case findings.Absent:
+		return s.absentRows(), nil
+	case findings.Accounts:
+		return s.accountRows(ctx)
 	}
 	return s.idleRows(), nil
 }
@@ -75,18 +92,22 @@ func (s *survey) loadAdministrators(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	s.administratorRecords = make(map[string]*account.Record, len(records))
+	for i, record := range records {
+		s.readInto(record, s.administrators[i])
+		s.administratorRecords[s.administrators[i].ID] = record
+	}
+	return nil
+}
+
+// readInto brings a copy of a record, which is not saved, into line with the listing. The listing may show access that
+// the record does not have yet, and a row must not name an earlier request as the origin of that.
+func (s *survey) readInto(record *account.Record, listed directory.Account) {
 	firstSeen := account.OutsideRegistrar
 	if s.comparisons.isBaseline(s.listing) {
 		firstSeen = account.BeforeRegistrar
 	}
-	s.administratorRecords = make(map[string]*account.Record, len(records))
-	for i, record := range records {
-		// The listing may show a role that the record does not have yet. Reading it into this copy, which is not saved,
-		// keeps the row from naming an earlier request as the origin of that role.
-		record.Read(s.administrators[i].Access(), firstSeen, time.Time{})
-		s.administratorRecords[s.administrators[i].ID] = record
-	}
-	return nil
+	record.Read(listed.Access(), firstSeen, time.Time{})
 }
 
 // rowOf is the row for a listed account. It hides the name, login and address of a person who has been erased.
@@ -97,6 +118,7 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 		Finding: finding, CanDeactivate: canDeactivate(a),
 	}
 	row.Role = a.RoleName()
+	row.EndDate = s.endDayOf(a)
 	if record := cmp.Or(s.administratorRecords[a.ID], s.notableRecord(a)); record != nil {
 		row.Grants = record.Grants
 		if record.Forgotten {
@@ -109,6 +131,13 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 		row.LastSignIn = findings.Day(a.LastLogin)
 	}
 	return row
+}
+
+func (s *survey) endDayOf(a directory.Account) string {
+	if len(s.endDays) == 0 {
+		return ""
+	}
+	return s.endDays[account.Key(a.ID)]
 }
 
 const erasedName = "(erased)"
@@ -142,27 +171,13 @@ func (s *survey) leaverRows() (rows []*findings.Row) {
 	return rows
 }
 
-// idleRows puts those never used first, and then the longest idle.
-func (s *survey) idleRows() []*findings.Row {
-	byDay := map[string][]*findings.Row{}
-	for a := range s.listing.Accounts() {
-		if s.isIdle(a) {
-			row := s.rowOf(a, "")
-			byDay[row.LastSignIn] = append(byDay[row.LastSignIn], row)
-		}
+func (s *survey) absentRows() (rows []*findings.Row) {
+	for _, a := range s.absent {
+		row := s.rowOf(a, "")
+		row.Finding = "not in HR's file; " + row.SignInText()
+		rows = append(rows, row)
 	}
-	rows := make([]*findings.Row, 0, s.idle)
-	for _, day := range slices.Sorted(maps.Keys(byDay)) {
-		finding := "idle since " + day
-		if day == "" {
-			finding = "never used"
-		}
-		slices.SortFunc(byDay[day], byLogin)
-		for _, row := range byDay[day] {
-			row.Finding = finding
-			rows = append(rows, row)
-		}
-	}
+	slices.SortFunc(rows, byLogin)
 	return rows
 }
 
@@ -219,40 +234,4 @@ func (s *survey) administratorRows(ctx context.Context) ([]*findings.Row, error)
 	slices.SortFunc(fromOutside, byLogin)
 	slices.SortFunc(others, byLogin)
 	return append(fromOutside, others...), nil
-}
-
-// describeOrigin says where an administrator's roles came from.
-func (s *survey) describeOrigin(ctx context.Context, origin account.Origin) (string, error) {
-	switch origin.Kind {
-	case account.ByRequest:
-		r, err := s.db.RequestNumbered(ctx, origin.Request)
-		if err != nil {
-			return "", err
-		}
-		return approvedBy(r), nil
-	case account.BeforeRegistrar:
-		return "before Registrar", nil
-	case account.OutsideRegistrar:
-		if origin.At.IsZero() {
-			return "outside Registrar", nil
-		}
-		return "outside Registrar; found on " + findings.Day(origin.At), nil
-	}
-	return "not known: Registrar's records do not say where all of these roles came from", nil
-}
-
-func approvedBy(r *request.Request) string {
-	text := fmt.Sprintf("request #%d by %s", r.Number, r.Requester.Name)
-	for i, approval := range r.Approvals {
-		if i == 0 {
-			text += ", approved by "
-		} else {
-			text += " and by "
-		}
-		text += approval.By.Name + " on " + findings.Day(approval.At)
-		if approval.Self {
-			text += " (self-approval)"
-		}
-	}
-	return text
 }

@@ -27,6 +27,21 @@ type schedule struct {
 	Reminders  int       `json:"reminders,omitempty"`
 	// Last is the last sign-off, or nil if there has been none.
 	Last *findings.SignOff `json:"last,omitempty"`
+	// Departments are the routes that have been asked since the bot last asked the approvers.
+	Departments []findings.Department `json:"departments,omitempty"`
+}
+
+// isOpen reports whether a periodic review has been asked for, and is waiting to be signed off.
+func (s schedule) isOpen(p Policy) bool { return s.Asked && p.Every > 0 }
+
+// department points to the one of s.Departments that has this channel, or is nil.
+func (s schedule) department(channel string) *findings.Department {
+	for i := range s.Departments {
+		if s.Departments[i].Channel == channel {
+			return &s.Departments[i]
+		}
+	}
+	return nil
 }
 
 // alreadyHas reports whether a sign-off only repeats the last one: the same person has signed off the same lists on
@@ -66,6 +81,13 @@ func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
 // Tick asks for a review, or reminds of one, if that is due, and sets the timer by the present settings.
 // It is the timer's job, and is called once at the start. After a long stop it acts once.
 func (r *Review) Tick(ctx context.Context) error {
+	if err := r.advanceSchedule(ctx); err != nil {
+		return err
+	}
+	return r.askDepartments(ctx)
+}
+
+func (r *Review) advanceSchedule(ctx context.Context) error {
 	return r.Store.Update(ctx, func(tx *store.Tx) error {
 		s, err := store.ValueOrZero[schedule](ctx, tx.Reader, scheduleKey)
 		if err != nil {
@@ -80,7 +102,7 @@ func (r *Review) Tick(ctx context.Context) error {
 			s.NotifiedAt = now
 		}
 		if due := s.due(r.Policy); !due.IsZero() && !due.After(now) {
-			if err := r.askOrRemind(tx, &s, now); err != nil {
+			if err := r.askOrRemind(ctx, tx, &s, now); err != nil {
 				return err
 			}
 		}
@@ -89,22 +111,27 @@ func (r *Review) Tick(ctx context.Context) error {
 }
 
 // askOrRemind reminds the approvers while the present period lasts. Once it is over, it asks for a new review.
-func (r *Review) askOrRemind(tx *store.Tx, s *schedule, now time.Time) error {
+func (r *Review) askOrRemind(ctx context.Context, tx *store.Tx, s *schedule, now time.Time) error {
 	s.NotifiedAt = now
 	if now.Before(s.From.Add(r.Policy.Every)) {
 		s.Reminders++
-		return r.Announcer.CallApprovers(tx, request.Event{Type: request.EventReviewReminded, At: now, Outcome: fmt.Sprintf("reminder %d to the approvers", s.Reminders)})
+		e := request.Event{Type: request.EventReviewReminded, At: now, Outcome: fmt.Sprintf("reminder %d to the approvers", s.Reminders)}
+		if err := r.Announcer.CallApprovers(tx, e); err != nil {
+			return err
+		}
+		return r.remindDepartments(ctx, tx, s)
 	}
 	s.From = now
 	s.Asked = true
 	s.Reminders = 0
+	s.Departments = nil
+	// Whatever was kept has to be looked at again.
+	if err := tx.DropKeeps(); err != nil {
+		return err
+	}
 	outcome := "none has been signed off yet"
 	if s.Last != nil {
 		outcome = "the last was signed off on " + findings.Day(s.Last.At)
-		// What was kept in the last review has to be looked at again.
-		if err := tx.DropKeeps(s.Last.Event); err != nil {
-			return err
-		}
 	}
 	return r.Announcer.CallApprovers(tx, request.Event{Type: request.EventReviewAsked, At: now, Outcome: outcome})
 }

@@ -3,6 +3,7 @@ package review
 import (
 	"context"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -25,15 +26,24 @@ type survey struct {
 	policy  Policy
 	now     time.Time
 	listing *directory.Snapshot
+	// accounts yields the same accounts each time, even if the listing is updated meanwhile.
+	accounts iter.Seq[directory.Account]
 	// current is false if iSpring did not give the latest listing, or cut it short. Then no account is looked at.
 	current bool
 	// cutShort is set if the latest listing left out many accounts.
 	cutShort    bool
 	comparisons comparisonState
 	schedule    schedule
+	lastSync    store.LastSync
+	// absent are the active accounts that the last HR file lacked.
+	absent []directory.Account
 
 	// notable holds, by key, the records that bear on any list: see store.NotableAccounts.
 	notable map[string]*account.Record
+
+	// keeps and endDays are loaded only where rows need them. They are as store.Keeps and store.EndDays give them.
+	keeps   map[string]request.Decision
+	endDays map[string]string
 
 	administrators []directory.Account
 	// administratorRecords holds their records by userId, as the next comparison will leave them. Only the lists need it.
@@ -70,6 +80,10 @@ func (r *Review) survey(ctx context.Context) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.lastSync, err = s.db.LastSync(ctx)
+	if err != nil {
+		return nil, err
+	}
 	after, since := s.outsideWindow()
 	s.outside, err = s.db.CountOutsideChanges(ctx, after, since)
 	if err != nil {
@@ -82,12 +96,37 @@ func (r *Review) survey(ctx context.Context) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	for a := range s.listing.Accounts() {
-		if a.Active {
-			s.countActive(a)
+	s.accounts = s.listing.Accounts()
+	for a := range s.activeAccounts {
+		s.countActive(a)
+	}
+	for _, userID := range s.lastSync.Absent {
+		if a, _ := s.listing.AccountByID(userID); a.Active {
+			s.absent = append(s.absent, a)
 		}
 	}
 	return s, s.findLeavers(ctx)
+}
+
+// activeAccounts yields none unless the listing is current.
+func (s *survey) activeAccounts(yield func(directory.Account) bool) {
+	if !s.current {
+		return
+	}
+	for a := range s.accounts {
+		if a.Active && !yield(a) {
+			return
+		}
+	}
+}
+
+// listNames returns the lists of findings, in the order in which the review shows them.
+func (s *survey) listNames() []findings.ListName {
+	names := []findings.ListName{findings.Administrators, findings.Leavers, findings.Idle, findings.Outside}
+	if !s.lastSync.At.IsZero() {
+		names = append(names, findings.Absent)
+	}
+	return names
 }
 
 func (s *survey) countActive(a directory.Account) {
@@ -108,20 +147,6 @@ func (s *survey) countActive(a directory.Account) {
 	if a.Administrative() {
 		s.administrators = append(s.administrators, a)
 	}
-}
-
-// isIdle reports whether an active account has gone unused for longer than Policy.IdleAfter. The time counts from its
-// last sign-in, its creation, or its reactivation by a request. Someone on leave is not idle.
-func (s *survey) isIdle(a directory.Account) bool {
-	last := a.LastLogin
-	if last.IsZero() {
-		last = a.Added
-	}
-	if !a.Active || a.OnLeave || s.now.Sub(last) <= s.policy.IdleAfter {
-		return false
-	}
-	record := s.notableRecord(a)
-	return record == nil || s.now.Sub(record.ReactivatedAt()) > s.policy.IdleAfter
 }
 
 // notableRecord returns an account's record if that is notable, and otherwise nil.
@@ -226,6 +251,12 @@ func (s *survey) heading(name findings.ListName) findings.Heading {
 	case findings.Outside:
 		h.Count = s.outside
 		h.About = "Made in iSpring with no request, since " + findings.Day(s.outsideFrom()) + "."
+	case findings.Absent:
+		h.Count = len(s.absent)
+		h.About = "Active accounts that were not in the file of the last sync, on " + findings.Day(s.lastSync.At) + "."
+	case findings.Accounts:
+		h.Count = s.active
+		h.About = "Everyone who can sign in, and on whose word."
 	}
 	return h
 }
@@ -263,13 +294,13 @@ func (s *survey) outsideFrom() time.Time {
 
 func (s *survey) counts() findings.Counts {
 	c := findings.Counts{
-		ReadAt: s.readAt(), Seats: request.Seats{Used: s.active, Plan: s.policy.Seats}, SeatsUnknown: !s.current,
-		SignOff: s.schedule.Last, Awaited: s.schedule.Asked && s.policy.Every > 0,
+		ReadAt: s.readAt(), SyncedAt: s.lastSync.At, Seats: request.Seats{Used: s.active, Plan: s.policy.Seats}, SeatsUnknown: !s.current,
+		SignOff: s.schedule.Last, Awaited: s.schedule.isOpen(s.policy),
 	}
 	if !c.Awaited && !s.schedule.From.IsZero() {
 		c.NextAsk = s.schedule.due(s.policy)
 	}
-	for _, name := range findings.ListNames() {
+	for _, name := range s.listNames() {
 		c.Headings = append(c.Headings, s.heading(name))
 	}
 	return c

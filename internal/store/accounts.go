@@ -76,11 +76,13 @@ func (tx *Tx) SaveAccounts(records ...*account.Record) error {
 // notable reports whether a record is one of the few that the access review must read in full. The answer is stored
 // in a column, so that NotableAccounts can find them without decoding all the others.
 func notable(record *account.Record) bool {
-	return record.Grants > 0 || record.Forgotten || record.Unconfirmed != nil
+	// EndDays finds most end dates by when they are due, and these by this mark.
+	hasEndDateNotDue := len(record.EndDates) > 0 && record.DueAt().IsZero()
+	return record.Grants > 0 || record.Forgotten || record.Unconfirmed != nil || hasEndDateNotDue
 }
 
 // NotableAccounts loads the records of accounts that were reactivated, given new roles or forgotten, or that have
-// unconfirmed work. The map's keys are those of account.Key.
+// unconfirmed work or an end date that is held up. The map's keys are those of account.Key.
 func (r Reader) NotableAccounts(ctx context.Context) (map[string]*account.Record, error) {
 	records, err := all(ctx, r, scanRecord, selectRecords+`WHERE notable = 1`)
 	byKey := make(map[string]*account.Record, len(records))

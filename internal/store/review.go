@@ -3,8 +3,10 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"time"
 
+	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/audit"
 	"github.com/registrar/registrar/internal/request"
 )
@@ -51,9 +53,29 @@ func (tx *Tx) AddKeep(subject string, event int64) (added bool, err error) {
 	return n > 0, err
 }
 
-// DropKeeps forgets the choices to keep that were made before the event with this number. The audit events stay.
-func (tx *Tx) DropKeeps(before int64) error {
-	return tx.exec(`DELETE FROM keeps WHERE event < $1`, before)
+// DropKeeps forgets every choice to keep. The audit events stay.
+func (tx *Tx) DropKeeps() error { return tx.exec(`DELETE FROM keeps`) }
+
+// EndDays gives the earliest end date of each account that has one, as yyyy-mm-dd. The keys are those of account.Key.
+func (r Reader) EndDays(ctx context.Context) (map[string]string, error) {
+	days := map[string]string{}
+	err := r.each(ctx, func(rows *sql.Rows) error {
+		var key string
+		var body []byte
+		if err := rows.Scan(&key, &body); err != nil {
+			return err
+		}
+		var record account.Record
+		if err := json.Unmarshal(body, &record); err != nil {
+			return err
+		}
+		if len(record.EndDates) > 0 {
+			days[key] = record.EndDates[0].Day
+		}
+		return nil
+	}, `SELECT user_id, body FROM account_records WHERE due_at > 0
+		UNION ALL SELECT user_id, body FROM account_records WHERE notable = 1`)
+	return days, err
 }
 
 // CountRequests counts the requests whose State.Summary is state, and that were made in a period. The period includes

@@ -53,6 +53,8 @@ func (w *Workflow) judgeDeactivate(ctx context.Context, r *request.Request, it *
 		return failed(request.Rejected, "iSpring accepted the call, but the account is still active"), nil
 	case seen.found && w.existingOf(seen.user).IsOwner():
 		return failed(request.NotAsShown, "it is now the Account Owner's"), nil
+	case it.OnlyIfIdle && seen.found && it.HasSignedInSince(seen.user.LastLogin):
+		return finding{signedIn: true}, nil
 	case r.Source == request.FromEndDate:
 		return w.judgeAtEndDate(ctx, r, it, seen)
 	}

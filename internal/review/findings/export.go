@@ -1,14 +1,13 @@
 package findings
 
 import (
+	"bufio"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
 	"text/tabwriter"
-	"time"
 	"unicode"
 
 	"github.com/registrar/registrar/internal/sheet"
@@ -16,6 +15,19 @@ import (
 
 // fact is a line of the summary that every export opens with.
 type fact struct{ Label, Text string }
+
+// subject says what was reviewed. It comes first in every export.
+func (r *Report) subject() []fact {
+	return []fact{
+		{"Slack workspace", cmp.Or(r.Workspace, "unknown")},
+		{"iSpring account", cmp.Or(r.ISpringAccount, "unknown")},
+	}
+}
+
+// allLists is the findings, and then the list of all accounts.
+func (r *Report) allLists() []*List {
+	return append(slices.Clone(r.Lists), r.Accounts)
+}
 
 // facts is the summary beyond the lists' counts.
 func (r *Report) facts() []fact {
@@ -27,16 +39,29 @@ func (r *Report) facts() []fact {
 	if s := r.SignOff; s != nil {
 		signOff = fmt.Sprintf("by %s (%s) on %s, event %d; %s; digest %s", s.By.Name, s.By.ID, Moment(s.At), s.Event, s.LeftOpen, s.Digest)
 	}
-	return []fact{
+	syncedAt := "none yet"
+	if !r.SyncedAt.IsZero() {
+		syncedAt = Moment(r.SyncedAt)
+	}
+	facts := []fact{
 		{"Seats in use", r.SeatsText()},
 		{"Requests since " + Day(r.Requests.Since), r.Requests.OutcomesText()},
 		{"Time to a decision", r.Requests.DecisionText()},
 		{"Drawn up", Moment(r.At)},
 		{"Last good reading of iSpring", readAt},
+		{"Last sync with HR's file", syncedAt},
 		{"Last sign-off", signOff},
-		{"Digest of these lists", r.Digest},
-		{"Audit chain's anchor", cmp.Or(r.Anchor, "none yet")},
 	}
+	for _, p := range r.Presets {
+		facts = append(facts, fact{"Preset approved in advance", p.Text()})
+	}
+	for _, d := range r.Departments {
+		facts = append(facts, fact{"Department", d.Name + ": " + d.StateText()})
+	}
+	return append(facts,
+		fact{"Digest of these lists", r.Digest},
+		fact{"Audit chain's anchor", cmp.Or(r.Anchor, "none yet")},
+	)
 }
 
 // WriteCSV writes one table: the summary's lines, and then every list's rows.
@@ -44,22 +69,27 @@ func (r *Report) WriteCSV(w io.Writer) error {
 	const emailColumn = 3
 	out := sheet.NewWriter(w)
 	write := func(list string, row *Row, kept string) {
-		cells := []string{list, row.Name, row.Login, row.Email, row.UserID, row.Department, row.Role, row.LastSignIn, row.Finding, kept}
+		cells := []string{list, row.Name, row.Login, row.Email, row.UserID, row.Department, row.Role, row.LastSignIn, row.Finding, kept, row.EndDate}
 		if !r.WithEmail {
 			cells = slices.Delete(cells, emailColumn, emailColumn+1)
 		}
 		_ = out.Write(cells) // Flush reports it
 	}
+	writeFacts := func(facts ...fact) {
+		for _, f := range facts {
+			write("summary", &Row{Name: f.Label, Finding: f.Text}, "")
+		}
+	}
 	write("List", &Row{
-		Name: "Name", Login: "Login", Email: "Email", UserID: "userId", Department: "Department", Role: "Role", LastSignIn: "Last sign-in", Finding: "Finding",
+		Name: "Name", Login: "Login", Email: "Email", UserID: "userId", Department: "Department", Role: "Role",
+		LastSignIn: "Last sign-in", Finding: "Finding", EndDate: "End date",
 	}, "Kept")
-	for _, l := range r.Lists {
-		write("summary", &Row{Name: l.Name.Title(), Finding: l.Figure() + ". " + l.About}, "")
+	writeFacts(r.subject()...)
+	for _, l := range r.allLists() {
+		writeFacts(fact{l.Name.Title(), l.Figure() + ". " + l.About})
 	}
-	for _, f := range r.facts() {
-		write("summary", &Row{Name: f.Label, Finding: f.Text}, "")
-	}
-	for _, l := range r.Lists {
+	writeFacts(r.facts()...)
+	for _, l := range r.allLists() {
 		for _, row := range l.Rows {
 			write(string(l.Name), row, row.KeptText())
 		}
@@ -69,27 +99,45 @@ func (r *Report) WriteCSV(w io.Writer) error {
 
 // WriteText writes the review for a terminal.
 func (r *Report) WriteText(w io.Writer) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	// A tabwriter holds its lines in memory until it is flushed, so a long list is aligned in parts.
+	const rowsAlignedTogether = 1000
+	buffered := bufio.NewWriter(w) // it keeps its first error, for its own Flush to report
+	out := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
 	line := func(cells ...string) {
 		for i, cell := range cells {
 			cells[i] = strings.Map(controlToSpace, cell)
 		}
 		fmt.Fprintln(out, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 	}
-	for _, l := range r.Lists {
+	for _, f := range r.subject() {
+		line(f.Label, f.Text)
+	}
+	for _, l := range r.allLists() {
 		line(l.Name.Title(), l.Figure())
 	}
 	for _, f := range r.facts() {
 		line(f.Label, f.Text)
 	}
-	for _, l := range r.Lists {
+	for _, l := range r.allLists() {
 		line()
 		line(l.Name.Title() + ": " + l.Figure() + ". " + l.About)
-		for _, row := range l.Rows {
-			line("  "+cmp.Or(row.Login, row.UserID), row.Name, row.Department, row.Role, row.Finding, row.KeptText())
+		for part := range slices.Chunk(l.Rows, rowsAlignedTogether) {
+			for _, row := range part {
+				line(textCells(l.Name, row)...)
+			}
+			_ = out.Flush()
 		}
 	}
-	return out.Flush()
+	_ = out.Flush()
+	return buffered.Flush()
+}
+
+func textCells(list ListName, row *Row) []string {
+	cells := []string{"  " + cmp.Or(row.Login, row.UserID), row.Name, row.Department, row.Role}
+	if list == Accounts {
+		cells = append(cells, row.SignInText(), row.endText())
+	}
+	return append(cells, row.Finding, row.KeptText())
 }
 
 // controlToSpace keeps a name from moving the terminal's cursor, starting a line or reversing the text.
@@ -98,84 +146,4 @@ func controlToSpace(r rune) rune {
 		return ' '
 	}
 	return r
-}
-
-// reportJSON is the JSON format. Other programs read it, so its names must not change.
-// What is unknown is null, and is named in Unknown.
-type reportJSON struct {
-	At             time.Time           `json:"at"`
-	ReadAt         time.Time           `json:"last_good_reading,omitzero"`
-	Unknown        map[ListName]string `json:"unknown,omitempty"`
-	Administrators []*Row              `json:"administrators"`
-	Leavers        []*Row              `json:"leavers"`
-	Idle           []*Row              `json:"idle"`
-	Outside        []*Row              `json:"outside"`
-	SeatsUsed      *int                `json:"seats_used"`
-	Seats          int                 `json:"seats,omitempty"`
-	Requests       requestsJSON        `json:"requests"`
-	SignOff        *SignOff            `json:"sign_off"`
-	Digest         string              `json:"digest"`
-	Anchor         string              `json:"anchor,omitempty"`
-}
-
-type requestsJSON struct {
-	Since    string         `json:"since"`
-	Outcomes map[string]int `json:"outcomes"`
-	Decided  int            `json:"decided"`
-	Median   float64        `json:"median_seconds,omitempty"`
-	P90      float64        `json:"p90_seconds,omitempty"`
-	Months   []Month        `json:"months"`
-}
-
-// WriteJSON writes the review for a program.
-func (r *Report) WriteJSON(w io.Writer) error {
-	doc := reportJSON{
-		At:       r.At.UTC(),
-		ReadAt:   r.ReadAt.UTC(),
-		Unknown:  map[ListName]string{},
-		Seats:    r.Seats.Plan,
-		Requests: r.Requests.forJSON(),
-		SignOff:  r.SignOff,
-		Digest:   r.Digest,
-		Anchor:   r.Anchor,
-	}
-	if !r.SeatsUnknown {
-		doc.SeatsUsed = &r.Seats.Used
-	}
-	for _, l := range r.Lists {
-		rows := l.Rows
-		if l.Unknown {
-			doc.Unknown[l.Name] = l.About
-		} else if rows == nil {
-			rows = []*Row{} // written as [], since null means unknown
-		}
-		switch l.Name {
-		case Administrators:
-			doc.Administrators = rows
-		case Leavers:
-			doc.Leavers = rows
-		case Idle:
-			doc.Idle = rows
-		case Outside:
-			doc.Outside = rows
-		}
-	}
-	out := json.NewEncoder(w)
-	out.SetIndent("", "  ")
-	return out.Encode(doc)
-}
-
-func (r Requests) forJSON() requestsJSON {
-	outcomes := map[string]int{}
-	for _, count := range r.Outcomes {
-		outcomes[count.Name] = count.N
-	}
-	return requestsJSON{
-		Since:    Day(r.Since),
-		Outcomes: outcomes,
-		Decided:  r.Decided,
-		Median:   r.Median.Seconds(),
-		P90:      r.P90.Seconds(),
-		Months:   r.Months,
-	}
 }

@@ -22,6 +22,7 @@ func written(t *testing.T, write func(*Report, io.Writer) error) string {
 		At: by.At, Anchor: "7:0123456789abcdef",
 		Counts:   Counts{Seats: request.Seats{Used: 8, Plan: 10}, SignOff: &SignOff{Decision: by}},
 		Requests: Requests{Months: []Month{{Month: "2027-02"}, {Month: "2027-03", Requests: 4, Seats: new(5)}}},
+		Accounts: &List{Heading: Heading{Name: Accounts}},
 		Lists: []*List{
 			{Heading{Name: Administrators, Count: 1}, []*Row{{UserID: "id-1", Login: "ada", Name: oddName, Department: oddName, Kept: &by}}},
 			{Heading: Heading{Name: Leavers, Unknown: true, About: "A sample cause."}}, {Heading: Heading{Name: Idle}}, {Heading: Heading{Name: Outside}},

@@ -31,15 +31,15 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	p.printf(`<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">`)
 	p.printf(`<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`)
 	fmt.Fprintf(p.out, "<style>\n%s</style>\n", styles)
-	p.printf(`<title>%s</title></head><body><h1>%[1]s</h1><nav>`, "iSpring access review, "+Day(r.At))
-	for _, l := range r.Lists {
+	p.printf(`<title>%s</title></head><body><h1>%[1]s</h1>`, "iSpring access review, "+Day(r.At))
+	p.facts(r.subject())
+	p.printf(`<nav>`)
+	for _, l := range r.allLists() {
 		p.printf(`<a href="#%s"><b>%s</b>%s</a>`, l.Name, l.Figure(), l.Name.Title())
 	}
-	p.printf(`</nav><dl>`)
-	for _, f := range r.facts() {
-		p.printf(`<dt>%s</dt><dd>%s</dd>`, f.Label, f.Text)
-	}
-	p.printf(`</dl><div class="charts">`)
+	p.printf(`</nav>`)
+	p.facts(r.facts())
+	p.printf(`<div class="charts">`)
 	p.chart("Requests a month", r.Requests.Months, func(m Month) *int { return &m.Requests }, 0)
 	seatsTitle := "Seats at each month's last reading"
 	if r.Seats.Plan > 0 {
@@ -47,11 +47,19 @@ func (r *Report) WriteHTML(w io.Writer) error {
 	}
 	p.chart(seatsTitle, r.Requests.Months, func(m Month) *int { return m.Seats }, r.Seats.Plan)
 	p.printf(`</div>`)
-	for _, l := range r.Lists {
+	for _, l := range r.allLists() {
 		p.list(l)
 	}
 	p.printf(`</body></html>`)
 	return p.out.Flush()
+}
+
+func (p htmlPage) facts(facts []fact) {
+	p.printf(`<dl>`)
+	for _, f := range facts {
+		p.printf(`<dt>%s</dt><dd>%s</dd>`, f.Label, f.Text)
+	}
+	p.printf(`</dl>`)
 }
 
 // list writes one list as a heading and a table.
@@ -60,14 +68,25 @@ func (p htmlPage) list(l *List) {
 	if len(l.Rows) == 0 {
 		return
 	}
-	p.printf(`<table><thead><tr><th>Account</th><th>Department</th><th>Role</th><th>Finding</th></tr></thead><tbody>`)
+	lastColumns := `<th>Finding</th>`
+	if l.Name == Accounts {
+		lastColumns = `<th>Dates</th><th>On whose word</th>`
+	}
+	p.printf(`<table><thead><tr><th>Account</th><th>Department</th><th>Role</th>` + lastColumns + `</tr></thead><tbody>`)
 	for _, row := range l.Rows {
-		signIn := row.Login
-		if row.Email != "" && row.Email != row.Login {
-			signIn += " · " + row.Email
-		}
-		p.printf(`<tr><td>%s<small>%s</small><small>%s</small></td><td>%s</td><td>%s</td><td>%s<small>%s</small></td></tr>`,
-			row.Name, signIn, row.UserID, row.Department, row.Role, row.Finding, row.KeptText())
+		p.row(l.Name, row)
 	}
 	p.printf(`</tbody></table>`)
+}
+
+func (p htmlPage) row(list ListName, row *Row) {
+	signIn := row.Login
+	if row.Email != "" && row.Email != row.Login {
+		signIn += " · " + row.Email
+	}
+	p.printf(`<tr><td>%s<small>%s</small><small>%s</small></td><td>%s</td><td>%s</td>`, row.Name, signIn, row.UserID, row.Department, row.Role)
+	if list == Accounts {
+		p.printf(`<td>%s<small>%s</small></td>`, row.SignInText(), row.endText())
+	}
+	p.printf(`<td>%s<small>%s</small></td></tr>`, row.Finding, row.KeptText())
 }

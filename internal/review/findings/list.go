@@ -18,10 +18,11 @@ const (
 	Leavers        ListName = "leavers"
 	Idle           ListName = "idle"
 	Outside        ListName = "outside"
+	// Absent is there only once an HR file has been synced.
+	Absent ListName = "absent"
+	// Accounts has every active account. The exports show all of it, and a department sees its own learners.
+	Accounts ListName = "accounts"
 )
-
-// ListNames returns every list, in the order in which a review shows them.
-func ListNames() []ListName { return []ListName{Administrators, Leavers, Idle, Outside} }
 
 // Title is the list's name for people.
 func (n ListName) Title() string {
@@ -32,8 +33,18 @@ func (n ListName) Title() string {
 		return "Leavers"
 	case Idle:
 		return "Idle accounts"
+	case Absent:
+		return "Absent from HR's file"
+	case Accounts:
+		return "Active accounts"
 	}
 	return "Outside changes"
+}
+
+// InSentence is Title for the middle of a sentence.
+func (n ListName) InSentence() string {
+	title := n.Title()
+	return strings.ToLower(title[:1]) + title[1:]
 }
 
 // Heading is what is known of a list without its rows.
@@ -70,14 +81,19 @@ func (l *List) Open() (n int) {
 	return n
 }
 
-// ToDeactivate lists the userIds of the rows that are not kept and whose accounts can be deactivated.
+// ToDeactivate lists the userIds of the rows that are not kept and whose accounts can be deactivated. Of the idle
+// accounts it takes only those whose holders are known not to be in Slack, since the others are still colleagues.
 func (l *List) ToDeactivate() (userIDs []string) {
 	seen := map[string]bool{}
 	for _, row := range l.Rows {
-		if row.Kept == nil && row.CanDeactivate && !seen[row.UserID] {
-			seen[row.UserID] = true
-			userIDs = append(userIDs, row.UserID)
+		if row.Kept != nil || !row.CanDeactivate || seen[row.UserID] {
+			continue
 		}
+		if l.Name == Idle && !row.knownNotInSlack() {
+			continue
+		}
+		seen[row.UserID] = true
+		userIDs = append(userIDs, row.UserID)
 	}
 	return userIDs
 }
@@ -90,11 +106,15 @@ type Row struct {
 	Email      string `json:"email,omitempty"`
 	Department string `json:"department"`
 	Role       string `json:"role"`
-	// Finding says why the row is in its list.
+	// Finding says why the row is in its list. For an administrator or an active account, it says on whose word.
 	Finding string `json:"finding"`
 	// LastSignIn is a day, or empty if iSpring has none on record.
 	LastSignIn string `json:"last_sign_in,omitempty"`
-	// Request is the number of the request that gave an administrator the role, if one did.
+	// EndDate is the day after which Registrar deactivates the account, or empty if there is none.
+	EndDate string `json:"end_date,omitempty"`
+	// InSlack says whether an idle account has a holder who is still in Slack. It is nil where that is not known.
+	InSlack *bool `json:"in_slack,omitempty"`
+	// Request is the number of the request that gave the access, if one did. It is set for Administrators and Accounts.
 	Request int64 `json:"request,omitempty"`
 	// Event is the number of the audit event that records an outside change.
 	Event int64 `json:"event,omitempty"`
@@ -105,9 +125,13 @@ type Row struct {
 	OnlySupervisor bool `json:"only_supervisor,omitempty"`
 
 	CanDeactivate bool `json:"-"`
+	// Own marks the reader's own account. It is set in a department's list, and in rows that they have tried to keep.
+	Own bool `json:"-"`
 	// Grants is how often the account has been given roles, as its record counts it. See Subject.
 	Grants int `json:"-"`
 }
+
+func (row *Row) knownNotInSlack() bool { return row.InSlack != nil && !*row.InSlack }
 
 // Subject is the key under which a decision to keep this row is stored. It includes the outside change's
 // event, or the account's count of grants, so that the decision does not also cover access that is given later.
@@ -134,4 +158,19 @@ func (row *Row) KeptText() string {
 		return ""
 	}
 	return "Kept by " + row.Kept.By.Name + " on " + Day(row.Kept.At)
+}
+
+// SignInText says when the account was last used.
+func (row *Row) SignInText() string {
+	if row.LastSignIn == "" {
+		return "no sign-in on record"
+	}
+	return "last sign-in " + row.LastSignIn
+}
+
+func (row *Row) endText() string {
+	if row.EndDate == "" {
+		return "no end date"
+	}
+	return "ends after " + row.EndDate
 }

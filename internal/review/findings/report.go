@@ -17,22 +17,40 @@ import (
 type Report struct {
 	Counts
 	At time.Time
-	// Lists are in the order of ListNames.
-	Lists    []*List
-	Requests Requests
+	// Workspace and ISpringAccount say what was reviewed. Either is empty if it is not known.
+	Workspace, ISpringAccount string
+	// Lists are the findings, in the order of Headings.
+	Lists []*List
+	// Accounts has its rows only in a report that is to be written out.
+	Accounts *List
+	// Presets are those that are approved in advance.
+	Presets []Preset
+	// Departments are those that were asked in the latest periodic review.
+	Departments []Department
+	Requests    Requests
 	// Anchor is the number and hash of the newest audit event, or empty if there is none.
 	Anchor string
-	// Digest is a hash of the lists, by which a sign-off says what was signed. It is the same for every reader.
+	// Digest is a hash of Lists, Accounts and Presets, by which a sign-off says what was signed. It is the same for every reader.
 	Digest string
 	// WithEmail is set if the rows have their addresses.
 	WithEmail bool
+}
+
+// List returns the one of Lists that has this name, or nil.
+func (r *Report) List(name ListName) *List {
+	for _, l := range r.Lists {
+		if l.Name == name {
+			return l
+		}
+	}
+	return nil
 }
 
 // LeftOpen says, list by list, how many rows nobody has kept.
 func (r *Report) LeftOpen() string {
 	parts := make([]string, len(r.Lists))
 	for i, l := range r.Lists {
-		title := strings.ToLower(l.Name.Title())
+		title := l.Name.InSentence()
 		if l.Unknown {
 			parts[i] = title + " unknown"
 		} else {
@@ -47,6 +65,8 @@ type Counts struct {
 	Headings []Heading
 	// ReadAt is when the last good reading of iSpring began. It is zero if there has been none.
 	ReadAt time.Time
+	// SyncedAt is when an HR file was last synced. It is zero if none has been.
+	SyncedAt time.Time
 	// Seats means nothing if SeatsUnknown is set.
 	Seats        request.Seats
 	SeatsUnknown bool
@@ -72,7 +92,7 @@ func (c Counts) SeatsText() string {
 	return fmt.Sprintf("%d of %d", c.Seats.Used, c.Seats.Plan)
 }
 
-// SignOff is a review that an approver has signed.
+// SignOff is a review that an approver has signed, or a department's part of it that one of its members has.
 type SignOff struct {
 	request.Decision
 	// Event is the number of the audit event that records it.
