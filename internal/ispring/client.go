@@ -165,6 +165,10 @@ func (c *Client) order(call Call) (first, second API) {
 // so for a write that may have taken effect. A look-up with an unclear failure is tried again only if REST has
 // never served it: the two APIs show different details, and a short outage should not switch between them.
 func (c *Client) worthTryingOther(call Call, err error) bool {
+	if call == enrol {
+		// iSpring does not promise that a refused call enrols nobody, and a repeat can erase progress.
+		return errors.Is(err, soap.ErrNoService)
+	}
 	if declined(err) {
 		return true
 	}

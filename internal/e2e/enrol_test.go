@@ -1,0 +1,108 @@
+package e2e
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/registrar/registrar/internal/sandbox/fakelms"
+)
+
+// chooseCourses picks two courses in the manager's open form, due in 30 days.
+func (s *story) chooseCourses() {
+	s.t.Helper()
+	s.ok(s.Manager.Choose(s.ctx, "Courses", "Workplace Safety", "Sales Onboarding"))
+	s.fill(s.Manager, "Due in", "30")
+}
+
+var chosenCourses = []string{fakelms.SafetyCourseID, fakelms.SalesTrackID}
+
+func TestAStarterGetsOneResultWithTheUserIDAndTheCourses(t *testing.T) {
+	s := newStory(t).start()
+	s.open("ada")
+	s.chooseCourses()
+	card := s.submit(1)
+	assert.Contains(t, card.Text(), "Workplace Safety; Sales Onboarding")
+	assert.Contains(t, card.Text(), "30 days")
+	s.press(s.IT, card, "Approve")
+
+	s.result(1, "✅ Created", s.account("ada@example.com").ID, "Enrolled in Workplace Safety; Sales Onboarding, due in 30 days")
+	s.audited("Account enrolled")
+	assert.Equal(t, chosenCourses, s.LMS.CoursesOf("ada@example.com"))
+	assert.Len(t, s.Slack.Messages(s.Requests), 2, "the status and the result")
+}
+
+func TestAFailedEnrolmentGivesTheUserIDAndITGetsRetry(t *testing.T) {
+	s := newStory(t).start()
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedCourses = []string{fakelms.SalesTrackID} })
+	s.open("ada")
+	s.chooseCourses()
+	s.press(s.IT, s.submit(1), "Approve")
+	userID := s.account("ada@example.com").ID
+	s.result(1, "Created", userID, "Enrolled in Workplace Safety", "Not enrolled in Sales Onboarding", "IT has been told")
+	s.sees(s.IT, s.Approvals, "This needs your attention", "iSpring refused the enrolment")
+
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedCourses = nil })
+	s.press(s.IT, s.cardWith(1, "Retry"), "Retry")
+	s.result(1, "✅ Created", userID, "Enrolled in Workplace Safety; Sales Onboarding")
+	assert.Equal(t, 1, s.LMS.Calls("AddUser"))
+	assert.Zero(t, s.LMS.RepeatedEnrolments())
+}
+
+func TestCancellingAfterAFailedEnrolmentSaysThatTheAccountStays(t *testing.T) {
+	s := newStory(t).start()
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"EnrollLearnersInCourses"} })
+	s.open("ada")
+	s.chooseCourses()
+	s.press(s.IT, s.submit(1), "Approve")
+	s.press(s.IT, s.cardWith(1, "Retry"), "Cancel")
+	s.result(1, "Cancelled", "Created", s.account("ada@example.com").ID, "Not enrolled in Workplace Safety; Sales Onboarding")
+}
+
+func TestChangeUserAddsCoursesAndLeavesThoseThatThePersonHas(t *testing.T) {
+	s := newStory(t)
+	s.madeByHand("keen", nil)
+	s.ok(s.LMS.SeedEnrolment("keen", fakelms.SafetyCourseID))
+	s.start().command(s.Manager, "/changeuser keen", "Courses")
+	s.chooseCourses()
+	s.fill(s.Manager, "Reason", "Moves into selling")
+	card := s.submit(1)
+	assert.Contains(t, card.Text(), "Enrolment")
+	assert.Contains(t, card.Text(), "Workplace Safety; Sales Onboarding")
+	s.press(s.IT, card, "Approve")
+
+	s.result(1, "Enrolled in Sales Onboarding", "Already had Workplace Safety")
+	assert.Zero(t, s.LMS.Writes("keen"))
+	assert.Zero(t, s.LMS.RepeatedEnrolments())
+}
+
+func TestAReturnerGetsTheCoursesOfTheNewAccountForm(t *testing.T) {
+	s := newStory(t)
+	s.madeByHand("back", inactive)
+	s.start().open("back")
+	s.chooseCourses()
+	s.ok(s.Manager.Submit(s.ctx))
+	s.modal(s.Manager, "inactive account")
+	s.press(s.IT, s.submit(1), "Approve")
+
+	s.result(1, "Reactivated", "due in 30 days")
+	assert.Equal(t, chosenCourses, s.LMS.CoursesOf("back"))
+}
+
+func TestWithoutAListOfCoursesEverythingElseWorks(t *testing.T) {
+	s := newStory(t)
+	out, _ := registrar(t, s.env, 0, "doctor")
+	assert.Contains(t, out, "6 courses")
+	s.start().open("ada")
+	s.modal(s.Manager, "Courses")
+	s.ok(s.Manager.DismissModals(s.ctx))
+
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"ListContent"} })
+	s.stop()
+	out, _ = registrar(t, s.env, 0, "doctor")
+	assert.Contains(t, out, "cannot list courses. Check the API key's rights")
+	s.startSettled().open("ada")
+	assert.NotContains(t, s.modal(s.Manager, "Reason").Text(), "Courses")
+	s.press(s.IT, s.submit(1), "Approve")
+	s.result(1, s.account("ada@example.com").ID)
+}
