@@ -55,6 +55,8 @@ func (c *counting) Groups(context.Context) ([]soap.Group, error) {
 	return []soap.Group{{ID: id('a', 9), Name: "Everyone", Smart: true}}, nil
 }
 
+func (c *counting) Courses(context.Context) ([]soap.Course, error) { c.charge(1); return nil, nil }
+
 func (c *counting) Roles(context.Context) ([]soap.Role, error) { c.charge(1); return nil, c.rolesErr }
 
 func (c *counting) ProfileFields(context.Context) ([]soap.ProfileField, error) {

@@ -14,7 +14,8 @@ export function drawLMS({ accounts, accountCount, exchanges, lookupCount, switch
 
 function accountRow({ id, login, name, department, role, courses = [], active, created }) {
   return el("tr", { class: created && "created" },
-    [login, name, department, role, courses.join("; ")].map((text) => el("td", {}, text)),
+    el("td", {}, login, courses.map((title) => el("div", { class: "course" }, `Enrolled: ${title}`))),
+    [name, department, role].map((text) => el("td", {}, text)),
     el("td", { class: !active && "failed" }, active ? "Active" : "Inactive"),
     el("td", {}, id));
 }
