@@ -29,7 +29,7 @@ func changeWording() wording {
 }
 
 func changed(it *request.Item) string {
-	if it.OnlyEnrols() {
+	if it.Unneeded && it.Enrolment.Status != "" {
 		return onlyEnrolled(it)
 	}
 	if it.Unneeded {

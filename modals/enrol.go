@@ -9,8 +9,8 @@ import (
 
 // This file has the words for enrolment, which follows any action whose items name courses.
 
-// maxCourseNames is the most characters that one list of courses takes in a message.
-const maxCourseNames = 800
+// maxCourseName is the most characters of a title that an outcome shows, so that it has room to name every course.
+const maxCourseName = 70
 
 // fileCourseFacts count a file's courses and due periods, for its card.
 func fileCourseFacts(d request.Detail) []request.Value {
@@ -36,7 +36,7 @@ func enrolmentState(d request.Detail) stateLine {
 	return stateLine{text: done, userID: d.Items[0].UserID}
 }
 
-// onlyEnrolled is wording.done for an item that asks for nothing but courses.
+// onlyEnrolled is wording.done for an item whose account needed nothing but courses.
 func onlyEnrolled(it *request.Item) string {
 	switch {
 	case it.Enrolment.Status == request.Enrolling:
@@ -106,7 +106,11 @@ func courseSentence(lead string, courses []request.Ref, rest string) string {
 	if len(courses) == 0 {
 		return ""
 	}
-	return lead + clip(request.Names(courses), maxCourseNames) + rest + "."
+	names := make([]string, len(courses))
+	for i, course := range courses {
+		names[i] = clip(course.Name, maxCourseName)
+	}
+	return lead + strings.Join(names, "; ") + rest + "."
 }
 
 func fileCoursesText(d request.Detail) string {

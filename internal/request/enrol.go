@@ -258,7 +258,7 @@ func (r *Request) FailEnrolment(it *Item, f Failure, now time.Time) {
 	r.moveEnrolment(it, NotEnrolled)
 	it.Failure = f
 	missing := it.CoursesAmong(it.Enrolment.Missing)
-	outcome := string(f.Cause) + ": " + plural.Of(len(missing), "course") + " not confirmed for userId " + it.UserID
+	outcome := plural.Of(len(missing), "course") + " not confirmed for userId " + it.UserID + " (" + string(f.Cause) + ")"
 	note := Names(missing)
 	if f.Text != "" {
 		note += " (" + f.Text + ")"
