@@ -44,8 +44,12 @@ func (h *Handlers) askForFile(in *interaction, upload *modals.Upload) error {
 func (h *Handlers) sendTemplate(in *interaction) error {
 	in.Ack()
 	dir := h.flow.Directory.Snapshot()
+	presets, err := h.flow.OfferedPresets(in.longCtx)
+	if err != nil {
+		return err
+	}
 	var file bytes.Buffer
-	if err := roster.WriteTemplate(&file, dir); err != nil {
+	if err := roster.WriteTemplate(&file, dir, presets); err != nil {
 		return err
 	}
 	notice := "The template is in your direct messages from Registrar."
@@ -253,6 +257,8 @@ func (h *Handlers) routeFile(id modals.Action) handler {
 		return h.submitUpload
 	case modals.PickColumn, modals.PickReadAs:
 		return h.correctColumn
+	case modals.AnswerAboutFile, modals.AskAboutFileAgain, modals.PickFileDepartment:
+		return h.answerAboutFile
 	case modals.SubmitBatch:
 		return h.submitPreview
 	}

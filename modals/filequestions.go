@@ -81,7 +81,30 @@ func (u *Upload) readingChoices(file *roster.File) blocks {
 	if len(file.Recalled) > 0 {
 		text := "Your earlier answers for these headers were remembered and used. " + strings.Join(file.Recalled, " ")
 		body = append(body, quote(text))
+	}
+	if len(file.Recalled) > 0 || len(u.Columns) > 0 || u.DateOrder != "" {
 		body = append(body, buttons(button("Change answers", AskAboutFileAgain, Target{}))...)
 	}
 	return body
+}
+
+// optionalQuestion draws the question that only some rows wait for, if the file has one.
+func optionalQuestion(file *roster.File) blocks {
+	if file.OptionalQuestion == nil {
+		return nil
+	}
+	return append(blocks{quote(file.OptionalQuestion.Text)}, answerButtons(file.OptionalQuestion.Answers)...)
+}
+
+// departmentChoice offers a department for the rows that name none, if there are any. It is not an input
+// block, because Slack allows those only in a modal that can be submitted.
+func (u *Upload) departmentChoice(file *roster.File) blocks {
+	if !file.WantsDepartment {
+		return nil
+	}
+	picker := &slack.SelectBlockElement{Type: slack.OptTypeExternal, ActionID: string(PickFileDepartment), Placeholder: plain("Department", maxOption), MinQueryLength: new(0)}
+	if file.DefaultDepartment.ID != "" {
+		picker.InitialOption = option(file.DefaultDepartment)
+	}
+	return blocks{slack.NewSectionBlock(markup("*Department* for rows that name none"), nil, slack.NewAccessory(picker))}
 }

@@ -3,6 +3,7 @@ package modals
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -38,10 +39,13 @@ func (u *Upload) Preview(file *roster.File, notice, whereTheRestAre string) slac
 	}
 	body = slices.Concat(
 		body,
+		u.departmentChoice(file),
 		labelledList("Problems", problemLines(file, whereTheRestAre)),
+		optionalQuestion(file),
 		labelledList(plural.Of(len(returners), "returner")+", not created", returnerLines(returners)),
 		labelledList("Notes", file.Notes),
 		labelledList("Dates", dateLines(file, w.endDate)),
+		labelledList("Courses", courseLines(file)),
 	)
 
 	details := u.readingDetails(file)
@@ -146,26 +150,30 @@ func firstRows(file *roster.File) (lines []string) {
 	for i := range file.Accounts {
 		it := &file.Accounts[i]
 		if i < first {
-			lines = append(lines, rowLine(it))
+			lines = append(lines, rowLine(it, file.Names[it.Row]))
 			continue
 		}
 		if !file.Guessed || len(lines) == most {
 			break
 		}
 		if strings.ContainsFunc(it.Name(), beyondASCII) {
-			lines = append(lines, rowLine(it))
+			lines = append(lines, rowLine(it, file.Names[it.Row]))
 		}
 	}
 	return lines
 }
 
-// rowLine says whom a row is about, and then either its dates or why it is skipped.
-func rowLine(it *request.Item) string {
+// rowLine says whom a row is about, and then either its dates or why it is skipped. nameInFile is what a
+// file of leavers calls the person. It is shown beside the account's name, so that a wrong address stands out.
+func rowLine(it *request.Item, nameInFile string) string {
 	who := personOf(it)
-	if it.Failure.Cause == request.NoAccount {
+	if it.Failure.Cause == request.NoAccount || (nameInFile != "" && it.UserID == "") {
 		who = cmp.Or(it.Login, it.Email) // No account was found, so only what the file says is known.
 	}
 	line := fmt.Sprintf("Row %d: %s", it.Row, clip(who, 300))
+	if nameInFile != "" {
+		line += ", in the file “" + nameInFile + "”"
+	}
 	switch {
 	case it.Failure.Cause.Faultless():
 		return line + " (" + string(it.Failure.Cause) + ")"
@@ -214,6 +222,22 @@ func dateLines(file *roster.File, endLabel string) (lines []string) {
 	}
 	if len(ends) > 0 {
 		lines = append(lines, dateRangeLine(endLabel, ends))
+	}
+	return lines
+}
+
+// courseLines says how many of the ready rows get each course.
+func courseLines(file *roster.File) (lines []string) {
+	rowsByCourse := map[string]int{}
+	for i := range file.Accounts {
+		if it := &file.Accounts[i]; it.Status != request.Skipped {
+			for _, course := range it.Courses {
+				rowsByCourse[course.Name]++
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(rowsByCourse)) {
+		lines = append(lines, clip(name, 100)+": "+plural.Of(rowsByCourse[name], "row"))
 	}
 	return lines
 }

@@ -21,21 +21,23 @@ import (
 
 // checkFlags are the flags of check, as they were typed.
 type checkFlags struct {
-	asJSON, inSandbox bool
-	file              fileFlags
+	asJSON, inSandbox, leavers bool
+	file                       fileFlags
 }
 
 func checkCommand() *cobra.Command {
 	var f checkFlags
 	cmd := &cobra.Command{
 		Use: "check FILE", Short: "Check a CSV or XLSX file of people, as /adduser bulk would", Args: oneArgument("FILE to check"),
-		Long: "Check a CSV or XLSX file of people, as /adduser bulk would. It creates nothing, and exits 1 if a\n" +
-			"row has a problem. Where the bot's database is at hand, open requests count too.",
+		Long: "Check a CSV or XLSX file of people, as /adduser bulk would. It changes nothing, and exits 1 if a\n" +
+			"row has a problem or the file raises a question, which it prints with the flag that answers it. Where\n" +
+			"the bot's database is at hand, open requests count too.",
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON instead of a table")
 	flags.BoolVar(&f.inSandbox, "sandbox", false, "check against the built-in sample account, with no settings")
+	flags.BoolVar(&f.leavers, "leavers", false, "check a file of accounts to deactivate, as /removeuser bulk would")
 	f.file.addTo(cmd)
 	return cmd
 }
@@ -53,7 +55,7 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 	if f.asJSON {
 		err = writeJSON(out, verdictOf(sheet))
 	} else {
-		err = writeTable(out, sheet)
+		err = writeTable(out, sheet, f.leavers)
 	}
 	if err != nil {
 		return err
@@ -66,6 +68,9 @@ func (f *checkFlags) run(cmd *cobra.Command, path string) error {
 
 // check puts the file at path through the same validation as a file that is uploaded in Slack.
 func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error) {
+	if f.leavers && (f.file.department != "" || len(f.file.groups) > 0) {
+		fmt.Fprintln(cmd.ErrOrStderr(), "With --leavers, --department and --group have no effect.")
+	}
 	if _, err := f.file.parse(); err != nil {
 		return nil, err
 	}
@@ -84,6 +89,10 @@ func (f *checkFlags) check(cmd *cobra.Command, path string) (*roster.File, error
 	options, err := f.file.options(flow.Directory.Snapshot())
 	if err != nil {
 		return nil, err
+	}
+	if f.leavers {
+		sheet, err := flow.CheckLeavers(cmd.Context(), file, options)
+		return sheet, blameColumnFlag(err)
 	}
 	sheet, err := flow.Check(cmd.Context(), file, options, "")
 	return sheet, blameColumnFlag(err)

@@ -42,8 +42,13 @@ type verdictRow struct {
 	Role       string            `json:"role"`
 	Manages    []request.Ref     `json:"manages,omitempty"`
 	Groups     []request.Ref     `json:"groups,omitempty"`
+	Courses    []request.Ref     `json:"courses,omitempty"`
+	DueDays    int               `json:"due_days,omitempty"`
 	Start      string            `json:"start,omitempty"`
 	End        string            `json:"end,omitempty"`
+	UserID     string            `json:"user_id,omitempty"`
+	Name       string            `json:"name"`
+	NameInFile string            `json:"name_in_file,omitempty"`
 	Verdict    string            `json:"verdict"`
 }
 
@@ -71,7 +76,9 @@ func verdictOf(sheet *roster.File) verdict {
 		v.Problems = append(v.Problems, verdictProblem(p))
 	}
 	for i := range sheet.Accounts {
-		v.Rows = append(v.Rows, verdictRowOf(&sheet.Accounts[i]))
+		row := verdictRowOf(&sheet.Accounts[i])
+		row.NameInFile = sheet.Names[row.Row]
+		v.Rows = append(v.Rows, row)
 	}
 	return v
 }
@@ -91,24 +98,28 @@ func verdictRowOf(it *request.Item) verdictRow {
 		Role:       it.RoleName(),
 		Manages:    it.Manages,
 		Groups:     it.Groups,
+		Courses:    it.Courses,
+		DueDays:    it.DueDays,
 		Start:      it.Dates.Start,
 		End:        it.Dates.End,
+		UserID:     it.UserID,
+		Name:       it.Name(),
 		Verdict:    rowVerdict(it),
 	}
 }
 
-// rowVerdict says in a word whether a row would be created, or why not.
+// rowVerdict says in a word whether a row would be requested, or why not.
 func rowVerdict(it *request.Item) string {
 	switch {
 	case it.Status != request.Skipped:
 		return "ready"
-	case it.Failure.Cause == request.AlreadyExists || it.Failure.Cause == request.HasInactiveAccount:
+	case it.Failure.Cause.Faultless() || it.Failure.Cause == roster.AwaitsAnswer:
 		return string(it.Failure.Cause)
 	}
 	return "problem"
 }
 
-func writeJSON(w io.Writer, v verdict) error {
+func writeJSON(w io.Writer, v any) error {
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	out.SetEscapeHTML(false)
@@ -116,7 +127,7 @@ func writeJSON(w io.Writer, v verdict) error {
 }
 
 // writeTable is check's output for people: how each column was read, each row's verdict, and then the problems.
-func writeTable(w io.Writer, sheet *roster.File) error {
+func writeTable(w io.Writer, sheet *roster.File, leavers bool) error {
 	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	// Clean keeps a cell's tabs and escape codes away from the terminal.
 	line := func(cells ...string) {
@@ -140,10 +151,12 @@ func writeTable(w io.Writer, sheet *roster.File) error {
 		line(c.Letter, c.Header, readAs+" "+c.Note)
 	}
 	line()
-	line("ROW", "VERDICT", "NAME", "LOGIN", "DEPARTMENT", "ROLE", "GROUPS", "START", "END")
-	for i := range sheet.Accounts {
-		a := &sheet.Accounts[i]
-		line(fmt.Sprint(a.Row), rowVerdict(a), a.Name(), a.Login, a.Department.Name, a.RoleName(), request.Names(a.Groups), a.Dates.Start, a.Dates.End)
+	rows, done := joinerRows(sheet), "created"
+	if leavers {
+		rows, done = leaverRows(sheet), "deactivated"
+	}
+	for _, row := range rows {
+		line(row...)
 	}
 	line()
 	for _, note := range sheet.Notes {
@@ -152,15 +165,42 @@ func writeTable(w io.Writer, sheet *roster.File) error {
 	for _, it := range sheet.SkippedAs(request.HasInactiveAccount) {
 		line(fmt.Sprintf("Row %d: %s", it.Row, it.Failure.Text))
 	}
-	if sheet.Ready() == 0 && len(sheet.Problems) > 0 {
+	if sheet.Ready() == 0 && len(sheet.Problems) > 0 && len(sheet.Questions) == 0 {
 		line("If a column was misread or ignored, say what it holds with --column HEADER=FIELD.")
 	}
 	for _, p := range sheet.Problems {
 		line(p.String())
 	}
+	if sheet.OptionalQuestion != nil {
+		line("To say whether the day or the month comes first, add --date-order dmy or --date-order mdy.")
+	}
 	for _, question := range questionsOf(sheet) {
 		line("Question: " + question.Text)
 	}
-	line(fmt.Sprintf("%d of %s ready. Nothing was created.", sheet.Ready(), plural.Of(len(sheet.Accounts), "row")))
+	line(fmt.Sprintf("%d of %s ready. Nothing was %s.", sheet.Ready(), plural.Of(len(sheet.Accounts), "row"), done))
 	return out.Flush()
+}
+
+// joinerRows returns the table of a file of new accounts, with its header.
+func joinerRows(sheet *roster.File) [][]string {
+	rows := [][]string{{"ROW", "VERDICT", "NAME", "LOGIN", "DEPARTMENT", "ROLE", "GROUPS", "START", "END", "COURSES"}}
+	for i := range sheet.Accounts {
+		a := &sheet.Accounts[i]
+		rows = append(rows, []string{fmt.Sprint(a.Row), rowVerdict(a), a.Name(), a.Login, a.Department.Name, a.RoleName(), request.Names(a.Groups), a.Dates.Start, a.Dates.End, request.Names(a.Courses)})
+	}
+	return rows
+}
+
+// leaverRows returns the table of a file of leavers, with its header.
+func leaverRows(sheet *roster.File) [][]string {
+	rows := [][]string{{"ROW", "VERDICT", "NAME IN THE FILE", "NAME IN ISPRING", "LOGIN", "DEPARTMENT", "LAST DAY"}}
+	for i := range sheet.Accounts {
+		a := &sheet.Accounts[i]
+		nameInISpring := ""
+		if a.UserID != "" {
+			nameInISpring = a.Name()
+		}
+		rows = append(rows, []string{fmt.Sprint(a.Row), rowVerdict(a), sheet.Names[a.Row], nameInISpring, cmp.Or(a.Login, a.Email), a.Department.Name, a.Dates.End})
+	}
+	return rows
 }

@@ -44,19 +44,7 @@ func (r *rowReader) readDepartment() request.Ref {
 	return r.chooseOne(r.departments, firstColumn, firstText, candidates)
 }
 
-// readGroups returns the row's groups, or the defaults if it names none.
-func (r *rowReader) readGroups() []request.Ref {
-	groups := r.readList(request.InputGroups, r.groups)
-	if len(groups) > 0 {
-		return groups
-	}
-	for _, id := range r.options.GroupIDs {
-		groups = append(groups, request.Ref{ID: id})
-	}
-	return groups
-}
-
-// readList returns the groups or departments that an input's cells list, each of them once.
+// readList returns the groups, courses or departments that an input's cells list, each of them once.
 func (r *rowReader) readList(input string, m *matcher) []request.Ref {
 	var refs []request.Ref
 	for col, text := range r.values(input) {

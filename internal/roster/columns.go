@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sheet"
 )
@@ -19,6 +20,8 @@ type column struct {
 	// holdsCodes is set for a header like "Department ID". Its values are looked up as IDs or codes
 	// first, and only then as names.
 	holdsCodes bool
+	// holdsStatusCodes is set for a status that is written as one letter, where T is terminated and not true.
+	holdsStatusCodes bool
 }
 
 func (c column) letter() string { return sheet.Letter(c.index) }
@@ -118,7 +121,7 @@ func (t *table) shouldRead(col column, chosen columnsByInput, vocab *vocabulary)
 			return true, "It belongs to an earlier result."
 		}
 		return true, ""
-	case inputStatus, request.InputGroups, request.InputManages:
+	case inputStatus, request.InputGroups, request.InputManages, request.InputCourses:
 		return true, col.note // all such columns count
 	case inputFullName:
 		if t.hasValuesFor(request.FieldFirstName) && t.hasValuesFor(request.FieldLastName) {
@@ -154,6 +157,9 @@ func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note
 
 // refineByValues changes the meaning of a column whose header alone can mean two things.
 func (t *table) refineByValues(col *column) {
+	if col.input == inputStatus {
+		col.holdsStatusCodes = hasStatusCodes(t.surveyOf(*col).distinct())
+	}
 	// The sender has said what it means, so there is nothing to guess.
 	if col.isCorrected() {
 		return
@@ -162,10 +168,33 @@ func (t *table) refineByValues(col *column) {
 	switch {
 	case col.input == inputNameOrHalf:
 		t.refineNameColumn(col)
+	case strings.HasPrefix(header, "hirerehire") && t.countColumnsFor(request.InputStart) > 1:
+		// Beside a hire date, all that this column adds is the rehire date.
+		col.input = inputRehire
+	case col.input == inputRehire && mostValues(t.rows, col.index, isYesOrNo):
+		col.meaning = meaning{note: "It holds no dates."}
 	case header == "title" && mostValues(t.rows, col.index, isHonorific):
 		col.meaning = meaning{note: "It holds forms of address, not job titles."}
 	case header == "countrycode" && mostValues(t.rows, col.index, isDiallingCode):
 		col.meaning = meaning{note: "It holds dialling codes, not countries."}
+	}
+}
+
+// ignoreForeignCodes ignores a column of department codes of which iSpring knows none, if another column
+// names the departments. Such codes are the HR system's own.
+func (t *table) ignoreForeignCodes(departments *directory.Index) {
+	namesDepartments := func(col column) bool {
+		return col.input == request.InputDepartment && !col.holdsCodes && t.hasValues[col.index]
+	}
+	for i, col := range t.columns {
+		holdsCodes := col.input == request.InputDepartment && col.holdsCodes && t.hasValues[col.index]
+		if !holdsCodes || col.isCorrected() || !slices.ContainsFunc(t.columns, namesDepartments) {
+			continue
+		}
+		m := newMatcher(kindDepartment, departments)
+		if !slices.ContainsFunc(t.surveyOf(col).distinct(), m.isKnown) {
+			t.columns[i].meaning = meaning{note: "iSpring knows none of these codes, so the department is found by its name."}
+		}
 	}
 }
 
@@ -209,6 +238,16 @@ func (t *table) columnFor(input string) (column, bool) {
 		}
 	}
 	return column{}, false
+}
+
+func (t *table) countColumnsFor(input string) int {
+	count := 0
+	for _, col := range t.columns {
+		if col.input == input {
+			count++
+		}
+	}
+	return count
 }
 
 // mostValues reports whether at least half of the values that a column has in the first rows pass a test.

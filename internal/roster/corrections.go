@@ -19,6 +19,8 @@ const (
 	choiceLeft = "@left"
 )
 
+const labelLeft = "Has left"
+
 // ChoiceError means that Options.Columns names a column or a field that is not there.
 type ChoiceError string
 
@@ -36,16 +38,22 @@ func (v *vocabulary) choices() []request.Ref {
 	}
 	add(inputFullName, "Whole name")
 	add(choiceLastFirst, "Whole name, last name first")
+	add(inputSecondFirstName, "Second first name")
+	add(inputSecondLastName, "Second last name")
+	add(inputLastNamePrefix, "Last name prefix")
 	add(request.InputDepartment, headerDepartment)
 	add(request.InputRole, headerRole)
 	add(request.InputManages, headerManages)
 	add(request.InputLearnerToo, headerLearnerToo)
 	add(request.InputGroups, headerGroups)
+	add(request.InputCourses, headerCourses)
+	add(request.InputDueDays, headerDueDays)
+	add(request.InputPreset, headerPreset)
 	add(request.InputStart, headerStart)
 	add(inputRehire, "Rehire date")
 	add(request.InputEnd, headerEnd)
 	add(inputStatus, headerStatus)
-	add(choiceLeft, "Has left")
+	add(choiceLeft, labelLeft)
 	for _, field := range v.fields[coreFields:] {
 		add(field.Name, field.Label)
 	}
@@ -67,7 +75,7 @@ func (m meaning) choiceID() string {
 	switch {
 	case m.inverted:
 		return choiceLeft
-	case m.lastFirst:
+	case m.nameOrder.startsWithLast():
 		return choiceLastFirst
 	}
 	return m.input
@@ -81,7 +89,7 @@ func meaningOfChoice(id string) meaning {
 	case choiceLeft:
 		return meaning{rank: rankCorrected, input: inputStatus, inverted: true}
 	case choiceLastFirst:
-		return meaning{rank: rankCorrected, input: inputFullName, lastFirst: true}
+		return meaning{rank: rankCorrected, input: inputFullName, nameOrder: lastFirst}
 	}
 	return meaning{rank: rankCorrected, input: id}
 }

@@ -46,3 +46,20 @@ func (r *rowReader) readEmployment() employment {
 	r.readStatus(&e)
 	return e
 }
+
+// hasLeftBy reports whether the status says that the person has left, or their last day is before a day.
+func (e employment) hasLeftBy(day string) bool { return e.status == Left || e.end.isBefore(day) }
+
+// isSilentOnLeaving reports whether the row has no last day, and no status that says that they have left.
+func (e employment) isSilentOnLeaving() bool { return e.status != Left && e.end.day == "" }
+
+// readEmployments reads every row's status and dates, ahead of the reading that reports on them.
+func (f *openedFile) readEmployments(t *table) []employment {
+	r := newEmploymentReader(f, t)
+	employments := make([]employment, len(t.rows))
+	for i := range t.rows {
+		r.moveTo(&t.rows[i])
+		employments[i] = r.readEmployment()
+	}
+	return employments
+}

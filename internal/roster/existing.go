@@ -2,6 +2,7 @@ package roster
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/registrar/registrar/internal/request"
 )
@@ -39,4 +40,34 @@ func (r *rowReader) findExisting(person *request.Account, login, email request.T
 		return request.Failure{Cause: request.HasInactiveAccount, Text: advice}, true
 	}
 	return request.Failure{Cause: request.AlreadyExists}, true
+}
+
+// checkIsSamePerson reports whether the account that has a person's address may be theirs. If its holder
+// has plainly another name, it replaces the row's problem about the address with one that says so.
+func (r *rowReader) checkIsSamePerson(person *request.Account) bool {
+	account, found := r.dir.AccountByEmail(person.Email)
+	if !found {
+		account, _ = r.dir.AccountByLogin(person.Login)
+	}
+	name := wholeName(person)
+	if !isSoundName(name) || !NamesDiffer(name, account.FirstName, account.LastName) {
+		if name != "" && account.LastName != "" && !resembles(name, account.LastName) {
+			r.addNote("The account that has the address has another last name, and was taken for the same person's, in {rows}.")
+		}
+		return true
+	}
+	r.dropProblemsWith(request.FieldEmail, request.FieldLogin)
+	r.addProblem(request.FieldEmail, "This row is for "+quote(name)+", but the iSpring account with this address is for "+quote(account.Name())+
+		". Give the new person an address of their own. If they are the same person, delete the row.")
+	return false
+}
+
+// dropProblemsWith withdraws the row's problems with some inputs.
+func (r *rowReader) dropProblemsWith(inputs ...string) {
+	for i, input := range slices.Backward(r.problemInputs) {
+		if slices.Contains(inputs, input) {
+			r.problems = slices.Delete(r.problems, i, i+1)
+			r.problemInputs = slices.Delete(r.problemInputs, i, i+1)
+		}
+	}
 }

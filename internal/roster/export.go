@@ -49,6 +49,8 @@ type Employee struct {
 	Problems []Problem
 	// DepartmentProblems say why the department that the row names was not found.
 	DepartmentProblems []Problem
+	// StartProblems say why the start date cannot be read.
+	StartProblems []Problem
 	// Joiner is the row as a new Learner's account, and points into File.Accounts. If it is
 	// request.Skipped, JoinerProblems say why, or else its Failure does.
 	Joiner         *request.Item
@@ -110,6 +112,8 @@ func (r *rowReader) sortProblems(employee *Employee) {
 		switch r.problemInputs[i] {
 		case request.InputDepartment:
 			employee.DepartmentProblems = append(employee.DepartmentProblems, problem)
+		case request.InputStart:
+			employee.StartProblems = append(employee.StartProblems, problem)
 		case wholeRow, request.FieldEmail, request.FieldLogin, request.InputEnd, inputStatus, inputRehire:
 			employee.Problems = append(employee.Problems, problem)
 		}

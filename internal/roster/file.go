@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/registrar/registrar/internal/directory"
 	"github.com/registrar/registrar/internal/request"
@@ -19,6 +21,8 @@ type openedFile struct {
 	purpose     purpose
 	vocabulary  *vocabulary
 	corrections []correction
+	// remembered is what the sender has answered before about the file's headers.
+	remembered Memory
 	// worksheet is the one that is read. firstRows are its first filled rows, of which there is at
 	// least one.
 	worksheet *sheet.Sheet
@@ -63,11 +67,11 @@ func openFile(content io.Reader, dir *directory.Snapshot, o Options, p purpose) 
 	return f, nil
 }
 
-// namesInISpring lists the names of departments, groups and fields. A file is likely to repeat some,
+// namesInISpring lists the names of departments, groups, courses and fields. A file is likely to repeat some,
 // which helps to guess its encoding.
 func namesInISpring(dir *directory.Snapshot) []string {
 	var names []string
-	for _, entry := range slices.Concat(dir.Departments.All(), dir.Groups.All()) {
+	for _, entry := range slices.Concat(dir.Departments.All(), dir.Groups.All(), dir.Courses.All()) {
 		names = append(names, entry.Leaf)
 	}
 	for _, field := range dir.Fields() {
@@ -151,8 +155,32 @@ func (f *openedFile) noteWorksheets(filled []*sheet.Sheet) {
 	}
 }
 
-// readTable gives each column its meaning, from the header and the corrections, and loads the rows below the header.
+func (f *openedFile) today() string { return f.options.Now.Format(time.DateOnly) }
+
+// readTable loads the rows below the header, and settles what each column means or else asks. The
+// cells of an unread column are not kept, so the rows are loaded again if one turns out to be needed.
 func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*table, error) {
+	for {
+		t, err := f.loadTable(header, corrections)
+		if err != nil {
+			return nil, err
+		}
+		if f.result.Layout == "" {
+			f.recallMemory(t)
+		}
+		settled, questions := f.examine(t)
+		settled = append(settled, f.recallAnswers(t, questions)...)
+		if len(settled) == 0 {
+			f.result.Questions = questions
+			return t, nil
+		}
+		corrections = slices.Concat(corrections, settled)
+	}
+}
+
+// loadTable gives each column its meaning, from the header and the corrections, loads the rows below
+// the header, and decides which columns are read.
+func (f *openedFile) loadTable(header sheet.Row, corrections []correction) (*table, error) {
 	t := &table{worksheet: f.worksheet, header: header, purpose: f.purpose}
 	width := 0
 	for _, row := range f.firstRows {
@@ -171,19 +199,25 @@ func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*tab
 			return nil, err
 		}
 	}
-	if err := t.loadRows(); err != nil {
+	t.readNamesBesideAddress(f.vocabulary)
+	if err := t.loadRows(f.vocabulary); err != nil {
 		return nil, err
 	}
+
+	f.purpose.ignoreUnused(t.columns)
+	t.ignoreOtherPerson()
+	t.ignoreForeignCodes(f.dir.Departments)
+	t.ignoreForeignCourses(f.dir.Courses)
+	t.chosen, t.report = t.chooseColumns(f.vocabulary)
+	t.dateOrders = sync.OnceValue(func() fileOrders { return t.findDateOrders(f.vocabulary.fields) })
+	t.employments = sync.OnceValue(func() []employment { return f.readEmployments(t) })
 	return t, nil
 }
 
-// readItems decides which columns are read, calls readRow for each row, and completes f.result.
+// readItems calls readRow for each row, and completes f.result.
 func (f *openedFile) readItems(t *table, readRow func(*rowReader) request.Item) {
-	f.purpose.ignoreUnused(t.columns)
-	columns, report := t.chooseColumns(f.vocabulary)
-	f.result.Columns = report
-
-	r := newRowReader(f, t, columns)
+	f.result.Columns = t.report
+	r := newRowReader(f, t)
 	f.result.Accounts = make([]request.Item, 0, len(t.rows))
 	for i := range t.rows {
 		r.startRow(&t.rows[i])
@@ -195,5 +229,21 @@ func (f *openedFile) readItems(t *table, readRow func(*rowReader) request.Item) 
 	}
 	for _, note := range t.notes {
 		f.result.Notes = append(f.result.Notes, note.String())
+	}
+	f.result.WantsDepartment = r.someNameNoDepartment
+	f.result.DefaultDepartment, _ = f.dir.Department(f.options.DepartmentID)
+	f.concludeDateOrder(r)
+	f.result.holdForAnswers()
+	f.updateMemory(t)
+}
+
+// concludeDateOrder asks for the order of the dates that r could not read, or says that it was remembered.
+func (f *openedFile) concludeDateOrder(r *rowReader) {
+	if question := r.ambiguousDays.question(); question != nil {
+		f.result.Questions = append(f.result.Questions, *question)
+	}
+	f.result.OptionalQuestion = r.ambiguousBirthdays.question()
+	if r.usedRememberedOrder {
+		f.result.Recalled = append(f.result.Recalled, "Dates have the "+r.rememberedOrder.words()+".")
 	}
 }

@@ -13,6 +13,11 @@ const (
 	// name, or the half that the file otherwise lacks.
 	inputNameOrHalf = "@name"
 	inputFullName   = "@full_name"
+	// These are further parts of a first or last name: María in Ana María, Prueba in Ejemplo Prueba, and
+	// van der in van der Berg.
+	inputSecondFirstName = "@second_first_name"
+	inputSecondLastName  = "@second_last_name"
+	inputLastNamePrefix  = "@last_name_prefix"
 	// inputStatus says whether the person has left.
 	inputStatus = "@active"
 	// inputRehire is the day on which someone who had left starts again.
@@ -30,6 +35,9 @@ const (
 	headerManages    = "Manages"
 	headerLearnerToo = "Learner too"
 	headerGroups     = "Groups"
+	headerCourses    = "Courses"
+	headerDueDays    = "Due in"
+	headerPreset     = "Preset"
 	headerStart      = "Start date"
 	headerEnd        = "End date"
 	headerStatus     = "Status"
@@ -46,6 +54,9 @@ var reservedHeaders = map[string]string{
 	headerManages:    request.InputManages,
 	headerLearnerToo: request.InputLearnerToo,
 	headerGroups:     request.InputGroups,
+	headerCourses:    request.InputCourses,
+	headerDueDays:    request.InputDueDays,
+	headerPreset:     request.InputPreset,
 	headerSheetRow:   inputResult,
 	headerUserID:     inputResult,
 	headerResult:     inputResult,
@@ -62,8 +73,8 @@ type meaning struct {
 	alsoField string
 	// inverted is set for a status like Suspended, where yes means that the person has left.
 	inverted bool
-	// lastFirst is set for a whole name that starts with the last name.
-	lastFirst bool
+	// nameOrder is set for a whole name whose header states the order of its parts.
+	nameOrder nameOrder
 	// note explains the meaning to the sender. Mostly it says why the column is not read.
 	note string
 }
@@ -197,6 +208,11 @@ func (v *vocabulary) meaningOf(header string) meaning {
 	}
 
 	parsed := v.parseHeader(header)
+	if parsed.input == "" || isName(parsed.input) {
+		if order := v.orderStatedBy(header); order != "" {
+			parsed = meaning{input: inputFullName, nameOrder: order}
+		}
+	}
 	if labelled := v.labels[key]; labelled.input != "" {
 		if !affectsAccess(parsed.input) {
 			return labelled

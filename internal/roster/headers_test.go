@@ -113,7 +113,7 @@ func TestAColumnCanBeCorrected(t *testing.T) {
 }
 
 func TestUnknownHeadersAreShownForCorrecting(t *testing.T) {
-	s := readWith(t, "Title\nAaa;Bbb;Ccc\nSample;Person;sample@example.com", Options{})
+	s := readWith(t, "Title\nAaa;Bbb;Ccc\nSample;Person;sample", Options{})
 	assert.Equal(t, []ColumnReport{{Letter: "A", Header: "Aaa"}, {Letter: "B", Header: "Bbb"}, {Letter: "C", Header: "Ccc"}}, s.Columns)
 	assert.Zero(t, s.Ready())
 	assert.Contains(t, s.Problems[0].Text, "choose the column that holds it")

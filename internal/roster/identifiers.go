@@ -1,7 +1,6 @@
 package roster
 
 import (
-	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -18,9 +17,9 @@ const errNoIdentifiers sheet.Refusal = "No logins or addresses were found. Put o
 //
 // Each of File.Accounts has its Row, and a cleaned Login or Email or both. An address in a bare list
 // may be either, so it is given as both. A last day is in Dates.End; one that is over everywhere is left
-// out, which means "now". No account is looked up, and no status excludes a row.
+// out, which means "now". A row whose person seems to be staying has a problem. No account is looked up.
 //
-// Only Encoding, Columns, End and Now of the options are used.
+// Of the defaults in the options, only End is used.
 func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File, error) {
 	f, err := openFile(file, dir, o, forLeavers)
 	if err != nil {
@@ -39,7 +38,9 @@ func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File,
 	if err != nil {
 		return nil, err
 	}
-	f.readItems(t, func(r *rowReader) request.Item { return r.readIdentifier(!hasHeader) })
+	leavers := newLeaverReader(t, f.today(), !hasHeader)
+	f.readItems(t, leavers.readRow)
+	f.result.Names = leavers.names
 	return f.result, nil
 }
 
@@ -47,8 +48,6 @@ func ReadIdentifiers(file io.Reader, dir *directory.Snapshot, o Options) (*File,
 func isIdentifier(input string) bool {
 	return input == request.FieldEmail || input == request.FieldLogin
 }
-
-func isIdentifierOrEnd(input string) bool { return isIdentifier(input) || input == request.InputEnd }
 
 // findIdentifiersHeader returns the header among a file's first rows. It finds none in a bare list.
 func findIdentifiersHeader(rows []sheet.Row, vocab *vocabulary) (header sheet.Row, found bool) {
@@ -136,25 +135,6 @@ func isDate(text string) bool {
 	return len(readings) > 0
 }
 
-// readIdentifier reads the current row as an account to look for.
-func (r *rowReader) readIdentifier(bareList bool) request.Item {
-	item := request.Item{Row: r.row.Number}
-	item.Login = request.CleanLogin(r.readField(request.Field{Name: request.FieldLogin}))
-	item.Email = request.CleanEmail(r.readField(request.Field{Name: request.FieldEmail}))
-	if isAddress(item.Login) && item.Email == "" {
-		item.Login = request.CleanEmail(item.Login)
-		item.Email = item.Login
-	}
-	if len(r.problems) == 0 {
-		r.checkIdentifier(&item, bareList)
-	}
-	item.Dates = r.readLastDay()
-	if len(r.problems) > 0 {
-		r.markSkipped(&item, request.BadValues)
-	}
-	return item
-}
-
 // checkIdentifier adds a problem unless the row names exactly one account, which no earlier row names.
 func (r *rowReader) checkIdentifier(item *request.Item, bareList bool) {
 	input, problem := describeBadIdentifier(item.Login, item.Email)
@@ -189,23 +169,4 @@ func (r *rowReader) hasUnreadAddress() bool {
 	return slices.ContainsFunc(r.row.Cells, func(cell sheet.Cell) bool {
 		return r.table.columns[cell.Col].input == "" && isAddress(cell.Text)
 	})
-}
-
-// readLastDay reads the day after which the account is to be deactivated. No date means on approval.
-func (r *rowReader) readLastDay() request.Dates {
-	end := r.readDay(request.InputEnd)
-	if !end.ok {
-		return request.Dates{End: end.day}
-	}
-	day := cmp.Or(end.day, r.options.End)
-	switch {
-	case day == "":
-		return request.Dates{}
-	case request.IsOverEverywhere(day, r.options.Now):
-		r.addNote("The last day has passed, so the account is deactivated on approval, in {rows}.")
-		return request.Dates{}
-	case day < r.today():
-		return request.Dates{End: day} // The leaver may be further west, which the workflow finds out.
-	}
-	return r.validateDates("", day)
 }

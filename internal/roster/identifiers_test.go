@@ -44,11 +44,11 @@ func TestAccountsAreNamedByABareListOrAnyExport(t *testing.T) {
 }
 
 func TestARowThatNamesNoSingleAccountIsAProblem(t *testing.T) {
-	s, err := identifiers("Name,Email,Login,End date\nA,a@example.com\nB\nC,c@example\nD,,d e\nE,A@example.com\nF,,f,03/07/2030")
+	s, err := identifiers("Name,Email,Login,End date\nA,a@example.com\nB\nC,c@example\nD,,d e\nE,A@example.com\nF,,f,soon")
 	require.NoError(t, err)
 	assert.Equal(t, 1, s.Ready())
 	require.Len(t, s.Problems, 5)
-	for i, want := range []string{"(B3): This row has no login or address", "(B4): This is not an email", "(C5): This is not one login", "(B6): Row 2 has the same", "(D7): 03/07/2030 could be"} {
+	for i, want := range []string{"(B3): This row has no login or address", "(B4): This is not an email", "(C5): This is not one login", "(B6): Row 2 has the same", "(D7): Write the date as"} {
 		assert.Contains(t, s.Problems[i].String(), want)
 	}
 }

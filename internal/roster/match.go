@@ -36,10 +36,11 @@ func DepartmentFinder(departments *directory.Index) func(text string) (found []r
 const (
 	kindDepartment = "department"
 	kindGroup      = "group"
+	kindCourse     = "course"
 	kindRole       = "role"
 )
 
-// matcher finds the entries of one of iSpring's lists (departments, groups or roles) by what people
+// matcher finds the entries of one of iSpring's lists (departments, groups, courses or roles) by what people
 // write for them: a name, a path, the end of a path, a code or an ID. Case, accents and the separator
 // between a path's levels do not matter.
 //

@@ -9,10 +9,10 @@ import (
 	"github.com/registrar/registrar/internal/sheet"
 )
 
-// isName reports whether an input is a person's name, or half of it.
+// isName reports whether an input is a person's name, or a part of it.
 func isName(input string) bool {
 	switch input {
-	case request.FieldFirstName, request.FieldLastName, inputNameOrHalf, inputFullName:
+	case request.FieldFirstName, request.FieldLastName, inputNameOrHalf, inputFullName, inputSecondFirstName, inputSecondLastName, inputLastNamePrefix:
 		return true
 	}
 	return false
@@ -34,13 +34,31 @@ func (r *rowReader) readFullName(person *request.Account) {
 	}
 }
 
+// readFurtherNames adds the parts of the first and the last name that have columns of their own.
+func (r *rowReader) readFurtherNames(person *request.Account) {
+	extend := func(field, input string, join func(name, part string) string) {
+		for col, part := range r.values(input) {
+			r.checkName(col, part)
+			name := person.Value(field)
+			if _, included := otherHalf(name, part); !included || request.Fold(name) == request.Fold(part) {
+				person.Set(field, join(name, part))
+			}
+		}
+	}
+	after := func(name, part string) string { return joinWords(name, part) }
+	before := func(name, part string) string { return joinWords(part, name) }
+	extend(request.FieldFirstName, inputSecondFirstName, after)
+	extend(request.FieldLastName, inputSecondLastName, after)
+	extend(request.FieldLastName, inputLastNamePrefix, before)
+}
+
 // completeName returns first and last, with whichever is empty taken from the whole name. If that
 // would take a guess, it adds a problem.
 func (r *rowReader) completeName(col column, whole, first, last string) (newFirst, newLast string) {
 	const note = "A whole name was split into first and last name, in {rows}. Check that they are the right way round."
 	knownHalf := cmp.Or(first, last)
 	if knownHalf == "" {
-		if first, last, ok := splitFullName(whole, col.lastFirst); ok {
+		if first, last, ok := splitFullName(whole, col.nameOrder); ok {
 			r.addNote(note)
 			return first, last
 		}
@@ -60,12 +78,16 @@ func (r *rowReader) completeName(col column, whole, first, last string) (newFirs
 	return first, last
 }
 
-// splitFullName splits "Last, First", or a name of exactly two words.
-func splitFullName(whole string, lastFirst bool) (first, last string, ok bool) {
+// splitFullName splits "Last, First", a name of exactly two words, or one with just the parts that order has.
+func splitFullName(whole string, order nameOrder) (first, last string, ok bool) {
+	if first, last, ok := order.split(whole); ok {
+		return first, last, true
+	}
+	startsWithLast := order.startsWithLast()
 	parts := strings.Fields(whole)
 	if strings.Contains(whole, ",") {
 		parts = strings.Split(whole, ",")
-		lastFirst = true
+		startsWithLast = true
 	}
 	if len(parts) != 2 || !canBeName(parts[0]) || !canBeName(parts[1]) {
 		return "", "", false
@@ -74,7 +96,7 @@ func splitFullName(whole string, lastFirst bool) (first, last string, ok bool) {
 	right := strings.TrimSpace(parts[1])
 	// Some countries mark the last name by writing only it in capitals, as in "PERSON Sample".
 	leftIsMarked := isWordInCapitals(left) && right != strings.ToUpper(right)
-	if lastFirst || leftIsMarked {
+	if startsWithLast || leftIsMarked {
 		return right, left, true
 	}
 	return left, right, true

@@ -13,6 +13,9 @@ type writtenPerson struct {
 	account       request.Account
 	hasDepartment bool
 	employment    employment
+	// presetName is as it was written. preset is nil if that is empty, or has a problem.
+	presetName string
+	preset     *request.Preset
 }
 
 // readPerson reads the current row as a person to create an account for.
@@ -23,6 +26,7 @@ func (r *rowReader) readPersonAsWritten() writtenPerson {
 	r.readProfile(&written.account)
 	r.readAccess(&written.account)
 	written.hasDepartment = written.account.Department != request.Ref{}
+	written.presetName, written.preset = r.readPreset()
 	written.employment = r.readEmployment()
 	return written
 }
@@ -32,9 +36,7 @@ func (r *rowReader) readPersonAsWritten() writtenPerson {
 func (r *rowReader) judgeJoiner(written writtenPerson) request.Item {
 	item := request.Item{Row: r.row.Number, Account: written.account}
 	person := &item.Account
-	if !written.hasDepartment {
-		person.Department.ID = r.options.DepartmentID
-	}
+	r.fillInDefaults(person, written)
 	dates, endHasPassed := r.joinerDates(written.employment)
 	item.Dates = dates
 	hasLeft := r.checkHasLeft(written.employment)
@@ -43,6 +45,9 @@ func (r *rowReader) judgeJoiner(written writtenPerson) request.Item {
 	login, email := r.validate(person)
 	r.checkDuplicate(&item)
 	existing, hasAccount := r.findExisting(person, login, email)
+	if hasAccount && !hasLeft && !endHasPassed {
+		hasAccount = r.checkIsSamePerson(person)
+	}
 	switch {
 	case hasLeft:
 		r.markSkipped(&item, causeLeft)
@@ -61,6 +66,9 @@ func (r *rowReader) judgeJoiner(written writtenPerson) request.Item {
 	person.Role = asWritten.Role
 	person.LearnerToo = asWritten.LearnerToo
 	person.Manages = asWritten.Manages
+	if written.preset == nil && written.presetName != "" {
+		person.Values = append(person.Values, request.Value{Name: request.InputPreset, Label: headerPreset, Text: written.presetName})
+	}
 	return item
 }
 
@@ -72,6 +80,7 @@ func (r *rowReader) readProfile(person *request.Account) {
 		}
 	}
 	r.readFullName(person)
+	r.readFurtherNames(person)
 	r.useLoginAsEmail(person)
 }
 
@@ -88,7 +97,7 @@ func (r *rowReader) useLoginAsEmail(person *request.Account) {
 	r.addNote("The login is an address and no other is given, so it is the email too, in {rows}.")
 }
 
-// readAccess fills in the department, the role, the managed departments and the groups.
+// readAccess fills in the department, the role, the managed departments, the groups and the courses.
 func (r *rowReader) readAccess(person *request.Account) {
 	person.Department = r.readDepartment()
 	role, roleListsLearner := r.readRole()
@@ -96,7 +105,9 @@ func (r *rowReader) readAccess(person *request.Account) {
 	person.Role = role
 	person.LearnerToo = saysLearnerToo || roleListsLearner
 	person.Manages = r.readList(request.InputManages, r.departments)
-	person.Groups = r.readGroups()
+	person.Groups = r.readList(request.InputGroups, r.groups)
+	person.Courses = r.readCourses()
+	person.DueDays = r.readDueDays()
 	if role.Kind == account.Learner && len(person.Manages) > 0 {
 		r.addProblem(request.InputManages, "A Learner manages no departments. Fill in Role, or empty this cell.")
 	}

@@ -8,7 +8,10 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-const noteOtherPerson = "It is about someone else."
+const (
+	noteOtherPerson    = "It is about someone else."
+	noteDoubtfulRemark = "Its remark may mean that it is someone else's."
+)
 
 // remarkPattern matches a remark: a part of a header that is in round or square brackets.
 var remarkPattern = regexp.MustCompile(`[(\[][^()\[\]]*[)\]]`)
@@ -60,7 +63,7 @@ func (v *vocabulary) applyRemark(m meaning, phrase, remark string) meaning {
 	case isIdentifier(m.input) && !isIdentifier(alone.input) && len(wordsOf(remark)) <= 2:
 		// An unknown word or two may name another person, and an invitation must not go to a
 		// stranger on a guess. A longer remark is taken for an instruction.
-		return meaning{note: "Its remark may mean that it is someone else's."}
+		return meaning{note: noteDoubtfulRemark}
 	default:
 		m.rank++
 	}

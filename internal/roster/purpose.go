@@ -15,7 +15,7 @@ const (
 func (p purpose) uses(id string) bool {
 	switch p {
 	case forLeavers:
-		return isIdentifierOrEnd(id) || id == choiceIgnore
+		return isIdentifier(id) || isName(id) || affectsAccess(id) || id == choiceIgnore || id == choiceLeft || id == choiceLastFirst
 	case forSync:
 		return id != request.InputRole && id != request.InputManages && id != request.InputLearnerToo
 	}
@@ -34,4 +34,12 @@ func (p purpose) ignoreUnused(columns []column) {
 			col.input = ""
 		}
 	}
+}
+
+// cureForStatus says what to do if a status in doubt was wrongly read as active.
+func (p purpose) cureForStatus() string {
+	if p == forSync {
+		return "Correct the status of anyone who has left."
+	}
+	return "Delete anyone who has left."
 }

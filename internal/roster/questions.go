@@ -24,10 +24,34 @@ type Answer struct {
 	DateOrder DateOrder
 }
 
-// Memory is what one sender has answered about files with one set of headers. It holds nothing that
-// is in a file, not even a header.
-type Memory struct {
-	// Columns maps the digest of a header to the ID of a choice.
-	Columns   map[string]string `json:"columns,omitempty"`
-	DateOrder DateOrder         `json:"date_order,omitempty"`
+// title names a column in a sentence.
+func (c column) title() string {
+	if c.header == "" {
+		return "Column " + c.letter()
+	}
+	return "Column " + c.letter() + " “" + c.header + "”"
+}
+
+func (c column) question(text string, answers ...Answer) Question {
+	return Question{Letter: c.letter(), Header: c.header, Text: text, Answers: answers}
+}
+
+// answer is the answer that has the column read as the choice with an ID and a name.
+func (c column) answer(label, id, name string) Answer {
+	return Answer{Label: label, Letter: c.letter(), ReadAs: request.Ref{ID: id, Name: name}}
+}
+
+func (c column) ignoreAnswer(label string) Answer { return c.answer(label, choiceIgnore, "ignore") }
+
+// holdForAnswers skips every row that would be ready, if the file has a question.
+func (s *File) holdForAnswers() {
+	if len(s.Questions) == 0 {
+		return
+	}
+	for i := range s.Accounts {
+		if item := &s.Accounts[i]; item.Status != request.Skipped {
+			item.Status = request.Skipped
+			item.Failure = request.Failure{Cause: AwaitsAnswer}
+		}
+	}
 }

@@ -3,13 +3,15 @@
 // package sheet, and knows nothing of Slack, SOAP or SQL.
 //
 // Files come from HR systems, directories and people's own hands, so the package takes them as they
-// are. [ReadPeople] and [ReadIdentifiers] both go through four steps:
+// are. [ReadPeople], [ReadIdentifiers] and [ReadExport] all go through these steps:
 //
 //  1. Open the file, and choose the worksheet that looks most like a list of people (file.go).
 //  2. Find the header row (headerrow.go), understand each header (headers.go, words.go), and apply
 //     the sender's corrections (corrections.go).
 //  3. Keep the rows that name someone (table.go), and decide which columns are read (columns.go).
-//  4. Turn each row into a request.Item (rows.go, then people.go or identifiers.go).
+//  4. Look at the values of the columns that are not read (examine.go). Where they could change who
+//     has access, use the sender's earlier answer (memory.go), or ask a [Question].
+//  5. Turn each row into a request.Item (rows.go, then people.go, leavers.go or export.go).
 //
 // Three words recur. An input is something that a column can fill: a profile field, by its name, or
 // one of the form's other inputs, such as request.InputDepartment. A problem is a reason why one row
@@ -44,6 +46,8 @@ type Options struct {
 	GroupIDs     []string
 	// Start and End, as yyyy-mm-dd, are the defaults for rows that have no such date.
 	Start, End string
+	// Presets are those that a Preset column can name.
+	Presets []request.PresetDetail
 	// Now is the present, in the time zone that the file's dates are meant in.
 	Now time.Time
 	// TakenBy says whether a login and an email address are taken, and by whom. It is called for
@@ -73,6 +77,14 @@ type File struct {
 
 	// Questions must be answered before any row is ready.
 	Questions []Question
+	// OptionalQuestion holds up only the rows whose problems its answer would end. It may be nil.
+	OptionalQuestion *Question
+	// WantsDepartment is set if some row names no department, and so takes DefaultDepartment, which is
+	// that of Options.DepartmentID.
+	WantsDepartment   bool
+	DefaultDepartment request.Ref
+	// Names has, by row number, the name that a file of leavers gives. Their items get iSpring's.
+	Names map[int]string
 	// Recalled has a sentence for each remembered answer that was used.
 	Recalled []string
 	// Layout is a digest of the set of headers, and of what the file was read for. Memory is what to

@@ -16,14 +16,25 @@ import (
 // returns what was written, so that the sender learns of all the row's problems at once, and finds
 // their own text again in the result file.
 type rowReader struct {
-	table                      *table
-	columns                    columnsByInput
-	vocabulary                 *vocabulary
-	dir                        *directory.Snapshot
-	options                    Options
-	departments, groups, roles *matcher
-	// dateOrders says, by the index of a column of dates, whether the day or the month comes first.
-	dateOrders map[int]orderEvidence
+	table                               *table
+	columns                             columnsByInput
+	vocabulary                          *vocabulary
+	dir                                 *directory.Snapshot
+	options                             Options
+	departments, groups, roles, courses *matcher
+	// presets are by their folded names.
+	presets map[string]*request.PresetDetail
+	// today is in the form yyyy-mm-dd, like every day here, so days can be compared as strings.
+	today string
+	notes *rowNotes
+	// rememberedOrder is the sender's earlier answer, for dates whose order nothing else shows.
+	rememberedOrder     DateOrder
+	usedRememberedOrder bool
+	// ambiguousDays are start and end dates. They hold up the whole file, where birthdays hold up their rows.
+	ambiguousDays, ambiguousBirthdays ambiguousDates
+	statuses                          map[statusCell]statusMeaning
+	// someNameNoDepartment is set once a row has needed the default department.
+	someNameNoDepartment bool
 	// rowOfLogin and rowOfEmail have the first row that had each value, to find duplicates.
 	rowOfLogin, rowOfEmail map[string]int
 
@@ -39,30 +50,46 @@ type rowReader struct {
 // wholeRow stands in for the input of a problem that puts all of a row's values in doubt.
 const wholeRow = ""
 
-func newRowReader(f *openedFile, t *table, columns columnsByInput) *rowReader {
+// newEmploymentReader returns as much of a rowReader as readEmployment needs. Its notes go nowhere.
+func newEmploymentReader(f *openedFile, t *table) *rowReader {
 	return &rowReader{
-		table:       t,
-		columns:     columns,
-		vocabulary:  f.vocabulary,
-		dir:         f.dir,
-		options:     f.options,
-		departments: newMatcher(kindDepartment, f.dir.Departments),
-		groups:      newMatcher(kindGroup, f.dir.Groups),
-		roles:       newMatcher(kindRole, f.dir.Roles),
-		dateOrders:  findDateOrders(t.rows, dateColumns(columns, f.vocabulary.fields)),
-		rowOfLogin:  make(map[string]int, len(t.rows)),
-		rowOfEmail:  make(map[string]int, len(t.rows)),
+		table:           t,
+		columns:         t.chosen,
+		vocabulary:      f.vocabulary,
+		dir:             f.dir,
+		options:         f.options,
+		today:           f.today(),
+		notes:           &rowNotes{},
+		statuses:        map[statusCell]statusMeaning{},
+		rememberedOrder: f.remembered.DateOrder,
 	}
+}
+
+func newRowReader(f *openedFile, t *table) *rowReader {
+	r := newEmploymentReader(f, t)
+	r.notes = &t.notes
+	r.departments = newMatcher(kindDepartment, f.dir.Departments)
+	r.groups = newMatcher(kindGroup, f.dir.Groups)
+	r.roles = newMatcher(kindRole, f.dir.Roles)
+	r.courses = newMatcher(kindCourse, f.dir.Courses)
+	r.presets = presetsByName(f.options.Presets)
+	r.rowOfLogin = make(map[string]int, len(t.rows))
+	r.rowOfEmail = make(map[string]int, len(t.rows))
+	return r
 }
 
 // startRow makes row the current one, and checks that it was split into the right cells.
 func (r *rowReader) startRow(row *sheet.Row) {
+	r.moveTo(row)
+	r.checkWidth()
+	r.checkSwallowedRows()
+}
+
+func (r *rowReader) moveTo(row *sheet.Row) {
 	r.row = row
 	r.problems = r.problems[:0]
 	r.problemInputs = r.problemInputs[:0]
 	r.badInputs = r.badInputs[:0]
-	r.checkWidth()
-	r.checkSwallowedRows()
 }
 
 // checkWidth catches a separator inside an unquoted CSV value, which shifts every later value one
@@ -178,7 +205,7 @@ func (r *rowReader) isFreeText(input string) bool {
 }
 
 // addNote adds the current row to a note. The text has {rows} where the row numbers go.
-func (r *rowReader) addNote(text string) { r.table.notes.add(r.row.Number, text) }
+func (r *rowReader) addNote(text string) { r.notes.add(r.row.Number, text) }
 
 // addProblem adds a problem with an input.
 func (r *rowReader) addProblem(input, text string) { r.record(input, r.problemWith(input, text)) }

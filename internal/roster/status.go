@@ -23,12 +23,12 @@ const (
 		"block bloq blocc geblok zablok delet offboard resign retire dismiss separated departed deceased withdrawn unemployed expired removed revoked " +
 		"gesperrt geloscht ausgeschieden ausgetreten gekundigt entlassen ehemalig beendet supprim licencie demission retraite desped eliminad jubilad cesad " +
 		"demitid desligad cessat dimess licenziat ontslagen uitdienst nieaktywn zwolnion neaktiv avslut slutat pasif ayril ανενεργ " +
-		"уволен неактив заблокир отключ удален архив деактив звільнен 离职 離職 退職 停用 禁用 無効 퇴사 비활성"
-	leftWords = "left leaver former ex ended exited quit fired gone termed alumni alumnus closed cancelled canceled bot parti partie sorti sortie ancien baja passive"
+		"уволен неактив заблокир отключ удален архив деактив звільнен 离职 已离职 離職 已離職 退職 退社 解雇 퇴직 verstorben decede fallecid falecid rescindid fratradt fratraadt sluttet opphort paattyn lopettan ukoncen kilep megszun incetat odszed 停用 禁用 無効 퇴사 비활성"
+	leftWords = "left leaver former ex ended exited redundant quit fired gone termed alumni alumnus closed cancelled canceled bot parti partie sorti sortie ancien baja passive"
 
-	presentStems = "activ aktiv actif ativ attiv actief aktyw aktif enabl employed beschaftigt актив работа деиству ενεργ 在职 在職 在籍 有効 재직"
+	presentStems = "anstalld ansatt ansat indienst zatrudnion activ aktiv actif ativ attiv actief aktyw aktif enabl employed beschaftigt актив работа деиству ενεργ 在职 在職 在籍 有効 재직"
 	presentWords = "current working hired new onboarding preboarding pending invited staged provisioned recovery member admin owner guest employee staff " +
-		"fulltime parttime permanent temporary temp contractor contract intern probation leave onleave lockedout passwordexpired " +
+		"futurestart futurehire prehire starting leaveofabsence parentalleave maternityleave elternzeit ferias afastado 休職 fulltime parttime permanent temporary temp contractor contract intern probation leave onleave lockedout passwordexpired " +
 		"primaryowner workspaceadmin workspaceowner orgadmin orgowner singlechannelguest multichannelguest alta vollzeit teilzeit " + rehiredWords
 	rehiredWords = "rehire rehired reinstated reemployed"
 )
@@ -103,7 +103,7 @@ func startsWithAny(word, stems string) bool {
 // outweighs the others.
 func (r *rowReader) readStatus(e *employment) {
 	for col, text := range r.values(inputStatus) {
-		left, understood := hasLeft(shorten(text), col.inverted)
+		left, understood := r.meaningOfStatus(col, text)
 		if e.status == NoStatus || left {
 			e.statusColumn = col
 			e.statusText = text
@@ -122,6 +122,28 @@ func (r *rowReader) readStatus(e *employment) {
 	r.noteEmptyStatus()
 }
 
+// statusCell is a value in one status column. Few are different, so each is worked out once.
+type statusCell struct {
+	column int
+	text   string
+}
+
+type statusMeaning struct{ left, understood bool }
+
+// meaningOfStatus is hasLeft for a value in a column.
+func (r *rowReader) meaningOfStatus(col column, text string) (left, understood bool) {
+	if col.holdsStatusCodes {
+		return isCodeForLeft(text), true
+	}
+	cell := statusCell{col.index, text}
+	m, known := r.statuses[cell]
+	if !known {
+		m.left, m.understood = hasLeft(shorten(text), col.inverted)
+		r.statuses[cell] = m
+	}
+	return m.left, m.understood
+}
+
 // checkHasLeft reports whether the status says that the person has left, and if so adds a problem.
 func (r *rowReader) checkHasLeft(e employment) bool {
 	if e.status == Left {
@@ -132,13 +154,16 @@ func (r *rowReader) checkHasLeft(e employment) bool {
 
 // noteEmptyStatus warns of an empty status where other rows have one.
 func (r *rowReader) noteEmptyStatus() {
+	if r.table.purpose == forLeavers {
+		return
+	}
 	for _, col := range r.columns[inputStatus] {
 		// In a column such as Suspended, and in our own result files, empty is the usual value.
 		if col.inverted || r.table.isResultFile() {
 			continue
 		}
 		if r.table.hasValues[col.index] && r.cell(col).Text == "" {
-			r.addNote("The status in column " + col.letter() + " is empty, and was read as active, in {rows}. Delete anyone who has left.")
+			r.addNote("The status in column " + col.letter() + " is empty, and was read as active, in {rows}. " + r.table.purpose.cureForStatus())
 		}
 	}
 }
@@ -146,13 +171,14 @@ func (r *rowReader) noteEmptyStatus() {
 // noteUnknownStatus gives each status that is not understood a note of its own. Once the file has
 // many notes, further statuses share one.
 func (r *rowReader) noteUnknownStatus(col column, status string) {
-	const (
-		maxNotes = 12
-		ending   = " is not known, and was read as active, in {rows}. Delete anyone who has left."
-	)
+	if r.table.purpose == forLeavers {
+		return // leaverReader holds back what is in doubt
+	}
+	const maxNotes = 12
+	ending := " is not known, and was read as active, in {rows}. " + r.table.purpose.cureForStatus()
 	// A brace in the status could be taken for the start of {rows}.
 	note := "The status " + quote(strings.ReplaceAll(status, "{", "(")) + ending
-	if len(r.table.notes) >= maxNotes && r.table.notes.find(note) == nil {
+	if len(*r.notes) >= maxNotes && r.notes.find(note) == nil {
 		note = "Another status in column " + col.letter() + ending
 	}
 	r.addNote(note)

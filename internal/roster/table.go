@@ -35,17 +35,31 @@ type table struct {
 	rows []sheet.Row
 	// hasValues is set, by index, for each column in which some person has a value.
 	hasValues [sheet.MaxColumns]bool
-	notes     rowNotes
+	// surveys has, by index, the values of each column that has no meaning. It is nil for the others.
+	surveys []*survey
+	notes   rowNotes
+
+	// chosen are the columns that are read, and report tells the sender so.
+	chosen columnsByInput
+	report []ColumnReport
+	// dateOrders and employments go through all the rows, once, for a file that needs them.
+	dateOrders  func() fileOrders
+	employments func() []employment
 }
 
 // loadRows fills t.rows. It keeps only the rows that name someone, so that the limits count people
 // and not the formulas or numbering that may go on far below them.
-func (t *table) loadRows() error {
+func (t *table) loadRows(vocab *vocabulary) error {
+	t.startSurveys()
 	personColumns := t.personColumns()
 	cells := 0
 	leftOutRows := false
 	err := t.worksheet.Rows(func(row sheet.Row) error {
 		if row.Number <= t.header.Number {
+			return nil
+		}
+		if len(t.rows) == 0 && !leftOutRows && t.isSecondHeader(&row, vocab) {
+			t.notes.add(row.Number, noteHeaderAgain)
 			return nil
 		}
 		if note := t.whyLeftOut(&row, personColumns); note != "" {
@@ -59,6 +73,7 @@ func (t *table) loadRows() error {
 		if len(t.rows) == maxExportRows {
 			return errExportTooLong
 		}
+		t.surveyRow(&row)
 		cells += t.addRow(row)
 		if cells > maxCells {
 			return errTooManyCells
@@ -88,11 +103,30 @@ func (t *table) personColumns() []column {
 	return columns
 }
 
+const noteHeaderAgain = "Not read, being the header again: {rows}."
+
+// isSecondHeader recognises a row of labels below a row of keys, such as "First Name" below FIRSTNAME.
+func (t *table) isSecondHeader(row *sheet.Row, vocab *vocabulary) bool {
+	if len(t.header.Cells) == 0 || hasAddress(*row) {
+		return false
+	}
+	labels := 0
+	for _, col := range t.columns {
+		input := vocab.meaningOf(row.At(col.index).Text).input
+		// Somebody may be called First or Last, but not Email too.
+		if input != "" && (input == col.input || col.input == "") && input != inputStatus {
+			labels++
+		}
+	}
+	namesIdentifier := slices.ContainsFunc(row.Cells, func(cell sheet.Cell) bool { return isIdentifier(vocab.meaningOf(cell.Text).input) })
+	return labels >= 2 && namesIdentifier
+}
+
 // whyLeftOut returns the note for a row that is not a person's, and "" for one that is.
 func (t *table) whyLeftOut(row *sheet.Row, personColumns []column) string {
 	sameText := func(a, b sheet.Cell) bool { return strings.EqualFold(a.Text, b.Text) }
 	if slices.EqualFunc(row.Cells, t.header.Cells, sameText) {
-		return "Not read, being the header again: {rows}."
+		return noteHeaderAgain
 	}
 	if len(personColumns) == 0 {
 		return "" // nothing can be told until the sender has corrected the columns

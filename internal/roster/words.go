@@ -19,14 +19,20 @@ func terms() []term {
 	plain := func(input, words string) term { return term{meaning{input: input}, words} }
 	return []term{
 		plain(request.FieldFirstName, "firstname first givenname givennames forename forenames fname christianname "+
-			"vorname prénom nombres primeironome voornaam förnamn fornavn etunimi imię jméno keresztnév adı имя імя όνομα 名 이름"),
+			"vorname prénom nombres primernombre nombre1 roepnaam primeironome voornaam förnamn fornavn etunimi imię jméno keresztnév adı имя імя όνομα 名 이름"),
 		plain(request.FieldLastName, "lastname last surname familyname lname sn nachname familienname nomdefamille apellido apellidos "+
+			"primerapellido apellido1 1erapellido 1apellido apellidopaterno paterno firstsurname surname1 lastname1 firstlastname paternalsurname paternallastname primeiroapelido primercognom cognom1 "+
 			"cognome sobrenome apelido achternaam efternamn etternavn efternavn sukunimi nazwisko příjmení vezetéknév soyad soyadı фамилия прізвище επώνυμο 姓 성"),
+		plain(inputSecondFirstName, "segundonombre nombre2 otrosnombres"),
+		plain(inputSecondLastName, "segundoapellido apellido2 2oapellido 2doapellido 2apellido apellidomaterno materno secondsurname surname2 lastname2 secondlastname "+
+			"maternalsurname maternallastname segundoapelido segundosobrenome segoncognom cognom2"),
+		plain(inputLastNamePrefix, "tussenvoegsel tussenvoegsels voorvoegsel voorvoegsels surnameprefix lastnameprefix infix vorsatzwort"),
 		plain(inputNameOrHalf, "name nom nombre nome naam ad"),
 		plain(inputFullName, "fullname realname firstnamelastname firstandlastname firstlast employeename nomcomplet prénomnom nombrecompleto nombreyapellidos "+
 			"nomecompleto vollständigername vornamenachname vorundnachname imięinazwisko adsoyad adısoyadı | displayname anzeigename nomdaffichage | worker"),
-		{meaning{input: inputFullName, lastFirst: true}, "lastnamefirstname lastfirst surnamefirstname surnameforename namevorname nachnamevorname nomprénom nometprénom " +
-			"apellidosynombre apellidosnombre cognomenome cognomeenome nazwiskoiimię фио фамилияимя 姓名 氏名"},
+		{meaning{input: inputFullName, nameOrder: lastFirst}, "lastnamefirstname lastfirst surnamefirstname surnameforename namevorname nachnamevorname nomprénom nometprénom " +
+			"apellidosynombre apellidosnombre cognomenome cognomeenome nazwiskoiimię фамилияимя 姓名 氏名"},
+		{meaning{input: inputFullName, nameOrder: lastFirstMiddle}, "фио піб фамилияимяотчество"},
 		plain(request.FieldEmail, "email mail courriel correo correoelectrónico epost eposta sähköposti primarysmtpaddress "+
 			"почта элпочта электроннаяпочта адресэлектроннойпочты 邮箱 电子邮件 メール メールアドレス 이메일"),
 		plain(request.FieldLogin, "login username logon signinname benutzername anmeldename identifiant nomdutilisateur usuario nombredeusuario gebruikersnaam логин имяпользователя "+
@@ -38,20 +44,25 @@ func terms() []term {
 		plain(request.FieldCountry, "country land pays país paese kraj страна | usagelocation"),
 		plain(request.FieldBirthdate, "birthdate dateofbirth dob birthday born geburtsdatum geburtstag datedenaissance fechadenacimiento datadinascita geboortedatum dataurodzenia датарождения"),
 		plain(request.InputDepartment, "departments dept abteilung département departamento dipartimento reparto afdeling avdelning dział oddělení departman "+
-			"отдел подразделение подразделения 部门 部署 부서 | orgunit organisationalunit organizationalunit | division businessunit | supervisoryorganization"),
+			"отдел подразделение подразделения 部门 部門 部署 所属 所属部署 부서 | orgunit organisationalunit organizationalunit | division businessunit | supervisoryorganization"),
 		plain(request.InputRole, "roles ispringrole rolle rol ruolo rola роль"),
 		plain(request.InputManages, "manageddepartment manageddepartments managesdepartments manageabledepartment manageabledepartments departmentsmanaged"),
 		plain(request.InputLearnerToo, "alsolearner alsoalearner"),
 		plain(request.InputGroups, "group addtogroup addtogroups gruppe gruppen groupe groupes grupo grupos gruppo gruppi groep groepen grupa grupy группа группы"),
+		plain(request.InputCourses, "course learningtrack learningtracks assigncourses coursestoassign enrolin enrollin kurs kurse cours curso cursos corso corsi cursus cursussen курс курсы"),
+		plain(request.InputDueDays, "dueindays duedays duewithin duewithindays daystocomplete"),
 		plain(request.InputPassword, "password pass pwd passwort kennwort motdepasse contraseña senha wachtwoord hasło пароль"),
 		plain(request.InputStart, "start starts starting firstday firstworkingday validfrom activefrom startdatum beginn ersterarbeitstag gültigab début datededébut "+
 			"fechadeinicio datadiinizio datadeinício датаначала | hire hired joining joined commencement eintritt eintrittsdatum einstellungsdatum vertragsbeginn "+
-			"datedembauche datedentrée fechadealta fechadeingreso fechadecontratación datadiassunzione datadeadmissão datumindienst datazatrudnienia датаприема датаприеманаработу"),
+			"datedembauche datedentrée fechadealta fechadeingreso fechadecontratación datadiassunzione datadeadmissão datumindienst datazatrudnienia датаприема датаприеманаработу "+
+			"hirerehire 入社日 入職日 入社年月日 入职日期 입사일"),
 		plain(inputRehire, "rehire rehired reemployment rejoin rejoining wiedereintritt wiedereintrittsdatum fechadereingreso datederéembauche datadereadmissão"),
 		plain(request.InputEnd, "end ends ending lastday lastworkingday lastdayworked termination leaving exit separation employeeleave expiry expiration expires validuntil validto "+
 			"enddatum ende austritt austrittsdatum vertragsende letzterarbeitstag befristetbis gültigbis datedefin findecontrat datedesortie datededépart dernierjour "+
-			"fechadefin fechadebaja datadifine datadicessazione datadetérmino einddatum datumuitdienst datazakończenia датаокончания датаувольнения"),
-		plain(inputStatus, "active status enabled employed accountstate aktiv aktiviert beschäftigungsstatus mitarbeiterstatus statut actif activo ativo attivo actief stato aktywny статус активен активный"),
+			"fechadefin fechadebaja datadifine datadicessazione datadetérmino einddatum datumuitdienst datazakończenia датаокончания датаувольнения "+
+			"deactivation datadedesligamento datadedemissão fechadecese 退職日 退社日 退職年月日 离职日期 퇴사일"),
+		plain(inputStatus, "active status enabled employed accountstate aktiv aktiviert beschäftigungsstatus mitarbeiterstatus statut actif activo ativo attivo actief stato aktywny статус активен активный "+
+			"positionstatus 状態 在籍状況 在籍区分 在职状态 员工状态"),
 		{meaning{input: inputStatus, inverted: true}, "inactive disabled deactivated suspended blocked blockcredential blocksignin signinblocked archived deleted softdeletion " +
 			"terminated left leaver hasleft leftcompany former offboarded resigned retired inaktiv deaktiviert gesperrt ausgeschieden ausgetreten inactif désactivé suspendu " +
 			"inactivo desactivado bloqueado suspendido inativo inattivo inactief nieaktywny уволен заблокирован неактивен"},
@@ -78,8 +89,8 @@ func qualifiers() []qualifier {
 		names       = []string{request.FieldFirstName, request.FieldLastName, inputNameOrHalf, inputFullName}
 		contact     = []string{request.FieldEmail, request.FieldPhone}
 		workOrHome  = []string{request.FieldEmail, request.FieldPhone, request.FieldCountry}
-		multiValued = []string{request.InputGroups, request.InputManages}
-		lookedUp    = []string{request.InputDepartment, request.InputRole, request.InputGroups, request.InputManages}
+		multiValued = []string{request.InputGroups, request.InputManages, request.InputCourses}
+		lookedUp    = []string{request.InputDepartment, request.InputRole, request.InputGroups, request.InputManages, request.InputCourses}
 		dates       = []string{request.InputStart, inputRehire, request.InputEnd}
 	)
 	return []qualifier{
@@ -100,6 +111,9 @@ func qualifiers() []qualifier {
 		{[]string{request.FieldCountry}, 0, "or region name address"},
 		{[]string{request.FieldCountry}, 1, "code iso"},
 		{lookedUp, 0, "name names path id ids code код"},
+		{[]string{request.InputDepartment}, 1, "description desc home"},
+		{[]string{request.InputCourses}, 0, "title titles"},
+		{[]string{request.InputPreset}, 0, "name"},
 		{multiValued, 0, "0 1 2 3 4 5 6 7 8 9"},
 		{dates, 0, "date datetime datum on at of work employment contract account access planned expected"},
 		{[]string{request.InputStart}, 1, "original"},
@@ -111,4 +125,6 @@ func qualifiers() []qualifier {
 //
 //nolint:misspell // not all English
 const otherPeople = "manager supervisor boss lead reportsto assistant emergency nextofkin spouse partner parent guardian approver requester mentor buddy sponsor recruiter " +
+	"reportingto requestor requestedby submittedby submitter createdby modifiedby approvedby respondent hrcontact hrbp businesspartner delegate forwardto handover transferto successor " +
+	"leidinggevende przełożon kierownik responsabile gestor superior esimies 上司 上長 主管 经理 " +
 	"vorgesetzt führungskraft notfall responsable urgence gerente jefe emergencia руководител"

@@ -13,8 +13,13 @@ import (
 )
 
 // WriteTemplate writes a CSV file to fill in. It has no sample row, which could be submitted by accident.
-func WriteTemplate(w io.Writer, dir *directory.Snapshot) error {
-	return writeCSV(w, templateHeaders(dir.Fields()), 0, nil)
+// It has columns for courses and presets only if there are any to choose.
+func WriteTemplate(w io.Writer, dir *directory.Snapshot, presets request.Presets) error {
+	header := templateHeaders(dir.Fields(), dir.OffersCourses())
+	if len(presets) > 0 {
+		header = append(header, headerPreset)
+	}
+	return writeCSV(w, header, 0, nil)
 }
 
 // WriteProblems writes a list of problems as CSV.
@@ -30,9 +35,10 @@ func WriteProblems(w io.Writer, problems []Problem) error {
 // correct and give to ReadPeople again. items are those of r. It never writes a password.
 func WriteResults(w io.Writer, r *request.Request, items []request.Item) error {
 	fields := usedFields(items)
-	header := append(templateHeaders(fields), headerStatus, headerSheetRow, headerUserID, headerResult, headerMatchedIDs)
+	withCourses := slices.ContainsFunc(items, func(item request.Item) bool { return len(item.Courses) > 0 || item.DueDays != 0 })
+	header := append(templateHeaders(fields, withCourses), headerStatus, headerSheetRow, headerUserID, headerResult, headerMatchedIDs)
 	return writeCSV(w, header, len(items), func(i int) []string {
-		return resultRow(r, &items[i], fields)
+		return resultRow(r, &items[i], fields, withCourses)
 	})
 }
 
@@ -50,8 +56,12 @@ func writeCSV(w io.Writer, header []string, count int, row func(i int) []string)
 	return out.Flush()
 }
 
-func templateHeaders(fields []request.Field) []string {
-	return append(fieldHeaders(fields), headerDepartment, headerRole, headerManages, headerLearnerToo, headerGroups, headerStart, headerEnd)
+func templateHeaders(fields []request.Field, withCourses bool) []string {
+	headers := append(fieldHeaders(fields), headerDepartment, headerRole, headerManages, headerLearnerToo, headerGroups, headerStart, headerEnd)
+	if withCourses {
+		headers = append(headers, headerCourses, headerDueDays)
+	}
+	return headers
 }
 
 // fieldHeaders returns each field's label. Where that alone would be read as something else, it adds
@@ -89,7 +99,7 @@ func usedFields(items []request.Item) []request.Field {
 }
 
 // resultRow returns an item's cells, in the order of the header that WriteResults writes.
-func resultRow(r *request.Request, item *request.Item, fields []request.Field) []string {
+func resultRow(r *request.Request, item *request.Item, fields []request.Field, withCourses bool) []string {
 	var cells []string
 	for _, field := range fields {
 		text := item.Value(field.Name)
@@ -109,7 +119,7 @@ func resultRow(r *request.Request, item *request.Item, fields []request.Field) [
 	if item.Failure.Cause == causeLeft {
 		status = "left"
 	}
-	return append(cells,
+	cells = append(cells,
 		cmp.Or(item.Department.Name, item.Department.ID),
 		role,
 		request.Names(item.Manages),
@@ -117,6 +127,11 @@ func resultRow(r *request.Request, item *request.Item, fields []request.Field) [
 		request.Names(item.Groups),
 		item.Dates.Start,
 		item.Dates.End,
+	)
+	if withCourses {
+		cells = append(cells, request.Names(item.Courses), dueDaysText(item.DueDays))
+	}
+	return append(cells,
 		status,
 		strconv.Itoa(item.Row),
 		item.UserID,
@@ -133,6 +148,9 @@ func describeOutcome(r *request.Request, item *request.Item) string {
 	}
 	switch item.Status {
 	case request.ItemDone, request.Unverified:
+		if missing := item.DescribeMissingCourses(); missing != "" {
+			return describeDone(r, item) + "; " + missing
+		}
 		return describeDone(r, item)
 	case request.CalledOff:
 		if item.SkippedForSignIn() {

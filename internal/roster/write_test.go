@@ -22,7 +22,7 @@ func results(t *testing.T, accounts []request.Item) string {
 
 func TestEveryColumnOfTheTemplateIsRead(t *testing.T) {
 	var out strings.Builder
-	require.NoError(t, WriteTemplate(&out, sampleDirectory()))
+	require.NoError(t, WriteTemplate(&out, sampleDirectory(), nil))
 	assert.Equal(t, "\ufeffFirst name,Last name,Email,Login,Phone,Job title,Date of birth,Country,Staff no.,Role [custom2],Department,Role,Manages,Learner too,Groups,Start date,End date\r\n", out.String())
 	for _, c := range read(t, out.String()+"Sample").Columns {
 		assert.Equal(t, strings.TrimSuffix(c.Header, " [custom2]"), c.ReadAs)

@@ -162,6 +162,8 @@ func scoreLetters(word, alphabet []rune) float64 {
 			score -= 1.5 + 0.2*float64(rank)
 		case r == utf8.RuneError || unicode.IsControl(r):
 			score += impossible
+		case isOrdinalMark(word, i):
+			score -= 1.5
 		case strings.ContainsRune("\u00a0’‘“”–—€£°«»№…", r):
 			score += odd
 		default:
@@ -169,6 +171,12 @@ func scoreLetters(word, alphabet []rune) float64 {
 		}
 	}
 	return score
+}
+
+// isOrdinalMark recognises the º or ª that ends a Spanish, Portuguese or Italian abbreviation, as in Nº,
+// 1ª and Mª. The digit of 1ª is not part of the word.
+func isOrdinalMark(word []rune, i int) bool {
+	return (word[i] == 'º' || word[i] == 'ª') && i == len(word)-1 && i <= 1
 }
 
 // mayBeMisreadTurkish recognises the Icelandic letters that have the same bytes as the Turkish ğ, ş
@@ -194,6 +202,9 @@ func scorePair(word []rune, i int) float64 {
 	previous, current := word[i-1], word[i]
 	if previous < utf8.RuneSelf && current < utf8.RuneSelf {
 		return 0 // the same in every code page
+	}
+	if isOrdinalMark(word, i) {
+		return 0
 	}
 	if !unicode.IsLetter(previous) || !unicode.IsLetter(current) {
 		betweenLetters := unicode.IsLetter(previous) && i+1 < len(word) && unicode.IsLetter(word[i+1])

@@ -27,6 +27,9 @@ func (w *Workflow) PreviewDeactivations(ctx context.Context, by request.Actor, c
 	if err != nil {
 		return nil, "", fileProblem(err)
 	}
+	if len(file.Questions) > 0 {
+		return file, "", nil
+	}
 	draft, err := w.draftDeactivations(ctx, by, file)
 	return file, draft, err
 }
@@ -59,48 +62,44 @@ func (w *Workflow) previewPicked(ctx context.Context, by request.Actor, userIDs 
 	return file, draft, err
 }
 
-// draftDeactivations turns each row into the deactivation of its account, or skips the row and says why. It records
-// that the person has looked these accounts up, and saves the rows as a draft. draft is empty if no row is ready.
+// CheckLeavers reads a file of leavers and finds their accounts, for the command line. Like Check, it needs no Store.
+// With one, an open request about an account is a problem too.
+func (w *Workflow) CheckLeavers(ctx context.Context, content io.Reader, o roster.Options) (*roster.File, error) {
+	o.Now = w.Now()
+	lists := w.Directory.Snapshot()
+	file, err := roster.ReadIdentifiers(content, lists, o)
+	if err != nil {
+		return nil, fileProblem(err)
+	}
+	var open map[string]int64
+	if w.Store != nil {
+		open, err = w.Store.OpenRequestAbout(ctx)
+		if err != nil {
+			return nil, err
+		}
+	}
+	findDeactivations(lists, file, open)
+	return file, nil
+}
+
+// draftDeactivations finds the rows' accounts, records that the person has looked them up, and saves the rows as a
+// draft. draft is empty if no row is ready.
 func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, file *roster.File) (draft string, err error) {
 	open, err := w.Store.OpenRequestAbout(ctx)
 	if err != nil {
 		return "", err
 	}
-	lists := w.Directory.Snapshot()
-	rowOf := map[string]int{}
-	var toRecheck []string
-	lookUps := []request.Event{{Outcome: "a list of " + plural.Of(len(file.Accounts), "account") + ", in a preview for deactivation"}}
-	for i := range file.Accounts {
-		row := &file.Accounts[i]
-		if row.Status == request.Skipped {
-			continue
-		}
-		obstacle := findAccountOfRow(lists, row)
-		switch {
-		case obstacle.Cause != "":
-			toRecheck = append(toRecheck, row.Login, row.Email)
-		case rowOf[row.UserID] != 0:
-			obstacle = request.Failure{Cause: request.BadValues, Text: fmt.Sprintf("Row %d names the same account.", rowOf[row.UserID])}
-		case open[row.UserID] != 0:
-			// An open request about someone is private. The preview gives that away, so it is recorded as a look-up.
-			obstacle = request.Failure{Cause: request.BadValues, Text: request.AlreadyOpen(open[row.UserID]).Error()}
-			lookUps = append(lookUps, request.Event{Item: &request.Item{Account: row.Account}, UserID: row.UserID, Outcome: "userId " + row.UserID})
-		default:
-			rowOf[row.UserID] = row.Row
-			continue
-		}
-		row.Status = request.Skipped
-		row.Failure = obstacle
-		if obstacle.Cause != request.AlreadyInactive {
-			file.Problems = append(file.Problems, roster.Problem{Row: row.Row, Text: obstacle.Text})
-		}
-	}
-	slices.SortStableFunc(file.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
+	toRecheck, withOpenRequest := findDeactivations(w.Directory.Snapshot(), file, open)
 	w.Directory.Recheck(toRecheck...)
 	if err := w.previewLastDays(ctx, by, file); err != nil {
 		return "", err
 	}
 
+	lookUps := []request.Event{{Outcome: "a list of " + plural.Of(len(file.Accounts), "account") + ", in a preview for deactivation"}}
+	for _, row := range withOpenRequest {
+		// An open request about someone is private. The preview gives that away, so it is recorded as a look-up.
+		lookUps = append(lookUps, request.Event{Item: &request.Item{Account: row.Account}, UserID: row.UserID, Outcome: "userId " + row.UserID})
+	}
 	for i := range lookUps {
 		lookUps[i].Type = request.EventLookedUp
 		lookUps[i].By = by.Person
@@ -112,9 +111,42 @@ func (w *Workflow) draftDeactivations(ctx context.Context, by request.Actor, fil
 	return draft, w.Store.SaveDraft(ctx, by.ID, draft, file.Accounts)
 }
 
+// findDeactivations turns each row into the deactivation of its account, or skips the row and says why. open has the
+// number of the open request about each account. It returns the logins and addresses for which the directory may be
+// out of date, and the rows that an open request is in the way of.
+func findDeactivations(lists *directory.Snapshot, file *roster.File, open map[string]int64) (toRecheck []string, withOpenRequest []*request.Item) {
+	rowOf := map[string]int{}
+	for i := range file.Accounts {
+		row := &file.Accounts[i]
+		if row.Status == request.Skipped {
+			continue
+		}
+		obstacle := findAccountOfRow(lists, row, file.Names[row.Row])
+		switch {
+		case obstacle.Cause != "":
+			toRecheck = append(toRecheck, row.Login, row.Email)
+		case rowOf[row.UserID] != 0:
+			obstacle = request.Failure{Cause: request.BadValues, Text: fmt.Sprintf("Row %d names the same account.", rowOf[row.UserID])}
+		case open[row.UserID] != 0:
+			obstacle = request.Failure{Cause: request.BadValues, Text: request.AlreadyOpen(open[row.UserID]).Error()}
+			withOpenRequest = append(withOpenRequest, row)
+		default:
+			rowOf[row.UserID] = row.Row
+			continue
+		}
+		row.Status = request.Skipped
+		row.Failure = obstacle
+		if obstacle.Cause != request.AlreadyInactive {
+			file.Problems = append(file.Problems, roster.Problem{Row: row.Row, Text: obstacle.Text})
+		}
+	}
+	slices.SortStableFunc(file.Problems, func(a, b roster.Problem) int { return a.Row - b.Row })
+	return toRecheck, withOpenRequest
+}
+
 // findAccountOfRow makes a row that holds a login or an address into the deactivation of that account.
-// It returns what stands in the way, or the zero value.
-func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Failure {
+// name is the one that the file gives, if any. It returns what stands in the way, or the zero value.
+func findAccountOfRow(lists *directory.Snapshot, row *request.Item, name string) request.Failure {
 	existing, obstacle := accountOfRow(lists, row)
 	if existing == nil {
 		return obstacle
@@ -123,6 +155,10 @@ func findAccountOfRow(lists *directory.Snapshot, row *request.Item) request.Fail
 	deactivation.Row = row.Row
 	deactivation.OnlyIfIdle = row.OnlyIfIdle
 	*row = deactivation
+	if roster.NamesDiffer(name, row.Value(request.FieldFirstName), row.Value(request.FieldLastName)) {
+		text := fmt.Sprintf("The file says %q, but in iSpring the account %s is for %q. Correct the address or the name.", name, row.Login, row.Name())
+		return request.Failure{Cause: request.BadValues, Text: text}
+	}
 	return existing.CheckDeactivate()
 }
 

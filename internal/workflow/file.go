@@ -19,7 +19,7 @@ var ErrStaleDraft = errors.New("the preview is out of date")
 // roster.ChoiceError.
 //
 // Check needs only Directory and Now, so the command line can call it with no Store. With one, the logins in open
-// requests count as taken too.
+// requests count as taken too, and rows can name presets.
 func (w *Workflow) Check(ctx context.Context, content io.Reader, o roster.Options, replaces string) (file *roster.File, err error) {
 	snapshot := w.Directory.Snapshot()
 	if o.Now.IsZero() {
@@ -27,6 +27,10 @@ func (w *Workflow) Check(ctx context.Context, content io.Reader, o roster.Option
 	}
 	if w.Store != nil {
 		o.TakenBy, err = w.takenBy(ctx, w.Store.Reader, snapshot, nil, replaces)
+		if err != nil {
+			return nil, err
+		}
+		o.Presets, err = w.PresetDetails(ctx)
 		if err != nil {
 			return nil, err
 		}

@@ -1,0 +1,184 @@
+package roster
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/registrar/registrar/internal/request"
+)
+
+// addressColumn is a column whose values are email addresses, whatever its header.
+type addressColumn struct {
+	column
+	values *survey
+}
+
+// addressColumns returns the columns that hold addresses which may be those of the rows' own people:
+// first those that are read, the preferred one first, and then the others.
+func (t *table) addressColumns() (read, unread []addressColumn) {
+	identifiers := t.chosen.identifiers()
+	for _, col := range identifiers {
+		if mostValues(t.rows, col.index, isAddress) {
+			read = append(read, addressColumn{column: col})
+		}
+	}
+	for _, col := range t.columns {
+		isRead := slices.ContainsFunc(identifiers, func(other column) bool { return other.index == col.index })
+		mayBeOwn := isIdentifier(col.input) || t.unreadSurvey(col) != nil
+		if isRead || !mayBeOwn || mentionsOtherPerson(col.header) {
+			continue
+		}
+		if values := t.surveyOf(col); values.mostly(isAddress) {
+			unread = append(unread, addressColumn{col, values})
+		}
+	}
+	return read, unread
+}
+
+// examineAddresses looks for the column that has each person's own address. It returns a correction if
+// that is a column which is not read yet, and a question if it cannot be told.
+func (t *table) examineAddresses() ([]correction, []Question) {
+	read, unread := t.addressColumns()
+	if len(read) == 0 {
+		return t.findAddressColumn(unread)
+	}
+	if slices.ContainsFunc(read, addressColumn.isCorrected) {
+		return nil, nil
+	}
+	rivals := t.rivalsOf(read, unread)
+	if len(rivals) == 0 {
+		return nil, nil
+	}
+	main := addressColumn{read[0].column, t.surveyOf(read[0].column)}
+	return nil, []Question{t.askWhichAddresses(append([]addressColumn{main}, rivals...))}
+}
+
+// findAddressColumn is examineAddresses for a file in which no addresses are read.
+func (t *table) findAddressColumn(candidates []addressColumn) ([]correction, []Question) {
+	if t.hasValuesFor(request.FieldEmail) {
+		return nil, nil // its values are bad, and each row will say so
+	}
+	hasLogins := t.hasValuesFor(request.FieldLogin)
+	if hasLogins {
+		// The file can be read as it is, so a doubtful column is left alone.
+		candidates = slices.DeleteFunc(candidates, addressColumn.mayBeSomeoneElses)
+	}
+	isFurther := func(c addressColumn) bool { return hintOwnAddress.isIn(c.header) || c.isShared() }
+	if likely := slices.DeleteFunc(slices.Clone(candidates), isFurther); len(likely) > 0 {
+		candidates = likely
+	}
+	switch {
+	case len(candidates) == 0:
+		return nil, nil
+	case len(candidates) > 1:
+		return nil, []Question{t.askWhichAddresses(candidates)}
+	}
+	only := candidates[0]
+	if only.mayBeSomeoneElses() {
+		text := fmt.Sprintf("%s holds addresses such as %s. Are they these people's own?", only.title(), only.values.samples(""))
+		return nil, []Question{only.question(text, only.answer("Yes, their own", request.FieldEmail, "Email"), only.ignoreAnswer("No, ignore it"))}
+	}
+	adopted := meaning{input: request.FieldEmail, note: "It is the only column of these people's addresses."}
+	return []correction{{only.letter(), adopted}}, nil
+}
+
+func (c addressColumn) mayBeSomeoneElses() bool { return c.note == noteDoubtfulRemark || c.isShared() }
+
+// isShared reports whether each address serves two rows or more, as a manager's does.
+func (c addressColumn) isShared() bool { return 2*len(c.values.distinct()) <= c.values.filledRows() }
+
+// rivalsOf returns the columns that could be the people's own in place of the one that is preferred. In
+// the answers to a form, for example, the column called Email has whoever filled it in.
+func (t *table) rivalsOf(read, unread []addressColumn) []addressColumn {
+	main := addressColumn{read[0].column, t.surveyOf(read[0].column)}
+	candidates := unread
+	for _, other := range read[1:] {
+		// A login may look nothing like its holder's address, and the accounts will show if they disagree.
+		if other.input == request.FieldEmail {
+			candidates = append(candidates, addressColumn{other.column, t.surveyOf(other.column)})
+		}
+	}
+	return slices.DeleteFunc(candidates, func(other addressColumn) bool { return !t.isRival(main, other) })
+}
+
+func (t *table) isRival(main, other addressColumn) bool {
+	if t.purpose != forLeavers {
+		return hintJoiner.isIn(other.header) && !hintOwnAddress.isIn(other.header) && holdOtherPeople(main.values, other.values)
+	}
+	if !hintLeaving.isIn(other.header) {
+		isFurtherAddress := other.rank >= rankSecond || hintOwnAddress.isIn(other.header) || other.values.mostly(isPrivateAddress)
+		isManagers := other.isShared() && !main.isShared()
+		if isFurtherAddress || isManagers {
+			return false
+		}
+	}
+	return holdOtherPeople(main.values, other.values)
+}
+
+// holdOtherPeople reports whether two columns have the addresses of different people, in at least a
+// third of the rows that have both.
+func holdOtherPeople(these, those *survey) bool {
+	compared, different := 0, 0
+	for row := range these.byRow {
+		one, _ := these.at(row)
+		other, _ := those.at(row)
+		if one == "" || other == "" {
+			continue
+		}
+		compared++
+		if !resembles(mailbox(one), mailbox(other)) {
+			different++
+		}
+	}
+	return different > 0 && 3*different >= compared
+}
+
+// mailbox returns the part of an address before the @.
+func mailbox(address string) string {
+	name, _, _ := strings.Cut(request.CleanEmail(address), "@")
+	return name
+}
+
+// resembles reports whether two names or mailboxes may be one person's, as ada.sample and asample may.
+func resembles(a, b string) bool {
+	a, b = request.Fold(a), request.Fold(b)
+	return a == b || hasWordOf(a, b) || hasWordOf(b, a)
+}
+
+// hasWordOf reports whether text contains one of the words of another. Very short words do not count.
+func hasWordOf(text, other string) bool {
+	separates := func(r rune) bool { return !isLetterOrDigit(r) }
+	for word := range strings.FieldsFuncSeq(other, separates) {
+		if len(word) >= 3 && strings.ContainsFunc(word, unicode.IsLetter) && strings.Contains(text, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// isPrivateAddress recognises the large providers of free mail.
+func isPrivateAddress(address string) bool {
+	_, domain, _ := strings.Cut(strings.ToLower(address), "@")
+	provider, _, _ := strings.Cut(domain, ".")
+	return inList(provider, "gmail googlemail outlook hotmail live yahoo icloud aol proton protonmail gmx yandex qq 163 naver")
+}
+
+// askWhichAddresses asks which of several columns has the people's own addresses.
+func (t *table) askWhichAddresses(candidates []addressColumn) Question {
+	const mostAnswers = 10
+	candidates = candidates[:min(len(candidates), mostAnswers)]
+	var text strings.Builder
+	var answers []Answer
+	for _, c := range candidates {
+		fmt.Fprintf(&text, "%s holds %s. ", c.title(), c.values.samples(""))
+		answers = append(answers, c.answer(c.title(), request.FieldEmail, "Email"))
+	}
+	if t.purpose == forLeavers {
+		text.WriteString("Which column has the addresses of the people who are leaving?")
+	} else {
+		text.WriteString("Which column has the addresses that their accounts should have?")
+	}
+	return candidates[1].question(text.String(), answers...)
+}

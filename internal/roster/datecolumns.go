@@ -1,0 +1,186 @@
+package roster
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+	"time"
+
+	"github.com/registrar/registrar/internal/request"
+)
+
+// dateAge places a date relative to today, as far as that says whether it could be a last day.
+type dateAge int
+
+const (
+	notADate dateAge = iota
+	// farOff is too long ago or too far ahead for a last day. Birthdays are, even with years of two digits.
+	farOff
+	past
+	coming
+)
+
+// surveyedDate is one value of an unread column, read as a date.
+type surveyedDate struct {
+	age dateAge
+	// day is yyyy-mm-dd. If the value can mean two days, it is the later.
+	day string
+}
+
+// askAboutDates returns a question if an unread column holds dates that could be last days, and reading
+// them so would change what happens to someone.
+func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
+	if hintOtherDate.isIn(col.header) && !hintLeaving.isIn(col.header) {
+		return Question{}, false
+	}
+	if !values.mostly(isDateOrNone) && !hintLeaving.isIn(col.header) {
+		return Question{}, false
+	}
+	dates := surveyDates(col, values, e.now)
+	isFarOff := func(value string) bool { return dates[value].age == farOff }
+	if values.mostly(isFarOff) && !hintLeaving.isIn(col.header) {
+		return Question{}, false
+	}
+	example := e.findComingLastDay(values, dates)
+	if example == "" {
+		example = e.findPastLastDay(col, values, dates)
+	}
+	if example == "" {
+		return Question{}, false
+	}
+
+	text := fmt.Sprintf("%s holds dates such as %s. Are they these people's last days?", col.title(), values.samples(example))
+	answers := []Answer{col.answer("Yes, last days", request.InputEnd, headerEnd)}
+	if e.table.purpose != forLeavers && !e.table.hasValuesFor(request.InputStart) {
+		answers = append(answers, col.answer("No, start dates", request.InputStart, headerStart))
+	}
+	return col.question(text, append(answers, col.ignoreAnswer("No, ignore it"))...), true
+}
+
+func isDateOrNone(text string) bool {
+	readings, noDate := parseDate(text, workYears)
+	return len(readings) > 0 || noDate
+}
+
+var clockTime = regexp.MustCompile(`[0-9]{1,2}:[0-9]{2}`)
+
+// isMoment reports whether a date has a time of day other than the day's start or end.
+func isMoment(text string) bool {
+	clock := clockTime.FindString(text)
+	return clock != "" && !inList(clock, "0:00 00:00 12:00 23:59 11:59")
+}
+
+// surveyDates reads each value of a column as a date. It leaves out those that are none, and the past
+// moments at which a program recorded something.
+func surveyDates(col column, values *survey, now time.Time) map[string]surveyedDate {
+	var evidence orderEvidence
+	readingsOf := map[string][]dateReading{}
+	for _, value := range values.distinct() {
+		readings, noDate := parseDate(value, workYears)
+		if noDate || len(readings) == 0 || readings[0].day.Unix() == 0 {
+			continue
+		}
+		readingsOf[value] = readings
+		if len(readings) == 1 {
+			evidence.add(readings[0].order, value)
+		}
+	}
+
+	isAboutLeaving := hintLeaving.isIn(col.header)
+	today := now.Format(time.DateOnly)
+	dates := map[string]surveyedDate{}
+	for value, readings := range readingsOf {
+		day := latestReading(value, readings, evidence)
+		date := surveyedDate{age: past, day: day.Format(time.DateOnly)}
+		switch {
+		case day.Year() < now.Year()-15 || day.Year() > now.Year()+10:
+			date.age = farOff
+		case isMoment(value) && !isAboutLeaving && !day.After(now.AddDate(0, 0, 1)):
+			continue
+		case date.day >= today:
+			date.age = coming
+		}
+		dates[value] = date
+	}
+	return dates
+}
+
+// latestReading returns the day that a value means, or the later of two if its column does not show which.
+func latestReading(value string, readings []dateReading, evidence orderEvidence) time.Time {
+	first, last := readings[0].day, readings[len(readings)-1].day
+	order, _ := evidence.order()
+	switch {
+	case order == monthFirst:
+		return last
+	case order == dayFirst || hasDots(value) || first.After(last):
+		return first
+	}
+	return last
+}
+
+// hasDots recognises a date like 01.03.2028, which has the day first wherever it is written so.
+func hasDots(text string) bool {
+	return strings.HasPrefix(strings.TrimLeft(text, "0123456789"), ".")
+}
+
+// findComingLastDay returns a date still to come that would be its row's last day, or "".
+func (e *examiner) findComingLastDay(values *survey, dates map[string]surveyedDate) string {
+	for row := range values.byRow {
+		value, _ := values.at(row)
+		date := dates[value]
+		if date.age != coming {
+			continue
+		}
+		known := e.employments()[row]
+		getsNoAccount := e.table.purpose == forJoiners && known.status == Left
+		// Of several last days, the earliest counts.
+		isEarliest := known.end.day == "" || date.day < known.end.day
+		if isEarliest && !getsNoAccount {
+			return value
+		}
+	}
+	return ""
+}
+
+// findPastLastDay returns a past date that would tell those who have left from those who have not, or "".
+func (e *examiner) findPastLastDay(col column, values *survey, dates map[string]surveyedDate) string {
+	example := ""
+	undated, undatedAndUnsettled := 0, 0
+	someHaveLeft, allEmployed, allAfterStart := false, true, true
+	for row, known := range e.employments() {
+		value, kept := values.at(row)
+		date := dates[value]
+		someHaveLeft = someHaveLeft || known.status == Left
+		if kept && date.age == notADate {
+			undated++
+			if known.isSilentOnLeaving() {
+				undatedAndUnsettled++
+			}
+		}
+		if date.age == past && !known.hasLeftBy(e.today()) {
+			example = value
+			allEmployed = allEmployed && known.status == Employed
+			allAfterStart = allAfterStart && known.start.isBefore(date.day)
+		}
+	}
+
+	// Everybody has a hire date, but only some have a last day.
+	onlySomeHaveOne := 5*undated >= len(e.table.rows)
+	var matters bool
+	switch {
+	case e.table.purpose == forLeavers:
+		// A past day means now, as no day does, so it matters only to those who have none.
+		matters = onlySomeHaveOne && undatedAndUnsettled > 0 && !someHaveLeft
+	case hintLeaving.isIn(col.header):
+		matters = true
+	case someHaveLeft && allEmployed:
+		// The status is kept up to date, and says that these people are still here.
+	default:
+		nothingElseTells := !e.table.hasValuesFor(request.InputEnd) && !e.table.hasValuesFor(inputStatus)
+		matters = onlySomeHaveOne || hintEnding.isIn(col.header) || (allAfterStart && nothingElseTells)
+	}
+	if !matters {
+		return ""
+	}
+	return example
+}

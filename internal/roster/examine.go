@@ -1,0 +1,38 @@
+package roster
+
+import (
+	"time"
+)
+
+// examiner looks at the values of the columns that are not read, since no list of headers is ever
+// complete. It asks about a column only where reading it would change who gains or loses access, or when.
+type examiner struct {
+	table *table
+	now   time.Time
+	// employments returns what the columns that are read say of each row.
+	employments func() []employment
+}
+
+func (e *examiner) today() string { return e.now.Format(time.DateOnly) }
+
+// examine returns the corrections that the values make certain, or else the questions that they raise.
+func (f *openedFile) examine(t *table) ([]correction, []Question) {
+	certain, questions := t.examineAddresses()
+	if len(certain) > 0 {
+		return certain, nil
+	}
+	e := &examiner{table: t, now: f.options.Now, employments: t.employments}
+	for _, col := range t.columns {
+		values := t.unreadSurvey(col)
+		// A column with a note is understood, and the note says why it is not read.
+		if values == nil || len(values.distinct()) == 0 || col.note != "" {
+			continue
+		}
+		if question, ok := e.askAboutDates(col, values); ok && !mentionsOtherPerson(col.header) {
+			questions = append(questions, question)
+		} else if question, ok := e.askAboutStatus(col, values); ok {
+			questions = append(questions, question)
+		}
+	}
+	return nil, questions
+}
