@@ -55,7 +55,11 @@ func (h *Handlers) submitPreset(in *interaction) error {
 	if err := h.flow.SavePreset(in.ctx, h.approver(in.ctx, in.User), preset, approveInAdvance); err != nil {
 		return err
 	}
-	return h.showPresets(in)
+	if err := h.showPresets(in); err != nil {
+		// The preset is saved, so the form closes all the same. A long list can be too large for an acknowledgement.
+		h.config.Log.Warn("cannot show the presets after a save", "user", in.User, "error", err)
+	}
+	return nil
 }
 
 func (h *Handlers) deletePreset(in *interaction) error {

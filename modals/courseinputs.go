@@ -22,9 +22,9 @@ func (f *Form) courseInputs(dir *directory.Snapshot) blocks {
 	}
 	const maxTyped = 20
 	dueBox := textBox(dueDays, maxTyped)
-	dueBox.Placeholder = plain("A number of days, like 30", 150)
+	dueBox.Placeholder = plain("30", 150)
 	return blocks{
 		input(f.refilled(request.InputCourses), "Courses", hint, optional, multiPicker(pickCourse, dir.Courses, f.Account.Courses)),
-		input(f.refilled(request.InputDueDays), "Due in", "", optional, dueBox),
+		input(f.refilled(request.InputDueDays), "Due in", "The number of days that they get for the courses.", optional, dueBox),
 	}
 }

@@ -100,8 +100,8 @@ func WriteManifest(w io.Writer, sandbox bool) error {
 
 func slashCommands(suffix string) []slashCommand {
 	return []slashCommand{
-		{"/adduser" + suffix, "Ask for an iSpring Learn account", "[@person | email | bulk | status | review | help]", true},
-		{"/removeuser" + suffix, "Ask to deactivate an iSpring Learn account", "[@person | email | login | bulk]", true},
-		{"/changeuser" + suffix, "Ask to change an iSpring Learn account", "[@person | email | login]", true},
+		{"/adduser" + suffix, "Ask for an iSpring Learn account", "[@person | email | bulk | status | review | presets | sync | help]", true},
+		{"/removeuser" + suffix, "Ask to deactivate an iSpring Learn account", "[@person | name | email | login | bulk]", true},
+		{"/changeuser" + suffix, "Ask to change an iSpring Learn account", "[@person | name | email | login]", true},
 	}
 }

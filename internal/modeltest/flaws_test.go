@@ -37,6 +37,10 @@ var flaws = []flaw{
 		"request/item.go", "it.Role.Administrative() || wasAdministrative", "wasAdministrative",
 	},
 	{
+		"an advance approval covers values that the preset lacks", approvals,
+		"request/advance.go", "case !preset.Matches(&it.Account):", "case false:",
+	},
+	{
 		"a role given by hand keeps the request's credit", credit,
 		"account/reading.go", "c.Reactivated || c.Roles.Widens():", "c.Reactivated:",
 	},
@@ -80,7 +84,7 @@ func TestEachFlawStillApplies(t *testing.T) {
 
 func TestPlantedFlaws(t *testing.T) {
 	if !*plantFlaws {
-		t.Skip("this builds the product five times: run it with -flaws")
+		t.Skip("this builds the product once for each flaw: run it with -flaws")
 	}
 	for _, f := range flaws {
 		t.Run(f.name, func(t *testing.T) {

@@ -43,6 +43,8 @@ func (p *member) left() bool { return !p.leftAt.IsZero() }
 
 // account is one account as iSpring really has it, and what the bot owes it. userID is empty until it exists.
 type account struct {
+	// mailbox is the start of its login, and of every address that it may have.
+	mailbox         string
 	login, surname  string
 	userID, address string
 	access          access

@@ -113,10 +113,10 @@ func (m *model) checkErasedMember(id, text string) {
 	}
 }
 
-// isNamedIn finds the account's addresses too, since each begins with its login.
+// isNamedIn finds the account's login, its addresses and its surname.
 func (a *account) isNamedIn(text string) bool {
 	text = strings.ToLower(text)
-	return strings.Contains(text, a.login) || strings.Contains(text, strings.ToLower(a.surname))
+	return strings.Contains(text, a.mailbox) || strings.Contains(text, strings.ToLower(a.surname))
 }
 
 // tellable leaves the Course Author role out of some access if the account is an administrator's. iSpring gives

@@ -47,6 +47,8 @@ type step struct {
 
 var steps = []step{
 	{"ask to create", 6, (*world).askToCreate},
+	{"save the preset", 8, (*world).savePreset},
+	{"ask with the preset", 14, (*world).askWithPreset},
 	{"ask to change", 16, (*world).askToChange},
 	{"ask for a later date", 6, (*world).askForLaterDate},
 	{"ask to deactivate", 3, func(w *world) outcome { return w.askToDeactivate("") }},

@@ -38,7 +38,7 @@ func (w *world) changeByHand() outcome {
 }
 
 func (w *world) addressFor(a *account) string {
-	return a.login + pick(w, []string{"@example.com", ".new@example.com"})
+	return a.mailbox + pick(w, []string{"@example.com", ".new@example.com"})
 }
 
 func (w *world) createByHand() outcome {

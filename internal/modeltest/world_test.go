@@ -80,6 +80,7 @@ type world struct {
 	raw     *sql.DB
 	routing routing
 	forms   int
+	preset  modelPreset
 	// pausedFor is the number of steps for which no job runs.
 	pausedFor int
 	// faulty is set from a fault until iSpring is mended.
@@ -115,11 +116,13 @@ func newWorld(t *rapid.T, template []byte, dice *rand.Rand) *world {
 	for i := range 3 {
 		login := fmt.Sprint("person", i)
 		w.accounts = append(w.accounts, &account{
-			login: login, surname: fmt.Sprint("Surname", i), address: login + "@example.com",
+			mailbox: login, login: login, surname: fmt.Sprint("Surname", i), address: login + "@example.com",
 			holders: map[*member]bool{}, unlisted: map[*member]bool{}, declined: map[*member]bool{},
 			ends: map[int64]time.Time{}, gave: map[int64]access{},
 		})
 	}
+	// An account can be approved in advance only if its login is its address.
+	w.accounts[2].login = w.accounts[2].address
 
 	var err error
 	w.lms, err = fakelms.Start(fakelms.Options{Now: w.readClock})
