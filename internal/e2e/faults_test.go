@@ -84,7 +84,7 @@ func TestMessagesWaitForSlackInOrderAndWithinItsLimits(t *testing.T) {
 	s.Slack.SetFaults(fakeslack.Faults{})
 
 	s.card(n)
-	for i, m := range s.Slack.Messages(s.Approvals) {
+	for i, m := range s.approversMessages() {
 		assert.Contains(t, m.Text(), fmt.Sprintf("Request #%d:", i+1))
 	}
 	s.until("the audit channel catches up", func() bool { return slices.Equal(s.auditedNumbers(), []int{1, 2, 3, 4, 5, 6, 7}) })
@@ -150,7 +150,7 @@ func TestNothingIsPostedInASharedApprovalChannel(t *testing.T) {
 	s.ok(s.Manager.Submit(s.ctx))
 	s.sees(s.IT, s.IT.DM, "shared outside the organisation")
 	s.status(1)
-	assert.Empty(t, s.Slack.Messages(s.Approvals))
+	assert.Empty(t, s.approversMessages())
 	s.ok(s.Slack.ChangeChannel(s.Approvals, func(c *fakeslack.Channel) { c.ExtShared = false }))
 	s.card(1)
 }
@@ -191,7 +191,7 @@ func TestAFormStaysOpenWhileTheDatabaseCannotBeWritten(t *testing.T) {
 	s.ok(db.Close())
 	s.submit(1)
 	s.audited("Request #1")
-	assert.Len(t, s.Slack.Messages(s.Approvals), 1)
+	assert.Len(t, s.approversMessages(), 1)
 }
 
 func TestOnePersonsFloodIsRefusedAndOthersAreServed(t *testing.T) {

@@ -97,7 +97,7 @@ func TestAnEmptyFirstListingIsUnknownAndRaisesNoAlarm(t *testing.T) {
 	s.audited("Baseline") // the bot tries again by itself
 	s.nextReading()
 	assert.Empty(t, s.outsideChanges())
-	assert.Empty(t, s.Slack.Messages(s.Approvals))
+	assert.Empty(t, s.approversMessages())
 	assert.Contains(t, s.row(s.review().Administrators, s.account("owner").ID).Finding, "before Registrar")
 }
 

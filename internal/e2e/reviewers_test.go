@@ -3,6 +3,7 @@ package e2e
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,12 @@ import (
 )
 
 func (s *story) unusedForAYear(u *fakelms.User) { u.Added = s.Now().AddDate(-1, 0, 0) }
+
+// approversMessages is the approval channel without the first day's counts, which come at a moment of their own.
+func (s *story) approversMessages() []message {
+	isFirstCounts := func(m message) bool { return strings.Contains(m.Text(), "accounts for the first time") }
+	return slices.DeleteFunc(s.Slack.Messages(s.Approvals), isFirstCounts)
+}
 
 func TestTheFirstDayTellsTheApproversOnce(t *testing.T) {
 	s := newStory(t)
