@@ -52,7 +52,7 @@ func writeExistingAccounts(t *testing.T, r *rig) {
 	require.Len(t, r.raise(), 1)
 
 	chief := r.administrator(reviews, "chief")
-	_, err := reviews.Keep(ctx, approver, chief.Subject(findings.Administrators))
+	_, err := reviews.Keep(ctx, approver, review.Selection{Subject: chief.Subject(findings.Administrators)})
 	require.NoError(t, err)
 	report, err := reviews.Report(ctx, approver)
 	require.NoError(t, err)
