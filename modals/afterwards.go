@@ -52,7 +52,7 @@ func afterReactivation(d request.Detail, signInURL string) []spans {
 		with = " with the login " + d.Items[0].Login + " and their old password"
 	}
 	return []spans{
-		words("Tell them that they are back, since no invitation is sent. IT can set a new password if they need one."),
+		words("No invitation is sent, so tell them that they can sign in again. IT can set a new password if they need one."),
 		signInLine(signInURL, with),
 	}
 }

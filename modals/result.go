@@ -56,7 +56,7 @@ func whatHappensNext(d request.Detail, signInURL string) (lines []spans) {
 	case carriedOut:
 		return append(lines, w.afterwards(d, signInURL)...)
 	case d.State == request.Scheduled:
-		return append(lines, words(untilTheDate(w)))
+		return append(lines, words(untilTheDate(d)))
 	case d.State == request.Denied || d.State == request.Expired:
 		return append(lines, words(howToAskAgain(d)))
 	}
@@ -64,11 +64,14 @@ func whatHappensNext(d request.Detail, signInURL string) (lines []spans) {
 }
 
 // untilTheDate says what holds while an approved request waits for its date.
-func untilTheDate(w wording) string {
-	if w.endsAccess {
+func untilTheDate(d request.Detail) string {
+	switch {
+	case !wordingOf(d.Action).endsAccess:
+		return "Nobody can sign in before then. You will be told when it is done, and where they sign in."
+	case d.SeveralRows():
 		return "They can sign in until then. You will be told when it is done."
 	}
-	return "Nobody can sign in before then. You will be told when it is done, and where they sign in."
+	return "They can sign in until that day ends (" + d.Items[0].Dates.Zone + "). You will be told when it is done."
 }
 
 func howToAskAgain(d request.Detail) string {

@@ -9,7 +9,8 @@ export function hint({ approvals, names, members, lms }, { people, leaver }, me)
     return "A question waits. As the requester, press Answer in the direct messages.";
   }
   if (buttons.some((text) => text.startsWith("Approve"))) {
-    return me.approver ? `Press Approve, Deny or Ask on the card in #${names[approvals.id]}.`
+    const choices = buttons.includes("Ask") ? "Approve, Deny or Ask" : "Approve or Deny";
+    return me.approver ? `Press ${choices} on the card in #${names[approvals.id]}.`
       : `Switch to ${approver} to approve, or press Approve as ${me.label} to see it refused.`;
   }
   if (buttons.includes("Retry")) {
