@@ -74,7 +74,7 @@ func TestADepartmentDecidesItsOwnLearnersAndSeesNoOthers(t *testing.T) {
 	s.home(s.IT, "cy@example.com")
 	s.ok(s.IT.PressHome(s.ctx, "Approve"))
 	s.routeCard(sales, 3, "Approved by @Sample Approver", "✅")
-	assert.Empty(t, s.Slack.Messages(s.Approvals))
+	assert.Empty(t, s.approversMessages())
 
 	s.preview(people(2)+"Sample,Dee,dee@example.com,Engineering\n", "3 rows ready")
 	s.fill(s.Manager, "Reason", "A mixed intake")
@@ -186,7 +186,7 @@ func TestARequestKeepsItsRouteThroughAStartAtAnotherISpringAccount(t *testing.T)
 	s.start()
 	s.press(sales.head, card, "Approve")
 	s.routeCard(sales, 1, "Approved by @Sample Head of Sales", "✅")
-	assert.Empty(t, s.Slack.Messages(s.Approvals))
+	assert.Empty(t, s.approversMessages())
 }
 
 func TestDoctorChecksEachRoute(t *testing.T) {

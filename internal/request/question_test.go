@@ -31,7 +31,9 @@ func withQuestion(t *testing.T) (*request.Request, []request.Item) {
 func TestWhatAskAndAnswerRefuse(t *testing.T) {
 	r, _ := withQuestion(t)
 	ask := func(by request.Actor, text string) error { return r.Ask(by, text, questionPolicy, askedAt) }
-	answer := func(by request.Actor, n int, text string) error { return r.Answer(by, n, text, questionPolicy, askedAt) }
+	answer := func(by request.Actor, n int, text string) error {
+		return r.Answer(by, n, text, questionPolicy, askedAt)
+	}
 	assert.ErrorContains(t, ask(actor("other", false), "Why?"), "Only approvers")
 	assert.ErrorContains(t, ask(theRequester, "Why?"), "your own request")
 	assert.ErrorContains(t, ask(theApprover, " \n"), "Type your question")
