@@ -106,3 +106,37 @@ func TestWithoutAListOfCoursesEverythingElseWorks(t *testing.T) {
 	s.press(s.IT, s.submit(1), "Approve")
 	s.result(1, s.account("ada@example.com").ID)
 }
+
+func TestTheUserIDShowsWhileEnrolmentWaitsForISpring(t *testing.T) {
+	s := newStory(t).start()
+	s.lms(func(b *fakelms.Behaviour) { b.DropEnrolments = 1000 })
+	s.open("ada")
+	s.chooseCourses()
+	s.press(s.IT, s.submit(1), "Approve")
+	s.status(1, "Created", s.account("ada@example.com").ID, "Enrolling in Workplace Safety", "Waiting for iSpring")
+}
+
+func TestAFileSaysWhoLacksWhichCourses(t *testing.T) {
+	s := newStory(t).start()
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedCourses = []string{fakelms.DataProtectionCourseID} })
+	card := s.askMany("First name,Last name,Email,Department,Courses,Due in\n" +
+		"Sample,Ada,ada@example.com,Sales,Workplace Safety,14\n" +
+		"Sample,Bea,bea@example.com,Sales,Workplace Safety; Data Protection,14\n")
+	assert.Contains(t, card.Text(), "Workplace Safety (2); Data Protection (1)")
+	assert.Contains(t, card.Text(), "14 days (2)")
+	s.press(s.IT, card, "Approve")
+
+	s.result(1, "Created 2 accounts", "Not enrolled in every course: 1 account", "IT has been told")
+	assert.Contains(t, s.file(s.Manager.DM, 1), "courses missing: Data Protection")
+	card = s.cardWith(1, "Retry")
+	assert.Contains(t, card.Text(), "Retry sends only the courses that are missing")
+	s.press(s.IT, card, "Show rows")
+	s.modal(s.IT, "Not enrolled in Data Protection")
+	s.ok(s.IT.DismissModals(s.ctx))
+
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedCourses = nil })
+	s.press(s.IT, card, "Retry")
+	s.result(1, "Enrolled in their courses: 2 accounts")
+	assert.Equal(t, 2, s.LMS.Calls("AddUser"))
+	assert.Zero(t, s.LMS.RepeatedEnrolments())
+}

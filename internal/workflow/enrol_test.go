@@ -2,6 +2,8 @@ package workflow
 
 import (
 	"context"
+	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/sandbox/fakelms"
 	"github.com/registrar/registrar/internal/store"
 	"github.com/registrar/registrar/internal/store/storetest"
@@ -270,6 +273,46 @@ func TestTwoRequestsDoNotBothEnrolOneAccount(t *testing.T) {
 	}}
 	assert.Equal(t, request.Done, r.run(second).State)
 	assert.Equal(t, request.Done, r.run(first).State)
+}
+
+// askForStarters makes an approved request from a file of n people with two courses each.
+func (r *rig) askForStarters(n int) string {
+	sheet := "First name,Last name,Email,Department,Courses\n"
+	for i := range n {
+		sheet += fmt.Sprintf("Sample,Row%d,row%[1]d@example.com,Sales,Workplace Safety; Data Protection\n", i)
+	}
+	_, draft, err := r.Preview(r.t.Context(), manager, strings.NewReader(sheet), roster.Options{}, "")
+	require.NoError(r.t, err)
+	req, err := r.SubmitFile(r.t.Context(), manager, form(), draft)
+	require.NoError(r.t, err)
+	return r.approved(req.ID)
+}
+
+func TestOneCallEnrolsAWholeFile(t *testing.T) {
+	r := enrolRig(t)
+	d := r.run(r.askForStarters(60))
+	assert.Equal(t, "60 created, 60 enrolled", d.Progress())
+	assert.Equal(t, 1, r.lms.Calls(enrolCall))
+	assert.Equal(t, 2, r.lms.Calls("ListEnrollments"))
+}
+
+func TestThoseWhoGotTheLastSeatsGetTheirCourses(t *testing.T) {
+	r := enrolRig(t)
+	r.lms.Configure(func(b *fakelms.Behaviour) { b.Seats = 5 }) // two are in use
+	d := r.run(r.askForStarters(10))
+	assert.Equal(t, request.Failed, d.State)
+	assert.Equal(t, 3, d.Tally.Enrolled)
+	assert.Len(t, r.lms.Enrolments(), 6)
+}
+
+func TestOneDeactivatedAccountHoldsUpNoOtherEnrolment(t *testing.T) {
+	r := enrolRig(t)
+	r.lms.Configure(func(b *fakelms.Behaviour) {
+		b.BeforeEnrol = func([]string) {
+			assert.NoError(t, r.lms.ChangeUser("row1@example.com", func(u *fakelms.User) { u.Inactive = true }))
+		}
+	})
+	assert.Equal(t, "4 created, 3 enrolled, 1 with courses missing", r.run(r.askForStarters(4)).Progress())
 }
 
 func TestARestoreHoldsEnrolmentsUntilTheyAreResumed(t *testing.T) {
