@@ -50,7 +50,9 @@ func (h *Handlers) submitDepartmentDeactivation(in *interaction) error {
 		return err
 	}
 	by.MayRequest = true // the review has just confirmed that they answer for this account
-	asked, err := h.flow.SubmitDeactivation(in.ctx, by, formOf(in, modals.Origin{}), row.UserID, "")
+	form := formOf(in, modals.Origin{})
+	form.Origin += "/" + row.UserID // the same modal goes back to the list, and may then ask about someone else
+	asked, err := h.flow.SubmitDeactivation(in.ctx, by, form, row.UserID, "")
 	if err != nil {
 		return err
 	}

@@ -117,7 +117,7 @@ func departmentSignOffButton(r *findings.DepartmentReview) *slack.ButtonBlockEle
 func DepartmentDeactivation(row *findings.Row, t Target) slack.ModalViewRequest {
 	channel, _ := ReadDepartmentTarget(t)
 	body := append(learnerLine(row).blocks(),
-		reasonInput("", reasonHint),
+		reasonInput("", "Whoever decides the request sees it: your department's channel, or IT."),
 		say("This makes a request. Nothing is deleted, and the account can be reactivated."),
 	)
 	body = append(body, buttons(showDepartmentButton("Back to the list", channel, t.Page))...)

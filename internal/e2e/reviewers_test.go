@@ -87,6 +87,7 @@ func TestADepartmentVouchesForItsOwnLearners(t *testing.T) {
 	s.madeByHand("ada", func(u *fakelms.User) { u.LastLogin = time.Date(2026, 5, 4, 0, 0, 0, 0, time.UTC) })
 	s.madeByHand("boss", administrator)
 	s.madeByHand("coder", inEngineering)
+	s.madeByHand("tester", inEngineering)
 	s.startSettled()
 	s.askToDeactivate(s.Manager, "ada", s.date(60))
 	lastDay := s.date(60)
@@ -110,11 +111,18 @@ func TestADepartmentVouchesForItsOwnLearners(t *testing.T) {
 	// The head of Engineering is not among the requesters, and may still ask about the department's own people.
 	call = s.sees(engineering.head, engineering.channel, "Sample coder")
 	s.press(engineering.head, call, "Open the review")
-	s.modal(engineering.head, "ENG: 1 learner")
+	s.modal(engineering.head, "ENG: 2 learners")
 	s.pressIn(engineering.head, "Deactivate", "Reason")
 	s.fill(engineering.head, "Reason", "Left in spring")
 	s.ok(engineering.head.Submit(s.ctx))
 	s.modal(engineering.head, "request #2")
+	s.pressIn(engineering.head, "Back to the list", "ENG: 2 learners")
+	list, _ = engineering.head.Modal()
+	s.ok(engineering.head.PressByID(s.ctx, lastButton(list, "Deactivate")))
+	s.modal(engineering.head, "Sample tester", "Reason")
+	s.fill(engineering.head, "Reason", "Left in summer")
+	s.ok(engineering.head.Submit(s.ctx))
+	s.modal(engineering.head, "request #3")
 	s.press(s.Manager, s.routeCard(engineering, 2), "Approve")
 	s.becomesInactive("coder")
 
@@ -181,4 +189,14 @@ func TestTheReviewNamesWhatWasApprovedInAdvance(t *testing.T) {
 	out, _ := registrar(t, s.env, 0, "review")
 	assert.Contains(t, out, "approved in advance by Sample Approver with the preset “Sales starter”")
 	assert.Regexp(t, `Preset approved in advance +Sales starter`, out)
+}
+
+// lastButton finds the last of a view's buttons that has this text.
+func lastButton(v fakeslack.View, text string) (id fakeslack.ID) {
+	for _, b := range v.Buttons {
+		if b.Text == text {
+			id = b.ID
+		}
+	}
+	return id
 }

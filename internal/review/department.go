@@ -127,7 +127,7 @@ func (r *Review) departmentReview(ctx context.Context, channel string) (*finding
 		}
 	}
 	slices.SortFunc(learners.Rows, func(a, b *findings.Row) int {
-		return cmp.Or(strings.Compare(a.Name, b.Name), byLogin(a, b))
+		return cmp.Or(strings.Compare(strings.ToLower(a.Name), strings.ToLower(b.Name)), byLogin(a, b))
 	})
 	learners.Count = len(learners.Rows)
 	return &findings.DepartmentReview{Department: *department, Learners: learners}, nil

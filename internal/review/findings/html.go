@@ -70,7 +70,7 @@ func (p htmlPage) list(l *List) {
 	}
 	lastColumns := `<th>Finding</th>`
 	if l.Name == Accounts {
-		lastColumns = `<th>Dates</th><th>On whose word</th>`
+		lastColumns = `<th class="dates">Dates</th><th>On whose word</th>`
 	}
 	p.printf(`<table><thead><tr><th>Account</th><th>Department</th><th>Role</th>` + lastColumns + `</tr></thead><tbody>`)
 	for _, row := range l.Rows {
