@@ -42,6 +42,7 @@ func (v *verdict) checkAccounts(l *ledger, s *story, end string, events []event)
 		}
 		if l.byLogin[login] == s {
 			v.checkAccount(l, s, login, applied)
+			v.checkCourses(l, s, login, applied, events)
 		}
 	}
 	return userIDs

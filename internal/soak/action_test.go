@@ -23,6 +23,8 @@ type action struct {
 	exists, inactive bool
 	// effect is what it does to the account at once. It is nil if that is nothing.
 	effect func(*fakelms.User)
+	// courses are the IDs of those in which it enrols the account.
+	courses []string
 	// movesTo is the department that it puts an existing account in, if any.
 	movesTo department
 	// ends is the last day that it gives the account.

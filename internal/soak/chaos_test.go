@@ -56,6 +56,7 @@ func newChaos(people *workspace) *chaos {
 	s.LMS.Configure(func(b *fakelms.Behaviour) {
 		b.AfterAddUser = func(u fakelms.User) { offer(c.after, u.Login) }
 		b.BeforeAddUser = func(login string) { offer(c.before, login) }
+		b.BeforeEnrol = func(userIDs []string) { offer(c.before, people.ledger.enrolling(userIDs)) }
 		b.AfterChange = func(change fakelms.Change) {
 			people.ledger.changed(change)
 			offer(c.after, change.After.Login)
@@ -68,6 +69,7 @@ func newChaos(people *workspace) *chaos {
 func (c *chaos) run(ctx context.Context, p plan) {
 	c.LMS.Configure(func(b *fakelms.Behaviour) {
 		b.LoseReplies, b.LoseWriteReplies = 3, 3 // these outlast the window, so that even the shortest run loses some
+		b.LoseEnrolReplies, b.DropEnrolments = 2, 1
 		b.Random = fakelms.Rates{
 			Unavailable: 0.01, BadGateway: 0.01, Throttle: 0.005, ExpireTokens: 0.01,
 			Slow: 0.03, SlowBy: 1500 * time.Millisecond, LoseReply: 0.1, DropAddUser: 0.05, LoseWriteReply: 0.1, DropWrite: 0.05,

@@ -79,6 +79,10 @@ func figures(people *workspace, c *chaos, v *verdict, took time.Duration) string
 			}
 		case "account_failed", "deactivation_failed":
 			accounts.add("failed: " + e.Outcome)
+		case "account_enrolled":
+			accounts.add("enrolled in their courses")
+		case "approved":
+			accounts.addMany("approved in advance", count(e.isAdvanceApproval()))
 		case "end_moved":
 			accounts.add("given a later date, which is among the changes")
 		case "held":

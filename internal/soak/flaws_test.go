@@ -24,6 +24,8 @@ type flaw struct {
 
 func plantedFlaws() []flaw {
 	const setInactive = "return it.UserID, w.LMS.ChangeUserStatus(ctx, it.UserID, false)"
+	const enrol = "callErr := w.LMS.Enrol(ctx, call)"
+	const lacksCourse = "!containsIDs(listed, course.ID) && !hasWholeTrack"
 	const noteReactivation = `done := []string{"reactivating"}`
 	const activateBystander = `others, _ := w.LMS.FindUsers(ctx, "x"+it.Login); for _, u := range others { _ = w.LMS.ChangeUserStatus(ctx, u.ID, true) }`
 	return []flaw{
@@ -74,6 +76,24 @@ func plantedFlaws() []flaw {
 			patch:    patch{"route", "if it.Administrative() {", "if false {"},
 			outlines: in(engineering, each(createAdmin, routeMemberApproved)),
 			kind:     unapproved, text: "its department's route pressed Approve): an approval came from",
+		},
+		{
+			name:     "an advance approval covers a request with a warning",
+			patch:    patch{"request", "case r.Summary.Doubts.Any():", "case false:"},
+			outlines: each(createFromPreset, ignored),
+			kind:     unapproved, text: "left pending): no advance approval covers it",
+		},
+		{
+			name:     "an enrolment is sent twice",
+			patch:    patch{"workflow", enrol, "_ = w.LMS.Enrol(ctx, call); " + enrol},
+			outlines: each(createFileWithCourses, approved),
+			kind:     notOnce, text: "enrolments were repeated",
+		},
+		{
+			name:     "a course is left out",
+			patch:    patch{"workflow", lacksCourse, lacksCourse + ` && course.Name != "Product Basics"`},
+			outlines: each(createFromPreset, inAdvance),
+			kind:     notAsApproved, text: "has the courses",
 		},
 	}
 }

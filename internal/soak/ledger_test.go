@@ -44,7 +44,7 @@ func newLedger(site *site, stories []*story) *ledger {
 		if l.byLogin[s.logins[0]] != nil {
 			continue
 		}
-		l.seed(existingAccount(s, bystander(s)))
+		l.seed(bystanderAccount(s))
 		for _, login := range s.logins {
 			l.byLogin[login] = s
 			if s.action.exists {
@@ -54,12 +54,21 @@ func newLedger(site *site, stories []*story) *ledger {
 	}
 	site.LMS.Configure(func(b *fakelms.Behaviour) {
 		b.AddUserFault, b.AfterChange, b.UpdateReplaces = l.addUser, l.changed, true
+		b.BeforeEnrol = func(userIDs []string) { l.enrolling(userIDs) }
 	})
 	return l
 }
 
 // bystander is the login of an account that nobody names. It has the story's name, and nearly its login.
 func bystander(s *story) string { return "x" + s.logins[0] }
+
+func bystanderAccount(s *story) fakelms.User {
+	u := existingAccount(s, bystander(s))
+	if s.fate == inAdvance {
+		u.Fields["first_name"] = "Another" // a namesake would bring a warning, and so a card
+	}
+	return u
+}
 
 func existingAccount(s *story, login string) fakelms.User {
 	u := newAccount(s, login)

@@ -23,6 +23,8 @@ var (
 	// otherRequest is how a message names a request that is not its own.
 	otherRequest = regexp.MustCompile(`Request #\d+ has taken the place`)
 	storyTag     = regexp.MustCompile(`Sample reason (soak\d{5})`)
+	// storyName finds the tag in a new account's name, for a request that may have no card.
+	storyName = regexp.MustCompile(`Sample (soak\d{5})`)
 )
 
 // copies holds a message and its repeats.
@@ -64,10 +66,12 @@ type messageIndex struct {
 	slack     *fakeslack.Server
 	approvals string
 
-	mu       sync.Mutex
-	read     map[string]uint64
-	numbers  map[string][]int
-	requests map[int]requestMessages
+	mu   sync.Mutex
+	read map[string]uint64
+	// numbers has, by tag, the requests whose cards have that tag in their reason. named has those whose status or
+	// result has it in an account's name.
+	numbers, named map[string][]int
+	requests       map[int]requestMessages
 	// ephemeral holds each person's ephemeral messages.
 	ephemeral map[string][]string
 	// buttonValues holds the requests' IDs, which look like iSpring's tokens.
@@ -76,7 +80,7 @@ type messageIndex struct {
 
 func newMessageIndex(slack *fakeslack.Server, approvals string) *messageIndex {
 	return &messageIndex{
-		slack: slack, approvals: approvals, read: map[string]uint64{}, numbers: map[string][]int{},
+		slack: slack, approvals: approvals, read: map[string]uint64{}, numbers: map[string][]int{}, named: map[string][]int{},
 		requests: map[int]requestMessages{}, ephemeral: map[string][]string{}, buttonValues: map[string]bool{},
 	}
 }
@@ -106,32 +110,34 @@ func (index *messageIndex) catchUp(channel string) {
 			// Alerts and reminders are not judged.
 		case channel == index.approvals:
 			p.cards = p.cards.with(m)
-			index.noteNumber(text, number)
+			noteNumber(index.numbers, storyTag, text, number)
 		case isRoute(channel):
 			p.routeCards = p.routeCards.with(m)
-			index.noteNumber(text, number)
+			noteNumber(index.numbers, storyTag, text, number)
 		case len(m.Files) > 0:
 			p.files = p.files.with(m)
 		case slices.Contains(m.ButtonTexts(), "Ask for a later date"):
 			p.warnings = p.warnings.with(m)
 		case isStatus:
 			p.statuses = p.statuses.with(m)
+			noteNumber(index.named, storyName, text, number)
 		default:
 			p.results = p.results.with(m)
+			noteNumber(index.named, storyName, text, number)
 		}
 		index.requests[number] = p
 	}
 }
 
-// noteNumber links a request's number to the story whose tag is on its card.
-func (index *messageIndex) noteNumber(cardText string, number int) {
-	match := storyTag.FindStringSubmatch(cardText)
+// noteNumber links a request's number to the story whose tag the pattern finds in a message's text.
+func noteNumber(byTag map[string][]int, pattern *regexp.Regexp, text string, number int) {
+	match := pattern.FindStringSubmatch(text)
 	if match == nil {
 		return
 	}
 	tag := match[1]
-	if !slices.Contains(index.numbers[tag], number) {
-		index.numbers[tag] = append(index.numbers[tag], number)
+	if !slices.Contains(byTag[tag], number) {
+		byTag[tag] = append(byTag[tag], number)
 	}
 }
 
@@ -158,7 +164,7 @@ func (index *messageIndex) hasCard(number int) bool {
 	return len(p.cards)+len(p.routeCards) > 0
 }
 
-// find returns the numbers of the requests whose cards carry a story's tag, and the first one's requestMessages.
+// find returns the numbers of the requests whose messages carry a story's tag, and the first one's requestMessages.
 func (index *messageIndex) find(s *story) ([]int, requestMessages) {
 	index.mu.Lock()
 	defer index.mu.Unlock()
@@ -166,6 +172,9 @@ func (index *messageIndex) find(s *story) ([]int, requestMessages) {
 	index.catchUp(s.channel)
 	index.catchUp(s.requester.DM)
 	numbers := index.numbers[s.tag]
+	if s.action == createFromPreset {
+		numbers = slices.Compact(slices.Sorted(slices.Values(slices.Concat(numbers, index.named[s.tag]))))
+	}
 	if len(numbers) == 0 {
 		return nil, requestMessages{}
 	}

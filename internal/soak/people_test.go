@@ -110,6 +110,11 @@ func (w *workspace) play(ctx context.Context, s *story, decide time.Time) error 
 	if err := w.ask(ctx, s); err != nil {
 		return err
 	}
+	if s.action == createFromPreset {
+		if needed, err := w.needsDecision(ctx, s); !needed {
+			return err
+		}
+	}
 	sleep(ctx, time.Until(decide))
 	needsStatus := s.fate == cancelled || s.fate == contested
 	posted := func() bool { return w.messages.card(s).TS != "" && (!needsStatus || w.messages.status(s).TS != "") }
@@ -203,6 +208,9 @@ func (w *workspace) ask(ctx context.Context, s *story) error {
 	p := s.requester
 	if s.action == deactivateAlone {
 		s.noteConsent(p)
+	}
+	if s.fate == inAdvance {
+		s.noteConsent(w.giver)
 	}
 	return w.keepTryingFor(ctx, w.formPatience, "opening a form", func() error {
 		p.clearScreen(ctx)

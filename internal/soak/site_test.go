@@ -192,6 +192,10 @@ type event struct {
 // byHand reports whether e says that an account was changed outside the bot.
 func (e event) byHand() bool { return e.Type == "outside_change" || e.Type == "outside_administrator" }
 
+func (e event) isFailedLookUp() bool {
+	return e.Type == "account_looked_up" && e.Login == "" && e.Note != ""
+}
+
 func (s *site) export() (events []event) {
 	for line := range bytes.Lines(s.audit("export", "--format", "jsonl")) {
 		var e event

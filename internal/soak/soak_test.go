@@ -135,6 +135,7 @@ func start(t *testing.T, p plan) *run {
 	} else {
 		r.site.startTogether(ctx, 1)
 	}
+	r.people.makePreset(ctx)
 	return r
 }
 

@@ -46,7 +46,7 @@ const (
 // ends lists how the trail may rightly end a request; "" is not at all.
 func (f fate) ends() []string {
 	switch f {
-	case approved, doubleClicked, alreadyDone, brokenRows:
+	case approved, inAdvance, doubleClicked, alreadyDone, brokenRows:
 		return []string{"done"}
 	case contested:
 		return []string{"done", "cancelled"}
@@ -111,6 +111,7 @@ func everyOutline() []outline {
 		each(createAdmin, approved, pressedTwice), each(createGenerated, approved), each(createTyped, approved),
 		each(createEnding, approved, lookalike),
 		each(createFile, contested), each(createLongFile, brokenRows), each(createEndingFile, approved),
+		each(createFromPreset, inAdvance, inAdvance, inAdvance, approved, ignored), each(createFileWithCourses, approved),
 		sequence(createFile, uploadAgain, approved),
 		sequence(createEnding, extend, doubleClicked), sequence(createEnding, extend, denied),
 		sequence(createEnding, moveEnd, approved), sequence(setEnd, extend, approved),

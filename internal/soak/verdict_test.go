@@ -74,6 +74,8 @@ func judge(people *workspace) *verdict {
 		v.expect(t.stories[setter] != nil, unapproved, "request #%d carries out an end date that nobody asked for", number)
 	}
 	v.checkAuthority(people, t)
+	v.checkAdvanceApprovals(people, t)
+	v.checkNoEnrolmentRepeated(people.ledger)
 	v.checkOutsideChanges(people.ledger)
 	v.checkBystanders(people.ledger)
 	v.checkAuditChannel(people.site)
@@ -99,7 +101,7 @@ func (v *verdict) checkStory(people *workspace, s *story, t trail) {
 	v.checkApprovals(s, end, events)
 	v.checkRoute(s, end, p, events)
 	userIDs := v.checkAccounts(people.ledger, s, end, slices.Concat(events, atEndDate))
-	v.checkMessages(s, end, p, userIDs)
+	v.checkMessages(s, end, p, events, userIDs)
 }
 
 // checkOutsideChanges requires the trail to report a change by hand only where a story made one.
@@ -208,13 +210,17 @@ func (v *verdict) doneText(s *story, ended bool) string {
 	return "✅ " + s.action.past + "."
 }
 
-func (v *verdict) checkMessages(s *story, end string, p requestMessages, userIDs []string) {
+func (v *verdict) checkMessages(s *story, end string, p requestMessages, events []event, userIDs []string) {
 	// A request for a Last day has no other outcome, so it keeps its own words.
 	ended := s.ownDateHasCome(v.hour) && s.action != deactivateLater
 	want := v.reportOf(s, end, userIDs, ended)
-	v.checkCopies(s, "card", p.decidersCards(), want)
-	// A channel is not told of a deactivation, even at an end date.
-	v.checkCopies(s, "status message", p.statuses, v.reportOf(s, end, userIDs, ended && s.action.private()))
+	if slices.ContainsFunc(events, event.isAdvanceApproval) {
+		v.checkMessagesInAdvance(s, p, events, want)
+	} else {
+		v.checkCopies(s, "card", p.decidersCards(), want)
+		// A channel is not told of a deactivation, even at an end date.
+		v.checkCopies(s, "status message", p.statuses, v.reportOf(s, end, userIDs, ended && s.action.private()))
+	}
 	v.checkPrivacy(s, p)
 	if s.route() != "" {
 		v.expect(len(p.routeCards) > 0, wrongMessage, "%s has no card in its route", s)
@@ -282,8 +288,9 @@ func (v *verdict) checkAuditChannel(site *site) {
 		}
 	}
 	anchorOf := func(e event) string { return fmt.Sprintf("%d:%.16s", e.Number, e.Hash) }
-	// Many changes by hand are told as one summary.
-	owed := slices.DeleteFunc(slices.Clone(v.events), func(e event) bool { return e.byHand() && !seen[anchorOf(e)] })
+	// Many changes by hand are told as one summary, and so are look-ups that found nobody.
+	summarised := func(e event) bool { return (e.byHand() || e.isFailedLookUp()) && !seen[anchorOf(e)] }
+	owed := slices.DeleteFunc(slices.Clone(v.events), summarised)
 	v.expect(len(v.anchors) == len(owed), wrongAudit, "the channel shows %d events, and the export has %d", len(v.anchors), len(owed))
 	for i, e := range owed[:min(len(owed), len(v.anchors))] {
 		if want := anchorOf(e); !v.expect(v.anchors[i] == want, wrongAudit, "the channel shows %s where %s belongs", v.anchors[i], want) {

@@ -23,6 +23,8 @@ type workspace struct {
 	messages *messageIndex
 	ledger   *ledger
 	guest    *member
+	// giver is the approver who approves the preset in advance, and does nothing else.
+	giver *member
 	// stories has every request, in the order of play. Those that follow another are played by it.
 	stories []*story
 	// played counts the stories that people have finished with.
@@ -56,6 +58,8 @@ func newWorkspace(site *site, p plan) *workspace {
 	}
 	random := p.random(1)
 	deciders := w.addDeciders()
+	w.giver = w.addMember("giver", 0, "")
+	w.makeApprover(w.giver)
 	teams := make([]fakeslack.Channel, teamCount)
 	for i := range teams {
 		// The bot cannot post in the first team's channel, so those results go by direct message.
