@@ -72,12 +72,28 @@ func CleanDomain(s string) string {
 	return strings.TrimPrefix(CleanEmail("@"+strings.TrimPrefix(normaliseSpelling(s), "@")), "@")
 }
 
-var domainPattern = regexp.MustCompile(`^([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]+$`)
+// isFullDomain reports whether a domain in lower case has two labels or more, of which the last starts with a letter.
+// It runs for every row of a file, where a regular expression was slow.
+func isFullDomain(domain string) bool {
+	const labelCharacters = "abcdefghijklmnopqrstuvwxyz0123456789-"
+	dot := strings.LastIndexByte(domain, '.')
+	top := domain[dot+1:]
+	if dot < 0 || len(top) < 2 || top[0] < 'a' || strings.Trim(top, labelCharacters) != "" {
+		return false
+	}
+	for label := range strings.SplitSeq(domain[:dot], ".") {
+		hasHyphenAtEdge := strings.HasPrefix(label, "-") || strings.HasSuffix(label, "-")
+		if label == "" || hasHyphenAtEdge || strings.Trim(label, labelCharacters) != "" {
+			return false
+		}
+	}
+	return true
+}
 
 // ValidEmail reports whether s, which is clean, is a bare address with a full domain.
 func ValidEmail(s string) bool {
 	parsed, err := mail.ParseAddress(s)
-	return err == nil && parsed.Address == s && domainPattern.MatchString(Domain(s))
+	return err == nil && parsed.Address == s && isFullDomain(Domain(s))
 }
 
 // Domain is the part of an address after the @.

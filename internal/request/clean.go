@@ -12,7 +12,7 @@ import (
 // Clean makes one line of text as it was meant: accents composed, invisible characters dropped,
 // and each run of white space reduced to a space.
 func Clean(s string) string {
-	if isCleanASCII(s) {
+	if isCleanASCII(s) || isCleanLetters(s) {
 		return s
 	}
 	runes := []rune(s)
@@ -56,6 +56,23 @@ func isCleanASCII(s string) bool {
 		}
 	}
 	return true
+}
+
+// isCleanLetters is isCleanASCII for text that may also have everyday Latin, Cyrillic and Chinese letters, none of which
+// Clean changes. It spares most names the cost of normalising.
+func isCleanLetters(s string) bool {
+	previous := ' '
+	for _, r := range s {
+		switch {
+		case r == ' ' && previous == ' ':
+			return false
+		case r >= ' ' && r <= '~', r >= 0xc0 && r <= 0x24f, r >= 0x400 && r <= 0x45f, r >= 0x4e00 && r <= 0x9fff:
+			previous = r
+		default:
+			return false
+		}
+	}
+	return previous != ' '
 }
 
 // Length counts UTF-16 units, the stricter of the two readings of Slack's limits.

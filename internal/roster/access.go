@@ -32,7 +32,7 @@ func (r *rowReader) readDepartment() request.Ref {
 			candidates = found
 			continue
 		}
-		candidates = slices.DeleteFunc(candidates, func(ref request.Ref) bool { return !slices.Contains(found, ref) })
+		candidates = slices.DeleteFunc(slices.Clone(candidates), func(ref request.Ref) bool { return !slices.Contains(found, ref) })
 		if len(candidates) == 0 {
 			both := r.addDisagreement(col, firstText, text)
 			return request.Ref{Name: both}
@@ -136,7 +136,7 @@ func (r *rowReader) roleNamed(col column, name string) request.Role {
 	if kind == account.AccountAdmin {
 		// The API's word for the highest role, "administrator", is also a common job title. It counts
 		// only where a role has exactly that name.
-		candidates = slices.DeleteFunc(candidates, func(ref request.Ref) bool { return !strings.EqualFold(ref.Name, name) })
+		candidates = slices.DeleteFunc(slices.Clone(candidates), func(ref request.Ref) bool { return !strings.EqualFold(ref.Name, name) })
 	} else if kind != "" && len(candidates) == 0 {
 		if role, ok := r.dir.Role(string(kind)); ok {
 			return role
@@ -156,8 +156,8 @@ func (r *rowReader) readLearnerToo() bool {
 	earlierText := ""
 	for col, text := range r.values(request.InputLearnerToo) {
 		word := request.Fold(text)
-		isYes := inList(word, foldedYes)
-		if !isYes && !inList(word, foldedNo) {
+		isYes := yesSet[word]
+		if !isYes && !noSet[word] {
 			r.addFirstProblemAt(col, quote(text)+" is neither yes nor no. Write one of them, or leave it empty.")
 		} else if earlierText != "" && isYes != answer {
 			r.addDisagreement(col, earlierText, text)

@@ -96,8 +96,12 @@ func (t *table) rivalsOf(read, unread []addressColumn) []addressColumn {
 	candidates := unread
 	for _, other := range read[1:] {
 		// A login may look nothing like its holder's address, and the accounts will show if they disagree.
-		if other.input == request.FieldEmail {
-			candidates = append(candidates, addressColumn{other.column, t.surveyOf(other.column)})
+		// But Username is also what Google Forms calls the address of whoever filled one in.
+		values := t.surveyOf(other.column)
+		isNumbered := func(address string) bool { return strings.ContainsFunc(mailbox(address), unicode.IsDigit) }
+		mayBeRespondent := other.header == "Username" && t.purpose == forLeavers && !values.mostly(isNumbered)
+		if other.input == request.FieldEmail || mayBeRespondent {
+			candidates = append(candidates, addressColumn{other.column, values})
 		}
 	}
 	return slices.DeleteFunc(candidates, func(other addressColumn) bool { return !t.isRival(main, other) })
@@ -128,7 +132,7 @@ func holdOtherPeople(these, those *survey) bool {
 			continue
 		}
 		compared++
-		if !resembles(mailbox(one), mailbox(other)) {
+		if !mayBeOnePersons(mailbox(one), mailbox(other)) {
 			different++
 		}
 	}
@@ -141,7 +145,36 @@ func mailbox(address string) string {
 	return name
 }
 
-// resembles reports whether two names or mailboxes may be one person's, as ada.sample and asample may.
+// mayBeOnePersons reports whether one mailbox is made from the other, as asample and ada1990 are from
+// ada.sample. A shared word is not enough: ben.sample is someone else.
+func mayBeOnePersons(a, b string) bool {
+	digitsOf := func(text string) string { return strings.Join(strings.FieldsFunc(text, isNotDigit), "") }
+	if digitsOf(a) != "" && digitsOf(b) != "" && digitsOf(a) != digitsOf(b) {
+		return false
+	}
+	return a == b || isMadeFrom(a, b) || isMadeFrom(b, a)
+}
+
+func isNotDigit(r rune) bool { return !unicode.IsDigit(r) }
+
+// isMadeFrom reports whether a mailbox has words of another, and at most an initial and a number besides.
+func isMadeFrom(mailbox, other string) bool {
+	whole := squash(mailbox)
+	rest := whole
+	for _, word := range wordsOf(other) {
+		if len(word) >= 3 {
+			rest = strings.Replace(rest, word, "", 1)
+		}
+	}
+	if rest == whole {
+		return false
+	}
+	rest = strings.Trim(rest, "0123456789")
+	isInitial := func(word string) bool { return len(rest) == 1 && strings.HasPrefix(word, rest) }
+	return rest == "" || slices.ContainsFunc(wordsOf(other), isInitial)
+}
+
+// resembles reports whether two names or mailboxes have a word in common, as Ada Sample and asample do.
 func resembles(a, b string) bool {
 	a, b = request.Fold(a), request.Fold(b)
 	return a == b || hasWordOf(a, b) || hasWordOf(b, a)

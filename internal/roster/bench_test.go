@@ -63,6 +63,21 @@ func BenchmarkRead(b *testing.B) {
 	}
 }
 
+// BenchmarkWideExport has 40 columns that are not read, and whose values must still be looked at.
+func BenchmarkWideExport(b *testing.B) {
+	rows := intake(MaxRows, "Sales / Branch office ")
+	for i := range rows {
+		for extra := range 40 {
+			value := fmt.Sprint("Value ", i%(1+extra*extra))
+			if i == 0 {
+				value = fmt.Sprint("Extra ", extra)
+			}
+			rows[i] = append(rows[i], value)
+		}
+	}
+	benchmarkFile(b, "csv-10000", asCSV(rows), largeDirectory(200), MaxRows, nil)
+}
+
 func BenchmarkEveryDepartmentMisspelt(b *testing.B) {
 	rows := intake(MaxRows, "")
 	for i, r := range rows[1:] {

@@ -100,10 +100,7 @@ func parseDate(text string, years yearRange) (readings []dateReading, noDate boo
 	if len(text) > longestDate {
 		return nil, false
 	}
-	if day, err := time.Parse(time.DateOnly, text); err == nil {
-		return []dateReading{{day: day}}, standsForNever(day)
-	}
-	if inList(squash(text), "never nodate permanent indefinite openended ongoing unlimited unbefristet") {
+	if !startsWithDigit(text) && inList(squash(text), "never nodate permanent indefinite openended ongoing unlimited unbefristet") {
 		return nil, true
 	}
 	parts, ok := splitDate(text)
@@ -132,7 +129,10 @@ var timeOfDay = regexp.MustCompile(`(^|[t ]+)[0-9]{1,2}:[0-9]{2}.*$`)
 // splitDate fails if text has a word that does not belong in a date.
 func splitDate(text string) (parts dateParts, ok bool) {
 	const ordinalLetters = "stndrhe" // as in 1st, 2nd, 3rd, 4th and 1er
-	text = timeOfDay.ReplaceAllString(request.Fold(text), "")
+	text = request.Fold(text)
+	if strings.Contains(text, ":") {
+		text = timeOfDay.ReplaceAllString(text, "")
+	}
 	for _, word := range strings.FieldsFunc(text, separatesDateParts) {
 		if digits := strings.TrimRight(word, ordinalLetters); allDigits(digits) {
 			parts.numbers = append(parts.numbers, digits)
@@ -152,15 +152,15 @@ func splitDate(text string) (parts dateParts, ok bool) {
 
 // separatesDateParts counts Chinese and Korean characters as punctuation, as in 1990年4月23日.
 func separatesDateParts(r rune) bool {
-	return !isLetterOrDigit(r) || unicode.In(r, unicode.Han, unicode.Hangul)
+	return !isLetterOrDigit(r) || (r > unicode.MaxLatin1 && unicode.In(r, unicode.Han, unicode.Hangul))
 }
 
 // readings tries each usual order of the parts, and returns those that give a real day.
 func (p dateParts) readings(years yearRange) []dateReading {
 	// try returns one reading, or none.
 	try := func(year, month, day string, order DateOrder) []dateReading {
-		parsed, err := time.Parse("2006-1-2", years.fullYear(year)+"-"+month+"-"+day)
-		if err != nil {
+		parsed, isReal := dayOf(years.fullYear(year), month, day)
+		if !isReal {
 			return nil
 		}
 		return []dateReading{{parsed, order}}
@@ -191,6 +191,18 @@ func (p dateParts) readings(years yearRange) []dateReading {
 		return []dateReading{{both[0].day, noOrder}}
 	}
 	return both
+}
+
+// dayOf returns the day that three runs of digits name, if the calendar has it.
+func dayOf(year, month, day string) (_ time.Time, isReal bool) {
+	if len(year) != 4 || len(month) > 2 || len(day) > 2 {
+		return time.Time{}, false
+	}
+	y, _ := strconv.Atoi(year)
+	m, _ := strconv.Atoi(month)
+	d, _ := strconv.Atoi(day)
+	date := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
+	return date, int(date.Month()) == m && date.Day() == d
 }
 
 // isExcelZero recognises how Excel shows 0 in a cell that is formatted as a date: 1/0/1900 or 0-Jan-00.

@@ -30,15 +30,13 @@ type surveyedDate struct {
 // askAboutDates returns a question if an unread column holds dates that could be last days, and reading
 // them so would change what happens to someone.
 func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
-	if hintOtherDate.isIn(col.header) && !hintLeaving.isIn(col.header) {
-		return Question{}, false
-	}
-	if !values.mostly(isDateOrNone) && !hintLeaving.isIn(col.header) {
+	isAboutLeaving := hintLeaving.isIn(col.header)
+	if !isAboutLeaving && (!values.mostly(isDateOrNone) || isOtherKindOfDate(col)) {
 		return Question{}, false
 	}
 	dates := surveyDates(col, values, e.now)
 	isFarOff := func(value string) bool { return dates[value].age == farOff }
-	if values.mostly(isFarOff) && !hintLeaving.isIn(col.header) {
+	if values.mostly(isFarOff) && !isAboutLeaving {
 		return Question{}, false
 	}
 	example := e.findComingLastDay(values, dates)
@@ -55,6 +53,15 @@ func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 		answers = append(answers, col.answer("No, start dates", request.InputStart, headerStart))
 	}
 	return col.question(text, append(answers, col.ignoreAnswer("No, ignore it"))...), true
+}
+
+// isOtherKindOfDate reports whether a header shows that its dates are not last days, or only look like dates.
+func isOtherKindOfDate(col column) bool {
+	const numbering hint = "id. number no. nr. code"
+	if hintOtherSubject.isIn(col.header) {
+		return true
+	}
+	return (hintOtherEvent.isIn(col.header) || numbering.isIn(col.header)) && !hintEnding.isIn(col.header)
 }
 
 func isDateOrNone(text string) bool {

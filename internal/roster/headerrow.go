@@ -2,6 +2,7 @@ package roster
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/sheet"
@@ -63,6 +64,10 @@ func (v *vocabulary) findHeader(rows []sheet.Row) headerRow {
 func (v *vocabulary) inputsNamedBy(row sheet.Row) map[string]bool {
 	inputs := map[string]bool{}
 	for _, cell := range row.Cells {
+		// An address is no header, and nor is a whole line that a wrong separator has left unsplit.
+		if strings.Contains(cell.Text, "@") {
+			continue
+		}
 		if input := v.meaningOf(cell.Text).input; input != "" {
 			inputs[input] = true
 		}

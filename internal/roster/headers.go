@@ -208,7 +208,7 @@ func (v *vocabulary) meaningOf(header string) meaning {
 	}
 
 	parsed := v.parseHeader(header)
-	if parsed.input == "" || isName(parsed.input) {
+	if parsed.input == "" || parsed.input == inputFullName || parsed.input == inputNameOrHalf {
 		if order := v.orderStatedBy(header); order != "" {
 			parsed = meaning{input: inputFullName, nameOrder: order}
 		}

@@ -58,8 +58,10 @@ type matcher struct {
 	// maxSeparators is the most list separators that any one name has in it.
 	maxSeparators int
 
-	// pathKeyCache and problemCache are by text, which many rows repeat.
-	pathKeyCache, problemCache map[string]string
+	// The caches are by text, which many rows repeat.
+	foundCache   map[search][]request.Ref
+	listCache    map[string][]string
+	problemCache map[string]string
 	// searches and steps count the work done for suggestions, up to maxSearches and maxSteps.
 	searches, steps int
 }
@@ -85,7 +87,8 @@ func newMatcher(kind string, index *directory.Index) *matcher {
 		byFullPath:   make(entryIndex, len(entries)),
 		byShortName:  make(entryIndex, len(entries)),
 		spellings:    make([]entrySpelling, len(entries)),
-		pathKeyCache: map[string]string{},
+		foundCache:   map[search][]request.Ref{},
+		listCache:    map[string][]string{},
 		problemCache: map[string]string{},
 	}
 	for i := range entries {
@@ -170,9 +173,30 @@ func (m *matcher) findID(text string) (string, error) {
 	return found[0].ID, nil
 }
 
+// search is the arguments of find.
+type search struct {
+	text        string
+	preferCodes bool
+}
+
+// maxCached bounds a cache, which a file with a different value in each cell would only fill.
+const maxCached = 2000
+
 // find returns the entries that cleaned text could mean. With preferCodes, an entry that has the text
-// as its ID or code wins over one that has it as its name.
+// as its ID or code wins over one that has it as its name. The caller must not change the result.
 func (m *matcher) find(text string, preferCodes bool) []request.Ref {
+	found, cached := m.foundCache[search{text, preferCodes}]
+	if cached {
+		return found
+	}
+	found = m.findByIDOrName(text, preferCodes)
+	if len(m.foundCache) < maxCached {
+		m.foundCache[search{text, preferCodes}] = found
+	}
+	return found
+}
+
+func (m *matcher) findByIDOrName(text string, preferCodes bool) []request.Ref {
 	// Text this long is no name, even at four bytes to a character, and is not worth a search.
 	if len(text) > 4*request.MaxText {
 		return nil
@@ -196,11 +220,7 @@ func (m *matcher) find(text string, preferCodes bool) []request.Ref {
 // findByName returns the entries whose path, name or code fits text. If some fit exactly, it returns only those.
 func (m *matcher) findByName(text string, preferCodes bool) []request.Ref {
 	const maxFound = 200 // far more than a message would show
-	key, cached := m.pathKeyCache[text]
-	if !cached {
-		key = pathKey(text)
-		m.pathKeyCache[text] = key
-	}
+	key := pathKey(text)
 	indexes := m.byFullPath[key]
 	if len(indexes) == 0 {
 		indexes = m.byShortName[key]
@@ -242,6 +262,18 @@ func pieceEnds(text string) []int {
 
 // splitList cuts a cell into names. A known name with a separator in it, such as "Health, Safety", stays whole.
 func (m *matcher) splitList(text string) []string {
+	names, cached := m.listCache[text]
+	if cached {
+		return names
+	}
+	names = m.splitAtSeparators(text)
+	if len(m.listCache) < maxCached {
+		m.listCache[text] = names
+	}
+	return names
+}
+
+func (m *matcher) splitAtSeparators(text string) []string {
 	ends := pieceEnds(text)
 	if len(ends) == 1 || m.isKnown(text) {
 		return []string{request.Clean(text)}

@@ -74,7 +74,8 @@ func (r *rowReader) judgeJoiner(written writtenPerson) request.Item {
 
 // readProfile fills in the profile fields, among them the name, the login and the email address.
 func (r *rowReader) readProfile(person *request.Account) {
-	for _, field := range r.vocabulary.fields {
+	person.Values = make([]request.Value, 0, len(r.fields))
+	for _, field := range r.fields {
 		if text := r.readField(field); text != "" {
 			person.Set(field.Name, text)
 		}

@@ -22,6 +22,8 @@ type rowReader struct {
 	dir                                 *directory.Snapshot
 	options                             Options
 	departments, groups, roles, courses *matcher
+	// fields are the profile fields that have a column.
+	fields []request.Field
 	// presets are by their folded names.
 	presets map[string]*request.PresetDetail
 	// today is in the form yyyy-mm-dd, like every day here, so days can be compared as strings.
@@ -72,6 +74,7 @@ func newRowReader(f *openedFile, t *table) *rowReader {
 	r.groups = newMatcher(kindGroup, f.dir.Groups)
 	r.roles = newMatcher(kindRole, f.dir.Roles)
 	r.courses = newMatcher(kindCourse, f.dir.Courses)
+	r.fields = slices.DeleteFunc(slices.Clone(f.vocabulary.fields), func(field request.Field) bool { return len(t.chosen[field.Name]) == 0 })
 	r.presets = presetsByName(f.options.Presets)
 	r.rowOfLogin = make(map[string]int, len(t.rows))
 	r.rowOfEmail = make(map[string]int, len(t.rows))

@@ -68,14 +68,18 @@ func scriptOf(word string) *unicode.RangeTable {
 	return nil
 }
 
-// isSameWord allows one edit in a word of five letters or more, which covers Müller and Mueller. An
-// initial is not the same as anything.
+// isSameWord allows one edit, or two letters that have changed places, in a word of five letters or more.
+// That covers Müller and Mueller. An initial is not the same as anything.
 func isSameWord(a, b string) bool {
 	if a == b {
 		return len(a) > 1
 	}
 	longer := max(utf8.RuneCountInString(a), utf8.RuneCountInString(b))
-	return longer >= 5 && levenshtein.ComputeDistance(a, b) == 1
+	if longer < 5 {
+		return false
+	}
+	edits := levenshtein.ComputeDistance(a, b)
+	return edits == 1 || (edits == 2 && slices.Equal(slices.Sorted(strings.SplitSeq(a, "")), slices.Sorted(strings.SplitSeq(b, ""))))
 }
 
 // shortForms has, on each side of a comma, given names that one person may go by. Those that are just

@@ -33,12 +33,15 @@ const (
 	rehiredWords = "rehire rehired reinstated reemployed"
 )
 
-// request.Fold decomposes the letters of some scripts, so the lists must be folded as the cells are.
 var (
-	foldedYes          = request.Fold(yesWords)
-	foldedNo           = request.Fold(noWords)
-	foldedLeftStems    = request.Fold(leftStems)
-	foldedPresentStems = request.Fold(presentStems)
+	yesSet         = newWordSet(yesWords)
+	noSet          = newWordSet(noWords)
+	leftStemSet    = newWordSet(leftStems)
+	leftWordSet    = newWordSet(leftWords)
+	presentStemSet = newWordSet(presentStems)
+	presentWordSet = newWordSet(presentWords)
+	// These two also count as one word among several, as in "Currently working".
+	workingSet = newWordSet("current working")
 )
 
 // hasLeft reports whether a status says that the person has left, and whether it was understood at
@@ -46,24 +49,24 @@ var (
 func hasLeft(status string, inverted bool) (left, understood bool) {
 	// Some exports write 1 and 0 as 1.0 and 0.0.
 	answer := strings.TrimSuffix(request.Fold(status), ".0")
-	if inList(answer, foldedYes) {
+	if yesSet[answer] {
 		return inverted, true
 	}
-	if inList(answer, foldedNo) {
+	if noSet[answer] {
 		return !inverted, true
 	}
-	if inList(squash(status), presentWords) {
+	if presentWordSet[squash(status)] {
 		return false, true
 	}
 
 	words := wordsOf(status)
 	negated := len(words) > 1 && inList(words[0], negations)
-	if mentions(words, leftWords, foldedLeftStems) {
+	if mentions(words, leftWordSet, leftStemSet) {
 		// "Not suspended" is present, but "No, terminated" has left.
 		denied := negated && len(words) == 2 && words[0] != "no"
 		return !denied, true
 	}
-	if mentions(words, "current working", foldedPresentStems) {
+	if mentions(words, workingSet, presentStemSet) {
 		return negated, true
 	}
 	if !inverted {
@@ -81,22 +84,13 @@ func hasLeft(status string, inverted bool) (left, understood bool) {
 
 // mentions reports whether any of words is in wholeWords or starts with one of stems. A stem may
 // also span words, as "uitdienst" does in "Uit dienst".
-func mentions(words []string, wholeWords, stems string) bool {
+func mentions(words []string, wholeWords, stems wordSet) bool {
 	for _, word := range words {
-		if inList(word, wholeWords) || startsWithAny(word, stems) {
+		if wholeWords[word] || stems.hasStemOf(word) {
 			return true
 		}
 	}
-	return startsWithAny(strings.Join(words, ""), stems)
-}
-
-func startsWithAny(word, stems string) bool {
-	for stem := range strings.FieldsSeq(stems) {
-		if strings.HasPrefix(word, stem) {
-			return true
-		}
-	}
-	return false
+	return stems.hasStemOf(strings.Join(words, ""))
 }
 
 // readStatus fills in what the row's status columns say. One that says that the person has left

@@ -19,6 +19,8 @@ const (
 		"parti partie sorti sortie baja debaja passive gone alumni alumnus exemployee exstaff exmitarbeiter exempleado exfuncionario"
 )
 
+var commonStemSet = newWordSet(commonStems)
+
 // saysLeft reports whether a value from any column at all says that someone has left.
 func saysLeft(value string) bool {
 	if strings.Contains(value, "@") {
@@ -31,7 +33,7 @@ func saysLeft(value string) bool {
 		return true
 	}
 	words := wordsOf(value)
-	isCommon := func(word string) bool { return inList(word, commonWords) || startsWithAny(word, commonStems) }
+	isCommon := func(word string) bool { return inList(word, commonWords) || commonStemSet.hasStemOf(word) }
 	rest := strings.Join(slices.DeleteFunc(words, isCommon), " ")
 	left, _ := hasLeft(rest, false)
 	return left && !isYesOrNo(rest)
@@ -45,7 +47,7 @@ func saysEmployed(value string) bool {
 
 func isYesOrNo(value string) bool {
 	word := strings.TrimSuffix(request.Fold(value), ".0")
-	return inList(word, foldedYes) || inList(word, foldedNo)
+	return yesSet[word] || noSet[word]
 }
 
 // askAboutStatus returns a question if an unread column may say who has left, and reading it so would

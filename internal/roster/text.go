@@ -34,4 +34,30 @@ func inList(word, list string) bool {
 
 func isLetterOrDigit(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }
 
-func allDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+func allDigits(text string) bool {
+	return text != "" && !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+func startsWithDigit(text string) bool { return text != "" && allDigits(text[:1]) }
+
+// wordSet is a list of words, folded as cells are, for a list that is searched too often for inList.
+type wordSet map[string]bool
+
+func newWordSet(list string) wordSet {
+	set := wordSet{}
+	for word := range strings.FieldsSeq(request.Fold(list)) {
+		set[word] = true
+	}
+	return set
+}
+
+// hasStemOf reports whether a word starts with one of the set.
+func (set wordSet) hasStemOf(word string) bool {
+	const longestStem = 32
+	for end := range min(len(word), longestStem) {
+		if set[word[:end+1]] {
+			return true
+		}
+	}
+	return false
+}

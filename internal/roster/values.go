@@ -41,11 +41,10 @@ func describeDamage(text string, origin sheet.Origin) string {
 
 var exponentPattern = regexp.MustCompile(`^[0-9]([.,][0-9]+[eE]\+?|[eE]\+)[0-9]{1,3}$`)
 
-// hasExponent recognises a number like 4.477E+11. It runs for every cell, so it looks at the first
-// character before it runs the pattern.
+// hasExponent recognises a number like 4.477E+11. It runs for every cell, so it looks for the
+// letter before it runs the pattern.
 func hasExponent(text string) bool {
-	startsWithDigit := text != "" && text[0] >= '0' && text[0] <= '9'
-	return startsWithDigit && exponentPattern.MatchString(text)
+	return startsWithDigit(text) && strings.ContainsAny(text, "eE") && exponentPattern.MatchString(text)
 }
 
 // errorValues are what spreadsheets, in several languages, show for a formula that failed.
@@ -60,17 +59,23 @@ func isErrorValue(text string) bool {
 	return onlyHashes || inList(text, errorValues)
 }
 
-// longestPlaceholder spares most cells the search through the two lists below.
-const longestPlaceholder = len("undefined")
-
 // isNullMarker recognises what programs write for no value. Case matters, since Null and Nan are names.
 func isNullMarker(text string) bool {
-	return len(text) <= longestPlaceholder && inList(text, `NULL null NaN NaT \N <null> (null) (blank) undefined`)
+	switch text {
+	case "NULL", "null", "NaN", "NaT", `\N`, "<null>", "(null)", "(blank)", "undefined":
+		return true
+	}
+	return false
 }
 
 // isTypedPlaceholder recognises what people type for no value.
 func isTypedPlaceholder(text string) bool {
-	return len(text) <= longestPlaceholder && inList(strings.ToLower(text), "n/a n.a. none (none) - -- --- – — k.a.")
+	for _, placeholder := range [...]string{"n/a", "n.a.", "none", "(none)", "-", "--", "---", "–", "—", "k.a."} {
+		if len(text) == len(placeholder) && strings.EqualFold(text, placeholder) {
+			return true
+		}
+	}
+	return false
 }
 
 // isAddress reports whether text is an email address, once it is cleaned.
