@@ -69,7 +69,7 @@ func TestAFileIsPreviewedApprovedOnceAndItsResultUploadedAgain(t *testing.T) {
 	s.Slack.SetQuirks(fakeslack.Quirks{AckViewDelay: 200 * time.Millisecond})
 	view := s.preview(sandbox.SampleFile, "5 of 7 rows ready", "“Surname” → Last name", "Did you mean", "1 already created", "1 row with problems will be left out")
 	assert.Equal(t, "Request 5 accounts", view.Submit)
-	assert.Empty(t, s.Slack.Messages(s.Approvals), "nothing is requested yet")
+	assert.Empty(t, s.approversMessages(), "nothing is requested yet")
 	s.fill(s.Manager, "Reason", "The spring intake")
 	card := s.submit(1)
 	assert.Contains(t, card.Text(), "Operations / Montréal Dépôt (2)")
