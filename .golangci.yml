@@ -17,7 +17,7 @@ linters:
     depguard:
       rules:
         no-slack:
-          files: ["**/soap/**", "**/internal/account/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/store/**", "**/internal/directory/**", "**/internal/ispring/**", "**/internal/audit/**", "**/internal/review/**", "**/internal/roster/**", "**/internal/sheet/**"]
+          files: ["**/soap/**", "**/internal/account/**", "**/internal/request/**", "**/internal/workflow/**", "**/internal/store/**", "**/internal/directory/**", "**/internal/ispring/**", "**/internal/audit/**", "**/internal/review/**", "**/internal/roster/**", "**/internal/hrsync/**", "**/internal/sheet/**"]
           deny:
             - pkg: github.com/slack-go/slack
             - pkg: github.com/registrar/registrar/bot
@@ -32,7 +32,7 @@ linters:
           deny:
             - pkg: database/sql
         no-io:
-          files: ["**/modals/*.go", "**/internal/account/*.go", "**/internal/request/*.go", "**/internal/review/findings/*.go", "!$test"]
+          files: ["**/modals/*.go", "**/internal/account/*.go", "**/internal/request/*.go", "**/internal/review/findings/*.go", "**/internal/hrsync/*.go", "!$test"]
           deny:
             - pkg: os
             - pkg: net/http

@@ -19,3 +19,20 @@ func (r *Request) ApproversActForRequester() bool { return r.RequesterLeft || r.
 
 // BotChoseAccounts reports whether nobody has listed r's accounts by hand, so that its card must say which they are.
 func (r *Request) BotChoseAccounts() bool { return r.Source != FromPerson }
+
+// Asked is an item together with what its request says of it. A sync reads these, so as to ask for nothing twice.
+type Asked struct {
+	// Request is the request's number.
+	Request int64
+	Action  Action
+	Item    Item
+}
+
+// NewMove is the change that puts an account in another department, and alters nothing else.
+func NewMove(existing *Existing, to Ref) (Item, Problems) {
+	it := itemAbout(existing)
+	it.Department = to
+	var p Problems
+	it.checkChangeable(&p)
+	return it, p
+}
