@@ -77,6 +77,7 @@ func rootCommand() *cobra.Command {
 		manifestCommand(),
 		doctorCommand(),
 		checkCommand(),
+		syncCommand(),
 		reviewCommand(),
 		auditCommand(),
 		backupCommand(),

@@ -50,6 +50,16 @@ func (p *parser) parseSlack(e *Env, s *Settings) {
 	}
 }
 
+// parseRoutes is the part of parseSlack that says who decides a request. Without routes, it needs no channel.
+func (p *parser) parseRoutes(e *Env, s *Settings) {
+	if e.Routes == "" {
+		return
+	}
+	s.ApprovalChannel = p.channel("REGISTRAR_APPROVAL_CHANNEL", e.ApprovalChannel)
+	s.AuditChannel = p.channel("REGISTRAR_AUDIT_CHANNEL", e.AuditChannel)
+	s.Routes = p.routes(e.Routes, s)
+}
+
 func (p *parser) parsePolicy(e *Env, s *Settings) {
 	s.Policy = request.Policy{
 		LearnerApprovals: p.approvals("REGISTRAR_LEARNER_APPROVALS", e.LearnerApprovals, 0),

@@ -104,6 +104,8 @@ const (
 	ISpring
 	// Key is the key that encrypts passwords.
 	Key
+	// Deciding is the policy and the routes, for a subcommand that makes requests and never calls Slack. Slack includes it.
+	Deciding
 	All = Slack | ISpring | Key
 )
 
@@ -151,6 +153,9 @@ func (e Env) Parse(parts Part) (*Settings, error) {
 		p.parseSlack(&e, s)
 		p.parsePolicy(&e, s)
 		p.parseProcess(&e, s)
+	} else if parts&Deciding != 0 {
+		p.parseRoutes(&e, s)
+		p.parsePolicy(&e, s)
 	}
 	if parts&ISpring != 0 {
 		p.parseISpring(&e, s)
