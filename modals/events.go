@@ -56,6 +56,12 @@ func eventName(e *audit.Event) string {
 		return "Access review due"
 	case request.EventReviewReminded:
 		return "Access review still due"
+	case request.EventDepartmentSignedOff:
+		return "Department signed off"
+	case request.EventFailedLookUps:
+		return "Failed look-ups"
+	case request.EventSignedInSince:
+		return "Skipped"
 	case request.EventKept:
 		return "Reviewed"
 	case request.EventPaused:
