@@ -175,7 +175,7 @@ func (h *Handlers) sendFile(in *interaction, name, comment string, write func(io
 		return err
 	}
 	content, pipe := io.Pipe()
-	defer content.Close() // this ends the writing if the upload stops early
+	defer content.Close() //nolint:errcheck // it cannot fail, and ends the writing if the upload stops early
 	go func() { pipe.CloseWithError(write(pipe)) }()
 	return h.config.Slack.UploadFrom(in.longCtx, in.User, "", name, comment, content, int(size))
 }

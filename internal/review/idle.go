@@ -29,13 +29,14 @@ func (s *survey) isIdle(a directory.Account) bool {
 // idleRows puts those never used first, and then the longest idle.
 func (s *survey) idleRows() []*findings.Row {
 	byDay := map[string][]*findings.Row{}
-	for a := range s.activeAccounts {
-		if s.isIdle(a) {
+	for _, userID := range s.idle {
+		// The directory may have learnt more of the account since it was counted.
+		if a, _ := s.listing.AccountByID(userID); a.Active && s.isIdle(a) {
 			row := s.rowOf(a, "")
 			byDay[row.LastSignIn] = append(byDay[row.LastSignIn], row)
 		}
 	}
-	rows := make([]*findings.Row, 0, s.idle)
+	rows := make([]*findings.Row, 0, len(s.idle))
 	for _, day := range slices.Sorted(maps.Keys(byDay)) {
 		finding := "idle since " + day
 		if day == "" {

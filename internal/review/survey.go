@@ -51,8 +51,10 @@ type survey struct {
 	leavers              []leaver
 	// slackListed is set once Slack has listed its members. Until then the leavers are not known.
 	slackListed bool
-	// These count active accounts. neverUsed is a part of idle, and roleless are those for which iSpring names no role.
-	active, idle, neverUsed, signedIn, roleless int
+	// idle has the userIds of the idle accounts, which spares their list another pass through all accounts.
+	idle []string
+	// These count active accounts. neverUsed are among the idle, and roleless are those for which iSpring names no role.
+	active, neverUsed, signedIn, roleless int
 	// outside counts the outside changes that the review shows.
 	outside int
 }
@@ -136,7 +138,7 @@ func (s *survey) countActive(a directory.Account) {
 		s.signedIn++
 	}
 	if s.isIdle(a) {
-		s.idle++
+		s.idle = append(s.idle, a.ID)
 		if !hasSignedIn {
 			s.neverUsed++
 		}
@@ -243,9 +245,9 @@ func (s *survey) heading(name findings.ListName) findings.Heading {
 		h.Count = len(s.leavers)
 		h.About = "Active accounts of people who have left Slack."
 	case findings.Idle:
-		h.Count = s.idle
+		h.Count = len(s.idle)
 		h.About = fmt.Sprintf("No sign-in for %s; %d never used.", findings.Span(s.policy.IdleAfter), s.neverUsed)
-		if s.idle > 0 && s.signedIn == 0 {
+		if h.Count > 0 && s.signedIn == 0 {
 			h.About += " iSpring shows no sign-in for anyone, so it may be withholding them."
 		}
 	case findings.Outside:
