@@ -49,7 +49,7 @@ func rows() []row {
 		{"command", (*bench).command}, {"submit", (*bench).submit}, {"burst", (*bench).burst}, {"approve", (*bench).approve},
 		{"picker", (*bench).picker}, {"batch", (*bench).batch}, {"idle", (*bench).idle}, {"users", (*bench).usersMemory},
 		{"flat", (*bench).flatMemory}, {"stored", (*bench).stored}, {"review", (*bench).review}, {"upload", (*bench).upload}, {"limits", (*bench).limits},
-		{"filters", (*bench).filters}, {"enrol", (*bench).enrol}, {"advance", (*bench).advance}, {"advance-limits", (*bench).advanceLimits},
+		{"filters", (*bench).filters}, {"sync", (*bench).sync}, {"enrol", (*bench).enrol}, {"advance", (*bench).advance}, {"advance-limits", (*bench).advanceLimits},
 	}
 }
 

@@ -55,6 +55,8 @@ func (h *Handlers) newAccountCommand(in *interaction, _ request.Action) error {
 		return h.status(in, argument)
 	case accessReview:
 		return h.openReview(in)
+	case syncWithHR:
+		return h.openSync(in)
 	case presets:
 		return h.showPresets(in)
 	case fromFile:

@@ -140,6 +140,7 @@ func (h *Handlers) route(id modals.Action) handler {
 		h.routeForm,
 		h.routeDecision,
 		h.routeFile,
+		h.routeSync,
 		h.routeStatus,
 		h.routePresets,
 		h.routeReview,

@@ -17,6 +17,7 @@ const (
 	fromFile                 // "bulk"
 	status                   // "status", perhaps with something to search for
 	accessReview             // "review"
+	syncWithHR               // "sync"
 	presets                  // "presets"
 	forUser                  // a mention, which Slack sends as a user ID
 	forHandle                // "@handle", where Slack did not make it a mention
@@ -85,6 +86,8 @@ func parse(text string) (_ verb, argument string) {
 		return fromFile, ""
 	case word == "review" && rest == "":
 		return accessReview, ""
+	case word == "sync" && rest == "":
+		return syncWithHR, ""
 	case (word == "presets" || word == "preset") && rest == "":
 		return presets, ""
 	case word != "bulk" && isName:

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -54,7 +55,7 @@ func runDemo(ctx context.Context, logs io.Writer, play func(context.Context, *sa
 		return err
 	}
 	defer w.Close()
-	if err := w.AddReturnerAndMover(); err != nil {
+	if err := errors.Join(w.AddReturnerAndMover(), w.AddAbsentee()); err != nil {
 		return err
 	}
 	// The page can skip days ahead. If tokens expired, each skip would show up as a refused call.
@@ -97,6 +98,7 @@ func servePage(ctx context.Context, out io.Writer, w *sandbox.World, addr string
 		People: []page.Person{
 			{ID: w.Manager.ID, Label: "Manager"},
 			{ID: w.IT.ID, Label: "IT", Approver: true},
+			{ID: w.SecondIT.ID, Label: "Deputy", Approver: true}, // approves what IT has asked for, such as a sync
 			{ID: w.Auditor.ID, Label: "Auditor"},
 			{ID: w.Guest.ID, Label: "Guest"},
 		},
@@ -107,10 +109,12 @@ func servePage(ctx context.Context, out io.Writer, w *sandbox.World, addr string
 			{Label: "Starter with a preset", Command: "/adduser " + sandbox.NewcomerMention},
 			{Label: "Returner", Command: "/adduser " + sandbox.Returner},
 			{Label: "Mover", Command: "/changeuser " + sandbox.Mover},
+			{Label: "HR sync, as IT", Command: "/adduser sync"},
 		},
 		Samples: []page.Sample{
 			{Modal: "Many accounts", Name: "sample-starters.csv", Data: []byte(sandbox.SampleFile)},
 			{Modal: "Deactivate many", Name: "sample-leavers.csv", Data: []byte(sandbox.SampleLeavers)},
+			{Modal: "Sync with HR", Name: "sample-hr-export.csv", Data: []byte(sandbox.SampleHRFile)},
 		},
 	})
 	if err != nil {
