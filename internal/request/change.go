@@ -240,11 +240,7 @@ func (it *Item) Changes() []Difference {
 
 // beforeAndAfter lists the account's facts, with both states of whatever changes.
 func (it *Item) beforeAndAfter() []Value {
-	facts := (&Account{
-		Login: it.Login, Email: it.Email, Values: it.Values, Department: it.Department,
-		Role: it.Role, OtherRoles: it.OtherRoles, LearnerToo: it.LearnerToo, Manages: it.Manages, Groups: it.Groups,
-		Courses: it.Courses, DueDays: it.DueDays,
-	}).Facts()
+	facts := it.Facts()
 	for _, d := range it.Changes() {
 		fact := Value{Name: d.Input, Label: d.Label, Text: d.From + " → " + d.To}
 		if at := slices.IndexFunc(facts, func(v Value) bool { return v.Name == d.Input }); at >= 0 {
