@@ -202,6 +202,9 @@ type uploadSteps struct {
 }
 
 func (h *Handlers) stepsOf(upload *modals.Upload) uploadSteps {
+	if upload.Sync {
+		return h.syncSteps()
+	}
 	return uploadSteps{authorise: h.fileActionOf(upload).authorise, preview: h.previewRows}
 }
 

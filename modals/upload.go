@@ -83,7 +83,12 @@ func (u *Upload) AsksFor() request.Action {
 	return request.Create
 }
 
-func (u *Upload) wording() *fileWording { return wordingOf(u.AsksFor()).file }
+func (u *Upload) wording() *fileWording {
+	if u.Sync {
+		return syncFileWording()
+	}
+	return wordingOf(u.AsksFor()).file
+}
 
 // view draws one step of the modal, with u as its metadata.
 func (u *Upload) view(submit string, callback Action, body blocks) slack.ModalViewRequest {
