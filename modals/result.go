@@ -21,7 +21,7 @@ func ResultFor(signInURL string, d request.Detail, private bool) slack.Msg {
 	}
 	state := stateOf(d, forRequester)
 	text := new(richText).line(bold(subjectName(d)+":"), words(" "+state.text))
-	text.line(words(joinLines(coursesText(d), endDatesText(d), nextStep(d, forRequester))))
+	text.line(words(linesAfterState(d, forRequester)))
 	switch {
 	case d.State == request.Scheduled && d.SeveralRows():
 		text.facts(dateFacts(d))

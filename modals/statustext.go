@@ -22,7 +22,12 @@ func (l stateLine) String() string {
 
 // statusText says where a request stands, and then what its reader can do about it.
 func statusText(d request.Detail, to reader) string {
-	return joinLines(stateOf(d, to).String(), coursesText(d), endDatesText(d), nextStep(d, to))
+	return joinLines(stateOf(d, to).String(), linesAfterState(d, to))
+}
+
+// linesAfterState says what has become of a request's courses and end dates, and what its reader can do.
+func linesAfterState(d request.Detail, to reader) string {
+	return joinLines(coursesText(d), endDatesText(d), nextStep(d, to))
 }
 
 // joinLines joins the lines that are not empty.
@@ -42,7 +47,7 @@ func statusSpans(d request.Detail, to reader) spans {
 		return words(statusText(d, to))
 	}
 	text := join(words(state.text+" userId "), code(state.userID))
-	if rest := joinLines(coursesText(d), endDatesText(d), nextStep(d, to)); rest != "" {
+	if rest := linesAfterState(d, to); rest != "" {
 		text = join(text, words("\n"+rest))
 	}
 	return text
