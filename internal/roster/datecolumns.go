@@ -3,6 +3,7 @@ package roster
 import (
 	"fmt"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 
@@ -31,7 +32,8 @@ type surveyedDate struct {
 // them so would change what happens to someone.
 func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	isAboutLeaving := hintLeaving.isIn(col.header)
-	if !isAboutLeaving && (!values.mostly(isDateOrNone) || isOtherKindOfDate(col)) {
+	mayHoldDates := hintEnding.isIn(col.header) || values.mostly(isDateOrNone)
+	if !isAboutLeaving && (!mayHoldDates || isOtherKindOfDate(col)) {
 		return Question{}, false
 	}
 	dates := surveyDates(col, values, e.now)
@@ -80,10 +82,15 @@ func isMoment(text string) bool {
 // surveyDates reads each value of a column as a date. It leaves out those that are none, and the past
 // moments at which a program recorded something.
 func surveyDates(col column, values *survey, now time.Time) map[string]surveyedDate {
+	isAboutLeaving := hintLeaving.isIn(col.header)
+	isAboutEnd := isAboutLeaving || hintEnding.isIn(col.header)
 	var evidence orderEvidence
 	readingsOf := map[string][]dateReading{}
 	for _, value := range values.distinct() {
 		readings, noDate := parseDate(value, workYears)
+		if len(readings) == 0 && isAboutEnd {
+			readings = roughReading(value)
+		}
 		if noDate || len(readings) == 0 || readings[0].day.Unix() == 0 {
 			continue
 		}
@@ -93,7 +100,6 @@ func surveyDates(col column, values *survey, now time.Time) map[string]surveyedD
 		}
 	}
 
-	isAboutLeaving := hintLeaving.isIn(col.header)
 	today := now.Format(time.DateOnly)
 	dates := map[string]surveyedDate{}
 	for value, readings := range readingsOf {
@@ -110,6 +116,21 @@ func surveyDates(col column, values *survey, now time.Time) map[string]surveyedD
 		dates[value] = date
 	}
 	return dates
+}
+
+var dayAndYear = regexp.MustCompile(`^[0-9]{1,2}\b.*\b(20[0-9]{2})$`)
+
+// roughReading places a date that cannot be read: one whose month is named in an unknown language, or
+// a spreadsheet's count of days. That is enough to ask, after which each such cell is a problem.
+func roughReading(text string) []dateReading {
+	if match := dayAndYear.FindStringSubmatch(text); match != nil {
+		day, _ := dayOf(match[1], "12", "29")
+		return []dateReading{{day: day}}
+	}
+	if days, err := strconv.Atoi(text); err == nil && len(text) == 5 {
+		return []dateReading{{day: time.Date(1899, time.December, 30+days, 0, 0, 0, 0, time.UTC)}}
+	}
+	return nil
 }
 
 // latestReading returns the day that a value means, or the later of two if its column does not show which.

@@ -24,11 +24,17 @@ func (f *openedFile) examine(t *table) ([]correction, []Question) {
 	e := &examiner{table: t, now: f.options.Now, employments: t.employments}
 	for _, col := range t.columns {
 		values := t.unreadSurvey(col)
-		// A column with a note is understood, and the note says why it is not read.
-		if values == nil || len(values.distinct()) == 0 || col.note != "" {
+		// A note says why a column is not read. One that only mentions another person is weighed below.
+		isUnderstood := col.note != "" && col.note != noteOtherPerson
+		if values == nil || len(values.distinct()) == 0 || isUnderstood {
 			continue
 		}
-		if question, ok := e.askAboutDates(col, values); ok && !mentionsOtherPerson(col.header) {
+		// "Last day agreed with manager" is about the row's own person.
+		isAboutEnd := hintLeaving.isIn(col.header) || hintEnding.isIn(col.header)
+		if mentionsOtherPerson(col.header) && !isAboutEnd {
+			continue
+		}
+		if question, ok := e.askAboutDates(col, values); ok {
 			questions = append(questions, question)
 		} else if question, ok := e.askAboutStatus(col, values); ok {
 			questions = append(questions, question)

@@ -56,6 +56,7 @@ func (r *rowReader) checkIsSamePerson(person *request.Account) bool {
 		}
 		return true
 	}
+	r.namesShown++
 	r.dropProblemsWith(request.FieldEmail, request.FieldLogin)
 	r.addProblem(request.FieldEmail, "This row is for "+quote(name)+", but the iSpring account with this address is for "+quote(account.Name())+
 		". Give the new person an address of their own. If they are the same person, delete the row.")

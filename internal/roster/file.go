@@ -232,6 +232,7 @@ func (f *openedFile) readItems(t *table, readRow func(*rowReader) request.Item) 
 	}
 	f.result.WantsDepartment = r.someNameNoDepartment
 	f.result.DefaultDepartment, _ = f.dir.Department(f.options.DepartmentID)
+	f.result.NamesShown = r.namesShown
 	f.concludeDateOrder(r)
 	f.result.holdForAnswers()
 	f.updateMemory(t)

@@ -15,7 +15,7 @@ type hint string
 //nolint:misspell // not all English
 const (
 	// hintLeaving is in a header that is plainly about leaving.
-	hintLeaving hint = "terminat termd termed deactiv deakt disabled resign leaving leaver left depart. departure departing departed offboard dismiss separation " +
+	hintLeaving hint = "terminat termd termed deactiv deakt disabled resign leaving leaver left depart. departure departing departed offboard attrition dismiss separation " +
 		"austritt ausgeschied ausgetret kündig sortie départ. sortant baja cese deslig demiss rescis cessa uitdienst vertrek zwolni увол звільн 退職 退社 離職 离职 퇴사"
 	// hintEnding is in a header that is about the end of something, which may be the employment.
 	hintEnding hint = "end. ends ende. ending enddate exit until till. thru through expir lastday lastwork lastdate final term. cease fin. fim. fine. bis. slut eind koniec оконч 終了"

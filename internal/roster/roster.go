@@ -85,6 +85,8 @@ type File struct {
 	DefaultDepartment request.Ref
 	// Names has, by row number, the name that a file of leavers gives. Their items get iSpring's.
 	Names map[int]string
+	// NamesShown counts the problems in a file of joiners that give the name on an existing account.
+	NamesShown int
 	// Recalled has a sentence for each remembered answer that was used.
 	Recalled []string
 	// Layout is a digest of the set of headers, and of what the file was read for. Memory is what to

@@ -35,6 +35,8 @@ type rowReader struct {
 	// ambiguousDays are start and end dates. They hold up the whole file, where birthdays hold up their rows.
 	ambiguousDays, ambiguousBirthdays ambiguousDates
 	statuses                          map[statusCell]statusMeaning
+	// namesShown becomes File.NamesShown.
+	namesShown int
 	// someNameNoDepartment is set once a row has needed the default department.
 	someNameNoDepartment bool
 	// rowOfLogin and rowOfEmail have the first row that had each value, to find duplicates.

@@ -20,7 +20,7 @@ const (
 
 	// A stem matches the start of a word. The lists of words match only whole words.
 	leftStems = "inact inakt inativ inattiv deact deakt desact desativ disattiv gedeact dezaktyw disabl deshabilit deprovision suspen sospes terminat archiv arquiv " +
-		"block bloq blocc geblok zablok delet offboard resign retire dismiss separated departed deceased withdrawn unemployed expired removed revoked " +
+		"block bloq blocc geblok zablok delet offboard resign retire dismiss laidoff discharged separated departed deceased withdrawn unemployed expired removed revoked " +
 		"gesperrt geloscht ausgeschieden ausgetreten gekundigt entlassen ehemalig beendet supprim licencie demission retraite desped eliminad jubilad cesad " +
 		"demitid desligad cessat dimess licenziat ontslagen uitdienst nieaktywn zwolnion neaktiv avslut slutat pasif ayril ανενεργ " +
 		"уволен неактив заблокир отключ удален архив деактив звільнен 离职 已离职 離職 已離職 退職 退社 解雇 퇴직 verstorben decede fallecid falecid rescindid fratradt fratraadt sluttet opphort paattyn lopettan ukoncen kilep megszun incetat odszed 停用 禁用 無効 퇴사 비활성"

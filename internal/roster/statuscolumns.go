@@ -53,10 +53,8 @@ func isYesOrNo(value string) bool {
 // askAboutStatus returns a question if an unread column may say who has left, and reading it so would
 // change what happens to someone.
 func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
-	if hintOtherStatus.isIn(col.header) && !strings.Contains(squash(col.header), "status") {
-		return Question{}, false
-	}
-	if isOtherKindOfStatus(col.header) || mentionsOtherPerson(col.header) {
+	holdsSides := slices.ContainsFunc(values.distinct(), func(value string) bool { return strings.EqualFold(value, "right") })
+	if holdsSides || isOtherKindOfStatus(col.header) {
 		return Question{}, false
 	}
 	if values.mostly(isYesOrNo) {
@@ -74,10 +72,14 @@ func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
 	return col.question(text, col.answer("Yes, it is their status", inputStatus, headerStatus), col.ignoreAnswer("No, ignore it")), true
 }
 
-// isOtherKindOfStatus tells "Marital status" and "Visa status" from "Position status" and "Job status".
+// isOtherKindOfStatus tells "Marital status" and "Job family" from "Job status" and "Left the team".
 func isOtherKindOfStatus(header string) bool {
-	const aboutTheJob hint = "position job occupation"
-	return hintOtherStatus.isIn(header) && !aboutTheJob.isIn(header)
+	const aboutTheJob hint = "position job occupation team"
+	saysWhether := strings.Contains(squash(header), "status") || hintLeaving.isIn(header)
+	if aboutTheJob.isIn(header) && saysWhether {
+		return false
+	}
+	return hintOtherStatus.isIn(header)
 }
 
 // askAboutYesOrNo is askAboutStatus for a column of yes and no, where only the header can say what of.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/registrar/registrar/internal/plural"
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/roster"
 	"github.com/registrar/registrar/internal/store"
@@ -51,7 +52,7 @@ func fileProblem(err error) error {
 }
 
 // Preview is Check for a file that someone has sent in Slack. It saves the rows for an hour as a draft, and returns the
-// draft's ID for SubmitFile. Nothing is requested yet.
+// draft's ID for SubmitFile. Nothing is requested yet. If it gives away who holds an account, that is recorded.
 func (w *Workflow) Preview(ctx context.Context, by request.Actor, content io.Reader, o roster.Options, replaces string) (*roster.File, string, error) {
 	if _, problems := datesFor(by, o.Start, o.End, w.Now()); len(problems) > 0 {
 		return nil, "", problems
@@ -60,6 +61,12 @@ func (w *Workflow) Preview(ctx context.Context, by request.Actor, content io.Rea
 	file, err := w.Check(ctx, content, o, replaces)
 	if err != nil {
 		return nil, "", err
+	}
+	if file.NamesShown > 0 && len(file.Questions) == 0 {
+		outcome := "the names on " + plural.Of(file.NamesShown, "account") + ", in a preview of new accounts"
+		if err := w.record(ctx, request.Event{Type: request.EventLookedUp, By: by.Person, Outcome: outcome}); err != nil {
+			return nil, "", err
+		}
 	}
 	id := rand.Text()
 	if file.Ready() > 0 {
