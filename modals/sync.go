@@ -78,9 +78,11 @@ func (u *Upload) SyncView(p SyncPreview, notice string) slack.ModalViewRequest {
 	body = append(body, heading(plural.Of(p.Rows, "row")+" against "+plural.Of(p.ActiveAccounts, "active account")), p.counts())
 	body = append(body, u.readingChoices(p.File)...)
 	body = append(body, p.list("Problems, left out", len(p.Problems), func(i int) string { return p.Problems[i].String() })...)
-	if len(p.Problems) > 0 || len(p.Of(hrsync.Joiners)) > 0 {
-		// These settle only what a joiner's row lacks.
-		body = slices.Concat(body, optionalQuestion(p.File), u.departmentChoice(p.File))
+	if len(p.Problems) > 0 {
+		body = append(body, optionalQuestion(p.File)...)
+	}
+	if p.WantsDepartment {
+		body = append(body, u.departmentChoice(p.File)...)
 	}
 	for _, kind := range hrsync.ProposedKinds() {
 		found := p.Of(kind)
@@ -103,7 +105,7 @@ func (u *Upload) SyncView(p SyncPreview, notice string) slack.ModalViewRequest {
 // counts gives the size of each list, on one line.
 func (p SyncPreview) counts() slack.Block {
 	var parts []string
-	add := func(label string, n int) { parts = append(parts, fmt.Sprintf("%s: *%d*", label, n)) }
+	add := func(label string, n int) { parts = append(parts, fmt.Sprintf("*%s: %d*", label, n)) }
 	for _, kind := range hrsync.ProposedKinds() {
 		add(capitalised(string(kind)), len(p.Of(kind)))
 	}

@@ -165,6 +165,9 @@ func (c *comparison) proposeMover(row *matchedRow, existing *request.Existing) {
 }
 
 func (c *comparison) proposeJoiner(row *matchedRow) {
+	if !row.HasDepartment {
+		c.result.WantsDepartment = true
+	}
 	if row.Joiner.Status == request.Skipped {
 		c.result.Problems = append(c.result.Problems, row.JoinerProblems...)
 		return

@@ -97,6 +97,8 @@ type Result struct {
 	Absent        []AbsentAccount
 	Disagreements []Disagreement
 	Problems      []roster.Problem
+	// WantsDepartment is set if a joiner's row names no department, so that a default is of use.
+	WantsDepartment bool
 }
 
 // Of returns the differences of one kind, in every state.

@@ -60,9 +60,10 @@ function closeDialog() {
   field.focus({ preventScroll: true });
 }
 
+// A modal that has just opened passes `otherwise`. It stays at its top, as in Slack, however far down the input is.
 function focus(input, otherwise) {
   const field = input?.control.field;
-  (field?.querySelector("input") ?? field ?? otherwise).focus({ preventScroll: !field });
+  (field?.querySelector("input") ?? field ?? otherwise).focus({ preventScroll: Boolean(otherwise) });
 }
 
 function base64(file) {
