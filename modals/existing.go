@@ -94,7 +94,7 @@ func (f *Form) ChosenAccount() string {
 // second picker that finds an account by its holder in Slack.
 func (f *Form) accountInputs() blocks {
 	search := &slack.SelectBlockElement{
-		Type: slack.OptTypeExternal, ActionID: string(PickAccount), Placeholder: plain("Type an address or a login", 150), MinQueryLength: new(0),
+		Type: slack.OptTypeExternal, ActionID: string(PickAccount), Placeholder: plain("Type a name, address or login", 150), MinQueryLength: new(0),
 	}
 	if a := f.Existing; a != nil {
 		search.InitialOption = accountOption(a.UserID, a.Name(), a.Login)
