@@ -222,5 +222,6 @@ func (f *form) uploadPeople(logins []string) {
 func (f *form) upload(file string, rows int) {
 	f.do(func() error { return f.requester.Attach(f.ctx, "File", "people.csv", []byte(file)) })
 	f.do(func() error { return f.requester.Submit(f.ctx) })
-	f.sees(fmt.Sprintf("%d of %d rows ready", len(f.logins), rows))
+	ready := fmt.Sprintf("%d of %d rows ready", len(f.logins), rows)
+	f.do(func() error { return f.requester.seesWithin(f.ctx, previewWait, ready) })
 }

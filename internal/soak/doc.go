@@ -7,6 +7,9 @@
 // services fail. The ledger notes every call that reaches iSpring, and the message index reads what the bot posts.
 // The verdict then compares those, and the audit trail, with what each story should have brought about.
 //
+// Some requests come from a preset that is approved in advance, and some have courses. An advance approval counts only
+// for a request that it covers. Each account must have exactly its courses, and no enrolment may ever be sent twice.
+//
 // The bot runs as the command clockserve, so that the test can make end dates come. flaws_test.go builds that
 // command again with bugs planted in it, to show that the verdict finds them.
 //

@@ -25,12 +25,15 @@ const (
 	retryPause = 400 * time.Millisecond
 	// A modal cannot open once its trigger has expired.
 	modalWait = 3200 * time.Millisecond
+	// previewWait is longer, because files are read two at a time. Sending one again would only lengthen the queue.
+	previewWait = 5 * modalWait
 	// cardWait is how long someone first watches an unchanged card before pressing again.
 	cardWait = 2 * time.Second
 	// formPatience is how long someone tries to send a form. Faults keep forms away for seconds at a time, so one that
 	// is refused for this long is refused for good. The clock waits for stories with end dates, and must not wait for ever.
-	formPatience = 2 * time.Minute
+	formPatience = 5 * time.Minute
 
+	alreadySent  = "already been sent"
 	anotherLogin = "the userId that was entered has another login"
 )
 
@@ -81,7 +84,11 @@ func atOnce(a, b func() error) (err error) {
 }
 
 func (m *member) sees(ctx context.Context, text string) error {
-	ctx, cancel := context.WithTimeout(ctx, modalWait)
+	return m.seesWithin(ctx, modalWait, text)
+}
+
+func (m *member) seesWithin(ctx context.Context, limit time.Duration, text string) error {
+	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	_, err := m.WaitModal(ctx, text)
 	return err
@@ -89,6 +96,21 @@ func (m *member) sees(ctx context.Context, text string) error {
 
 func (m *member) clearScreen(ctx context.Context) {
 	_ = m.DismissModals(ctx) // there may be none
+}
+
+// submitForm is Submit for a form that a late notice may have covered or replaced. It closes such a notice for the
+// next try, unless the notice says that the form has been sent.
+func (m *member) submitForm(ctx context.Context) error {
+	err := m.Submit(ctx)
+	hasNoSubmitButton := errors.Is(err, fakeslack.ErrNotFound)
+	notice, open := m.Modal()
+	if !hasNoSubmitButton || !open {
+		return err
+	}
+	if strings.Contains(notice.Text(), alreadySent) {
+		return nil
+	}
+	return errors.Join(fmt.Errorf("a notice is in the way: %s", notice.Text()), m.CloseModal(ctx))
 }
 
 // playSequence plays a story, and then those that follow it.
@@ -217,13 +239,13 @@ func (w *workspace) ask(ctx context.Context, s *story) error {
 		f := &form{story: s, ctx: ctx, messages: w.messages, clock: w.clock}
 		s.action.fill(f)
 		f.fill("Reason", "Sample reason "+s.tag)
-		submit := func() error { return p.Submit(ctx) }
+		submit := func() error { return p.submitForm(ctx) }
 		f.do(func() error { return w.keepTryingFor(ctx, w.formPatience, "submitting", submit) })
 		if f.err != nil {
 			return f.err
 		}
 		if view, open := p.Modal(); open {
-			if !strings.Contains(view.Text(), "already been sent") {
+			if !strings.Contains(view.Text(), alreadySent) {
 				return fmt.Errorf("the form came back: %s", view.Text())
 			}
 			w.retries.add("told that the form was already sent")
