@@ -81,7 +81,7 @@ func (tx *Tx) HasServingKey(ctx context.Context) (bool, error) {
 	return tx.store.fingerprint != "" && !differs, err
 }
 
-// ExistingUserIDs lists, in order, the accounts that iSpring had when they were last read.
+// ExistingUserIDs lists the accounts that iSpring had when they were last read.
 func (r Reader) ExistingUserIDs(ctx context.Context) ([]string, error) {
-	return all(ctx, r, scalar[string], `SELECT user_id FROM account_records WHERE status IN ('active', 'inactive') ORDER BY user_id`)
+	return all(ctx, r, scalar[string], `SELECT user_id FROM account_records WHERE status IN ('active', 'inactive')`)
 }

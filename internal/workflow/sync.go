@@ -8,6 +8,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/registrar/registrar/internal/account"
@@ -203,6 +204,7 @@ func (w *Workflow) readBeforeListing(ctx context.Context) (before beforeListing,
 func (w *Workflow) checkListingComplete(ctx context.Context, accounts *directory.Snapshot, known []string) error {
 	const mostLookUps = 20
 	missing := accounts.Lacks(known)
+	slices.Sort(missing)
 	// The sample is spread over them all, since a lost page and a deleted department may each be a run of IDs.
 	stride := 1 + len(missing)/mostLookUps
 	for i := 0; i < len(missing); i += stride {
