@@ -21,13 +21,21 @@ func AdvanceSummary(total int, shown []request.Detail) slack.Msg {
 		text.line(
 			words(fmt.Sprintf("#%d ", d.Number)),
 			bold(clip(d.Items[0].Name(), 60)),
-			words(" · "+d.Approvals[0].Preset+" · asked by "+clip(d.Requester.Name, 60)+" · "+string(d.State.Summary())),
+			words(" · "+d.Approvals[0].Preset+" · asked by "+clip(d.Requester.Name, 60)+" · "+summaryState(d)),
 		)
 	}
 	if rest := total - len(shown); rest > 0 {
 		text.line(words(fmt.Sprintf("And %d more, which the audit channel shows.", rest)))
 	}
 	return message(lead, append(text.blocks(), aside("Nothing here needs a decision. To end an advance approval, type /adduser presets and edit the preset.")))
+}
+
+// summaryState says in a few words where a request stands. A missing course must not hide that the account exists.
+func summaryState(d request.Detail) string {
+	if lacksOnlyCourses(d) {
+		return "created, but courses are missing"
+	}
+	return string(d.State.Summary())
 }
 
 // notInAdvanceNote says why a pending request has a card although its preset is approved in advance.

@@ -24,7 +24,7 @@ func endDatesText(d request.Detail) string {
 		return ""
 	case end.State.Ahead():
 		return endAheadText(d, it)
-	case end.State.Spent() && d.State != request.Done:
+	case end.State.Spent() && it.Status != request.ItemDone:
 		return endSpentText(it)
 	case end.State == request.EndReplaced:
 		return fmt.Sprintf("Request #%d has taken the place of its end date.", end.Request)

@@ -18,17 +18,20 @@ func fileCourseFacts(d request.Detail) []request.Value {
 	return []request.Value{{Label: "Courses", Text: counts(courses.Names)}, {Label: "Due in", Text: counts(courses.DueIn)}}
 }
 
-// onlyCoursesLeft reports whether every account of an open request is as it was approved, apart from its courses.
-func onlyCoursesLeft(d request.Detail) bool {
+// lacksOnlyCourses reports whether every account of a request is as it was approved, apart from its courses.
+func lacksOnlyCourses(d request.Detail) bool {
 	lacksCourses := d.Tally.Enrolling+d.Tally.NotEnrolled > 0
-	return d.State.Open() && lacksCourses && d.Tally.Done == d.Tally.Total()
+	return lacksCourses && d.Tally.Done == d.Tally.Total()
 }
 
-// enrolmentState is the state of a request for which onlyCoursesLeft holds. It leads with the account, which can be used.
+// enrolmentState is the state of a request that lacksOnlyCourses. It leads with the account, which can be used.
 func enrolmentState(d request.Detail) stateLine {
 	done := doneText(d)
 	if rest, looksFine := strings.CutPrefix(done, "✅"); looksFine && d.Tally.NotEnrolled > 0 {
 		done = "⚠️" + rest + " Courses are missing."
+	}
+	if d.State == request.Expired {
+		done += "\n⌛ Expired: nobody tried the courses again."
 	}
 	if d.SeveralRows() {
 		return stateLine{text: done}

@@ -29,7 +29,7 @@ func forChannel(d request.Detail) request.Detail {
 }
 
 // forStatus is forChannel that also leaves out what reaches the requester by direct message: the approvers' questions
-// and, if a channel hears of the request, what became of its end dates.
+// and, if a channel hears of the request, what has become of its accounts since.
 func forStatus(d request.Detail) request.Detail {
 	d = forChannel(d)
 	d.Questions = nil
@@ -39,8 +39,13 @@ func forStatus(d request.Detail) request.Detail {
 	// A date that has come, or has been moved or dropped, tells of a deactivation or a change.
 	d.EndDates = request.EndTally{Ahead: d.EndDates.Ahead}
 	for i := range d.Items {
-		if !d.Items[i].End.State.Ahead() {
-			d.Items[i].End = request.EndHistory{}
+		it := &d.Items[i]
+		if !it.End.State.Ahead() {
+			it.End = request.EndHistory{}
+		}
+		// So does an account that was made active, and was no longer so when its courses were tried.
+		if it.Failure.Cause == request.NotActive && !it.Inactive {
+			it.Failure = request.Failure{Cause: request.EnrolmentStopped}
 		}
 	}
 	return d

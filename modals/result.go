@@ -53,6 +53,8 @@ func whatHappensNext(d request.Detail, signInURL string) (lines []spans) {
 	overtakenByEnd := endHasCome && !w.endsAccess
 	carriedOut := d.Tally.Applied() > 0 && !overtakenByEnd
 	switch {
+	case carriedOut && d.State == request.Expired && lacksOnlyCourses(d):
+		return append(lines, words("If the missing courses are still needed, ask for them with /changeuser."))
 	case carriedOut:
 		return append(lines, w.afterwards(d, signInURL)...)
 	case d.State == request.Scheduled:

@@ -62,7 +62,8 @@ func notificationText(d request.Detail, to reader) string {
 
 // stateOf is stateText, with the account's userId if the request has been carried out for one account.
 func stateOf(d request.Detail, to reader) stateLine {
-	if onlyCoursesLeft(d) {
+	// A cancelled request leads with who cancelled it.
+	if lacksOnlyCourses(d) && d.State.Summary() != request.Cancelled {
 		return enrolmentState(d)
 	}
 	line := stateLine{text: stateText(d, to)}

@@ -140,3 +140,36 @@ func TestAFileSaysWhoLacksWhichCourses(t *testing.T) {
 	assert.Equal(t, 2, s.LMS.Calls("AddUser"))
 	assert.Zero(t, s.LMS.RepeatedEnrolments())
 }
+
+// lacksCourses makes request 1, whose account is created and whose enrolment is refused.
+func (s *story) lacksCourses() {
+	s.t.Helper()
+	s.lms(func(b *fakelms.Behaviour) { b.RefusedMethods = []string{"EnrollLearnersInCourses"} })
+	s.open("ada")
+	s.chooseCourses()
+	s.press(s.IT, s.submit(1), "Approve")
+	s.result(1, "Created", "Not enrolled")
+}
+
+func TestALateEnrolmentDoesNotTellTheChannelOfADeactivation(t *testing.T) {
+	s := newStory(t).startSettled()
+	s.lacksCourses()
+	s.askToDeactivate(s.IT, "ada@example.com", "")
+	s.becomesInactive("ada@example.com")
+
+	s.press(s.IT, s.cardWith(1, "Retry"), "Retry")
+	s.card(1, "The account is inactive or gone")
+	s.until("the second result", func() bool { return s.timesShown(s.Requests, "For @Sample Manager") == 2 })
+	assert.NotContains(t, s.everything(s.Requests), "inactive")
+}
+
+func TestARequestWhoseCoursesAreNeverRetriedStillLeadsWithItsAccount(t *testing.T) {
+	s := newStory(t).start()
+	s.lacksCourses()
+	s.Skip(8 * day)
+	result := s.result(1, "Expired").Text()
+	assert.NotContains(t, result, "it failed")
+	assert.NotContains(t, result, "To ask again")
+	assert.Regexp(t, "^Sample Ada: ⚠️ Created", result)
+	assert.Contains(t, result, "/changeuser")
+}
