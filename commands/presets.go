@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"context"
 	"crypto/rand"
 	"slices"
 
@@ -29,7 +30,25 @@ func (h *Handlers) showPresets(in *interaction) error {
 	if err != nil {
 		return err
 	}
+	h.markFormerApprovers(in.ctx, presets)
 	return in.Show(in.longCtx, modals.PresetList(presets, in.target.Page, h.flow.Now()))
+}
+
+// markFormerApprovers marks the presets whose advance approval was given by someone who is no longer an approver.
+func (h *Handlers) markFormerApprovers(ctx context.Context, presets []request.PresetDetail) {
+	givers := map[string]request.Actor{}
+	for i := range presets {
+		p := &presets[i]
+		if !p.Advance.Stands(h.flow.Now()) {
+			continue
+		}
+		giver, lookedUp := givers[p.Advance.By.ID]
+		if !lookedUp {
+			giver = h.approver(ctx, p.Advance.By.ID)
+			givers[p.Advance.By.ID] = giver
+		}
+		p.GiverIsNoApprover = !giver.MayApprove && !giver.Unconfirmed
+	}
 }
 
 // editPreset opens the form for the preset that the button names, or for a new one if it names none.

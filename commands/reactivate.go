@@ -16,7 +16,9 @@ func (h *Handlers) submitReactivation(in *interaction, form *modals.Form) error 
 	if err != nil {
 		return err
 	}
-	_, err = h.flow.SubmitReactivation(in.ctx, by, formOf(in, form.Origin), account.UserID, form.Account, form.Start, form.End)
+	submitted := formOf(in, form.Origin)
+	submitted.Preset = form.Preset
+	_, err = h.flow.SubmitReactivation(in.ctx, by, submitted, account.UserID, form.Account, form.Start, form.End)
 	return err
 }
 

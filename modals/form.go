@@ -79,6 +79,8 @@ type formMemory struct {
 	ReasonRefills int    `json:"reason_refills,omitempty"`
 	Copied        string `json:"copied,omitempty"`
 	Doubts        string `json:"doubts,omitempty"`
+	// Preset is kept for the form of a returner, which has no input for it.
+	Preset string `json:"preset,omitempty"`
 	// Some roles hide these two inputs. Their values are kept in case the person goes back to a role that has them.
 	Manages    []string `json:"manages,omitempty"`
 	LearnerToo bool     `json:"learner_too,omitempty"`
@@ -133,6 +135,10 @@ func ReadForm(metadata string, values slack.ViewState, dir *directory.Snapshot) 
 	var m formMemory
 	_ = json.Unmarshal([]byte(metadata), &m) // The bot wrote it. If it cannot be read, the form is treated as new.
 	s := readState(values)
+	preset := m.Preset
+	if s[request.InputPreset] != nil {
+		preset = s.text(request.InputPreset)
+	}
 	return &Form{
 		Origin:        m.Origin,
 		Subject:       m.Subject,
@@ -146,7 +152,7 @@ func ReadForm(metadata string, values slack.ViewState, dir *directory.Snapshot) 
 		sameAs:        s.text(inputSameAs),
 		copiedNote:    m.Copied,
 		doubtsShown:   m.Doubts,
-		Preset:        s.text(request.InputPreset),
+		Preset:        preset,
 		reasonRefills: m.ReasonRefills,
 		present:       s,
 	}
@@ -240,6 +246,7 @@ func (f *Form) metadata() string {
 		Copied:        f.copiedNote,
 		Doubts:        doubtsKey(f.Doubts),
 		ReasonRefills: f.reasonRefills,
+		Preset:        f.Preset,
 		LearnerToo:    f.Account.LearnerToo,
 	}
 	for _, ref := range f.Account.Manages[:min(len(f.Account.Manages), request.MaxRefs)] {

@@ -81,6 +81,8 @@ func presetEntry(p request.PresetDetail, page int, now time.Time) blocks {
 		text.fact(fact.Label, clip(fact.Text, maxField/2))
 	}
 	switch {
+	case p.GiverIsNoApprover:
+		text.line(words("Its advance approval does not count, since "), mentions(p.Advance.By.ID), words("is no longer an approver. Edit it to approve it again."))
 	case p.Advance.Stands(now):
 		text.line(words("✅ Approved in advance by "), mentions(p.Advance.By.ID), words("until "+day(p.Advance.Until().UTC().Format(time.DateOnly))))
 	case p.Advance.ID != "":

@@ -43,21 +43,26 @@ func (s *Sender) checkRoute(ctx context.Context, r *request.Request, channelAge,
 	if err := s.checkNoHolderReads(ctx, r, membersAge); err != nil {
 		return nil, err
 	}
+	needed := r.Needed
+	advance, hasAdvance := r.AdvanceApproval()
+	if hasAdvance {
+		needed--
+	}
 	couldApprove := func(member bot.Member) bool {
-		if !member.Full {
+		if !member.Full || member.ID == advance.By.ID {
 			return false
 		}
 		return s.SelfApproval || !r.IsOwn(member.ID, request.CleanEmail(member.Email), holders)
 	}
 	mention, err = route.Members(ctx, s.Slack, r.Route.Channel, membersAge, maxMentions+1, couldApprove)
-	if err == nil && len(mention) < r.Needed {
+	if err == nil && len(mention) < needed {
 		// Too few members would take the request out of the route for good, so ask Slack again instead of trusting the cache.
 		mention, err = route.Members(ctx, s.Slack, r.Route.Channel, justNow, maxMentions+1, couldApprove)
 	}
 	switch {
 	case err != nil:
 		return nil, err
-	case len(mention) < r.Needed:
+	case len(mention) < needed:
 		return nil, &route.Unusable{Why: "has too few full members who could approve this request"}
 	case len(mention) > maxMentions:
 		return nil, nil

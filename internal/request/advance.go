@@ -79,12 +79,17 @@ func (list Presets) Concerning(items []Item, chosen string) (found Presets) {
 type AdvanceFacts struct {
 	// Presets are those that Presets.Concerning returned.
 	Presets Presets
+	// ChosenIsDeleted is set if the preset that the requester chose was deleted while their form was open.
+	ChosenIsDeleted bool
 	// Givers are the approvers who gave their advance approvals, by ID, with the rights that they have now.
 	Givers map[string]Actor
 	// AccountsKnown is set if iSpring's accounts have been listed, so that a namesake would have been noticed.
 	AccountsKnown bool
 	// WasDenied is set if a request for the same address has been denied.
 	WasDenied bool
+	// EditsStopped is set if the request takes the place of one that someone else denied or cancelled. Cancel is an
+	// approver's only way to say no to a request that had no card, so pressing Edit must not undo it.
+	EditsStopped bool
 	// AskedToday counts the requester's earlier requests for new accounts on their present day.
 	AskedToday int
 	// NoSeat is set if there is a limit on seats, and the account is not known to fit within it.
@@ -94,8 +99,11 @@ type AdvanceFacts struct {
 // takeAdvanceApproval gives a new request the advance approval that covers it, and reports whether there is one.
 // If a preset is concerned and none does, it sets NotInAdvance.
 func (r *Request) takeAdvanceApproval(items []Item, p Policy, facts AdvanceFacts, now time.Time) bool {
-	if r.Needed == 0 || r.Source != FromPerson || !r.Action.MakesAccount() {
+	if r.Needed == 0 || r.Source != FromPerson {
 		return false
+	}
+	if facts.ChosenIsDeleted {
+		r.NotInAdvance = "the preset that was chosen has been deleted"
 	}
 	for _, preset := range facts.Presets {
 		obstacle := facts.obstacle(r, &items[0], &preset, p, now)
@@ -122,6 +130,8 @@ func (facts AdvanceFacts) obstacle(r *Request, it *Item, preset *Preset, p Polic
 	giverName := preset.Advance.By.Name
 	giver, lookedUp := facts.Givers[preset.Advance.By.ID]
 	switch {
+	case !r.Action.MakesAccount():
+		return named + " covers only new accounts"
 	case !preset.Advance.Stands(now):
 		return "the advance approval of " + named + " lapsed " + preset.Advance.WhenLapsed(now)
 	case r.SeveralRows():
@@ -138,6 +148,8 @@ func (facts AdvanceFacts) obstacle(r *Request, it *Item, preset *Preset, p Polic
 		return "the address is outside the organisation's domains"
 	case facts.WasDenied:
 		return "a request for this address has been denied before"
+	case facts.EditsStopped:
+		return fmt.Sprintf("it takes the place of request #%d, which an approver stopped", r.Replaces.Number)
 	case !it.ByEmail || it.BySMS:
 		return "the invitation is not by email only"
 	case it.PasswordSource != "":
@@ -146,7 +158,7 @@ func (facts AdvanceFacts) obstacle(r *Request, it *Item, preset *Preset, p Polic
 		return "the login is not the email address"
 	case !facts.AccountsKnown:
 		return "Registrar has not been able to read iSpring's accounts"
-	case r.Summary.Doubts.Any():
+	case r.Summary.Doubts.Any() || r.RequesterLeft:
 		return "the request carries a warning"
 	case facts.NoSeat:
 		return "the account may not fit within the plan's seats"
@@ -184,23 +196,42 @@ func (r *Request) recordAdvanceApproval(now time.Time) {
 
 // ApprovedInAdvance reports whether an advance approval was all that r needed, so that nobody had a card to decide.
 func (r *Request) ApprovedInAdvance() bool {
-	return r.Needed == 1 && len(r.Approvals) == 1 && r.Approvals[0].AdvanceID != ""
+	_, found := r.AdvanceApproval()
+	return found && r.Needed == 1
 }
 
-// DropLapsedAdvance takes out a pending request's advance approval if that has lapsed since the request was made.
+// AdvanceApproval returns the approval that r has from a preset. It reports false if there is none.
+func (r *Request) AdvanceApproval() (Decision, bool) {
+	if len(r.Approvals) == 0 || r.Approvals[0].AdvanceID == "" {
+		return Decision{}, false
+	}
+	return r.Approvals[0], true
+}
+
+// WithAdvance returns the preset whose latest advance approval has this ID, or nil.
+func (list Presets) WithAdvance(id string) *Preset {
+	return list.find(func(p Preset) bool { return p.Advance.ID == id })
+}
+
+// DropLapsedAdvance takes out a pending request's advance approval if that would not cover the request now. it is the
+// request's item, and facts.Presets are all the presets.
+//
 // Call it before Approve, because an approval counts only if it would still be allowed when the last one is given.
-func (r *Request) DropLapsedAdvance(presets Presets, now time.Time) {
-	if r.State != Pending || len(r.Approvals) == 0 || r.Approvals[0].AdvanceID == "" {
+func (r *Request) DropLapsedAdvance(it *Item, facts AdvanceFacts, p Policy, now time.Time) {
+	approval, found := r.AdvanceApproval()
+	if r.State != Pending || !found {
 		return
 	}
-	approval := r.Approvals[0]
-	isStanding := func(p Preset) bool { return p.Advance.ID == approval.AdvanceID && p.Advance.Stands(now) }
-	if slices.ContainsFunc(presets, isStanding) {
+	obstacle := "the advance approval of the preset “" + approval.Preset + "” has lapsed"
+	if preset := facts.Presets.WithAdvance(approval.AdvanceID); preset != nil {
+		obstacle = facts.obstacle(r, it, preset, p, now)
+	}
+	if obstacle == "" {
 		return
 	}
 	r.Approvals = r.Approvals[1:]
-	r.NotInAdvance = "the advance approval of the preset “" + approval.Preset + "” has lapsed"
-	r.record(Event{Type: EventLapsed, At: now, Outcome: r.NotInAdvance + ", so it does not count"})
+	r.NotInAdvance = obstacle
+	r.record(Event{Type: EventLapsed, At: now, Outcome: "the approval that was given in advance does not count, since " + obstacle})
 }
 
 // AdvanceSummary is the state of the approvers' daily summary of the requests that were approved in advance.

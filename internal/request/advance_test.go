@@ -89,6 +89,8 @@ func TestWhatAnAdvanceApprovalDoesNotCover(t *testing.T) {
 		{"no email address", func(c *advanceCase) { c.items[0].Email = "" }},
 		{"requester's own", func(c *advanceCase) { c.address("manager+2@example.com") }},
 		{"outside", func(c *advanceCase) { c.address("new@example.org") }},
+		{"only new accounts", func(c *advanceCase) { c.request.Action = Reactivate }},
+		{"an approver stopped", func(c *advanceCase) { c.facts.EditsStopped = true }},
 		{"denied before", func(c *advanceCase) { c.facts.WasDenied = true }},
 		{"email only", func(c *advanceCase) { c.items[0].BySMS = true }},
 		{"email only", func(c *advanceCase) { c.items[0].ByEmail = false }},
@@ -137,7 +139,8 @@ func TestAnAdvanceApprovalIsOneOfTwo(t *testing.T) {
 			_, err := c.presets.Save(c.giver, c.presets[0], "A2", c.now)
 			require.NoError(t, err)
 		}
-		r.DropLapsedAdvance(c.presets, c.now)
+		c.facts.Presets = c.presets
+		r.DropLapsedAdvance(&c.items[0], c.facts, c.policy, c.now)
 		require.NoError(t, r.Approve(deputy, []Actor{c.giver}, Holders{}, c.policy, c.now))
 		assert.Equal(t, want, r.State)
 		assert.False(t, r.ApprovedInAdvance())

@@ -214,4 +214,6 @@ func (list *Presets) remove(id string) {
 type PresetDetail struct {
 	Preset
 	Fault string
+	// GiverIsNoApprover is set if its advance approval stands, but does not count because of who gave it.
+	GiverIsNoApprover bool
 }

@@ -1,6 +1,7 @@
 package workflow
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -41,29 +42,57 @@ func (w *Workflow) lookUpGivers(ctx context.Context, f Form) (map[string]request
 // two requests at once cannot both take the last seat, or both be the twentieth of the day.
 func (w *Workflow) advanceFacts(ctx context.Context, tx *store.Tx, by request.Actor, f Form, items []request.Item) (request.AdvanceFacts, error) {
 	facts := request.AdvanceFacts{Givers: f.givers}
-	if f.RightsOf == nil {
+	if f.RightsOf == nil && f.Preset == "" {
 		return facts, nil
 	}
 	presets, err := tx.Presets(ctx)
 	if err != nil {
 		return facts, err
 	}
-	facts.Presets = presets.Concerning(items, f.Preset)
+	facts.ChosenIsDeleted = f.Preset != "" && presets.ByID(f.Preset) == nil
+	chosen := f.Preset
+	if f.Replaces != "" {
+		old, err := tx.Request(ctx, f.Replaces)
+		if err != nil {
+			return facts, err
+		}
+		facts.EditsStopped = old.Closed.By.ID != "" && old.Closed.By.ID != by.ID
+		chosen = cmp.Or(chosen, presetThatApproved(old, presets))
+	}
+	facts.Presets = presets.Concerning(items, chosen)
 	if len(facts.Presets) == 0 {
 		return facts, nil
-	}
-	facts.AccountsKnown = !w.Directory.Snapshot().UsersAt().IsZero()
-	facts.WasDenied, err = tx.WasDenied(ctx, items[0].Email)
-	if err != nil {
-		return facts, err
 	}
 	facts.AskedToday, err = tx.CountNewAccountRequests(ctx, by.ID, startOfDay(w.Now(), zoneOf(by)))
 	if err != nil {
 		return facts, err
 	}
-	hasSeat, err := w.hasFreeSeat(ctx, tx.Reader)
-	facts.NoSeat = !hasSeat
+	err = w.readAccountFacts(ctx, tx.Reader, &items[0], &facts)
 	return facts, err
+}
+
+// presetThatApproved returns the ID of the preset from which r has an approval, or "" if there is none.
+func presetThatApproved(r *request.Request, presets request.Presets) string {
+	approval, found := r.AdvanceApproval()
+	if !found {
+		return ""
+	}
+	if preset := presets.WithAdvance(approval.AdvanceID); preset != nil {
+		return preset.ID
+	}
+	return ""
+}
+
+// readAccountFacts fills in the facts about the new account, which can change while its request waits.
+func (w *Workflow) readAccountFacts(ctx context.Context, db store.Reader, it *request.Item, facts *request.AdvanceFacts) (err error) {
+	facts.AccountsKnown = !w.Directory.Snapshot().UsersAt().IsZero()
+	facts.WasDenied, err = db.WasDenied(ctx, it.Email)
+	if err != nil {
+		return err
+	}
+	hasSeat, err := w.hasFreeSeat(ctx, db)
+	facts.NoSeat = !hasSeat
+	return err
 }
 
 func startOfDay(now time.Time, zone *time.Location) time.Time {
@@ -126,13 +155,33 @@ func (w *Workflow) SummariseAdvanceApprovals(ctx context.Context) error {
 	})
 }
 
-// dropLapsedAdvance takes out r's advance approval if that has lapsed, before another approval is counted.
-func (w *Workflow) dropLapsedAdvance(ctx context.Context, tx *store.Tx, r *request.Request, now time.Time) error {
-	presets, err := tx.Presets(ctx)
+// dropLapsedAdvance judges r's advance approval afresh, before another approval is counted. priorApprovers has its
+// giver, with the rights that they have now.
+func (w *Workflow) dropLapsedAdvance(ctx context.Context, tx *store.Tx, r *request.Request, priorApprovers []request.Actor, now time.Time) error {
+	_, found := r.AdvanceApproval()
+	if !found || r.State != request.Pending {
+		return nil
+	}
+	items, err := tx.Items(ctx, r, 0, 1)
 	if err != nil {
 		return err
 	}
-	r.DropLapsedAdvance(presets, now)
+	r.Summary.Doubts, err = w.findDoubts(ctx, tx.Reader, items)
+	if err != nil {
+		return err
+	}
+	facts := request.AdvanceFacts{Givers: map[string]request.Actor{}}
+	for _, approver := range priorApprovers {
+		facts.Givers[approver.ID] = approver
+	}
+	facts.Presets, err = tx.Presets(ctx)
+	if err != nil {
+		return err
+	}
+	if err := w.readAccountFacts(ctx, tx.Reader, &items[0], &facts); err != nil {
+		return err
+	}
+	r.DropLapsedAdvance(&items[0], facts, w.Policy, now)
 	return nil
 }
 

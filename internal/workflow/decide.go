@@ -35,7 +35,7 @@ func (w *Workflow) Approve(ctx context.Context, id string, by request.Actor, rig
 		if err != nil {
 			return err
 		}
-		if err := w.dropLapsedAdvance(ctx, tx, r, now); err != nil {
+		if err := w.dropLapsedAdvance(ctx, tx, r, priorApprovers, now); err != nil {
 			return err
 		}
 		return r.Approve(by, priorApprovers, holders, w.Policy, now)
