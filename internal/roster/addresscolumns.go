@@ -78,7 +78,7 @@ func (t *table) findAddressColumn(candidates []addressColumn) ([]correction, []Q
 	only := candidates[0]
 	if only.mayBeSomeoneElses() {
 		text := fmt.Sprintf("%s holds addresses such as %s. Are they these people's own?", only.title(), only.values.samples(""))
-		return nil, []Question{only.question(text, only.answer("Yes, their own", request.FieldEmail, "Email"), only.ignoreAnswer("No, ignore it"))}
+		return nil, []Question{only.question(text, only.answer("Yes, their own", request.FieldEmail, "Email"), only.ignoreAnswer())}
 	}
 	adopted := meaning{input: request.FieldEmail, note: "It is the only column of these people's addresses."}
 	return []correction{{only.letter(), adopted}}, nil

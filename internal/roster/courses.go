@@ -44,7 +44,7 @@ func (r *rowReader) readCourses() []request.Ref {
 func (r *rowReader) readDueDays() int {
 	days, earlierText := 0, ""
 	for col, text := range r.values(request.InputDueDays) {
-		number := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text), "s"), "day")
+		number := strings.TrimSuffix(strings.TrimSuffix(request.Fold(text), "s"), "day")
 		next := request.ParseDueDays(strings.TrimSuffix(number, ".0"))
 		if earlierText != "" && next != days {
 			r.addDisagreement(col, earlierText, text)

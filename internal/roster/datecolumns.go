@@ -3,6 +3,7 @@ package roster
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -54,7 +55,7 @@ func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	if e.table.purpose != forLeavers && !e.table.hasValuesFor(request.InputStart) {
 		answers = append(answers, col.answer("No, start dates", request.InputStart, headerStart))
 	}
-	return col.question(text, append(answers, col.ignoreAnswer("No, ignore it"))...), true
+	return col.question(text, append(answers, col.ignoreAnswer())...), true
 }
 
 // isOtherKindOfDate reports whether a header shows that its dates are not last days, or only look like dates.
@@ -84,6 +85,8 @@ func isMoment(text string) bool {
 func surveyDates(col column, values *survey, now time.Time) map[string]surveyedDate {
 	isAboutLeaving := hintLeaving.isIn(col.header)
 	isAboutEnd := isAboutLeaving || hintEnding.isIn(col.header)
+	isRecord := hintRecorded.isIn(col.header) && !isAboutEnd
+	mayHaveHappened := func(r dateReading) bool { return r.day.Before(now.AddDate(0, 0, 1)) }
 	var evidence orderEvidence
 	readingsOf := map[string][]dateReading{}
 	for _, value := range values.distinct() {
@@ -94,7 +97,9 @@ func surveyDates(col column, values *survey, now time.Time) map[string]surveyedD
 		if noDate || len(readings) == 0 || readings[0].day.Unix() == 0 {
 			continue
 		}
-		readingsOf[value] = readings
+		if !isRecord || !slices.ContainsFunc(readings, mayHaveHappened) {
+			readingsOf[value] = readings
+		}
 		if len(readings) == 1 {
 			evidence.add(readings[0].order, value)
 		}

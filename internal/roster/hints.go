@@ -18,15 +18,17 @@ const (
 	hintLeaving hint = "terminat termd termed deactiv deakt disabled resign leaving leaver left depart. departure departing departed offboard attrition dismiss separation " +
 		"austritt ausgeschied ausgetret kündig sortie départ. sortant baja cese deslig demiss rescis cessa uitdienst vertrek zwolni увол звільн 退職 退社 離職 离职 퇴사"
 	// hintEnding is in a header that is about the end of something, which may be the employment.
-	hintEnding hint = "end. ends ende. ending enddate exit until till. thru through expir lastday lastwork lastdate final term. cease fin. fim. fine. bis. slut eind koniec оконч 終了"
+	hintEnding hint = "end. ends ende. ending enddate exit until till. thru through expir lastday lastwork lastdate final term. cease finish stop remov revok cutoff close block suspen checkout signoff fin. fim. fine. bis. slut eind koniec оконч 終了"
 	// hintOtherSubject is in the header of a date that is about something else, even if that ends.
 	hintOtherSubject hint = "birth dob. born anniversar probation trial induct orientation password due. deadline course certif review apprais interview visa passport permit medical " +
 		"geburt probezeit naissance essai nacimiento prueba nasc geboorte proeftijd urodz naroz föd föds fødsel syntymä doğum születés рожд народж испытат 生年月日 誕生 出生 生日 試用 생년월일"
 	// hintOtherEvent is in the header of a date that is no last day, unless the header also speaks of an end.
-	hintOtherEvent hint = "hire rehire start join senior service tenure onboard login logon logged signin signed sign. seen access activity " +
-		"creat added regist modif updat chang edit sync submit timestamp request approv complet enrol training promot salary raise bonus benefit licen check offer issued report export " +
-		"eintritt einstell erstellt geändert anmeld embauche entrée ancienneté ingreso alta. antigüedad contratación admiss assunz indienst zatrudni nástup " +
+	hintOtherEvent hint = "hire rehire start join senior service tenure onboard enrol training promot salary raise bonus benefit licen " +
+		"eintritt einstell embauche entrée ancienneté ingreso alta. antigüedad contratación admiss assunz indienst zatrudni nástup " +
 		"anställningsdatum ansettelsesdato ansættelsesdato startdat aloitus giriş belépés прием прийн 入社 入職 入职 到職 採用 입사"
+	// hintRecorded is in the header of the day on which something was done. It says nothing of a day to come.
+	hintRecorded hint = "login logon logged signin signed sign. seen access activity lastactive creat added regist modif updat chang edit sync submit timestamp " +
+		"request approv complet check offer issued report export erstellt geändert anmeld"
 	// hintOtherStatus is in the header of a column whose words, such as Separated or Expired, are not about employment.
 	hintOtherStatus hint = "marital civil familienstand hand disabilit veteran visa passport licen permit certif course training password mfa. 2fa. sso. sync billing " +
 		"mailbox badge laptop device equipment building room office location site address street city title position job occupation team project skill name surname " +

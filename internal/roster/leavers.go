@@ -67,7 +67,8 @@ func (l *leaverReader) readRow(r *rowReader) request.Item {
 	if len(r.problems) == 0 {
 		l.checkIsLeaving(r, e)
 	}
-	if len(r.problems) == 0 && e.isSilentOnLeaving() && l.someHaveLastDay && r.options.End == "" {
+	leavesNow := e.isSilentOnLeaving() && r.options.End == ""
+	if len(r.problems) == 0 && leavesNow && l.someHaveLastDay {
 		r.addNote("There is no last day, so the account is deactivated on approval, in {rows}. Delete anyone who is staying.")
 	}
 	item.Dates = r.lastDay(e.end)

@@ -41,7 +41,7 @@ func (c column) answer(label, id, name string) Answer {
 	return Answer{Label: label, Letter: c.letter(), ReadAs: request.Ref{ID: id, Name: name}}
 }
 
-func (c column) ignoreAnswer(label string) Answer { return c.answer(label, choiceIgnore, "ignore") }
+func (c column) ignoreAnswer() Answer { return c.answer("No, ignore it", choiceIgnore, "ignore") }
 
 // holdForAnswers skips every row that would be ready, if the file has a question.
 func (s *File) holdForAnswers() {

@@ -89,7 +89,7 @@ func checkSheet(t *testing.T, file string) {
 	}
 	var ready []request.Item
 	for _, a := range s.Accounts {
-		require.Equal(t, faulty[a.Row] || a.Failure.Cause == request.AlreadyExists, a.Status == request.Skipped)
+		require.Equal(t, faulty[a.Row] || a.Failure.Cause == request.AlreadyExists || len(s.Questions) > 0, a.Status == request.Skipped)
 		require.Empty(t, a.Password)
 		if a.Status != request.Skipped {
 			ready = append(ready, a)
@@ -105,6 +105,7 @@ func FuzzRead(f *testing.F) {
 	f.Add("sep=;\nVorname;Name;Login;Role;Manages;Groups\r\n\"Ren\xe9\";=\"1\";'007;r2;/Support,L1;g1|g2")
 	f.Add(sheettest.Book(f, sampleRows()))
 	f.Add("Name,Email (work),UPN,Hire date,Last day,Suspended\nA B,,a@example.com;,1/2/03,31.12.2031,no\nNULL,b@example.com,,0/0/00,,1")
+	f.Add("Name,Contact,Who,Until,Lifecycle,Left?\nA B,a@example.com,b@example.com,3/4/2031,Resigned,no")
 	f.Fuzz(checkSheet)
 }
 

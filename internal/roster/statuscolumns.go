@@ -10,6 +10,8 @@ import (
 
 // Some of the words for having left also turn up in other columns, as in "Block A", "Archivist" and
 // "Retirement Services". In a column that is not known to be a status, these count only as a whole value.
+//
+//nolint:misspell // not all English
 const (
 	commonStems = "block bloq blocc archiv arquiv delet retire retraite expired removed revoked suspen disabl licencie separated eliminad avslut архив удален"
 	commonWords = "ex bot closed cancelled canceled parti partie sorti sortie ancien baja passive gone alumni alumnus"
@@ -69,7 +71,7 @@ func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
 		return Question{}, false
 	}
 	text := fmt.Sprintf("%s holds %s. Does it say who has left?", col.title(), values.samples(example))
-	return col.question(text, col.answer("Yes, it is their status", inputStatus, headerStatus), col.ignoreAnswer("No, ignore it")), true
+	return col.question(text, col.answer("Yes, it is their status", inputStatus, headerStatus), col.ignoreAnswer()), true
 }
 
 // isOtherKindOfStatus tells "Marital status" and "Job family" from "Job status" and "Left the team".
@@ -99,7 +101,7 @@ func (e *examiner) askAboutYesOrNo(col column, values *survey) (Question, bool) 
 	return col.question(text,
 		col.answer("“Yes” means left", choiceLeft, labelLeft),
 		col.answer("“No” means left", inputStatus, headerStatus),
-		col.ignoreAnswer("No, ignore it"),
+		col.ignoreAnswer(),
 	), true
 }
 

@@ -114,7 +114,8 @@ func (t *table) isSecondHeader(row *sheet.Row, vocab *vocabulary) bool {
 	for _, col := range t.columns {
 		input := vocab.meaningOf(row.At(col.index).Text).input
 		// Somebody may be called First or Last, but not Email too.
-		if input != "" && (input == col.input || col.input == "") && input != inputStatus {
+		fitsColumn := input == col.input || col.input == ""
+		if input != "" && input != inputStatus && fitsColumn {
 			labels++
 		}
 	}
