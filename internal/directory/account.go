@@ -200,6 +200,25 @@ func (s *Snapshot) Accounts() iter.Seq[Account] {
 	}
 }
 
+// AccountList is every account as it was at one moment, in no order. It takes little memory, because an account is
+// unpacked only when it is asked for. The zero value is empty.
+type AccountList struct {
+	snapshot *Snapshot
+	records  []*record
+}
+
+// AccountList returns the accounts as they are now. Later updates of single accounts do not show in it.
+func (s *Snapshot) AccountList() AccountList { return AccountList{s, s.users.all()} }
+
+// Len is the number of accounts.
+func (l AccountList) Len() int { return len(l.records) }
+
+// At returns the account at a position from 0 to Len-1.
+func (l AccountList) At(position int) Account {
+	a, _ := l.snapshot.account(l.records[position])
+	return a
+}
+
 // AccountKeys lists every account's userId as account.Key writes it, in no order.
 func (s *Snapshot) AccountKeys() []string {
 	if s.users == nil {

@@ -3,6 +3,7 @@ package review
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
@@ -37,28 +38,24 @@ func departmentDigest(learners *findings.List) string {
 	return hex.EncodeToString(hash.Sum(nil))
 }
 
+// hashList takes the rows in the order of their userIds, because the idle accounts come in that of their sign-ins.
 func hashList(hash io.Writer, l *findings.List) {
+	rows := slices.SortedFunc(slices.Values(l.Rows), func(a, b *findings.Row) int {
+		return cmp.Or(strings.Compare(a.UserID, b.UserID), cmp.Compare(a.Event, b.Event))
+	})
+	findingHasSignIn := l.Name == findings.Idle || l.Name == findings.Absent
 	out := bufio.NewWriter(hash)
 	fmt.Fprintln(out, l.Name, l.Figure())
-	for _, line := range digestLines(l) {
-		_, _ = out.WriteString(line) // writing to a hash cannot fail
-	}
-	_ = out.Flush()
-}
-
-// digestLines has a line for each row. They are sorted, because the idle accounts come in the order of their sign-ins.
-func digestLines(l *findings.List) []string {
-	lines := make([]string, len(l.Rows))
-	findingHasSignIn := l.Name == findings.Idle || l.Name == findings.Absent
-	for i, row := range l.Rows {
+	for _, row := range rows {
 		finding := row.Finding
 		if findingHasSignIn {
 			finding = ""
 		}
-		lines[i] = row.UserID + "\x00" + row.Role + "\x00" + finding + "\x00" + row.KeptText() + "\n"
+		for _, part := range [...]string{row.UserID, "\x00", row.Role, "\x00", finding, "\x00", row.KeptText(), "\n"} {
+			_, _ = out.WriteString(part) // writing to a hash cannot fail
+		}
 	}
-	slices.Sort(lines)
-	return lines
+	_ = out.Flush()
 }
 
 // accessDigest covers the userId, department, roles and end date of every active account. It hashes each account

@@ -71,7 +71,7 @@ func (d *Draft) Complete(ctx context.Context) (err error) {
 	if err := d.survey.markWhoIsInSlack(ctx, d.List(findings.Idle)); err != nil {
 		return err
 	}
-	d.Accounts, err = d.survey.list(ctx, findings.Accounts, d.reader)
+	d.Accounts.Stream, err = d.survey.streamAccounts(ctx, d.reader)
 	return err
 }
 

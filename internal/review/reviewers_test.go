@@ -62,7 +62,7 @@ func TestTheDigestCoversEveryAccountsAccessAndNoSignIn(t *testing.T) {
 		assert.True(t, hasChanged(), "a new learner")
 
 		got := map[string]string{}
-		for _, row := range r.exported().Accounts.Rows {
+		for row := range r.exported().Accounts.Stream {
 			got[row.Login] = row.Finding + row.EndDate
 		}
 		assert.Len(t, got, 6)

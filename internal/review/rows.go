@@ -25,13 +25,18 @@ func (s *survey) list(ctx context.Context, name findings.ListName, reader reques
 		return nil, err
 	}
 	for _, row := range rows {
-		if !reader.MayApprove {
-			row.Email = "" // the audit channel does not show it either
-		}
-		row.Kept = s.keepOf(name, row)
+		s.finishRow(row, name, reader)
 	}
 	heading.Count = len(rows)
 	return &findings.List{Heading: heading, Rows: rows}, nil
+}
+
+// finishRow adds who has kept a row, and removes what the reader may not see. The keeps must have been loaded.
+func (s *survey) finishRow(row *findings.Row, list findings.ListName, reader request.Actor) {
+	row.Kept = s.keepOf(list, row)
+	if !reader.MayApprove {
+		row.Email = "" // the audit channel does not show it either
+	}
 }
 
 // loadKeeps fills s.keeps, unless that has been done.
@@ -73,8 +78,6 @@ func (s *survey) rows(ctx context.Context, heading findings.Heading) ([]*finding
 		return s.leaverRows(), nil
 	case findings.Absent:
 		return s.absentRows(), nil
-	case findings.Accounts:
-		return s.accountRows(ctx)
 	}
 	return s.idleRows(), nil
 }

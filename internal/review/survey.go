@@ -3,7 +3,6 @@ package review
 import (
 	"context"
 	"fmt"
-	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -26,8 +25,8 @@ type survey struct {
 	policy  Policy
 	now     time.Time
 	listing *directory.Snapshot
-	// accounts yields the same accounts each time, even if the listing is updated meanwhile.
-	accounts iter.Seq[directory.Account]
+	// accounts stay the same even if the listing is updated meanwhile. There are none unless it is current.
+	accounts directory.AccountList
 	// current is false if iSpring did not give the latest listing, or cut it short. Then no account is looked at.
 	current bool
 	// cutShort is set if the latest listing left out many accounts.
@@ -98,7 +97,7 @@ func (r *Review) survey(ctx context.Context) (*survey, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.accounts = s.listing.Accounts()
+	s.accounts = s.listing.AccountList()
 	for a := range s.activeAccounts {
 		s.countActive(a)
 	}
@@ -110,12 +109,9 @@ func (r *Review) survey(ctx context.Context) (*survey, error) {
 	return s, s.findLeavers(ctx)
 }
 
-// activeAccounts yields none unless the listing is current.
 func (s *survey) activeAccounts(yield func(directory.Account) bool) {
-	if !s.current {
-		return
-	}
-	for a := range s.accounts {
+	for position := range s.accounts.Len() {
+		a := s.accounts.At(position)
 		if a.Active && !yield(a) {
 			return
 		}

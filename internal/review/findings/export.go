@@ -90,7 +90,7 @@ func (r *Report) WriteCSV(w io.Writer) error {
 	}
 	writeFacts(r.facts()...)
 	for _, l := range r.allLists() {
-		for _, row := range l.Rows {
+		for row := range l.all() {
 			write(string(l.Name), row, row.KeptText())
 		}
 	}
@@ -121,11 +121,13 @@ func (r *Report) WriteText(w io.Writer) error {
 	for _, l := range r.allLists() {
 		line()
 		line(l.Name.Title() + ": " + l.Figure() + ". " + l.About)
-		for part := range slices.Chunk(l.Rows, rowsAlignedTogether) {
-			for _, row := range part {
-				line(textCells(l.Name, row)...)
+		written := 0
+		for row := range l.all() {
+			line(textCells(l.Name, row)...)
+			written++
+			if written%rowsAlignedTogether == 0 {
+				_ = out.Flush()
 			}
-			_ = out.Flush()
 		}
 	}
 	_ = out.Flush()

@@ -24,7 +24,7 @@ func written(t *testing.T, write func(*Report, io.Writer) error) string {
 		Requests: Requests{Months: []Month{{Month: "2027-02"}, {Month: "2027-03", Requests: 4, Seats: new(5)}}},
 		Accounts: &List{Heading: Heading{Name: Accounts}},
 		Lists: []*List{
-			{Heading{Name: Administrators, Count: 1}, []*Row{{UserID: "id-1", Login: "ada", Name: oddName, Department: oddName, Kept: &by}}},
+			{Heading: Heading{Name: Administrators, Count: 1}, Rows: []*Row{{UserID: "id-1", Login: "ada", Name: oddName, Department: oddName, Kept: &by}}},
 			{Heading: Heading{Name: Leavers, Unknown: true, About: "A sample cause."}}, {Heading: Heading{Name: Idle}}, {Heading: Heading{Name: Outside}},
 		},
 	}

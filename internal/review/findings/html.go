@@ -65,7 +65,7 @@ func (p htmlPage) facts(facts []fact) {
 // list writes one list as a heading and a table.
 func (p htmlPage) list(l *List) {
 	p.printf(`<h2 id="%s">%s: %s</h2><p>%s</p>`, l.Name, l.Name.Title(), l.Figure(), l.About)
-	if len(l.Rows) == 0 {
+	if l.Count == 0 {
 		return
 	}
 	lastColumns := `<th>Finding</th>`
@@ -73,7 +73,7 @@ func (p htmlPage) list(l *List) {
 		lastColumns = `<th class="dates">Dates</th><th>On whose word</th>`
 	}
 	p.printf(`<table><thead><tr><th>Account</th><th>Department</th><th>Role</th>` + lastColumns + `</tr></thead><tbody>`)
-	for _, row := range l.Rows {
+	for row := range l.all() {
 		p.row(l.Name, row)
 	}
 	p.printf(`</tbody></table>`)

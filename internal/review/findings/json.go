@@ -59,7 +59,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 
 // writeJSON writes the rows as an array, or null for a list that is unknown and has none.
 func (l *List) writeJSON(out io.Writer) error {
-	if len(l.Rows) == 0 {
+	if l.Count == 0 {
 		nothing := "[]"
 		if l.Unknown {
 			nothing = "null"
@@ -68,7 +68,7 @@ func (l *List) writeJSON(out io.Writer) error {
 		return nil
 	}
 	separator := "["
-	for _, row := range l.Rows {
+	for row := range l.all() {
 		encoded, err := json.MarshalIndent(row, "    ", "  ")
 		if err != nil {
 			return err

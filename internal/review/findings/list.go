@@ -2,6 +2,8 @@ package findings
 
 import (
 	"fmt"
+	"iter"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -69,6 +71,16 @@ func (h Heading) Figure() string {
 type List struct {
 	Heading
 	Rows []*Row
+	// Stream takes the place of Rows in a list that is too long to hold in memory. It gives the same rows each time.
+	Stream iter.Seq[*Row]
+}
+
+// all yields the rows, wherever they are.
+func (l *List) all() iter.Seq[*Row] {
+	if l.Stream != nil {
+		return l.Stream
+	}
+	return slices.Values(l.Rows)
 }
 
 // Open counts the rows that nobody has kept.

@@ -21,7 +21,7 @@ type Report struct {
 	Workspace, ISpringAccount string
 	// Lists are the findings, in the order of Headings.
 	Lists []*List
-	// Accounts has its rows only in a report that is to be written out.
+	// Accounts has its rows as a Stream, and only in a report that is to be written out.
 	Accounts *List
 	// Presets are those that are approved in advance.
 	Presets []Preset
