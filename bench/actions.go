@@ -133,3 +133,20 @@ func together(n, width int, do func(i int) error) error {
 	}
 	return group.Wait()
 }
+
+// steadily starts do for each index of results, perMinute times a minute, without waiting for the earlier ones to end.
+func steadily[T any](ctx context.Context, perMinute int, results []T, do func(ctx context.Context, i int) (T, error)) error {
+	group, running := errgroup.WithContext(ctx)
+	ticks := time.Tick(time.Minute / time.Duration(perMinute))
+	for i := range results {
+		if running.Err() != nil {
+			break
+		}
+		group.Go(func() (err error) {
+			results[i], err = do(running, i)
+			return err
+		})
+		<-ticks
+	}
+	return group.Wait()
+}

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
 
@@ -68,19 +66,7 @@ func (b *bench) advanceLimits(ctx context.Context) error {
 		return err
 	}
 	before := r.Slack.Calls()
-	group, running := errgroup.WithContext(ctx)
-	ticks := time.Tick(time.Minute / advancesPerMinute)
-	for i := range late {
-		if running.Err() != nil {
-			break
-		}
-		group.Go(func() (err error) {
-			late[i], err = r.requestWithPreset(running, i)
-			return err
-		})
-		<-ticks
-	}
-	if err := group.Wait(); err != nil {
+	if err := steadily(ctx, advancesPerMinute, late, r.requestWithPreset); err != nil {
 		return err
 	}
 	worst := slices.Max(late)

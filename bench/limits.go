@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/registrar/registrar/internal/sandbox/fakeslack"
 )
 
@@ -39,19 +37,7 @@ func (b *bench) limits(ctx context.Context) error {
 	}
 	before := r.Slack.Calls()
 	late := make([]lateness, max(int(b.limitsFor.Minutes()*requestsPerMinute), 1))
-	group, running := errgroup.WithContext(ctx)
-	ticks := time.Tick(time.Minute / requestsPerMinute)
-	for i := range late {
-		if running.Err() != nil {
-			break
-		}
-		group.Go(func() (err error) {
-			late[i], err = r.plainRequest(running, i)
-			return err
-		})
-		<-ticks
-	}
-	if err := group.Wait(); err != nil {
+	if err := steadily(ctx, requestsPerMinute, late, r.plainRequest); err != nil {
 		return err
 	}
 	if err := r.settle(ctx); err != nil {

@@ -216,7 +216,8 @@ func inputBlocks(s slack.ViewState) (blockOf map[string]string, fallback string)
 		// These hold values too, but they are not input blocks, so Slack cannot show an error beside them.
 		_, isEncoding := s.Values[id][string(PickEncoding)]
 		_, isFileDepartment := s.Values[id][string(PickFileDepartment)]
-		if isEncoding || isFileDepartment || id == correctionBlock || inputName(id) == inputPerson {
+		isFilePicker := isEncoding || isFileDepartment
+		if isFilePicker || id == correctionBlock || inputName(id) == inputPerson {
 			continue
 		}
 		blockOf[inputName(id)] = id

@@ -78,7 +78,8 @@ func isFullDomain(domain string) bool {
 	const labelCharacters = "abcdefghijklmnopqrstuvwxyz0123456789-"
 	dot := strings.LastIndexByte(domain, '.')
 	top := domain[dot+1:]
-	if dot < 0 || len(top) < 2 || top[0] < 'a' || strings.Trim(top, labelCharacters) != "" {
+	isTopLevel := len(top) >= 2 && top[0] >= 'a' && strings.Trim(top, labelCharacters) == ""
+	if dot < 0 || !isTopLevel {
 		return false
 	}
 	for label := range strings.SplitSeq(domain[:dot], ".") {
