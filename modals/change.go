@@ -21,7 +21,7 @@ func changeWording() wording {
 		doing:              "Changing",
 		done:               changed,
 		afterwards:         afterChange,
-		facts:              existingSignIn,
+		facts:              changeFacts,
 		unknownOutcomeStep: lookThenRetry,
 		form:               changeForm,
 		fill:               fillWithAccount,
@@ -71,6 +71,15 @@ func changeOf(it *request.Item) string {
 		return ""
 	}
 	return "change of " + request.JoinWithAnd(names)
+}
+
+// changeFacts names the time zone of a new end date, since that may be the holder's and not the reader's.
+func changeFacts(it *request.Item) []request.Value {
+	facts := existingSignIn(it)
+	if it.ReplacesEndDates && it.Dates.End != "" {
+		facts = append(facts, request.Value{Label: "Time zone of the end date", Text: it.Dates.Zone})
+	}
+	return facts
 }
 
 // existingSignIn tells the approvers who can sign in to an existing account that will have an administrative role.

@@ -9,7 +9,7 @@ const (
 )
 
 // Dates are an item's optional first and last day, as yyyy-mm-dd, and the moments that they
-// stand for in the time zone Zone. That is the requester's or, for a Last day, the leaver's if it is known.
+// stand for in the time zone Zone. That is the requester's or, for a Last day or a change, the holder's if it is known.
 type Dates struct {
 	Start   string    `json:"start,omitempty"`
 	End     string    `json:"end,omitempty"`

@@ -23,3 +23,15 @@ func (it *Item) EndLastDayIn(zone *time.Location, now time.Time) Problems {
 	it.Dates = dates
 	return problems
 }
+
+// EndNewDateIn makes the end date that a change gives end at midnight in a time zone. If that midnight has passed,
+// the date stays as it is, since a change deactivates nobody on approval.
+func (it *Item) EndNewDateIn(zone *time.Location, now time.Time) {
+	if !it.ReplacesEndDates {
+		return
+	}
+	dates, problems := NewDates(it.Dates.Start, it.Dates.End, zone, now)
+	if len(problems) == 0 {
+		it.Dates = dates
+	}
+}

@@ -15,13 +15,14 @@ import (
 	"github.com/registrar/registrar/internal/store"
 )
 
-// A Last day ends at midnight for the leaver, so that it cannot end while they are at work. Forms and files supply only
-// the day. This file decides its time zone, and with that whether it has passed.
+// A Last day ends at midnight for the leaver, so that it cannot end while they are at work. So does the end date that a
+// change gives, since that is how a Last day is moved. Forms and files supply only the day. This file decides its time
+// zone, and with that whether it has passed.
 
 // setLastDayZones gives each item's Last day the time zone of the account's holder, or the requester's if no holder's
-// is known. An item whose Last day is over there loses it. Items of any other action are left as they are.
+// is known. A deactivation whose Last day is over there loses it. Only deactivations and changes are affected.
 func (w *Workflow) setLastDayZones(ctx context.Context, db store.Reader, by request.Actor, action request.Action, items []request.Item) error {
-	if action != request.Deactivate {
+	if action != request.Deactivate && action != request.Change {
 		return nil
 	}
 	dated := withLastDay(items)
@@ -40,6 +41,10 @@ func (w *Workflow) setLastDayZones(ctx context.Context, db store.Reader, by requ
 		if !isKnown {
 			zone = requesterZone
 		}
+		if action == request.Change {
+			it.EndNewDateIn(zone, now)
+			continue
+		}
 		if problems := it.EndLastDayIn(zone, now); len(problems) > 0 {
 			return problems
 		}
@@ -47,7 +52,7 @@ func (w *Workflow) setLastDayZones(ctx context.Context, db store.Reader, by requ
 	return nil
 }
 
-// withLastDay returns the deactivations that are not skipped, and have a Last day.
+// withLastDay returns the items that are not skipped, and have a Last day.
 func withLastDay(items []request.Item) []*request.Item {
 	var dated []*request.Item
 	for i := range items {

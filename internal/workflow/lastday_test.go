@@ -114,3 +114,21 @@ func TestAFileOfLeaversNamesTheZonesOfItsLastDays(t *testing.T) {
 	d := r.load(r.opened(r.SubmitDeactivations(t.Context(), manager, form(), draft)))
 	assert.Equal(t, []request.Count{{Name: losAngeles, N: 1}, {Name: manager.Zone, N: 1}}, d.Summary.EndZones)
 }
+
+func TestALastDayThatIsMovedStillEndsAtMidnightForTheLeaver(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, storetest.SQLite(t), utc(20, 16))
+	west := r.seed("west", nil)
+	east := r.seed("east", nil)
+	r.list(livingIn(losAngeles, present("west")), livingIn(tokyo, present("east")))
+	r.run(r.approved(r.askToDeactivate(west.ID, "2027-03-21")))
+	unchanged := func(*request.Account) {}
+
+	moved := r.approved(r.opened(r.askToChange(west.ID, "2027-03-22", unchanged)))
+	assert.WithinDuration(t, utc(23, 7), r.run(moved).Items[0].Dates.EndAt, 0)
+	assert.Contains(t, r.cardText(moved), losAngeles)
+
+	// The day is over in Tokyo. A change deactivates nobody at once, so it ends with the manager's day.
+	today := r.opened(r.askToChange(east.ID, "2027-03-20", unchanged))
+	assert.WithinDuration(t, utc(20, 23), r.load(today).Items[0].Dates.EndAt, 0)
+}
