@@ -34,11 +34,11 @@ func (s *story) madeInAdvance(number int, mailbox string) {
 	s.result(number, "userId")
 }
 
-func (s *story) getsACard(number int, mailbox, why string) message {
+func (s *story) getsACard(number int, mailbox, why string) {
 	s.t.Helper()
 	s.withPreset(mailbox)
 	s.ok(s.Manager.Submit(s.ctx))
-	return s.card(number, "Waiting for approval", "Not approved in advance", why)
+	s.card(number, "Waiting for approval", "Not approved in advance", why)
 }
 
 func TestOneChoiceGivesAnAccountWithItsCourses(t *testing.T) {
