@@ -77,10 +77,9 @@ const (
 	SubmitExtension Action = "submit_extension" // the dialog for a later end date
 	SubmitPasswords Action = "submit_passwords" // "I have it", which erases them
 
-	pickDepartment        = PickDepartment
-	pickCourse     Action = "course"
-	pickGroup      Action = "group"
-	typed          Action = "value" // any input whose changes the bot does not react to
+	pickCourse Action = "course"
+	pickGroup  Action = "group"
+	typed      Action = "value" // any input whose changes the bot does not react to
 )
 
 // Slack requires the action IDs in a block to differ. Where two buttons have the same Action, one gets a suffix that

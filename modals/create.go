@@ -70,7 +70,7 @@ func newAccountsFileInputs(u *Upload, dir *directory.Snapshot) blocks {
 	return blocks{
 		slack.NewSectionBlock(intro, nil, slack.NewAccessory(button("Get a template", SendTemplate, Target{}))),
 		fileInput(),
-		input(request.InputDepartment, "Department", "For rows that name none.", optional, picker(pickDepartment, dir.Departments, request.Ref{ID: u.Department})),
+		input(request.InputDepartment, "Department", "For rows that name none.", optional, picker(PickDepartment, dir.Departments, request.Ref{ID: u.Department})),
 		input(request.InputGroups, "Groups", "For rows that name none.", optional, multiPicker(pickGroup, dir.Groups, groups)),
 		input(request.InputStart, "Start date", "For rows that name none. The account is created that morning.", optional, calendar(u.Start)),
 		input(request.InputEnd, "End date", "For rows that name none. The account is deactivated after that day.", optional, calendar(u.End)),

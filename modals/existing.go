@@ -141,7 +141,7 @@ func AccountOptions(accounts []directory.Account) (list []*slack.OptionBlockObje
 
 // departmentAndGroupInputs draws the Department and Groups inputs of a form about an existing account.
 func (f *Form) departmentAndGroupInputs(dir *directory.Snapshot) (department, groups slack.Block) {
-	department = input(f.refilled(request.InputDepartment), "Department", "", required, picker(pickDepartment, dir.Departments, f.Account.Department))
+	department = input(f.refilled(request.InputDepartment), "Department", "", required, picker(PickDepartment, dir.Departments, f.Account.Department))
 	if len(f.Existing.Groups) > request.MaxRefs {
 		return department, aside(fmt.Sprintf("Its %d groups are more than a form can hold, so they stay as they are.", len(f.Existing.Groups)))
 	}
