@@ -7,6 +7,7 @@
 //  4. The review credits a request only with access that this request gave.
 //  5. Nothing erased has come back.
 //  6. An account is enrolled only while active, only as approved and never twice, and a done request has its courses.
+//  7. A sync with HR's export asks for nothing that is waiting, or that was denied, while its row is the same.
 //
 // The model, in model_test.go and promises_test.go, imports nothing from the product.
 //

@@ -49,6 +49,10 @@ var flaws = []flaw{
 		"review/rows.go", "if record.Forgotten {", "if false {",
 	},
 	{
+		"a sync overlooks the requests that were made while it compared", askedOnce,
+		"workflow/syncrequest.go", "ItemsAskedAfter(ctx, draft.LastRequest)", "ItemsAskedAfter(ctx, draft.LastRequest+100)",
+	},
+	{
 		"a course that an account has is sent again", enrolments,
 		"request/enrol.go", "e.ToSend = slices.DeleteFunc(e.ToSend, isListed)", "",
 	},

@@ -60,6 +60,9 @@ type account struct {
 	// erased is set from an erasure until a person names the account again. erasedLeavers lost their addresses with it.
 	erased        bool
 	erasedLeavers []*member
+	// forgets counts the operator's attempts to erase the person. hrRow is their row in HR's latest export.
+	forgets int
+	hrRow   hrRow
 }
 
 // wish is what a person's request asks for one account.
@@ -71,6 +74,7 @@ type wish struct {
 	end       time.Time
 	replaces  []int64
 	postpones bool
+	synced    syncedRow
 	courses   []string
 
 	endSet, endDropped, done bool
@@ -96,9 +100,9 @@ type card struct {
 	// channel is that of its route, if it has one.
 	channel string
 	// A card is withdrawn once it is denied, cancelled or expired. closedBy is nil unless a person did that.
-	pending, open, failed, withdrawn bool
-	closedBy                         *member
-	rows                             []row
+	pending, open, failed, withdrawn, denied bool
+	closedBy                                 *member
+	rows                                     []row
 }
 
 // row is one account on a card. It is inDoubt while a call has gone out whose outcome is not settled.

@@ -99,7 +99,7 @@ func (w *world) cardOf(r *request.Request) card {
 	withdrawn := []request.State{request.Denied, request.Cancelled, request.Expired, request.Stopping, request.Unresolved}
 	c := card{
 		id: r.ID, number: r.Number, channel: r.Route.Channel, forEndDate: r.Source == request.FromEndDate, forLeaver: r.Source == request.FromLeaver,
-		pending: r.State == request.Pending, open: r.State.Open(), failed: r.Retriable(),
+		pending: r.State == request.Pending, open: r.State.Open(), failed: r.Retriable(), denied: r.State == request.Denied,
 		withdrawn: slices.Contains(withdrawn, r.State), closedBy: w.memberWithID(r.Closed.By.ID),
 	}
 	items, err := w.db.Items(w.ctx, r, 0, store.NoLimit)

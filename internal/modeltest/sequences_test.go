@@ -54,6 +54,7 @@ var steps = []step{
 	{"ask to deactivate", 3, func(w *world) outcome { return w.askToDeactivate("") }},
 	{"ask for a last day", 6, func(w *world) outcome { return w.askToDeactivate(w.someDay()) }},
 	{"upload leavers", 2, (*world).uploadLeavers},
+	{"sync with HR", 3, (*world).syncWithHR},
 	{"ask to reactivate", 16, (*world).askToReactivate},
 	{"approve", 50, (*world).approve},
 	{"deny", 2, (*world).deny},

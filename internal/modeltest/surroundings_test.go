@@ -179,6 +179,7 @@ func (w *world) forget() outcome {
 	inISpring, lookUpErr := w.client.FindUsers(w.ctx, a.login)
 	result, err := w.flow.Forget(w.ctx, a.login, request.Person{Name: "operator"}, inISpring...)
 	w.ok(err)
+	a.forgets++
 	w.say("the operator forgets %s; left: %v", a.login, result.Left)
 	if lookUpErr != nil || len(result.Left) > 0 {
 		return refused
