@@ -47,11 +47,11 @@ func (t *table) examineAddresses() ([]correction, []Question) {
 	if slices.ContainsFunc(read, addressColumn.isCorrected) {
 		return nil, nil
 	}
+	main := addressColumn{read[0].column, t.surveyOf(read[0].column)}
 	rivals := t.rivalsOf(read, unread)
 	if len(rivals) == 0 {
-		return nil, nil
+		return nil, t.askAboutRespondents(main)
 	}
-	main := addressColumn{read[0].column, t.surveyOf(read[0].column)}
 	return nil, []Question{t.askWhichAddresses(append([]addressColumn{main}, rivals...))}
 }
 
@@ -109,7 +109,8 @@ func (t *table) rivalsOf(read, unread []addressColumn) []addressColumn {
 
 func (t *table) isRival(main, other addressColumn) bool {
 	if t.purpose != forLeavers {
-		return hintJoiner.isIn(other.header) && !hintOwnAddress.isIn(other.header) && holdOtherPeople(main.values, other.values)
+		mayBeJoiners := hintJoiner.isIn(other.header) || (t.isRespondentsAddress(main.column) && t.namesFitBetter(other, main))
+		return mayBeJoiners && !hintOwnAddress.isIn(other.header) && holdOtherPeople(main.values, other.values)
 	}
 	if !hintLeaving.isIn(other.header) {
 		isFurtherAddress := other.rank >= rankSecond || hintOwnAddress.isIn(other.header) || other.values.mostly(isPrivateAddress)
@@ -118,13 +119,23 @@ func (t *table) isRival(main, other addressColumn) bool {
 			return false
 		}
 	}
+	if t.isRespondentsAddress(main.column) {
+		// Most leavers may have filled in the form themselves. One manager who did it for them is enough.
+		_, different := compareAddresses(main.values, other.values)
+		return different > 0
+	}
 	return holdOtherPeople(main.values, other.values)
 }
 
 // holdOtherPeople reports whether two columns have the addresses of different people, in at least a
 // third of the rows that have both.
 func holdOtherPeople(these, those *survey) bool {
-	compared, different := 0, 0
+	compared, different := compareAddresses(these, those)
+	return different > 0 && 3*different >= compared
+}
+
+// compareAddresses counts the rows that have an address in both columns, and those where they are different people's.
+func compareAddresses(these, those *survey) (compared, different int) {
 	for row := range these.byRow {
 		one, _ := these.at(row)
 		other, _ := those.at(row)
@@ -136,7 +147,7 @@ func holdOtherPeople(these, those *survey) bool {
 			different++
 		}
 	}
-	return different > 0 && 3*different >= compared
+	return compared, different
 }
 
 // mailbox returns the part of an address before the @.

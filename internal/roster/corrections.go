@@ -17,9 +17,14 @@ const (
 	choiceLastFirst = "@last_first"
 	// choiceLeft is a status in which yes means that the person has left.
 	choiceLeft = "@left"
+	// choiceLeftIfEmpty is a status in which an empty cell does.
+	choiceLeftIfEmpty = "@left_if_empty"
 )
 
-const labelLeft = "Has left"
+const (
+	labelLeft        = "Has left"
+	labelLeftIfEmpty = "Has left if empty"
+)
 
 // ChoiceError means that Options.Columns names a column or a field that is not there.
 type ChoiceError string
@@ -54,6 +59,7 @@ func (v *vocabulary) choices() []request.Ref {
 	add(request.InputEnd, headerEnd)
 	add(inputStatus, headerStatus)
 	add(choiceLeft, labelLeft)
+	add(choiceLeftIfEmpty, labelLeftIfEmpty)
 	for _, field := range v.fields[coreFields:] {
 		add(field.Name, field.Label)
 	}
@@ -75,6 +81,8 @@ func (m meaning) choiceID() string {
 	switch {
 	case m.inverted:
 		return choiceLeft
+	case m.whenEmpty == Left:
+		return choiceLeftIfEmpty
 	case m.nameOrder.startsWithLast():
 		return choiceLastFirst
 	}
@@ -88,6 +96,8 @@ func meaningOfChoice(id string) meaning {
 		return meaning{rank: rankCorrected, note: "As you chose."}
 	case choiceLeft:
 		return meaning{rank: rankCorrected, input: inputStatus, inverted: true}
+	case choiceLeftIfEmpty:
+		return meaning{rank: rankCorrected, input: inputStatus, whenEmpty: Left}
 	case choiceLastFirst:
 		return meaning{rank: rankCorrected, input: inputFullName, nameOrder: lastFirst}
 	}

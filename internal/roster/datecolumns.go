@@ -33,7 +33,7 @@ type surveyedDate struct {
 // them so would change what happens to someone.
 func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	isAboutLeaving := hintLeaving.isIn(col.header)
-	mayHoldDates := hintEnding.isIn(col.header) || values.mostly(isDateOrNone)
+	mayHoldDates := hintEnding.isIn(col.header) || values.some(mayBeLastDay)
 	if !isAboutLeaving && (!mayHoldDates || isOtherKindOfDate(col)) {
 		return Question{}, false
 	}
@@ -42,7 +42,7 @@ func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	if values.mostly(isFarOff) && !isAboutLeaving {
 		return Question{}, false
 	}
-	example := e.findComingLastDay(values, dates)
+	example := e.findComingLastDay(col, values, dates)
 	if example == "" {
 		example = e.findPastLastDay(col, values, dates)
 	}
@@ -58,18 +58,50 @@ func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	return col.question(text, append(answers, col.ignoreAnswer())...), true
 }
 
+// findDatedStatuses returns a correction for each status column, such as Deactivated, that holds days of
+// which some are still to come. Those people have not left yet, so the column gives their last days.
+func (e *examiner) findDatedStatuses() []correction {
+	var corrections []correction
+	for _, col := range e.table.chosen[inputStatus] {
+		if !col.inverted || col.isCorrected() {
+			continue
+		}
+		values := e.table.surveyRows(col, len(e.table.rows))
+		dates := surveyDates(col, values, e.now)
+		isComing := func(value string) bool { return dates[value].age == coming }
+		if values.mostly(mayBeLastDay) && slices.ContainsFunc(values.distinct(), isComing) {
+			lastDays := meaning{input: request.InputEnd, whenEmpty: Employed, note: "It holds days that are still to come."}
+			corrections = append(corrections, correction{col.letter(), lastDays})
+		}
+	}
+	return corrections
+}
+
 // isOtherKindOfDate reports whether a header shows that its dates are not last days, or only look like dates.
 func isOtherKindOfDate(col column) bool {
 	const numbering hint = "id. number no. nr. code"
-	if hintOtherSubject.isIn(col.header) {
+	if hintOtherSubject.isIn(col.header) || hintAnswerTime.isIn(col.header) {
 		return true
 	}
 	return (hintOtherEvent.isIn(col.header) || numbering.isIn(col.header)) && !hintEnding.isIn(col.header)
 }
 
-func isDateOrNone(text string) bool {
-	readings, noDate := parseDate(text, workYears)
-	return len(readings) > 0 || noDate
+// mayBeLastDay reports whether a value is a date, or a remark that gives a last day.
+func mayBeLastDay(text string) bool {
+	readings, _ := parseDate(text, workYears)
+	return len(readings) > 0 || lastDayInRemark(text) != ""
+}
+
+var dateInText = regexp.MustCompile(`[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}`)
+
+// lastDayInRemark returns the date in a remark like "last day 2031-01-29", or "".
+func lastDayInRemark(text string) string {
+	const aboutLastDay hint = "lastday lastwork leaves"
+	date := dateInText.FindString(text)
+	if date == "" || (!aboutLastDay.isIn(text) && !hintLeaving.isIn(text)) {
+		return ""
+	}
+	return date
 }
 
 var clockTime = regexp.MustCompile(`[0-9]{1,2}:[0-9]{2}`)
@@ -91,6 +123,9 @@ func surveyDates(col column, values *survey, now time.Time) map[string]surveyedD
 	readingsOf := map[string][]dateReading{}
 	for _, value := range values.distinct() {
 		readings, noDate := parseDate(value, workYears)
+		if date := lastDayInRemark(value); len(readings) == 0 && date != "" {
+			readings, _ = parseDate(date, workYears)
+		}
 		if len(readings) == 0 && isAboutEnd {
 			readings = roughReading(value)
 		}
@@ -157,7 +192,12 @@ func hasDots(text string) bool {
 }
 
 // findComingLastDay returns a date still to come that would be its row's last day, or "".
-func (e *examiner) findComingLastDay(values *survey, dates map[string]surveyedDate) string {
+func (e *examiner) findComingLastDay(col column, values *survey, dates map[string]surveyedDate) string {
+	// A list of staff has many dates. Once its last days are known, only a header can cast doubt on the others.
+	isAboutEnd := hintLeaving.isIn(col.header) || hintEnding.isIn(col.header)
+	if e.table.purpose != forLeavers && e.table.hasValuesFor(request.InputEnd) && !isAboutEnd {
+		return ""
+	}
 	for row := range values.byRow {
 		value, _ := values.at(row)
 		date := dates[value]

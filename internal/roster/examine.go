@@ -22,6 +22,10 @@ func (f *openedFile) examine(t *table) ([]correction, []Question) {
 		return certain, nil
 	}
 	e := &examiner{table: t, now: f.options.Now, employments: t.employments}
+	if dated := e.findDatedStatuses(); len(dated) > 0 {
+		return dated, nil
+	}
+	questions = append(questions, e.askAboutEmptyStatuses()...)
 	for _, col := range t.columns {
 		values := t.unreadSurvey(col)
 		// A note says why a column is not read. One that only mentions another person is weighed below.

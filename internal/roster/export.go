@@ -99,6 +99,7 @@ func (r *rowReader) readEmployee() (Employee, request.Item) {
 	if written.employment.end.ok {
 		employee.LastDay = written.employment.end.day
 	}
+	r.checkHasLeftAlready(written.employment)
 	r.sortProblems(&employee)
 
 	joiner := r.judgeJoiner(written)

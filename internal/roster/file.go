@@ -168,6 +168,10 @@ func (f *openedFile) readTable(header sheet.Row, corrections []correction) (*tab
 		if f.result.Layout == "" {
 			f.recallMemory(t)
 		}
+		if recalled := f.recallColumns(t); len(recalled) > 0 {
+			corrections = slices.Concat(corrections, recalled)
+			continue
+		}
 		settled, questions := f.examine(t)
 		settled = append(settled, f.recallAnswers(t, questions)...)
 		if len(settled) == 0 {

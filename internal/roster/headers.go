@@ -73,6 +73,8 @@ type meaning struct {
 	alsoField string
 	// inverted is set for a status like Suspended, where yes means that the person has left.
 	inverted bool
+	// whenEmpty is what an empty cell says of its row's person, in a column of statuses or last days.
+	whenEmpty Employment
 	// nameOrder is set for a whole name whose header states the order of its parts.
 	nameOrder nameOrder
 	// note explains the meaning to the sender. Mostly it says why the column is not read.

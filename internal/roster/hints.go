@@ -21,6 +21,7 @@ const (
 	hintEnding hint = "end. ends ende. ending enddate exit until till. thru through expir lastday lastwork lastdate final term. cease finish stop remov revok cutoff close block suspen checkout signoff fin. fim. fine. bis. slut eind koniec оконч 終了"
 	// hintOtherSubject is in the header of a date that is about something else, even if that ends.
 	hintOtherSubject hint = "birth dob. born anniversar probation trial induct orientation password due. deadline course certif review apprais interview visa passport permit medical " +
+		"benefit pension insurance compensation laptop leavestart leaveend leaveofabsence maternity paternity 转正 " +
 		"geburt probezeit naissance essai nacimiento prueba nasc geboorte proeftijd urodz naroz föd föds fødsel syntymä doğum születés рожд народж испытат 生年月日 誕生 出生 生日 試用 생년월일"
 	// hintOtherEvent is in the header of a date that is no last day, unless the header also speaks of an end.
 	hintOtherEvent hint = "hire rehire start join senior service tenure onboard enrol training promot salary raise bonus benefit licen " +
@@ -32,11 +33,16 @@ const (
 	// hintOtherStatus is in the header of a column whose words, such as Separated or Expired, are not about employment.
 	hintOtherStatus hint = "marital civil familienstand hand disabilit veteran visa passport licen permit certif course training password mfa. 2fa. sso. sync billing " +
 		"mailbox badge laptop device equipment building room office location site address street city title position job occupation team project skill name surname " +
-		"eligib previous prior"
+		"eligib previous prior benefit pension insurance"
 	// hintRemark is in the header of a column that explains a departure, and does not tell leavers from others.
 	hintRemark hint = "reason note comment remark grund bemerk motif motivo причин 理由"
 	// hintEmployed is in the header of a yes or no that may say whether someone works here.
-	hintEmployed hint = "active. aktiv. actif activo ativo attivo actief employed current. working still beschäftigt работает 在籍 在職 在职 재직"
+	hintEmployed hint = "active. aktiv. actif activo ativo attivo actief employed current. working still onpayroll beschäftigt работает 在籍 在職 在职 재직 " +
+		"zatrudnion anställd. ansatt. ansat. indienst inforza inservizio enposte vigente çalışıyor"
+	// hintRemoval is in the header of a yes or no that may say whose access is to end.
+	hintRemoval hint = "remove revoke delete. disable. suspend."
+	// hintNotYetLeft is in a status that has a word for having left, but is about a notice period or a leave.
+	hintNotYetLeft hint = "pending future upcoming scheduled serving onnotice noticeperiod onleave leaveofabsence loa. maternity paternity parental sabbatical elternzeit"
 	// hintOwnAddress is in the header of a person's further address.
 	hintOwnAddress hint = "personal private privat home recovery alternat second other backup alias proxy old. previous former upn. perso. pessoal particular prywatn личн 個人 个人"
 	// hintJoiner is in the header of a form's column about the new person, and not about whoever filled it in.

@@ -2,6 +2,7 @@ package roster
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/registrar/registrar/internal/request"
@@ -26,6 +27,7 @@ type leaverReader struct {
 func newLeaverReader(t *table, today string, bareList bool) *leaverReader {
 	l := &leaverReader{bareList: bareList, names: map[int]string{}}
 	someDayHasPassed, someStatusIsUnknown := false, false
+	someAreTicked, someHaveNoStatus := false, false
 	undated := 0
 	for _, e := range t.employments() {
 		l.someHaveLeft = l.someHaveLeft || e.status == Left
@@ -33,6 +35,8 @@ func newLeaverReader(t *table, today string, bareList bool) *leaverReader {
 		someDayHasPassed = someDayHasPassed || e.end.isBefore(today)
 		// A status that is not understood may well be another language's word for having left.
 		someStatusIsUnknown = someStatusIsUnknown || (e.status == NoStatus && e.statusText != "")
+		someAreTicked = someAreTicked || (e.status == Employed && !e.statusColumn.inverted && isYesOrNo(e.statusText))
+		someHaveNoStatus = someHaveNoStatus || e.statusText == ""
 		if e.isSilentOnLeaving() {
 			undated++
 		}
@@ -40,8 +44,11 @@ func newLeaverReader(t *table, today string, bareList bool) *leaverReader {
 	const manyRows = 10
 	mostAreUndated := undated >= manyRows && 2*undated > len(t.rows)
 	isListOfStaff := l.someHaveLastDay && (t.hasValuesFor(request.InputStart) || (someDayHasPassed && mostAreUndated))
-	l.holdsUndated = l.someHaveLeft || isListOfStaff
-	l.holdsEmployed = l.holdsUndated || someDayHasPassed || someStatusIsUnknown
+	undatedStay := slices.ContainsFunc(t.chosen[request.InputEnd], func(col column) bool { return col.whenEmpty == Employed })
+	l.holdsUndated = l.someHaveLeft || isListOfStaff || undatedStay
+	// Workday writes Yes for those who are active, and nothing for those who have left.
+	emptyMayMeanLeft := someAreTicked && someHaveNoStatus
+	l.holdsEmployed = l.holdsUndated || someDayHasPassed || someStatusIsUnknown || emptyMayMeanLeft
 	return l
 }
 
@@ -84,6 +91,7 @@ func (l *leaverReader) checkIsLeaving(r *rowReader, e employment) {
 	startsAgain := e.start.ok && e.end.isBefore(e.start.day) && e.end.isBefore(r.today)
 	switch {
 	case e.status == Left:
+		r.checkHasLeftAlready(e)
 	case startsAgain:
 		r.addProblem(request.InputEnd, "This person started again on "+e.start.day+", after this last day. Delete the row, or change the date.")
 	case e.end.day != "":

@@ -64,6 +64,28 @@ func (f *openedFile) recallMemory(t *table) {
 	}
 }
 
+// recallColumns returns a correction for each column that the sender has said to hold addresses, a status
+// or dates of employment. That holds even if this file's values would not have raised the question.
+func (f *openedFile) recallColumns(t *table) []correction {
+	if len(f.remembered.Columns) == 0 {
+		return nil
+	}
+	hasChosenAddresses := slices.ContainsFunc(t.chosen[request.FieldEmail], column.isCorrected)
+	keys := t.headerKeys()
+	var recalled []correction
+	for _, col := range t.columns {
+		id := f.remembered.Columns[keys[col.letter()]]
+		m := meaningOfChoice(id)
+		matters := affectsAccess(m.input) || (m.input == request.FieldEmail && !hasChosenAddresses)
+		if !matters || col.isCorrected() || col.input == request.InputPassword {
+			continue
+		}
+		recalled = append(recalled, correction{col.letter(), m})
+		f.result.Recalled = append(f.result.Recalled, col.title()+" is read as "+f.vocabulary.label(id)+".")
+	}
+	return recalled
+}
+
 // recallAnswers returns a correction for each question that the sender has answered before.
 func (f *openedFile) recallAnswers(t *table, questions []Question) []correction {
 	if len(questions) == 0 {

@@ -19,7 +19,7 @@ func (p purpose) uses(id string) bool {
 	case forSync:
 		return id != request.InputRole && id != request.InputManages && id != request.InputLearnerToo
 	}
-	return true
+	return id != choiceLeftIfEmpty
 }
 
 // ignoreUnused takes the meaning from each column that is of no use. A column of passwords keeps its

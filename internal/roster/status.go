@@ -113,6 +113,14 @@ func (r *rowReader) readStatus(e *employment) {
 			r.noteUnknownStatus(col, text)
 		}
 	}
+	for _, col := range r.columns[inputStatus] {
+		if col.whenEmpty == Left && r.cell(col).Text == "" {
+			e.status = Left
+			e.statusColumn = col
+			e.statusText = ""
+			return
+		}
+	}
 	r.noteEmptyStatus()
 }
 
@@ -122,7 +130,11 @@ type statusCell struct {
 	text   string
 }
 
-type statusMeaning struct{ left, understood bool }
+type statusMeaning struct {
+	left, understood bool
+	// notYet is set if left rests on a status like "Pending termination".
+	notYet bool
+}
 
 // meaningOfStatus is hasLeft for a value in a column.
 func (r *rowReader) meaningOfStatus(col column, text string) (left, understood bool) {
@@ -133,6 +145,7 @@ func (r *rowReader) meaningOfStatus(col column, text string) (left, understood b
 	m, known := r.statuses[cell]
 	if !known {
 		m.left, m.understood = hasLeft(shorten(text), col.inverted)
+		m.notYet = m.left && hintNotYetLeft.isIn(shorten(text))
 		r.statuses[cell] = m
 	}
 	return m.left, m.understood
@@ -146,6 +159,14 @@ func (r *rowReader) checkHasLeft(e employment) bool {
 	return e.status == Left
 }
 
+// checkHasLeftAlready adds a problem if a status would have an account deactivated at once, although
+// its person may be serving their notice or be on leave.
+func (r *rowReader) checkHasLeftAlready(e employment) {
+	if e.status == Left && e.end.day == "" && r.statuses[statusCell{e.statusColumn.index, e.statusText}].notYet {
+		r.addProblemAt(e.statusColumn, "This says "+quote(e.statusText)+", so the person may still work here. If they are leaving, give the row a last day.")
+	}
+}
+
 // noteEmptyStatus warns of an empty status where other rows have one.
 func (r *rowReader) noteEmptyStatus() {
 	if r.table.purpose == forLeavers {
@@ -153,7 +174,7 @@ func (r *rowReader) noteEmptyStatus() {
 	}
 	for _, col := range r.columns[inputStatus] {
 		// In a column such as Suspended, and in our own result files, empty is the usual value.
-		if col.inverted || r.table.isResultFile() {
+		if col.inverted || col.whenEmpty == Left || r.table.isResultFile() {
 			continue
 		}
 		if r.table.hasValues[col.index] && r.cell(col).Text == "" {

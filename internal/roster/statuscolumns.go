@@ -47,6 +47,8 @@ func saysEmployed(value string) bool {
 	return understood && !left && !isYesOrNo(value)
 }
 
+func isYes(value string) bool { return yesSet[strings.TrimSuffix(request.Fold(value), ".0")] }
+
 func isYesOrNo(value string) bool {
 	word := strings.TrimSuffix(request.Fold(value), ".0")
 	return yesSet[word] || noSet[word]
@@ -59,12 +61,12 @@ func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
 	if holdsSides || isOtherKindOfStatus(col.header) {
 		return Question{}, false
 	}
-	if values.mostly(isYesOrNo) {
-		return e.askAboutYesOrNo(col, values)
-	}
 	meansLeft := saysLeft
-	if hasStatusCodes(values.distinct()) {
+	switch {
+	case hasStatusCodes(values.distinct()): // first, because T also stands for true
 		meansLeft = isCodeForLeft
+	case values.mostly(isYesOrNo):
+		return e.askAboutYesOrNo(col, values)
 	}
 	example := e.findUnreadDeparture(col, values, meansLeft)
 	if example == "" {
@@ -72,6 +74,32 @@ func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
 	}
 	text := fmt.Sprintf("%s holds %s. Does it say who has left?", col.title(), values.samples(example))
 	return col.question(text, col.answer("Yes, it is their status", inputStatus, headerStatus), col.ignoreAnswer()), true
+}
+
+// askAboutEmptyStatuses asks about each status column of a list of all staff that holds only yes, where a
+// row has neither that nor a last day. Workday, for one, writes nothing for those who have left.
+func (e *examiner) askAboutEmptyStatuses() []Question {
+	if e.table.purpose != forSync {
+		return nil
+	}
+	isUnsettled := func(known employment) bool { return known.status == NoStatus && known.isSilentOnLeaving() }
+	isNotYes := func(value string) bool { return !isYes(value) }
+	var questions []Question
+	for _, col := range e.table.chosen[inputStatus] {
+		if col.inverted || col.isCorrected() || !slices.ContainsFunc(e.employments(), isUnsettled) {
+			continue
+		}
+		values := e.table.surveyRows(col, len(e.table.rows))
+		if !values.some(isYes) || values.some(isNotYes) {
+			continue
+		}
+		text := fmt.Sprintf("%s holds only %s and empty cells. Have those with an empty cell left?", col.title(), values.samples(""))
+		questions = append(questions, col.question(text,
+			col.answer("Yes, they have left", choiceLeftIfEmpty, labelLeftIfEmpty),
+			col.answer("No, they work here", inputStatus, headerStatus),
+		))
+	}
+	return questions
 }
 
 // isOtherKindOfStatus tells "Marital status" and "Job family" from "Job status" and "Left the team".
@@ -86,7 +114,7 @@ func isOtherKindOfStatus(header string) bool {
 
 // askAboutYesOrNo is askAboutStatus for a column of yes and no, where only the header can say what of.
 func (e *examiner) askAboutYesOrNo(col column, values *survey) (Question, bool) {
-	mayBeInverted := hintLeaving.isIn(col.header) || saysLeft(col.header)
+	mayBeInverted := hintLeaving.isIn(col.header) || hintRemoval.isIn(col.header) || saysLeft(col.header)
 	if !mayBeInverted && (!hintEmployed.isIn(col.header) || e.table.hasValuesFor(inputStatus)) {
 		return Question{}, false
 	}

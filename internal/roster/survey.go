@@ -70,11 +70,21 @@ func (s *survey) at(row int) (value string, kept bool) {
 // distinct returns the different values, in the order in which they first appear.
 func (s *survey) distinct() []string { return s.values[min(1, len(s.values)):] }
 
+// firstValues returns enough of the different values to show what kind the column holds.
+func (s *survey) firstValues() []string {
+	const enough = 100
+	values := s.distinct()
+	return values[:min(len(values), enough)]
+}
+
+// some reports whether any of the first different values passes a test.
+func (s *survey) some(test func(value string) bool) bool {
+	return slices.ContainsFunc(s.firstValues(), test)
+}
+
 // mostly reports whether at least half of the first different values pass a test.
 func (s *survey) mostly(test func(value string) bool) bool {
-	const sampled = 100
-	values := s.distinct()
-	values = values[:min(len(values), sampled)]
+	values := s.firstValues()
 	passed := 0
 	for _, value := range values {
 		if test(value) {
@@ -152,8 +162,13 @@ func (t *table) surveyOf(col column) *survey {
 	if s := t.unreadSurvey(col); s != nil {
 		return s
 	}
+	return t.surveyRows(col, min(len(t.rows), maxDistinct))
+}
+
+// surveyRows returns the values that a column which is read has in so many of the first rows.
+func (t *table) surveyRows(col column, rows int) *survey {
 	s := &survey{}
-	for i := range min(len(t.rows), maxDistinct) {
+	for i := range rows {
 		s.add(i, t.rows[i].At(col.index).Text)
 	}
 	return s
