@@ -145,10 +145,10 @@ func writeTable(w io.Writer, sheet *roster.File, leavers bool) error {
 	if sheet.Guessed {
 		line("The file is not Unicode, and was read as " + sheet.Encoding + ". If names look wrong, choose another with --encoding.")
 	}
-	line("COLUMN", "HEADER", "READ AS")
+	line("COLUMN", "HEADER", "READ AS", "NOTE")
 	for _, c := range sheet.Columns {
 		readAs := cmp.Or(c.ReadAs, "(ignored)")
-		line(c.Letter, c.Header, readAs+" "+c.Note)
+		line(c.Letter, c.Header, readAs, c.Note)
 	}
 	line()
 	rows, done := joinerRows(sheet), "created"
