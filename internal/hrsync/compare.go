@@ -103,6 +103,7 @@ func (c *comparison) contradictionIn(row *matchedRow) string {
 // compareActive compares a row with its active account. A last day goes before a move, which the next sync then finds.
 func (c *comparison) compareActive(row *matchedRow) {
 	existing := c.existingOf(row)
+	c.checkNotAboutToLeave(row)
 	if c.endsSooner(row, existing) {
 		c.proposeLeaver(row, existing)
 		return
@@ -211,6 +212,22 @@ func (c *comparison) checkNotAboutToStart(row *matchedRow) {
 	number := c.open.find(&it, func(open *request.Asked) bool { return open.Action.TakesSeat() })
 	if number != 0 {
 		c.addDisagreement(row, "The file says that they have left, but request #%d is to give them access. If the file is right, deny or cancel it.", number)
+	}
+}
+
+// checkNotAboutToLeave warns of a deactivation that an earlier sync asked for, if HR has since postponed or removed the
+// last day. Once such a day is on the record, checkEndDate says the same.
+func (c *comparison) checkNotAboutToLeave(row *matchedRow) {
+	if c.lastDayHasPassed(row) || (row.Status == roster.Left && row.LastDay == "") {
+		return
+	}
+	number := c.open.find(&request.Item{UserID: row.account.ID}, func(open *request.Asked) bool {
+		isFromRow := open.Action == request.Deactivate && open.Item.HRRow != ""
+		isTooSoon := row.LastDay == "" || open.Item.Dates.End < row.LastDay
+		return isFromRow && isTooSoon && !open.Item.End.State.Ahead()
+	})
+	if number != 0 {
+		c.addDisagreement(row, "The file now says that they stay longer, but request #%d is to deactivate their account. If the file is right, deny or cancel it.", number)
 	}
 }
 

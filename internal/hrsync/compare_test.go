@@ -217,6 +217,23 @@ func TestAJoinerWhoNeverCameIsADisagreement(t *testing.T) {
 	assertOnly(t, "disagreement: The file says that they have left, but request #7", compare(t, known, "New,Sample,new@example.com,,Sales,Terminated,,"))
 }
 
+func TestAWaitingDeactivationThatHRHasTakenBackIsADisagreement(t *testing.T) {
+	const (
+		left    = "Active,Sample,active@example.com,,Sales,Terminated,,"
+		lastDay = "Active,Sample,active@example.com,,Sales,Active,,2030-06-20"
+		later   = "Active,Sample,active@example.com,,Sales,Active,,2030-09-30"
+		stays   = "Active,Sample,active@example.com,,Sales,Active,,"
+	)
+	for _, rows := range [][2]string{{left, stays}, {left, later}, {lastDay, stays}, {lastDay, later}} {
+		result := compare(t, Known{History: History{Open: askedFor(t, rows[0])}}, rows[1])
+		require.Len(t, result.Disagreements, 1, rows)
+		assert.Contains(t, result.Disagreements[0].Text, "request #7", rows)
+	}
+	for _, rows := range [][2]string{{left, left}, {lastDay, lastDay}, {later, lastDay}, {lastDay, left}} {
+		assert.Empty(t, compare(t, Known{History: History{Open: askedFor(t, rows[0])}}, rows[1]).Disagreements, rows)
+	}
+}
+
 func TestChoose(t *testing.T) {
 	const deniedRow = "Mailless,Sample,,mailless,Finance,Active,,"
 	const joinerRow = "New,Sample,new@example.com,,Sales,Active,,"
