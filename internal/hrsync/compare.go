@@ -154,6 +154,7 @@ func (c *comparison) proposeMover(row *matchedRow, existing *request.Existing) {
 		c.result.Problems = append(c.result.Problems, row.DepartmentProblems...)
 		return
 	}
+	c.checkWaitingMove(row)
 	if row.Department.ID == "" || strings.EqualFold(row.Department.ID, existing.Department.ID) {
 		return
 	}
@@ -203,34 +204,6 @@ func (c *comparison) proposeReturner(row *matchedRow) {
 	c.propose(Returners, row, it, slices.Concat(dateProblems, problems, c.checkChange(&it)))
 }
 
-// checkNotAboutToStart warns of an open request that would give access to someone who has left, such as a joiner who never came.
-func (c *comparison) checkNotAboutToStart(row *matchedRow) {
-	it := request.Item{Account: row.Joiner.Account}
-	if row.account != nil {
-		it.UserID = row.account.ID
-	}
-	number := c.open.find(&it, func(open *request.Asked) bool { return open.Action.TakesSeat() })
-	if number != 0 {
-		c.addDisagreement(row, "The file says that they have left, but request #%d is to give them access. If the file is right, deny or cancel it.", number)
-	}
-}
-
-// checkNotAboutToLeave warns of a deactivation that an earlier sync asked for, if HR has since postponed or removed the
-// last day. Once such a day is on the record, checkEndDate says the same.
-func (c *comparison) checkNotAboutToLeave(row *matchedRow) {
-	if c.lastDayHasPassed(row) || (row.Status == roster.Left && row.LastDay == "") {
-		return
-	}
-	number := c.open.find(&request.Item{UserID: row.account.ID}, func(open *request.Asked) bool {
-		isFromRow := open.Action == request.Deactivate && open.Item.HRRow != ""
-		isTooSoon := row.LastDay == "" || open.Item.Dates.End < row.LastDay
-		return isFromRow && isTooSoon && !open.Item.End.State.Ahead()
-	})
-	if number != 0 {
-		c.addDisagreement(row, "The file now says that they stay longer, but request #%d is to deactivate their account. If the file is right, deny or cancel it.", number)
-	}
-}
-
 // propose adds a difference, or the problems that keep its item from being asked for.
 func (c *comparison) propose(kind Kind, row *matchedRow, it request.Item, problems request.Problems) {
 	if len(problems) > 0 {
@@ -246,6 +219,7 @@ func (c *comparison) propose(kind Kind, row *matchedRow, it request.Item, proble
 	case waitsFor != 0:
 		d.State = Waiting
 		d.Request = waitsFor
+		c.checkWaitingStart(row, &d)
 	case deniedIn != 0:
 		d.State = Denied
 		d.Request = deniedIn

@@ -256,3 +256,22 @@ func TestManyIsOverATenthAndOverFive(t *testing.T) {
 	assert.True(t, IsMany(6, 59))
 	assert.False(t, IsMany(6, 60))
 }
+
+func TestAWaitingRequestFromAnOlderRowIsADisagreement(t *testing.T) {
+	const (
+		joiner   = "New,Sample,new@example.com,,Sales,Active,2030-06-20,"
+		returner = "Dormant,Sample,dormant@example.com,,Sales,Active,2030-06-20,"
+		mover    = "Active,Sample,active@example.com,,Finance,Active,,"
+	)
+	for before, changed := range map[string]string{
+		joiner:   strings.Replace(joiner, "06-20", "08-01", 1),
+		returner: strings.Replace(returner, "06-20", "06-17", 1),
+		mover:    strings.Replace(mover, "Finance", "Sales", 1),
+	} {
+		known := Known{History: History{Open: askedFor(t, before)}}
+		assert.Len(t, compare(t, known, changed).Disagreements, 1, changed)
+		assert.Empty(t, compare(t, known, before).Disagreements, before)
+		known.Now = now.AddDate(0, 0, 10)
+		assert.Empty(t, compare(t, known, before).Disagreements, "%s, once its start has passed", before)
+	}
+}
