@@ -33,7 +33,7 @@ type surveyedDate struct {
 // them so would change what happens to someone.
 func (e *examiner) askAboutDates(col column, values *survey) (Question, bool) {
 	isAboutLeaving := hintLeaving.isIn(col.header)
-	mayHoldDates := hintEnding.isIn(col.header) || values.some(mayBeLastDay)
+	mayHoldDates := hintEnding.isIn(col.header) || values.mostly(mayBeLastDay) || values.some(isPlainlyADay)
 	if !isAboutLeaving && (!mayHoldDates || isOtherKindOfDate(col)) {
 		return Question{}, false
 	}
@@ -92,6 +92,9 @@ func mayBeLastDay(text string) bool {
 	return len(readings) > 0 || lastDayInRemark(text) != ""
 }
 
+// isPlainlyADay is mayBeLastDay without the bare numbers, among which a staff number may look like a date by chance.
+func isPlainlyADay(text string) bool { return !allDigits(text) && mayBeLastDay(text) }
+
 var dateInText = regexp.MustCompile(`[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}`)
 
 // lastDayInRemark returns the date in a remark like "last day 2031-01-29", or "".
@@ -123,8 +126,8 @@ func surveyDates(col column, values *survey, now time.Time) map[string]surveyedD
 	readingsOf := map[string][]dateReading{}
 	for _, value := range values.distinct() {
 		readings, noDate := parseDate(value, workYears)
-		if date := lastDayInRemark(value); len(readings) == 0 && date != "" {
-			readings, _ = parseDate(date, workYears)
+		if len(readings) == 0 {
+			readings, _ = parseDate(lastDayInRemark(value), workYears)
 		}
 		if len(readings) == 0 && isAboutEnd {
 			readings = roughReading(value)

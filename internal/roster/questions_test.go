@@ -146,6 +146,7 @@ func TestAHarmlessColumnGetsNoQuestion(t *testing.T) {
 		"Notes|Desk booked for 2030-07-01||",
 		"Forward mail to|kim@example.com|lee@example.com|max@example.com",
 		"Activity tracker|Y|N|Y",
+		"Kennung|20210105|20210167|20211388",
 	} {
 		for _, s := range []*File{readWith(t, staffWith(column), Options{}), readLeavers(t, staffWith(column), Options{})} {
 			assert.Empty(t, asked(s), column)
