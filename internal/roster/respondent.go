@@ -7,14 +7,18 @@ import (
 	"github.com/registrar/registrar/internal/request"
 )
 
-// Google Forms and Microsoft Forms put the time of each answer first. Then come the address of whoever
-// gave it, the respondent, and in Microsoft's their name. These are the headers that they write.
+// hintAnswerTime is in the header of the column in which Google Forms and Microsoft Forms put the time of each answer.
+//
+//nolint:misspell // not all English
+const hintAnswerTime hint = "timestamp completiontime zeitstempel fertigstellungszeit horodateur heuredefin marcatemporal horadefinalizacion carimbo tijdstempel отметкавремени タイムスタンプ"
+
+// After that time come the address of whoever answered, the respondent, and in Microsoft Forms their name.
+// These are their headers, squashed.
 //
 //nolint:misspell // not all English
 const (
-	hintAnswerTime           hint = "timestamp completiontime zeitstempel fertigstellungszeit horodateur heuredefin marcatemporal horadefinalizacion carimbo tijdstempel отметкавремени タイムスタンプ"
-	respondentAddressHeaders      = "email emailaddress emailadresse emailadres adresseemail adressedemessagerie username correoelectronico direcciondecorreoelectronico enderecodeemail"
-	respondentNameHeaders         = "name nom nombre naam nome"
+	respondentAddressHeaders = "email emailaddress emailadresse emailadres adresseemail adressedemessagerie username correoelectronico direcciondecorreoelectronico enderecodeemail"
+	respondentNameHeaders    = "name nom nombre naam nome"
 )
 
 // isRespondentsAddress reports whether a column is the one in which a form records who filled it in.
