@@ -10,20 +10,11 @@ import (
 	"github.com/registrar/registrar/soap"
 )
 
-// courseSource is a Source that can also list courses.
-type courseSource interface {
-	Courses(context.Context) ([]soap.Course, error)
-}
-
 // withCourses returns lists with the courses replaced. A refusal removes them, so that forms stop offering what
 // cannot be given, and any other failure keeps the last good copy. Neither counts as a failure of the refresh:
 // only enrolment needs this list.
 func (d *Directory) withCourses(ctx context.Context, lists Lists) Lists {
-	source, listsCourses := d.o.Source.(courseSource)
-	if !listsCourses {
-		return lists
-	}
-	courses, err := source.Courses(ctx)
+	courses, err := d.o.Source.Courses(ctx)
 	if err != nil && !errors.Is(err, soap.ErrRefused) {
 		d.o.Log.Warn("iSpring did not give its courses; any earlier copy of them stays", "error", err)
 		return lists

@@ -42,6 +42,7 @@ type Source interface {
 	Groups(context.Context) ([]soap.Group, error)
 	Roles(context.Context) ([]soap.Role, error)
 	ProfileFields(context.Context) ([]soap.ProfileField, error)
+	Courses(context.Context) ([]soap.Course, error)
 	Users(context.Context) iter.Seq2[soap.User, error]
 	User(ctx context.Context, id string) (soap.User, error)
 	FindUsers(ctx context.Context, logins ...string) ([]soap.User, error)

@@ -131,7 +131,8 @@ func TestMissesAreServedSoonAndWithinALimit(t *testing.T) {
 			d.RecheckLists()
 			time.Sleep(100 * time.Millisecond)
 		}
-		assert.InDelta(t, 4*(10+20), source.calls.Load()-before, 4, "ten refreshes, then two a minute for ten minutes")
+		const lists = 5
+		assert.InDelta(t, lists*(10+20), source.calls.Load()-before, lists, "ten refreshes, then two a minute for ten minutes")
 	})
 }
 
