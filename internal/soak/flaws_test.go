@@ -79,7 +79,7 @@ func plantedFlaws() []flaw {
 		},
 		{
 			name:     "an advance approval covers a request with a warning",
-			patch:    patch{"request", "case r.Summary.Doubts.Any():", "case false:"},
+			patch:    patch{"request", "case r.Summary.Doubts.Any() || r.RequesterLeft:", "case false:"},
 			outlines: each(createFromPreset, ignored),
 			kind:     unapproved, text: "left pending): no advance approval covers it",
 		},
