@@ -36,18 +36,28 @@ func (h *Handlers) showPresets(in *interaction) error {
 
 // markFormerApprovers marks the presets whose advance approval was given by someone who is no longer an approver.
 func (h *Handlers) markFormerApprovers(ctx context.Context, presets []request.PresetDetail) {
-	givers := map[string]request.Actor{}
+	isApprover := h.approverChecker(ctx)
 	for i := range presets {
 		p := &presets[i]
 		if !p.Advance.Stands(h.flow.Now()) {
 			continue
 		}
-		giver, lookedUp := givers[p.Advance.By.ID]
+		is, known := isApprover(p.Advance.By.ID)
+		p.GiverIsNoApprover = known && !is
+	}
+}
+
+// approverChecker returns a function that says whether a user is an approver, and looks each user up only once.
+// known is false if Slack would not say.
+func (h *Handlers) approverChecker(ctx context.Context) func(user string) (is, known bool) {
+	actors := map[string]request.Actor{}
+	return func(user string) (is, known bool) {
+		actor, lookedUp := actors[user]
 		if !lookedUp {
-			giver = h.approver(ctx, p.Advance.By.ID)
-			givers[p.Advance.By.ID] = giver
+			actor = h.approver(ctx, user)
+			actors[user] = actor
 		}
-		p.GiverIsNoApprover = !giver.MayApprove && !giver.Unconfirmed
+		return actor.MayApprove, actor.MayApprove || !actor.Unconfirmed
 	}
 }
 

@@ -21,7 +21,20 @@ func (h *Handlers) openReview(in *interaction) error {
 	if err != nil {
 		return err
 	}
-	return in.Show(in.longCtx, modals.Review(by, report, ""))
+	return h.showReview(in, by, report, "")
+}
+
+// showReview draws the first screen. It first adds to report what only Slack can tell: whether the giver of each
+// advance approval is still an approver.
+func (h *Handlers) showReview(in *interaction, by request.Actor, report *findings.Report, notice string) error {
+	isApprover := h.approverChecker(in.ctx)
+	for i := range report.Presets {
+		p := &report.Presets[i]
+		if is, known := isApprover(p.Approved.By.ID); known {
+			p.GiverIsApprover = &is
+		}
+	}
+	return in.Show(in.longCtx, modals.Review(by, report, notice))
 }
 
 // sharedCounts caches the review's counts for a moment. Counting takes a pass over all the accounts, and one
@@ -127,7 +140,7 @@ func (h *Handlers) signOffReview(in *interaction) error {
 	if !signed {
 		notice = "⚠️ Nothing was signed off, because the lists have changed since you opened the review. This is how they are now."
 	}
-	return in.Show(in.longCtx, modals.Review(by, report, notice))
+	return h.showReview(in, by, report, notice)
 }
 
 // exportReview sends the review by direct message, as CSV and as HTML. It answers first, because sending can take
@@ -139,7 +152,7 @@ func (h *Handlers) exportReview(in *interaction) error {
 		return err
 	}
 	const notice = "The review is on its way to your direct messages from Registrar, as CSV and as a page to print."
-	if err := in.Show(in.longCtx, modals.Review(by, draft.Report, notice)); err != nil {
+	if err := h.showReview(in, by, draft.Report, notice); err != nil {
 		h.config.Log.Info("cannot say that an export is on its way", "user", in.User, "error", err)
 	}
 	release, err := h.takeFileSlot(in.longCtx)

@@ -30,7 +30,7 @@ func Review(reader request.Actor, r *findings.Report, notice string) slack.Modal
 	if reader.MayApprove {
 		row = append(row, signOffButton(r))
 	}
-	body = slices.Concat(body, blocks{everyone}, presetsApproved(r.Presets), departmentStates(r.Departments))
+	body = slices.Concat(body, blocks{everyone}, presetsApproved(r.Presets), departmentStates(r.Departments, r.NotAsked))
 	return modal("Access review", "", "", "", slices.Concat(body, blocks{slack.NewDividerBlock()}, figures.blocks(), reviewDates(r.Counts), buttons(row...)))
 }
 
@@ -53,16 +53,13 @@ func reviewSubject(r *findings.Report) blocks {
 func presetsApproved(presets []findings.Preset) blocks {
 	lines := make([]string, len(presets))
 	for i, p := range presets {
-		lines[i] = clip(p.Text(), 300)
+		lines[i] = clip(p.Text(), 400)
 	}
 	return labelledList(fmt.Sprintf("Presets approved in advance: %d", len(presets)), lines)
 }
 
-// departmentStates says which departments have vouched for their own learners.
-func departmentStates(departments []findings.Department) blocks {
-	if len(departments) == 0 {
-		return nil
-	}
+// departmentStates says which departments have vouched for their own learners, and which could not be asked to.
+func departmentStates(departments []findings.Department, notAsked []string) blocks {
 	signed := 0
 	lines := make([]string, len(departments))
 	for i, d := range departments {
@@ -72,6 +69,9 @@ func departmentStates(departments []findings.Department) blocks {
 			signed++
 		}
 		lines[i] = mark + clip(d.Name, 100) + ": " + clip(d.StateText(), 140)
+	}
+	for _, name := range notAsked {
+		lines = append(lines, "⚠️ "+clip(name, 100)+": not asked, since Registrar found no learners for it. If it has some, run registrar doctor.")
 	}
 	return labelledList(fmt.Sprintf("Departments: %d of %d signed off", signed, len(departments)), lines)
 }

@@ -39,7 +39,7 @@ func (a Announcer) announce(tx *store.Tx, r *request.Request, e request.Event) (
 	tx.OnCommit(func() {
 		a.Log.Info(event.Type, "request", event.Request, "event", event.Number, "by", event.ActorID, "outcome", event.Outcome)
 	})
-	if e.IsFailedLookUp() {
+	if e.FoundNoAccount {
 		return event.Number, countFailedLookUp(tx, e)
 	}
 	for _, m := range plan(r, e) {

@@ -63,6 +63,10 @@ func isOutage(err error) bool { return err != nil && !isRefusal(err) && !isUnexp
 // During an outage, or while the approval or audit channel is blocked, the whole queue waits, since every message would
 // fail alike. Otherwise the message gets up to maxTries, and then fallBack moves it out of the others' way.
 func (s *Sender) handleFailure(ctx context.Context, m store.Message, covered []store.Message, cause error) (pause time.Duration, err error) {
+	if errors.Is(cause, errNoReading) {
+		m.Wait = s.backOff(m, cause) // the rest of its queue goes ahead
+		return 0, s.saveTries(ctx, m)
+	}
 	if s.shouldWaitOut(m, cause) {
 		s.Log.Warn("a message is waiting for Slack", "queue", m.Queue, "event", m.Event, "error", cause)
 		return s.backOff(m, cause), nil

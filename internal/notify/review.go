@@ -54,6 +54,9 @@ func isAboutReview(m store.Message) bool {
 	return slices.Contains([]string{kindReview, kindFirstCounts, kindDepartmentReview, kindDepartmentReminder}, m.Kind)
 }
 
+// errNoReading puts off a message that is drawn from iSpring's accounts while the directory has none, as after a restart.
+var errNoReading = errors.New("iSpring has not listed its accounts")
+
 // sendAboutReview sends a message for which isAboutReview is true.
 func (s *Sender) sendAboutReview(ctx context.Context, m store.Message, e *audit.Event) error {
 	switch m.Kind {
@@ -71,6 +74,9 @@ func (s *Sender) sendFirstCounts(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if counts.SeatsUnknown {
+		return errNoReading
+	}
 	return s.tellApprovers(ctx, modals.FirstCounts(counts, s.Approvers))
 }
 
@@ -84,6 +90,9 @@ func (s *Sender) sendToDepartment(ctx context.Context, m store.Message) error {
 	}
 	if err != nil || department.SignOff != nil {
 		return err
+	}
+	if m.Kind == kindDepartmentReview && department.Learners.Unknown {
+		return errNoReading
 	}
 	_, err = route.Check(ctx, s.Slack, channel, justNow)
 	if isUnusableRoute(err) {

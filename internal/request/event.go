@@ -88,6 +88,8 @@ type Event struct {
 	Change string
 	// Note is text from a person or from iSpring. It is erasable, and the audit channel does not show it.
 	Note string
+	// FoundNoAccount is set for an EventLookedUp that found nothing. The audit channel only counts those.
+	FoundNoAccount bool
 	// Erases is set for EventForgotten. It has the numbers of the events whose personal values were erased, in order
 	// and with commas between them, as in "12,13,20".
 	Erases string

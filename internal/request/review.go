@@ -26,12 +26,6 @@ const (
 // EventFailedLookUps counts an hour's failed look-ups, in place of a message for each.
 const EventFailedLookUps EventType = "failed_look_ups"
 
-// IsFailedLookUp reports whether someone looked for an account and found none. Such an event names no account, and
-// has what they typed as its note.
-func (e Event) IsFailedLookUp() bool {
-	return e.Type == EventLookedUp && e.Item == nil && e.Note != ""
-}
-
 // CheckSeeReview refuses anyone but the approvers and the members of the audit channel.
 func (a Actor) CheckSeeReview() error {
 	return a.need(a.MayApprove || a.MayAudit, "Only approvers and members of the audit channel can see the review.")

@@ -1,6 +1,7 @@
 package review
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/registrar/registrar/internal/request"
@@ -96,16 +97,20 @@ func (r *Review) storeSignOff(ctx context.Context, tx *store.Tx, report *finding
 
 // describeDepartments is the part of a sign-off's outcome that says which departments IT has not waited for.
 func (r *Review) describeDepartments(s schedule) string {
-	unsigned := findings.Unsigned(s.Departments)
-	switch {
-	case !r.hasRoutes():
+	if !r.hasRoutes() {
 		return ""
-	case !s.Asked || len(s.Departments) == 0:
-		return "; without waiting for the departments, which had not been asked"
-	case unsigned != "":
-		return "; without waiting for " + unsigned
 	}
-	return "; every department had signed off"
+	if !s.Asked || len(s.Departments) == 0 {
+		return "; without waiting for the departments, which had not been asked"
+	}
+	text := ""
+	if unsigned := findings.Unsigned(s.Departments); unsigned != "" {
+		text += "; without waiting for " + unsigned
+	}
+	if notAsked := r.namesNotAsked(s); len(notAsked) > 0 {
+		text += "; " + request.JoinWithAnd(notAsked) + " had not been asked"
+	}
+	return cmp.Or(text, "; every department had signed off")
 }
 
 // Export draws up the review for an approver or an auditor to take away, and records that in the audit trail.

@@ -81,6 +81,17 @@ func (r *Review) notYetAsked(s schedule) (channels []string) {
 	return channels
 }
 
+// namesNotAsked names the routes of notYetAsked. A route whose department iSpring no longer has is among them.
+func (r *Review) namesNotAsked(s schedule) (names []string) {
+	if !r.hasRoutes() {
+		return nil
+	}
+	for _, channel := range r.notYetAsked(s) {
+		names = append(names, r.Routes.NameOf(channel))
+	}
+	return names
+}
+
 // remindDepartments queues a reminder for each department that has not signed off.
 func (r *Review) remindDepartments(ctx context.Context, tx *store.Tx, s *schedule) error {
 	head, err := tx.Head(ctx)
@@ -141,7 +152,8 @@ func forMembers(review *findings.DepartmentReview) *findings.DepartmentReview {
 	learners := &findings.List{Heading: review.Learners.Heading}
 	for _, row := range review.Learners.Rows {
 		learners.Rows = append(learners.Rows, &findings.Row{
-			UserID: row.UserID, Name: row.Name, LastSignIn: row.LastSignIn, Kept: row.Kept, Grants: row.Grants, Own: row.Own,
+			UserID: row.UserID, Name: row.Name, LastSignIn: row.LastSignIn, Kept: row.Kept, Own: row.Own,
+			Grants: row.Grants, DepartmentID: row.DepartmentID,
 		})
 	}
 	return &findings.DepartmentReview{Department: review.Department, Learners: learners, Digest: departmentDigest(learners)}

@@ -24,7 +24,8 @@ func (d *Draft) updateDigest() {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%x\n", d.access)
 	for _, p := range d.Presets {
-		fmt.Fprintln(hash, p.Text())
+		// The giver's present rights are left out, since the command line cannot look them up.
+		fmt.Fprintln(hash, p.Name, p.Approved.By.ID, p.Approved.At.Unix(), p.Values)
 	}
 	for _, l := range d.Lists {
 		hashList(hash, l)

@@ -100,6 +100,9 @@ func (r *Review) draft(ctx context.Context, reader request.Actor) (*Draft, error
 		Departments:    s.schedule.Departments,
 		WithEmail:      reader.MayApprove,
 	}
+	if s.current {
+		report.NotAsked = r.namesNotAsked(s.schedule)
+	}
 	report.Workspace, err = store.ValueOrZero[string](ctx, s.db, workspaceKey)
 	if err != nil {
 		return nil, err

@@ -172,7 +172,10 @@ func TestARoutesMemberReachesOnlyItsOwnLearners(t *testing.T) {
 	r, ctx := onSQLite(t), t.Context()
 	table := &route.Table{Routes: []request.Ref{{Name: "Sales", ID: "CSALES"}, {Name: "Engineering", ID: "CENG"}}}
 	r.Routes = routes{table, map[string]string{"CSALES": manager.ID}}
-	subject := func(u fakelms.User) string { return (&findings.Row{UserID: u.ID}).Subject(findings.Accounts) }
+	subject := func(u fakelms.User) string {
+		row := findings.Row{UserID: u.ID, DepartmentID: u.DepartmentID}
+		return row.Subject(findings.Accounts)
+	}
 	ada, own, boss := r.seed("ada", unused), r.seed("manager"), r.seed("boss", administrator)
 	coder := r.seed("coder", func(u *fakelms.User) { u.DepartmentID = fakelms.EngineeringDepartmentID })
 	r.ok(r.Tick(ctx))

@@ -118,7 +118,7 @@ func (s *survey) rowOf(a directory.Account, finding string) *findings.Row {
 	department, _ := s.listing.Department(a.DepartmentID)
 	row := &findings.Row{
 		UserID: a.ID, Login: a.Login, Name: a.Name(), Email: a.Email, Department: cmp.Or(department.Name, a.DepartmentID),
-		Finding: finding, CanDeactivate: canDeactivate(a),
+		DepartmentID: a.DepartmentID, Finding: finding, CanDeactivate: canDeactivate(a),
 	}
 	row.Role = a.RoleName()
 	row.EndDate = s.endDayOf(a)

@@ -52,6 +52,7 @@ func (w *Workflow) FindAccount(ctx context.Context, by request.Actor, text strin
 	if userID == "" {
 		return nil, w.record(ctx, request.Event{
 			Type: request.EventLookedUp, By: by.Person, Outcome: "no account has that address or login", Note: request.CleanLogin(text),
+			FoundNoAccount: true,
 		})
 	}
 	return w.ShowAccount(ctx, by, userID)

@@ -58,6 +58,9 @@ func (r *Report) facts() []fact {
 	for _, d := range r.Departments {
 		facts = append(facts, fact{"Department", d.Name + ": " + d.StateText()})
 	}
+	for _, name := range r.NotAsked {
+		facts = append(facts, fact{"Department", name + ": not asked, since Registrar found no learners for it"})
+	}
 	return append(facts,
 		fact{"Digest of these lists", r.Digest},
 		fact{"Audit chain's anchor", cmp.Or(r.Anchor, "none yet")},

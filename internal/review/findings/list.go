@@ -141,12 +141,15 @@ type Row struct {
 	Own bool `json:"-"`
 	// Grants is how often the account has been given roles, as its record counts it. See Subject.
 	Grants int `json:"-"`
+	// DepartmentID is that of Department. See Subject.
+	DepartmentID string `json:"-"`
 }
 
 func (row *Row) knownNotInSlack() bool { return row.InSlack != nil && !*row.InSlack }
 
 // Subject is the key under which a decision to keep this row is stored. It includes the outside change's
 // event, or the account's count of grants, so that the decision does not also cover access that is given later.
+// A department's decision also includes the account's department, since it vouches only for its own people.
 func (row *Row) Subject(list ListName) string {
 	if list == Outside {
 		return fmt.Sprint(list, "/", row.Event)
@@ -154,6 +157,9 @@ func (row *Row) Subject(list ListName) string {
 	subject := string(list) + "/" + row.UserID + "/"
 	if row.Grants > 0 {
 		subject += strconv.Itoa(row.Grants)
+	}
+	if list == Accounts {
+		subject += "/" + strings.ToLower(row.DepartmentID)
 	}
 	return subject
 }

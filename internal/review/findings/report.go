@@ -27,7 +27,9 @@ type Report struct {
 	Presets []Preset
 	// Departments are those that were asked in the latest periodic review.
 	Departments []Department
-	Requests    Requests
+	// NotAsked names the routes that have no part in the open review, because no learner was found for them.
+	NotAsked []string
+	Requests Requests
 	// Anchor is the number and hash of the newest audit event, or empty if there is none.
 	Anchor string
 	// Digest is a hash of Lists, Accounts and Presets, by which a sign-off says what was signed. It is the same for every reader.
