@@ -3,6 +3,7 @@ package review
 import (
 	"cmp"
 	"context"
+	"slices"
 
 	"github.com/registrar/registrar/internal/request"
 	"github.com/registrar/registrar/internal/review/findings"
@@ -89,6 +90,7 @@ func (r *Review) storeSignOff(ctx context.Context, tx *store.Tx, report *finding
 	}
 	signOff := &findings.SignOff{Decision: decision, Event: head.Number, LeftOpen: report.LeftOpen(), Digest: report.Digest}
 	next := schedule{From: decision.At, Last: signOff, Departments: current.Departments}
+	next.SignOffs = append(slices.Clone(current.SignOffs), signOffMark{Event: signOff.Event, At: signOff.At})
 	report.SignOff = signOff
 	report.Awaited = false
 	report.NextAsk = next.due(r.Policy)

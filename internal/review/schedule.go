@@ -29,6 +29,23 @@ type schedule struct {
 	Last *findings.SignOff `json:"last,omitempty"`
 	// Departments are the routes that have been asked since the bot last asked the approvers.
 	Departments []findings.Department `json:"departments,omitempty"`
+	// SignOffs are those whose keeps have yet to lapse, the oldest first. Each sign-off puts the next review off, so
+	// without this the keeps of someone who always signs early would never lapse.
+	SignOffs []signOffMark `json:"sign_offs,omitempty"`
+}
+
+// signOffMark is the number and the time of a sign-off's event.
+type signOffMark struct {
+	Event int64     `json:"event"`
+	At    time.Time `json:"at"`
+}
+
+// keepsLapseAt is when the keeps from before the oldest of s.SignOffs lapse, or zero for never.
+func (s schedule) keepsLapseAt(p Policy) time.Time {
+	if len(s.SignOffs) == 0 || p.Every == 0 {
+		return time.Time{}
+	}
+	return s.SignOffs[0].At.Add(p.Every)
 }
 
 // isOpen reports whether a periodic review has been asked for, and is waiting to be signed off.
@@ -75,7 +92,25 @@ func (r *Review) saveSchedule(tx *store.Tx, s schedule) error {
 	if err := tx.SetValue(scheduleKey, s, time.Time{}); err != nil {
 		return err
 	}
-	return tx.SetTimer(timerName, s.due(r.Policy))
+	next := s.due(r.Policy)
+	if lapse := s.keepsLapseAt(r.Policy); !lapse.IsZero() && lapse.Before(next) {
+		next = lapse
+	}
+	return tx.SetTimer(timerName, next)
+}
+
+// dropLapsedKeeps drops the keeps that were signed off a whole period ago.
+func (r *Review) dropLapsedKeeps(tx *store.Tx, s *schedule, now time.Time) error {
+	for {
+		lapse := s.keepsLapseAt(r.Policy)
+		if lapse.IsZero() || lapse.After(now) {
+			return nil
+		}
+		if err := tx.DropKeepsBefore(s.SignOffs[0].Event); err != nil {
+			return err
+		}
+		s.SignOffs = s.SignOffs[1:]
+	}
 }
 
 // Tick asks for a review, or reminds of one, if that is due, and sets the timer by the present settings.
@@ -100,6 +135,9 @@ func (r *Review) advanceSchedule(ctx context.Context) error {
 		}
 		if s.NotifiedAt.After(now) {
 			s.NotifiedAt = now
+		}
+		if err := r.dropLapsedKeeps(tx, &s, now); err != nil {
+			return err
 		}
 		if due := s.due(r.Policy); !due.IsZero() && !due.After(now) {
 			if err := r.askOrRemind(ctx, tx, &s, now); err != nil {

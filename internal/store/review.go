@@ -56,6 +56,11 @@ func (tx *Tx) AddKeep(subject string, event int64) (added bool, err error) {
 // DropKeeps forgets every choice to keep. The audit events stay.
 func (tx *Tx) DropKeeps() error { return tx.exec(`DELETE FROM keeps`) }
 
+// DropKeepsBefore is DropKeeps for the choices that were made before an event.
+func (tx *Tx) DropKeepsBefore(event int64) error {
+	return tx.exec(`DELETE FROM keeps WHERE event < $1`, event)
+}
+
 // EndDays gives the earliest end date of each account that has one, as yyyy-mm-dd. The keys are those of account.Key.
 func (r Reader) EndDays(ctx context.Context) (map[string]string, error) {
 	days := map[string]string{}
