@@ -103,17 +103,26 @@ func (s *Snapshot) account(r *record) (a Account, found bool) {
 		a.GroupIDs = slices.DeleteFunc(slices.Clone(a.GroupIDs), isSmart)
 	}
 	a.MainRoleOnly = len(r.rights.roles) == 1 && r.rights.roles[0].ID == ""
-	for _, held := range r.rights.roles {
+	a.Roles = s.heldRoles(r.rights.roles)
+	return a, true
+}
+
+// heldRoles names a user's roles, the strongest first.
+func (s *Snapshot) heldRoles(roles []soap.UserRole) (named []HeldRole) {
+	// Nearly everyone is only a learner. Sharing their one list keeps a pass through 50,000 accounts from allocating.
+	learner := s.learnerOnly[0]
+	if len(roles) == 1 && roles[0].Type == soap.RoleLearner && roles[0].ID == learner.ID {
+		return s.learnerOnly
+	}
+	for _, held := range roles {
 		role := HeldRole{Role: s.roleOf(held)}
 		if role.MayManage() {
 			role.ManagedIDs = held.ManageableDepartmentIDs
 		}
-		a.Roles = append(a.Roles, role)
+		named = append(named, role)
 	}
-	if len(a.Roles) > 1 {
-		slices.SortFunc(a.Roles, strongestFirst)
-	}
-	return a, true
+	slices.SortFunc(named, strongestFirst)
+	return named
 }
 
 func strongestFirst(a, b HeldRole) int {

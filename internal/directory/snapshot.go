@@ -7,6 +7,7 @@ import (
 
 	"github.com/registrar/registrar/internal/account"
 	"github.com/registrar/registrar/internal/request"
+	"github.com/registrar/registrar/soap"
 )
 
 // Department is one node of iSpring's tree.
@@ -42,12 +43,14 @@ type Lists struct {
 type Snapshot struct {
 	Departments, Groups, Roles, Courses *Index
 
-	roles  []request.Role
-	fields []request.Field
-	smart  []string
-	tracks []string
-	root   string
-	users  *Users
+	roles []request.Role
+	// learnerOnly is the roles of an account that is only a learner.
+	learnerOnly []HeldRole
+	fields      []request.Field
+	smart       []string
+	tracks      []string
+	root        string
+	users       *Users
 }
 
 // NewSnapshot indexes lists. users may be nil.
@@ -57,6 +60,7 @@ func NewSnapshot(lists Lists, users *Users) *Snapshot {
 	s.Groups = newIndex(flatEntries(lists.Groups), lists.Groups != nil)
 	s.Courses = newIndex(flatEntries(lists.Courses), lists.Courses != nil)
 	s.tracks = lists.Tracks
+	s.learnerOnly = []HeldRole{{Role: s.roleOf(soap.UserRole{Type: soap.RoleLearner})}}
 	roles := make([]Entry, len(s.roles))
 	for i, r := range s.roles {
 		roles[i] = Entry{Ref: request.Ref{ID: r.Key(), Name: r.Name}, Leaf: r.Name}
