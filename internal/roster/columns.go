@@ -22,6 +22,8 @@ type column struct {
 	holdsCodes bool
 	// holdsStatusCodes is set for a status that is written as one letter, where T is terminated and not true.
 	holdsStatusCodes bool
+	// holdsReasons is set for a status like "Reason for leaving", in which any reason says that the person has left.
+	holdsReasons bool
 }
 
 func (c column) letter() string { return sheet.Letter(c.index) }
@@ -159,6 +161,7 @@ func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note
 func (t *table) refineByValues(col *column) {
 	if col.input == inputStatus {
 		col.holdsStatusCodes = hasStatusCodes(t.surveyOf(*col).distinct())
+		col.holdsReasons = col.inverted && asksWhyTheyLeft(col.header)
 	}
 	// The sender has said what it means, so there is nothing to guess.
 	if col.isCorrected() {
@@ -173,6 +176,10 @@ func (t *table) refineByValues(col *column) {
 		col.input = inputRehire
 	case col.input == inputRehire && mostValues(t.rows, col.index, isYesOrNo):
 		col.meaning = meaning{note: "It holds no dates."}
+	case col.input == request.InputEnd && t.isYesOrNoToLeaving(*col):
+		// It is examined like any unread column.
+		col.meaning = meaning{}
+		t.surveys[col.index] = t.surveyRows(*col, len(t.rows))
 	case header == "title" && mostValues(t.rows, col.index, isHonorific):
 		col.meaning = meaning{note: "It holds forms of address, not job titles."}
 	case header == "countrycode" && mostValues(t.rows, col.index, isDiallingCode):

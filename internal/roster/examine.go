@@ -21,6 +21,10 @@ func (f *openedFile) examine(t *table) ([]correction, []Question) {
 	if len(certain) > 0 {
 		return certain, nil
 	}
+	// A doubt about whose addresses these are comes first, since a name would pass for a check on them.
+	if names := t.findNameColumn(); len(names) > 0 && len(questions) == 0 {
+		return names, nil
+	}
 	e := &examiner{table: t, now: f.options.Now, employments: t.employments}
 	if dated := e.findDatedStatuses(); len(dated) > 0 {
 		return dated, nil

@@ -65,7 +65,8 @@ func (v *vocabulary) inputsNamedBy(row sheet.Row) map[string]bool {
 	inputs := map[string]bool{}
 	for _, cell := range row.Cells {
 		// An address is no header, and nor is a whole line that a wrong separator has left unsplit.
-		if strings.Contains(cell.Text, "@") {
+		isUnsplit := len(row.Cells) == 1 && strings.Contains(cell.Text, ";")
+		if isUnsplit || strings.Contains(cell.Text, "@") {
 			continue
 		}
 		if input := v.meaningOf(cell.Text).input; input != "" {

@@ -44,7 +44,7 @@ const (
 	// hintNotYetLeft is in a status that has a word for having left, but is about a notice period or a leave.
 	hintNotYetLeft hint = "pending future upcoming scheduled serving onnotice noticeperiod onleave leaveofabsence loa. maternity paternity parental sabbatical elternzeit"
 	// hintOwnAddress is in the header of a person's further address.
-	hintOwnAddress hint = "personal private privat home recovery alternat second other backup alias proxy old. previous former upn. perso. pessoal particular prywatn личн 個人 个人"
+	hintOwnAddress hint = "personal private privat privé. home recovery alternat second other backup alias proxy old. previous former upn. perso. pessoal particular prywatn личн 個人 个人"
 	// hintJoiner is in the header of a form's column about the new person, and not about whoever filled it in.
 	hintJoiner hint = "starter joiner newhire newemployee newcomer"
 )

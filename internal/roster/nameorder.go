@@ -25,7 +25,7 @@ const middleNames = "middle mi initial patronymic отчество побать�
 // orderStatedBy understands a header that lists the parts of a name, such as "Name (Last First Middle)"
 // or "Apellido paterno, apellido materno, nombre". It returns "" for any other header.
 func (v *vocabulary) orderStatedBy(header string) nameOrder {
-	const fillers = "name names full legal employee and y e et und i и по paterno materno primer segundo"
+	const fillers = "name names full legal employee and y e et und en och og a i si ve и по paterno materno primer segundo"
 	order := ""
 	for _, word := range headerWords(header) {
 		input := v.terms[word].input

@@ -2,6 +2,7 @@ package roster
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -16,6 +17,29 @@ func isName(input string) bool {
 		return true
 	}
 	return false
+}
+
+// findNameColumn returns a correction for a column like Employee, if it holds whole names and no other
+// column has any. Such a header may as well stand over staff numbers.
+func (t *table) findNameColumn() []correction {
+	//nolint:misspell // not all English
+	const people = "employee person staff staffmember teammember colleague learner mitarbeiter mitarbeiterin collaborateur salarie employe " +
+		"empleado colaborador funcionario dipendente medewerker werknemer medarbetare pracownik zamestnanec сотрудник працівник"
+	hasNames := slices.ContainsFunc(t.columns, func(col column) bool { return isName(col.input) })
+	if hasNames {
+		return nil
+	}
+	for _, col := range t.columns {
+		values := t.unreadSurvey(col)
+		if values != nil && inList(squash(col.header), people) && values.mostly(mayBeWholeName) {
+			return []correction{{col.letter(), meaning{input: inputFullName, note: "It holds these people's names."}}}
+		}
+	}
+	return nil
+}
+
+func mayBeWholeName(text string) bool {
+	return strings.ContainsAny(text, " ,") && !strings.ContainsAny(text, "@0123456789")
 }
 
 // readFullName fills in a missing first or last name from the row's whole name.
@@ -88,6 +112,8 @@ func splitFullName(whole string, order nameOrder) (first, last string, ok bool) 
 	if strings.Contains(whole, ",") {
 		parts = strings.Split(whole, ",")
 		startsWithLast = true
+	} else if startsWithLast {
+		parts = joinLastName(parts)
 	}
 	if len(parts) != 2 || !canBeName(parts[0]) || !canBeName(parts[1]) {
 		return "", "", false
@@ -100,6 +126,27 @@ func splitFullName(whole string, order nameOrder) (first, last string, ok bool) 
 		return right, left, true
 	}
 	return left, right, true
+}
+
+// joinLastName takes the words of a name that starts with the last name, and returns its two halves if
+// capitals or prefixes show where that ends, as in "DE SAMPLE Ada Mary" and "van der Sample Ada".
+// Otherwise it returns the words.
+func joinLastName(words []string) []string {
+	const prefixes = "van von der den de del della di da dos du la le ten ter"
+	isNotInCapitals := func(word string) bool { return word != strings.ToUpper(word) }
+	isNoPrefix := func(word string) bool { return !inList(strings.ToLower(word), prefixes) }
+	isNoName := func(word string) bool { return !canBeName(word) }
+	if len(words) < 3 || slices.ContainsFunc(words, isNoName) {
+		return words
+	}
+	length := slices.IndexFunc(words, isNotInCapitals)
+	if length < 1 || !isWordInCapitals(words[length-1]) {
+		length = len(words) - 1
+		if slices.ContainsFunc(words[:length-1], isNoPrefix) {
+			return words
+		}
+	}
+	return []string{strings.Join(words[:length], " "), strings.Join(words[length:], " ")}
 }
 
 // canBeName rules out punctuation, remarks, addresses, titles and suffixes.

@@ -30,6 +30,13 @@ func TestANameCanHaveSeveralColumnsOrAStatedOrder(t *testing.T) {
 		{"First Middle Last", "Ada Mary Sample", "Ada|Sample"},
 		{"Family name and given name", "Sample Ada", "Ada|Sample"},
 		{"Surname, Name", "Sample Ada", "Ada|Sample"},
+		{"Příjmení a jméno", "Vzorová Ada", "Ada|Vzorová"},
+		{"Nume;Prenume", "Exemplu;Ada", "Ada|Exemplu"},
+		{"Cognome e nome", "Di Prova Ada", "Ada|Di Prova"},
+		{"Nom Prénom", "DE L'ESSAI Ada Marie", "Ada Marie|DE L'ESSAI"},
+		{"Voornaam;Tussenv.;Achternaam", "Proef;van der;Voorbeeld", "Proef|van der Voorbeeld"},
+		{"Employee", "Ada Sample", "Ada|Sample"},
+		{"Employee;First name;Last name", "Not Read;Ada;Sample", "Ada|Sample"},
 		{"Nachname und Vorname", "Muster Ada", "Ada|Muster"},
 		{"Apellido paterno, apellido materno y nombre", "Modelo Ensayo Luz", "Luz|Modelo Ensayo"},
 	} {
@@ -38,6 +45,11 @@ func TestANameCanHaveSeveralColumnsOrAStatedOrder(t *testing.T) {
 		a := s.Accounts[0]
 		assert.Equal(t, c[2], a.Value("first_name")+"|"+a.Value("last_name"), c[0])
 	}
+}
+
+func TestAColumnCalledEmployeeIsANameOnlyIfItHoldsNames(t *testing.T) {
+	assert.Equal(t, "Ada Sample", readWith(t, "Mitarbeiter;E-Mail\nSample, Ada;ada@example.com", Options{}).Accounts[0].Name())
+	assert.Empty(t, readLeavers(t, "Employee,Email\nE 1001,ada@example.com", Options{}).Columns[0].ReadAs)
 }
 
 func TestNamesDifferOnlyWhereItIsPlain(t *testing.T) {

@@ -141,6 +141,9 @@ func (r *rowReader) meaningOfStatus(col column, text string) (left, understood b
 	if col.holdsStatusCodes {
 		return isCodeForLeft(text), true
 	}
+	if col.holdsReasons && !isYesOrNo(text) {
+		return isReason(text), true
+	}
 	cell := statusCell{col.index, text}
 	m, known := r.statuses[cell]
 	if !known {

@@ -57,6 +57,11 @@ func isYesOrNo(value string) bool {
 // askAboutStatus returns a question if an unread column may say who has left, and reading it so would
 // change what happens to someone.
 func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
+	if asksWhyTheyLeft(col.header) {
+		if question, ok := e.askAboutReasons(col, values); ok {
+			return question, true
+		}
+	}
 	holdsSides := slices.ContainsFunc(values.distinct(), func(value string) bool { return strings.EqualFold(value, "right") })
 	if holdsSides || isOtherKindOfStatus(col.header) {
 		return Question{}, false
@@ -114,7 +119,7 @@ func isOtherKindOfStatus(header string) bool {
 
 // askAboutYesOrNo is askAboutStatus for a column of yes and no, where only the header can say what of.
 func (e *examiner) askAboutYesOrNo(col column, values *survey) (Question, bool) {
-	mayBeInverted := hintLeaving.isIn(col.header) || hintRemoval.isIn(col.header) || saysLeft(col.header)
+	mayBeInverted := saysLeaving(col.header) || hintRemoval.isIn(col.header) || saysLeft(col.header)
 	if !mayBeInverted && (!hintEmployed.isIn(col.header) || e.table.hasValuesFor(inputStatus)) {
 		return Question{}, false
 	}
@@ -162,7 +167,8 @@ func (e *examiner) findUnreadDeparture(col column, values *survey, meansLeft fun
 // hasRowThatStays reports whether a file of leavers has a row that would be deactivated at once, although
 // a column that says that others have left does not say so of it.
 func (e *examiner) hasRowThatStays(col column, values *survey, left map[string]bool) bool {
-	isRemark := hintRemark.isIn(col.header) || hintLeaving.isIn(col.header)
+	// An empty remark says nothing, but an empty cell among ticks says no.
+	isRemark := (hintRemark.isIn(col.header) || hintLeaving.isIn(col.header)) && !values.mostly(isYesOrNo)
 	for row, known := range e.employments() {
 		value, kept := values.at(row)
 		if !kept || left[value] || !known.isSilentOnLeaving() {

@@ -105,10 +105,15 @@ func (t *table) personColumns() []column {
 
 const noteHeaderAgain = "Not read, being the header again: {rows}."
 
-// isSecondHeader recognises a row of labels below a row of keys, such as "First Name" below FIRSTNAME.
+// isSecondHeader recognises a row of labels below a row of keys, such as "First Name" below FIRSTNAME,
+// and one that says which columns are required.
 func (t *table) isSecondHeader(row *sheet.Row, vocab *vocabulary) bool {
 	if len(t.header.Cells) == 0 || hasAddress(*row) {
 		return false
+	}
+	isOtherText := func(cell sheet.Cell) bool { return !inList(squash(cell.Text), "required mandatory optional") }
+	if !slices.ContainsFunc(row.Cells, isOtherText) {
+		return true
 	}
 	labels := 0
 	for _, col := range t.columns {

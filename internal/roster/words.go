@@ -19,19 +19,19 @@ func terms() []term {
 	plain := func(input, words string) term { return term{meaning{input: input}, words} }
 	return []term{
 		plain(request.FieldFirstName, "firstname first givenname givennames forename forenames fname christianname "+
-			"vorname prénom nombres primernombre nombre1 roepnaam primeironome voornaam förnamn fornavn etunimi imię jméno keresztnév adı имя імя όνομα 名 이름"),
+			"vorname prénom prenume nombres primernombre nombre1 roepnaam primeironome voornaam förnamn fornavn etunimi imię jméno keresztnév adı имя імя όνομα 名 이름"),
 		plain(request.FieldLastName, "lastname last surname familyname lname sn nachname familienname nomdefamille apellido apellidos "+
 			"primerapellido apellido1 1erapellido 1apellido apellidopaterno paterno firstsurname surname1 lastname1 firstlastname paternalsurname paternallastname primeiroapelido primercognom 1ercognom cognom1 "+
 			"cognome sobrenome apelido achternaam efternamn etternavn efternavn sukunimi nazwisko příjmení vezetéknév soyad soyadı фамилия прізвище επώνυμο 姓 성"),
 		plain(inputSecondFirstName, "segundonombre nombre2 otrosnombres"),
 		plain(inputSecondLastName, "segundoapellido apellido2 2oapellido 2doapellido 2apellido apellidomaterno materno secondsurname surname2 lastname2 secondlastname "+
 			"maternalsurname maternallastname segundoapelido segundosobrenome segoncognom 2ncognom cognom2"),
-		plain(inputLastNamePrefix, "tussenvoegsel tussenvoegsels voorvoegsel voorvoegsels surnameprefix lastnameprefix infix vorsatzwort"),
-		plain(inputNameOrHalf, "name nom nombre nome naam ad"),
+		plain(inputLastNamePrefix, "tussenvoegsel tussenvoegsels tussenv voorvoegsel voorvoegsels surnameprefix lastnameprefix infix vorsatzwort"),
+		plain(inputNameOrHalf, "name nom nombre nome nume naam ad"),
 		plain(inputFullName, "fullname realname firstnamelastname firstandlastname firstlast employeename nomcomplet prénomnom nombrecompleto nombreyapellidos "+
 			"nomecompleto vollständigername vornamenachname vorundnachname imięinazwisko adsoyad adısoyadı | displayname anzeigename nomdaffichage | worker"),
 		{meaning{input: inputFullName, nameOrder: lastFirst}, "lastnamefirstname lastfirst surnamefirstname surnameforename namevorname nachnamevorname nomprénom nometprénom " +
-			"apellidosynombre apellidosnombre cognomenome cognomeenome nazwiskoiimię фамилияимя surnamename surnameandname 姓名 氏名"},
+			"apellidosynombre apellidosnombre cognomenome cognomeenome nazwiskoiimię фамилияимя surnamename surnameandname 姓名 氏名 성명"},
 		{meaning{input: inputFullName, nameOrder: lastFirstMiddle}, "фио піб фамилияимяотчество прізвищеімяпобатькові"},
 		plain(request.FieldEmail, "email mail courriel correo correoelectrónico epost eposta sähköposti primarysmtpaddress "+
 			"почта элпочта электроннаяпочта адресэлектроннойпочты 邮箱 电子邮件 メール メールアドレス 이메일"),
