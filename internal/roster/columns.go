@@ -24,6 +24,8 @@ type column struct {
 	holdsStatusCodes bool
 	// holdsReasons is set for a status like "Reason for leaving", in which any reason says that the person has left.
 	holdsReasons bool
+	// holdsUnknownOpposite is set where the sender has confirmed a status whose word for having left is not known.
+	holdsUnknownOpposite bool
 }
 
 func (c column) letter() string { return sheet.Letter(c.index) }
@@ -160,7 +162,9 @@ func shouldReadBeside(col, preferred column, vocab *vocabulary) (read bool, note
 // refineByValues changes the meaning of a column whose header alone can mean two things.
 func (t *table) refineByValues(col *column) {
 	if col.input == inputStatus {
-		col.holdsStatusCodes = hasStatusCodes(t.surveyOf(*col).distinct())
+		values := t.surveyOf(*col).distinct()
+		col.holdsStatusCodes = hasStatusCodes(values)
+		col.holdsUnknownOpposite = col.isCorrected() && hasUnknownOpposite(values)
 		col.holdsReasons = col.inverted && asksWhyTheyLeft(col.header)
 	}
 	// The sender has said what it means, so there is nothing to guess.

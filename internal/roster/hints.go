@@ -29,7 +29,8 @@ const (
 		"anställningsdatum ansettelsesdato ansættelsesdato startdat aloitus giriş belépés прием прийн 入社 入職 入职 到職 採用 입사"
 	// hintRecorded is in the header of the day on which something was done. It says nothing of a day to come.
 	hintRecorded hint = "login logon logged signin signed sign. seen access activity lastactive creat added regist modif updat chang edit sync submit timestamp " +
-		"request approv complet check offer issued report export erstellt geändert anmeld"
+		"request approv complet check offer issued report export erstellt geändert anmeld " +
+		"connexion acceso acesso ingelogd inlog logowan přihláš kirjautu вход вхід 登录 登入 ログイン 로그인"
 	// hintOtherStatus is in the header of a column whose words, such as Separated or Expired, are not about employment.
 	hintOtherStatus hint = "marital civil familienstand hand disabilit veteran visa passport licen permit certif course training password mfa. 2fa. sso. sync billing " +
 		"mailbox badge laptop device equipment building room office location site address street city title position job occupation team project skill name surname " +

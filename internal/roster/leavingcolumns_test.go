@@ -50,3 +50,15 @@ func TestARowThatMarksTheRequiredColumnsIsNobody(t *testing.T) {
 	assert.Empty(t, s.Problems)
 	assert.Equal(t, "ada", readyRows(s))
 }
+
+func TestAnUnknownWordBesideActiveIsAskedAbout(t *testing.T) {
+	for _, column := range []string{"Lifecycle|Current|Past|Current", "Keterangan|Aktif|Keluar|Aktif", "Stav|Aktivní|Odešel|Aktivní"} {
+		file := staffWith(column)
+		assert.Len(t, readWith(t, file, Options{}).Questions, 1, column)
+		assert.Len(t, readLeavers(t, file, Options{}).Questions, 1, column)
+		answered := Options{Columns: map[string]string{"D": "Status"}}
+		assert.Equal(t, "ada, cleo", readyRows(readWith(t, file, answered)), column)
+		assert.Equal(t, "ben", readyRows(readLeavers(t, file, answered)), column)
+	}
+	assert.Equal(t, "ada, cleo", readyRows(readWith(t, staffWith("Status|Active|No longer with us|Active"), Options{})))
+}

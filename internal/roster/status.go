@@ -20,11 +20,11 @@ const (
 
 	// A stem matches the start of a word. The lists of words match only whole words.
 	leftStems = "inact inakt inativ inattiv deact deakt desact desativ disattiv gedeact dezaktyw disabl deshabilit deprovision suspen sospes terminat archiv arquiv " +
-		"block bloq blocc geblok zablok delet offboard resign retire dismiss laidoff discharged separated departed deceased withdrawn unemployed expired removed revoked " +
+		"block bloq blocc geblok zablok delet offboard resign retire dismiss laidoff discharged separated departed deceased withdrawn unemployed nolongerwith letgo expired removed revoked " +
 		"gesperrt geloscht ausgeschieden ausgetreten gekundigt entlassen ehemalig beendet supprim licencie demission retraite desped eliminad jubilad cesad " +
-		"demitid desligad cessat dimess licenziat ontslagen uitdienst nieaktywn zwolnion neaktiv avslut slutat pasif ayril ανενεργ " +
+		"demitid desligad cessat dimess licenziat ontslagen vertrokken uppsagd finiquit uitdienst nieaktywn zwolnion neaktiv avslut slutat pasif ayril ανενεργ " +
 		"уволен неактив заблокир отключ удален архив деактив звільнен 离职 已离职 離職 已離職 退職 退社 解雇 퇴직 verstorben decede fallecid falecid rescindid fratradt fratraadt sluttet opphort paattyn lopettan ukoncen kilep megszun incetat odszed 停用 禁用 無効 퇴사 비활성"
-	leftWords = "left leaver former ex ended exited redundant quit fired gone termed alumni alumnus closed cancelled canceled bot parti partie sorti sortie ancien baja passive"
+	leftWords = "left leaver former ex ended exited redundant quit fired gone termed alumni alumnus closed cancelled canceled bot parti partie sorti sortie quitte uscito ancien baja passive"
 
 	presentStems = "anstalld ansatt ansat indienst zatrudnion activ aktiv actif ativ attiv actief aktyw aktif enabl employed beschaftigt актив работа деиству ενεργ 在职 在職 在籍 有効 재직"
 	presentWords = "current working hired new onboarding preboarding pending invited staged provisioned recovery member admin owner guest employee staff " +
@@ -109,6 +109,8 @@ func (r *rowReader) readStatus(e *employment) {
 		case understood:
 			e.status = Employed
 			e.rehired = e.rehired || inList(squash(text), rehiredWords)
+		case col.holdsUnknownOpposite && r.table.purpose != forLeavers:
+			r.addProblemAt(col, "This says "+quote(text)+", which may mean that the person has left. Write Active or Left in its place.")
 		default:
 			r.noteUnknownStatus(col, text)
 		}

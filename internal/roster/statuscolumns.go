@@ -72,6 +72,8 @@ func (e *examiner) askAboutStatus(col column, values *survey) (Question, bool) {
 		meansLeft = isCodeForLeft
 	case values.mostly(isYesOrNo):
 		return e.askAboutYesOrNo(col, values)
+	case hasUnknownOpposite(values.distinct()) && !e.table.hasValuesFor(inputStatus):
+		meansLeft = isUnknownStatus
 	}
 	example := e.findUnreadDeparture(col, values, meansLeft)
 	if example == "" {
@@ -179,6 +181,33 @@ func (e *examiner) hasRowThatStays(col column, values *survey, left map[string]b
 		}
 	}
 	return false
+}
+
+// hasUnknownOpposite recognises a status in a language whose word for having left is not known. It has a
+// plain word for active, and one or two others that are not understood.
+func hasUnknownOpposite(values []string) bool {
+	const mostValues, mostUnknown = 5, 2
+	if len(values) > mostValues || !slices.ContainsFunc(values, isPlainlyActive) || slices.ContainsFunc(values, saysLeft) {
+		return false
+	}
+	unknown := slices.DeleteFunc(slices.Clone(values), func(value string) bool { return !isUnknownStatus(value) })
+	return len(unknown) > 0 && len(unknown) <= mostUnknown
+}
+
+// isPlainlyActive is true of "Active" and "Aktywny", but not of "Active Directory" or "Activities".
+//
+//nolint:misspell // the start of a word
+func isPlainlyActive(value string) bool {
+	words := wordsOf(value)
+	if len(words) != 1 || strings.HasPrefix(words[0], "activit") {
+		return false
+	}
+	return mentions(words, workingSet, presentStemSet)
+}
+
+func isUnknownStatus(value string) bool {
+	_, understood := hasLeft(value, false)
+	return !understood
 }
 
 // hasStatusCodes recognises the letters that payroll systems write: A for active, with T for

@@ -127,4 +127,4 @@ func qualifiers() []qualifier {
 const otherPeople = "manager supervisor boss lead reportsto assistant emergency nextofkin spouse partner parent guardian approver requester mentor buddy sponsor recruiter " +
 	"reportingto requestor requestedby submittedby submitter createdby modifiedby approvedby respondent hrcontact hrbp businesspartner delegate forwardto forwardmail forwardemail forwarding handover transferto successor " +
 	"leidinggevende przełożon kierownik responsabile gestor superior esimies esihenkilö chef leder yönetici nadřízen vezető hremail 관리자 上司 上長 主管 经理 " +
-	"vorgesetzt führungskraft notfall responsable urgence gerente jefe emergencia руководител"
+	"vorgesetzt führungskraft notfall responsable urgence gerente jefe emergencia руководител керівник"
