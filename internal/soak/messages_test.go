@@ -114,6 +114,8 @@ func (index *messageIndex) catchUp(channel string) {
 		case isRoute(channel):
 			p.routeCards = p.routeCards.with(m)
 			noteNumber(index.numbers, storyTag, text, number)
+		case strings.Contains(text, "IT is shown this warning too"):
+			// The requester is warned of a namesake, which is no news of how the request went.
 		case len(m.Files) > 0:
 			p.files = p.files.with(m)
 		case slices.Contains(m.ButtonTexts(), "Ask for a later date"):
@@ -218,4 +220,16 @@ func TestIndexFilesALateResultUnderItsOwnRequest(t *testing.T) {
 	b := newMessageIndex(s.Slack, s.Approvals)
 	b.catchUp(s.Audit)
 	assert.Len(t, b.requests[1].results, 1)
+}
+
+// A story with a preset takes a result for the sign that there will be no card.
+func TestIndexDoesNotTakeAWarningForAResult(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, "", 1)
+	const warning = "Request #1 has been sent, and IT is shown this warning too."
+	_, _, err := slack.New(s.Slack.BotToken(), slack.OptionAPIURL(s.Slack.APIURL())).PostMessage(s.Audit, slack.MsgOptionText(warning, false))
+	require.NoError(t, err)
+	index := newMessageIndex(s.Slack, s.Approvals)
+	index.catchUp(s.Audit)
+	assert.Empty(t, index.requests[1].results)
 }
