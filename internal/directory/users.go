@@ -3,6 +3,7 @@ package directory
 import (
 	"crypto/sha256"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -48,7 +49,7 @@ type record struct {
 	// text is the ID, login, address, first name and last name, with separator between them.
 	text                        string
 	rights                      *rights
-	added, lastLogin, leaveEnds int64 // Unix seconds, or 0
+	added, lastLogin, leaveEnds uint32 // Unix seconds, or 0
 	active, onLeave             bool
 }
 
@@ -72,13 +73,16 @@ func newRecord(u soap.User, r *rights) *record {
 	}
 }
 
-func seconds(t time.Time) int64 { return max(t.Unix(), 0) }
+// seconds packs a time into four bytes, which keeps a record within 48. A time after 2106 becomes that year.
+func seconds(t time.Time) uint32 {
+	return uint32(min(max(t.Unix(), 0), math.MaxUint32)) //nolint:gosec // it has just been brought into range
+}
 
-func fromSeconds(seconds int64) time.Time {
+func fromSeconds(seconds uint32) time.Time {
 	if seconds == 0 {
 		return time.Time{}
 	}
-	return time.Unix(seconds, 0).UTC()
+	return time.Unix(int64(seconds), 0).UTC()
 }
 
 func (r *record) parts() (id, login, email, firstName, lastName string) {
