@@ -93,8 +93,10 @@ func (b *bench) syncOf(ctx context.Context, rows, accounts int) (c syncCosts, er
 		}
 		c.comparisons = append(c.comparisons, time.Since(began)-*listing)
 	}
-	if len(sync.Differences) != rows/10 || len(sync.Problems) > 0 {
-		return c, fmt.Errorf("the sync found %d differences and %d problems, and should find %d and none", len(sync.Differences), len(sync.Problems), rows/10)
+	// The first four of every 40 rows differ, also in a last run that is shorter.
+	differences := 4*(rows/40) + min(rows%40, 4)
+	if len(sync.Differences) != differences || len(sync.Problems) > 0 {
+		return c, fmt.Errorf("the sync found %d differences and %d problems, and should find %d and none", len(sync.Differences), len(sync.Problems), differences)
 	}
 	began := time.Now()
 	_, err = flow.RequestSync(ctx, "the benchmark", sync, hrsync.Choice{Kinds: hrsync.ProposedKinds()})
