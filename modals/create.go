@@ -62,16 +62,12 @@ func created(it *request.Item) string {
 
 // newAccountsFileInputs asks for a file of people, and for the values to use where a row has none.
 func newAccountsFileInputs(u *Upload, dir *directory.Snapshot) blocks {
-	var groups []request.Ref
-	for _, id := range u.Groups {
-		groups = append(groups, request.Ref{ID: id})
-	}
 	intro := markup("One person a row, under a row of headers. You see a preview before anything is requested.")
 	return blocks{
 		slack.NewSectionBlock(intro, nil, slack.NewAccessory(button("Get a template", SendTemplate, Target{}))),
 		fileInput(),
 		input(request.InputDepartment, "Department", "For rows that name none.", optional, picker(PickDepartment, dir.Departments, request.Ref{ID: u.Department})),
-		input(request.InputGroups, "Groups", "For rows that name none.", optional, multiPicker(pickGroup, dir.Groups, groups)),
+		input(request.InputGroups, "Groups", "For rows that name none.", optional, multiPicker(pickGroup, dir.Groups, refsOf(u.Groups))),
 		input(request.InputStart, "Start date", "For rows that name none. The account is created that morning.", optional, calendar(u.Start)),
 		input(request.InputEnd, "End date", "For rows that name none. The account is deactivated after that day.", optional, calendar(u.End)),
 	}

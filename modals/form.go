@@ -169,9 +169,7 @@ func readAccount(s state, m formMemory, dir *directory.Snapshot) (a request.Acco
 
 	a.Manages = s.refs(request.InputManages)
 	if s[request.InputManages] == nil {
-		for _, id := range m.Manages {
-			a.Manages = append(a.Manages, request.Ref{ID: id})
-		}
+		a.Manages = refsOf(m.Manages)
 	}
 	a.LearnerToo = len(s.refs(request.InputLearnerToo)) > 0
 	if s[request.InputLearnerToo] == nil {

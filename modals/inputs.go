@@ -79,6 +79,14 @@ func prompt(x *directory.Index) *slack.TextBlockObject {
 	return plain("Type to search", 150)
 }
 
+// refsOf makes refs, with no names yet, of the IDs that a view's metadata has kept.
+func refsOf(ids []string) (refs []request.Ref) {
+	for _, id := range ids {
+		refs = append(refs, request.Ref{ID: id})
+	}
+	return refs
+}
+
 // stillListed returns those of refs that the index still has, with their current names.
 func stillListed(x *directory.Index, refs ...request.Ref) (found []request.Ref) {
 	for _, ref := range refs {

@@ -37,16 +37,12 @@ func syncFileWording() *fileWording {
 }
 
 func syncFileInputs(u *Upload, dir *directory.Snapshot) blocks {
-	var groups []request.Ref
-	for _, id := range u.Groups {
-		groups = append(groups, request.Ref{ID: id})
-	}
 	file := &slack.FileInputBlockElement{Type: slack.METFileInput, ActionID: string(typed), MaxFiles: 1}
 	return blocks{
 		say("Upload HR's export of everyone who works here. You see how it differs from iSpring before anything is requested."),
 		input(inputFile, "File", "CSV or XLSX, up to 50,000 rows and 10 MB.", required, file),
 		input(request.InputDepartment, "Department", "For joiners whose row names none.", optional, picker(PickDepartment, dir.Departments, request.Ref{ID: u.Department})),
-		input(request.InputGroups, "Groups", "For joiners whose row names none.", optional, multiPicker(pickGroup, dir.Groups, groups)),
+		input(request.InputGroups, "Groups", "For joiners whose row names none.", optional, multiPicker(pickGroup, dir.Groups, refsOf(u.Groups))),
 	}
 }
 
