@@ -1,7 +1,6 @@
 package request
 
 import (
-	"cmp"
 	"fmt"
 	"strconv"
 
@@ -85,7 +84,6 @@ func summariseCourses(items []Item) (s CourseSummary) {
 			dueIn[plural.Of(it.DueDays, "day")]++
 		}
 	}
-	largestFirst := func(a, b Count) int { return cmp.Or(b.N-a.N, cmp.Compare(a.Name, b.Name)) }
 	s.Names = firstFew(names, largestFirst)
 	s.DueIn = firstFew(dueIn, largestFirst)
 	return s

@@ -241,14 +241,16 @@ func (s *Summary) group(items []Item) {
 	delete(starts, "")
 	delete(ends, "")
 
-	byName := func(a, b Count) int { return cmp.Compare(a.Name, b.Name) }
-	largestFirst := func(a, b Count) int { return cmp.Or(b.N-a.N, byName(a, b)) }
 	s.Departments = firstFew(departments, largestFirst)
 	s.Roles = firstFew(roles, largestFirst)
-	s.Starts = firstFew(starts, byName)
-	s.Ends = firstFew(ends, byName)
+	s.Starts = firstFew(starts, inOrderOfName)
+	s.Ends = firstFew(ends, inOrderOfName)
 	s.EndZones = firstFew(endZones, largestFirst)
 }
+
+func inOrderOfName(a, b Count) int { return cmp.Compare(a.Name, b.Name) }
+
+func largestFirst(a, b Count) int { return cmp.Or(b.N-a.N, inOrderOfName(a, b)) }
 
 // firstFew keeps the first groups in an order and sums the rest, so that a request stays small.
 func firstFew(byName map[string]int, order func(a, b Count) int) []Count {
